@@ -1,0 +1,92 @@
+//! `countersign demo`: the main job, over real HTTP. It fails if any answer is not the expected one.
+
+use std::io::Write;
+
+use anstream::stdout;
+use anyhow::{Result, ensure};
+use clap::builder::styling::{AnsiColor, Style};
+use serde_json::{Value, json};
+
+use crate::client::{Answer, Client};
+use crate::local::{DEMO_PASSWORD, Database, Options, Stack};
+
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+
+pub async fn run() -> Result<()> {
+    let database = Database::in_memory().await?;
+    let stack = Stack::start(Options::new(&database)).await?;
+    stack.add_demo_data().await?;
+    writeln!(stdout(), "Countersign is running at {}, on an in-memory table.", stack.url)?;
+    let mut demo = Demo { client: Client::new(&stack.url)?, steps: 0 };
+
+    let credentials = json!({"email": "admin@example.com", "password": DEMO_PASSWORD});
+    let signed_in = demo.post("Sign in as an admin", "/api/v1/auth/login", credentials, 200).await?;
+    demo.client = demo.client.signed_in(&signed_in.field("accessToken")?);
+    note(&format!("signed in as {}", text(&signed_in.body["admin"]["email"])))?;
+
+    let refused = demo
+        .post("Delete a user with only the session", "/api/admin/delete-user", json!({"userId": "usr_sam"}), 401)
+        .await?;
+    let challenge = &refused.body["challenge"];
+    note(&format!("to approve: {}", text(&challenge["summary"])))?;
+
+    let proof = |password| json!({"password": password, "action": challenge["action"], "target": challenge["target"], "params": challenge["params"]});
+    demo.post("Re-authenticate with a wrong password", "/api/admin/reauth", proof("not the password"), 401).await?;
+    let issued =
+        demo.post("Re-authenticate with the right password", "/api/admin/reauth", proof(DEMO_PASSWORD), 200).await?;
+    note(&format!("a token for this one action, good for {} seconds", issued.body["expiresInSeconds"]))?;
+
+    let delete = json!({"userId": "usr_sam", "reauthToken": issued.field("token")?});
+    let deleted = demo.post("Delete the user with the token", "/api/admin/delete-user", delete.clone(), 200).await?;
+    note(&format!(
+        "deleted {}, spent the token and wrote the audit record, in one transaction",
+        deleted.field("email")?
+    ))?;
+    demo.post("Replay the same request", "/api/admin/delete-user", delete, 403).await?;
+
+    let path = "/api/admin/audit?actor=usr_admin";
+    let trail = demo.client.get(path).await?;
+    demo.show("Read the audit trail, oldest first", &format!("GET {path}"), &trail, 200)?;
+    for record in trail.body["items"].as_array().into_iter().flatten().rev() {
+        let [time, event, target, token] = ["time", "event", "targetId", "tokenId"].map(|field| text(&record[field]));
+        note(
+            format!("{time}  {event:<22}{target:<11}{token:<14.12}{}", text(&record["details"]["reason"])).trim_end(),
+        )?;
+    }
+    Ok(writeln!(stdout(), "\nTo try it yourself, run `countersign dev` (in a checkout, `cargo run -- dev`).")?)
+}
+
+struct Demo {
+    client: Client,
+    steps: u32,
+}
+
+impl Demo {
+    async fn post(&mut self, title: &str, path: &str, body: Value, expected: u16) -> Result<Answer> {
+        let answer = self.client.post(path, body).await?;
+        self.show(title, &format!("POST {path}"), &answer, expected)?;
+        Ok(answer)
+    }
+
+    fn show(&mut self, title: &str, request: &str, answer: &Answer, expected: u16) -> Result<()> {
+        self.steps += 1;
+        let colour = if answer.status < 300 { AnsiColor::Green } else { AnsiColor::Yellow }.on_default();
+        let outcome = match answer.body["error"].as_str() {
+            Some(code) => format!("{code}: {}", text(&answer.body["message"])),
+            None => "OK".to_owned(),
+        };
+        writeln!(stdout(), "\n{BOLD}{}. {title}{BOLD:#}\n   {DIM}{request}{DIM:#}", self.steps)?;
+        writeln!(stdout(), "   {colour}{} {outcome}{colour:#}", answer.status)?;
+        ensure!(answer.status == expected, "that step should have answered {expected}");
+        Ok(())
+    }
+}
+
+fn note(line: &str) -> Result<()> {
+    Ok(writeln!(stdout(), "   {line}")?)
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}

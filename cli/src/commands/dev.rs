@@ -1,0 +1,77 @@
+//! `countersign dev`
+
+use std::io::Write;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use countersign::config::Env;
+use serde_json::json;
+
+use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, Stack};
+
+/// What `dev` takes from its environment. Nothing that could point it at AWS is among them.
+const SETTINGS: &[&str] = &[
+    "ACCESS_TOKEN_SECONDS",
+    "ALLOWED_ORIGINS",
+    "CLIENT_IP_HEADER",
+    "COOKIE_DOMAIN",
+    "COOKIE_SAME_SITE",
+    "DATA_KEY",
+    "POLICY_FILE",
+    "SIGNING_KEY",
+    "SIGN_IN_FAILURES_PER_IP",
+    "SITE_URL",
+    "VIEW_AS",
+];
+
+#[derive(clap::Args)]
+#[command(after_help = format!("Read from the environment, as by a deployed function: {}", SETTINGS.join(", ")))]
+pub struct Arguments {
+    /// 0 picks a free port
+    #[arg(long, default_value_t = 8700)]
+    port: u16,
+    /// Keep the data in this file. Without it, the data lasts until the server stops
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+    /// Where the local DynamoDB listens. It asks for no credentials
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0")]
+    dynamodb_bind: SocketAddr,
+    /// Print one line of JSON: `url`, `dynamodb`, and the `env` that other programs need
+    #[arg(long)]
+    json: bool,
+    /// Print audit records and metrics to standard error
+    #[arg(long, short)]
+    verbose: bool,
+}
+
+pub async fn run(arguments: Arguments) -> Result<()> {
+    let database = Database::start(arguments.data.as_deref(), arguments.dynamodb_bind).await?;
+    let mut options = Options { port: arguments.port, env: Env::from_process(), ..Options::new(&database) };
+    options.env.0.retain(|name, value| SETTINGS.contains(&name.as_str()) && !value.trim().is_empty());
+    if arguments.verbose {
+        options.output = Arc::new(|line| eprintln!("{line}"));
+    }
+    let stack = Stack::start(options).await?;
+    if database.is_empty().await? {
+        stack.add_demo_data().await?;
+    }
+    if arguments.json {
+        writeln!(std::io::stdout(), "{}", json!({"url": stack.url, "dynamodb": database.url, "env": stack.env.0}))?;
+    } else {
+        greet(&stack, &database)?;
+    }
+    Ok(tokio::signal::ctrl_c().await?)
+}
+
+fn greet(stack: &Stack, database: &Database) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    writeln!(out, "Countersign is running at {}  (DynamoDB at {})\n", stack.url, database.url)?;
+    writeln!(out, "Demo accounts, with the password \"{DEMO_PASSWORD}\":")?;
+    for account in &DEMO_ACCOUNTS {
+        let note = if account.has_password { "" } else { "(no password)" };
+        writeln!(out, "{}", format!("  {:<22}{:<13}{:<14}{note}", account.email, account.role, account.id).trim_end())?;
+    }
+    Ok(writeln!(out, "\nPress Ctrl-C to stop.")?)
+}

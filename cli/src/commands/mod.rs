@@ -1,0 +1,90 @@
+//! The command line.
+
+mod demo;
+mod dev;
+mod event;
+mod seed_admin;
+mod table;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use countersign::ConfigError;
+use countersign::config::Env;
+
+const AFTER_HELP: &str = "\
+Examples:
+  countersign demo
+  countersign dev --data local.db
+  countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
+  ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
+
+Exit status:
+  0  done
+  1  failed
+  2  bad arguments or configuration";
+
+/// Sudo mode for web applications: run it locally, or operate a deployed stack.
+#[derive(Parser)]
+#[command(name = "countersign", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Walk through a guarded delete on a throw-away local stack
+    Demo,
+    /// Serve the API on this machine, with demo accounts and no AWS
+    Dev(dev::Arguments),
+    /// Print a function's sample event, with a live session and token from the running `dev`
+    Event(event::Arguments),
+    /// Create the first super admin. Run again, it changes nothing
+    SeedAdmin(seed_admin::Arguments),
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
+    match runtime.map_err(Into::into).and_then(|runtime| runtime.block_on(run(arguments.command))) {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader, such as `head`, has all that it wants.
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("countersign: {}", plain(&format!("{error:#}")));
+            ExitCode::from(if error.is::<ConfigError>() { 2 } else { 1 })
+        }
+    }
+}
+
+async fn run(command: Command) -> Result<()> {
+    countersign::logging::start(&Env::from_process(), std::io::stderr)?;
+    match command {
+        Command::Demo => demo::run().await,
+        Command::Dev(arguments) => dev::run(arguments).await,
+        Command::Event(arguments) => event::run(arguments).await,
+        Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
+    }
+}
+
+/// Spells out whatever a terminal would obey rather than show.
+fn plain(text: &str) -> String {
+    let is_command = |character: char| {
+        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.chars()
+        .map(
+            |character| {
+                if is_command(character) { character.escape_default().to_string() } else { character.to_string() }
+            },
+        )
+        .collect()
+}

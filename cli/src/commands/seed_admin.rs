@@ -1,0 +1,78 @@
+//! `countersign seed-admin`
+
+use std::io::IsTerminal;
+
+use anyhow::{Result, ensure};
+use countersign::ConfigError;
+use countersign::account::Account;
+use countersign::input::{Email, Name, Password};
+use countersign::operator::Operator;
+use countersign::password::PasswordHash;
+use countersign::policy::Role;
+
+use super::table::Table;
+
+const ALREADY_SEEDED: &str = "This table already has its first super admin. Nothing changed.";
+
+#[derive(clap::Args)]
+#[command(after_help = "The password comes from ADMIN_PASSWORD or a prompt, so that it stays out of the process list.")]
+pub struct Arguments {
+    #[command(flatten)]
+    table: Table,
+    /// Asked for if it is not given
+    #[arg(long, env = "ADMIN_EMAIL")]
+    email: Option<String>,
+    /// The name to show
+    #[arg(long)]
+    name: Option<String>,
+}
+
+pub async fn run(arguments: Arguments) -> Result<()> {
+    let services = arguments.table.open().await?;
+    let operator = Operator(&services);
+    let email = match arguments.email {
+        Some(email) => email,
+        None => ask_email()?,
+    };
+    let email = Email::parse(&email).map_err(|problem| ConfigError::new("ADMIN_EMAIL", problem))?;
+    if operator.is_seeded().await? {
+        println!("{ALREADY_SEEDED}");
+        return Ok(());
+    }
+    let name = arguments.name.map(|name| Name::from_field("--name", &name)).transpose()?;
+    let hash = PasswordHash::choose("ADMIN_PASSWORD", &password()?, &email).await?;
+    let account = Account::new(email.clone(), name, Role::super_admin(), services.clock.now());
+    match operator.seed_admin(account, Some(hash)).await? {
+        true => println!("Created the super admin {email}."),
+        false => println!("{ALREADY_SEEDED}"),
+    }
+    Ok(())
+}
+
+fn ask_email() -> Result<String> {
+    require_terminal("ADMIN_EMAIL")?;
+    eprint!("Email address: ");
+    let mut line = String::new();
+    std::io::stdin().read_line(&mut line)?;
+    Ok(line)
+}
+
+fn password() -> Result<Password> {
+    let text = match std::env::var("ADMIN_PASSWORD") {
+        Ok(text) if !text.is_empty() => text,
+        _ => {
+            require_terminal("ADMIN_PASSWORD")?;
+            let text = rpassword::prompt_password("Password: ")?;
+            ensure!(text == rpassword::prompt_password("Password again: ")?, "the two passwords differ");
+            text
+        }
+    };
+    Ok(Password::try_from(text).map_err(|problem| ConfigError::new("ADMIN_PASSWORD", problem))?)
+}
+
+fn require_terminal(variable: &str) -> Result<(), ConfigError> {
+    match std::io::stdin().is_terminal() {
+        true => Ok(()),
+        false => Err(ConfigError::new(variable, "is not set, and there is no terminal to ask on")),
+    }
+}

@@ -1,0 +1,29 @@
+//! How an operator's command reaches a table.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use countersign::ConfigError;
+use countersign::aws::Aws;
+use countersign::config::Env;
+use countersign::services::Services;
+
+#[derive(clap::Args)]
+pub struct Table {
+    /// The stack's TableName output. For `dev`, export the `env` that `dev --json` prints
+    #[arg(long, env = "TABLE_NAME", value_name = "NAME")]
+    table: Option<String>,
+}
+
+impl Table {
+    pub async fn open(&self) -> Result<Services> {
+        let mut env = Env::from_process();
+        let unset =
+            || ConfigError::new("TABLE_NAME", "is not set; set it, or pass --table, to the stack's TableName output");
+        env.set("TABLE_NAME", self.table.as_deref().ok_or_else(unset)?);
+        let mut services = Services::new(&env, &Aws::from_default_chain(&env).await?)?;
+        // Standard output is for the command's own result. The audit records are in the table.
+        services.output = Arc::new(|_| {});
+        Ok(services)
+    }
+}

@@ -1,0 +1,45 @@
+//! The files in `events/`, with their sample values replaced by live ones from a local stack.
+
+use anyhow::{Context, Result};
+use countersign::input::Id;
+use include_dir::{Dir, include_dir};
+use serde_json::json;
+
+use crate::client::Client;
+use crate::local::DEMO_PASSWORD;
+
+static EVENTS: Dir<'_> = include_dir!("$COUNTERSIGN_ROOT/events");
+
+pub fn file(name: &str) -> Option<&'static str> {
+    EVENTS.get_file(format!("{name}.json"))?.contents_utf8()
+}
+
+/// Every call makes its own caller and targets, so that each event works once, whatever ran before.
+pub async fn live(client: &Client, function: &str) -> Result<String> {
+    let mut event = file(function).with_context(|| format!("there is no sample event for {function}"))?.to_owned();
+    let address = || format!("{}@example.com", Id::random("sample"));
+    let (email, wants) = (address(), |value: &str| file(function).is_some_and(|sample| sample.contains(value)));
+    let caller =
+        client.post("/dev/accounts", json!({"email": email, "role": "super_admin", "password": DEMO_PASSWORD})).await?;
+    let access_token = caller.field("accessToken")?;
+    let caller = client.signed_in(&access_token);
+    event = event.replace("sample.access.token", &access_token).replace("admin@example.com", &email);
+    if wants("usr_sample") {
+        event = event.replace(
+            "usr_sample",
+            &client.post("/dev/accounts", json!({"email": address(), "role": "user"})).await?.field("id")?,
+        );
+    }
+    if wants("agc_sample") {
+        event = event.replace(
+            "agc_sample",
+            &caller.post("/api/admin/agencies", json!({"name": "Sample agency"})).await?.field("id")?,
+        );
+    }
+    const SAMPLE_TOKEN: &str = "00000000-0000-4000-8000-000000000000";
+    if wants(SAMPLE_TOKEN) {
+        let issued = caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?;
+        event = event.replace(SAMPLE_TOKEN, &issued.field("reauthToken")?);
+    }
+    Ok(event)
+}

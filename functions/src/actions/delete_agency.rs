@@ -1,0 +1,39 @@
+//! Deletes an agency.
+
+use countersign::agency::Agency;
+
+use super::prelude::*;
+
+pub static FUNCTION: Function =
+    Function::new("delete-agency", &[Route::guarded::<DeleteAgency>("DELETE", "/api/admin/agencies/{id}")]);
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct DeleteAgency {
+    #[serde(skip_serializing)]
+    id: Id,
+}
+
+impl Action for DeleteAgency {
+    const DEFINITION: Definition = Definition {
+        name: "delete_agency",
+        permission: Some("agencies:manage"),
+        target_type: "agency",
+        summary: "Delete the agency {target:agency}",
+    };
+
+    fn target(&self, _caller: &Id) -> Option<Id> {
+        Some(self.id.clone())
+    }
+
+    fn reads(&self, _caller: &Id) -> Vec<Key> {
+        vec![Key::agency(&self.id)]
+    }
+
+    async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
+        let agency = Agency::find(&scene.snapshot, &self.id)?;
+        Ok(Plan::new(json!({"id": agency.id, "name": agency.name, "deleted": true}))
+            .write(agency.deletion())
+            .audit(json!({"name": agency.name, "ownerId": agency.owner_id})))
+    }
+}

@@ -1,0 +1,21 @@
+//! The routes that need a session but no token.
+
+use countersign::directory;
+use countersign::http::{Function, Route};
+
+use crate::{answer, ok};
+
+pub static FUNCTION: Function = Function::new(
+    "directory",
+    &[
+        Route::new("GET", "/api/admin/users", |context| ok(directory::users(context))),
+        Route::new("GET", "/api/admin/users/{id}", |context| ok(directory::user(context))),
+        Route::new("PATCH", "/api/admin/users/{id}", |context| ok(directory::edit_user(context))),
+        Route::new("GET", "/api/admin/agencies", |context| ok(directory::agencies(context))),
+        Route::new("POST", "/api/admin/agencies", |context| answer(201, directory::create_agency(context))),
+        Route::new("GET", "/api/admin/agencies/{id}", |context| ok(directory::agency(context))),
+        Route::new("PATCH", "/api/admin/agencies/{id}/details", |context| ok(directory::edit_agency(context))),
+        Route::new("GET", "/api/admin/gemini-config", |context| ok(directory::gemini(context))),
+        Route::new("GET", "/api/admin/audit", |context| ok(directory::audit(context))),
+    ],
+);

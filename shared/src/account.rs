@@ -1,0 +1,144 @@
+//! Accounts, and the writes that change them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::clock::Timestamp;
+use crate::error::{Code, Error, Result};
+use crate::input::{Attributes, Email, Id, Name};
+use crate::policy::Role;
+use crate::reauth::Method;
+use crate::store::{Condition, Index, Key, Snapshot, Write};
+
+pub(crate) const LIST: &str = "USERS";
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Account {
+    pub id: Id,
+    pub email: Email,
+    pub name: Name,
+    pub role: Role,
+    pub status: Status,
+    pub attributes: Attributes,
+    pub providers: Vec<String>,
+    /// The secrets themselves are in an item that few functions may read.
+    pub has_password: bool,
+    pub factors: Vec<Method>,
+    /// Kept in step by every transaction that changes an agency's owner.
+    pub owned_agencies: u64,
+    /// Rises with every change of password, address, role, status or factors. Tokens, codes and
+    /// links carry the value that they were made under, and are void under any other.
+    pub(crate) security_epoch: u64,
+    /// Sessions carry this in the same way, so one write ends them all.
+    pub(crate) session_epoch: u64,
+    pub(crate) created_at: Timestamp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Active,
+    Deactivated,
+    Suspended,
+}
+
+/// Claims an address, and leads from it to its account.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct EmailClaim {
+    pub account_id: Id,
+}
+
+impl Account {
+    pub fn new(email: Email, name: Option<Name>, role: Role, now: Timestamp) -> Self {
+        Self {
+            id: Id::random("usr"),
+            name: name.unwrap_or_else(|| Name::from_email(&email)),
+            email,
+            role,
+            status: Status::Active,
+            attributes: Attributes::default(),
+            providers: Vec::new(),
+            has_password: false,
+            factors: Vec::new(),
+            owned_agencies: 0,
+            security_epoch: 0,
+            session_epoch: 0,
+            created_at: now,
+        }
+    }
+
+    pub fn find(snapshot: &Snapshot, id: &Id) -> Result<Self> {
+        snapshot.get(&Key::account(id))?.ok_or_else(|| Error::not_found("user", id))
+    }
+
+    /// What the API shows of a user, before the viewer's field rules.
+    pub fn view(&self) -> Value {
+        json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": self.attributes.0})
+    }
+
+    pub fn creation(&self) -> Result<[Write; 2]> {
+        let account = Write::put(self.key(), self)?.only_if(Condition::IS_NEW);
+        let account = account.listed_in_shard_of(Index::Kind, LIST).ordered_by(self.email.to_string());
+        Ok([account, self.claim(&self.email)?])
+    }
+
+    /// Sessions and tokens die with the account, because each use of one reads it.
+    pub fn deletion(&self) -> Result<[Write; 3]> {
+        if self.owned_agencies > 0 {
+            let message =
+                format!("{} still owns agencies ({}). Transfer or delete them first.", self.email, self.owned_agencies);
+            return Err(Error::new(Code::OwnsAgencies, message));
+        }
+        let account =
+            Write::delete(self.key()).only_if(self.same_epoch()).only_if(Condition::equals("ownedAgencies", 0_u64));
+        Ok([account, Write::delete(Key::email(&self.email)), Write::delete(Key::credentials(&self.id))])
+    }
+
+    pub fn role_change(&self, role: &Role, now: Timestamp) -> Write {
+        self.ending_sessions(now).set("role", role)
+    }
+
+    pub fn require_active_owner(&self) -> Result<()> {
+        match self.status {
+            Status::Active => Ok(()),
+            Status::Deactivated | Status::Suspended => Err(Error::new(
+                Code::OwnerNotActive,
+                format!("{} is not active, so cannot be given an agency.", self.email),
+            )),
+        }
+    }
+
+    /// Holds only while password, address, role, status and factors are as they were read.
+    pub(crate) fn unchanged(&self) -> Write {
+        Write::on(self.key()).only_if(self.same_epoch())
+    }
+
+    pub(crate) fn security_change(&self) -> Write {
+        self.unchanged().set("securityEpoch", self.security_epoch + 1)
+    }
+
+    pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
+        self.security_change().add("sessionEpoch", 1).set("sessionsEndedAt", now)
+    }
+
+    fn claim(&self, email: &Email) -> Result<Write> {
+        Ok(Write::put(Key::email(email), &EmailClaim { account_id: self.id.clone() })?.only_if(Condition::IS_NEW))
+    }
+
+    fn same_epoch(&self) -> Condition {
+        Condition::equals("securityEpoch", self.security_epoch)
+    }
+
+    fn key(&self) -> Key {
+        Key::account(&self.id)
+    }
+}
+
+pub fn require_free(snapshot: &Snapshot, email: &Email) -> Result<()> {
+    match snapshot.get::<EmailClaim>(&Key::email(email))? {
+        Some(_) => Err(Error::new(Code::EmailTaken, format!("An account with the address {email} already exists."))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,87 @@
+//! What the AWS clients share: Region, credentials, time-outs and one HTTP client.
+
+use std::time::Duration;
+
+use aws_config::retry::RetryConfig;
+use aws_config::timeout::TimeoutConfig;
+use aws_config::{BehaviorVersion, Region, SdkConfig};
+use aws_sdk_dynamodb::config::{Credentials, SharedCredentialsProvider, SharedHttpClient};
+use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
+use aws_smithy_http_client::tls::{Provider, rustls_provider::CryptoMode};
+
+use crate::config::{ConfigError, Env};
+
+#[derive(Clone)]
+pub struct Aws {
+    base: SdkConfig,
+    env: Env,
+}
+
+impl Aws {
+    /// Takes the Region and credentials from `env` alone, as Lambda supplies them. No profile or
+    /// instance metadata is consulted.
+    pub fn from_env(env: &Env) -> Result<Self, ConfigError> {
+        let region = env.get("AWS_REGION").or(env.get("AWS_DEFAULT_REGION"));
+        let region = region.ok_or_else(|| ConfigError::new("AWS_REGION", "is not set"))?;
+        let credentials = Credentials::new(
+            env.require("AWS_ACCESS_KEY_ID")?,
+            env.require("AWS_SECRET_ACCESS_KEY")?,
+            env.get("AWS_SESSION_TOKEN").map(str::to_owned),
+            None,
+            "environment",
+        );
+        let base = SdkConfig::builder()
+            .behavior_version(BehaviorVersion::latest())
+            .region(Region::new(region.to_owned()))
+            .credentials_provider(SharedCredentialsProvider::new(credentials))
+            .http_client(https_client())
+            .build();
+        Ok(Self { base, env: env.clone() })
+    }
+
+    /// Finds credentials as the AWS CLI does, for an operator's commands.
+    pub async fn from_default_chain(env: &Env) -> Result<Self, ConfigError> {
+        if let Ok(aws) = Self::from_env(env) {
+            return Ok(aws);
+        }
+        let base = aws_config::defaults(BehaviorVersion::latest()).http_client(https_client()).load().await;
+        match base.region() {
+            Some(_) => Ok(Self { base, env: env.clone() }),
+            None => Err(ConfigError::new("AWS_REGION", "is not set, and the AWS profile names no Region")),
+        }
+    }
+
+    /// The store retries by itself, because only it knows what a lost reply means for a write.
+    pub fn dynamodb(&self) -> Result<aws_sdk_dynamodb::Client, ConfigError> {
+        Ok(aws_sdk_dynamodb::Client::new(&self.service("AWS_ENDPOINT_URL_DYNAMODB", RetryConfig::disabled())?))
+    }
+
+    pub(crate) fn service(&self, endpoint_variable: &str, retry: RetryConfig) -> Result<SdkConfig, ConfigError> {
+        let timeouts = TimeoutConfig::builder().operation_attempt_timeout(Duration::from_secs(3)).build();
+        let mut builder = self.base.to_builder().retry_config(retry).timeout_config(timeouts);
+        if let Some(endpoint) = self.env.url(endpoint_variable)?.or(self.env.url("AWS_ENDPOINT_URL")?) {
+            builder = builder.endpoint_url(endpoint.as_str().trim_end_matches('/'));
+            if endpoint.scheme() == "http" {
+                builder = builder.http_client(aws_smithy_http_client::Builder::new().build_http());
+            }
+        }
+        Ok(builder.build())
+    }
+}
+
+fn https_client() -> SharedHttpClient {
+    aws_smithy_http_client::Builder::new().tls_provider(Provider::Rustls(CryptoMode::AwsLc)).build_https()
+}
+
+/// An SDK error for the log. Its `Debug` form would quote the items that it carries.
+pub(crate) fn describe<E: ProvideErrorMetadata + std::error::Error + 'static>(error: &SdkError<E>) -> String {
+    match error.code() {
+        Some(code) => format!("{code}: {}", error.message().unwrap_or_default()),
+        None => with_sources(error),
+    }
+}
+
+pub(crate) fn with_sources(error: &(dyn std::error::Error + 'static)) -> String {
+    let chain: Vec<_> = std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
+    chain.join(": ")
+}

@@ -1,0 +1,147 @@
+//! Writes that need no token: they destroy nothing, because the audit record keeps the old values.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::account::Account;
+use crate::agency::Agency;
+use crate::audit::Event;
+use crate::error::{Error, Result};
+use crate::http::Context;
+use crate::input::{Attributes, Id, Name, Object};
+use crate::policy::Grants;
+use crate::session::Caller;
+use crate::store::{Condition, Key, Transaction, Write};
+
+/// Keeps an item, and an audit record with its old and new values, well inside DynamoDB's 400 KB.
+const MAX_ATTRIBUTE_BYTES: usize = 64 * 1024;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct NewAgency {
+    name: Name,
+    attributes: Option<Object>,
+    owner_id: Option<Id>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Edit {
+    name: Option<Name>,
+    /// Attributes that are left out keep their value, and `null` removes one.
+    attributes: Option<Object>,
+}
+
+pub async fn create_agency(context: &Context) -> Result<Value> {
+    let input = context.request.json::<NewAgency>();
+    let (caller, snapshot) =
+        context.authenticate(|_| input.iter().flat_map(|input| &input.owner_id).map(Key::account).collect()).await?;
+    let policy = &context.services.config.policy;
+    caller.require(policy, "agencies:create")?;
+    let input = input?;
+    let owner_id = input.owner_id.unwrap_or_else(|| caller.account.id.clone());
+    if owner_id != caller.account.id {
+        caller.require(policy, "agencies:manage")?;
+    }
+    let attributes = merged(grants(context, &caller), &Attributes::default(), input.attributes.unwrap_or_default())?;
+    let owner = Account::find(&snapshot, &owner_id)?;
+    let agency = Agency { id: Id::random("agc"), name: input.name, owner_id, attributes };
+    let details = json!({"name": agency.name, "ownerId": agency.owner_id});
+    commit(context, &caller, agency.creation(&owner)?, ("agency.created", "agency", &agency.id), details).await?;
+    Ok(agency.view())
+}
+
+pub async fn edit_agency(context: &Context) -> Result<Value> {
+    let id = context.path_id();
+    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::agency).collect()).await?;
+    caller.require(&context.services.config.policy, "agencies:manage")?;
+    let (id, edit) = (id?, Edit::parse(context)?);
+    let mut agency = Agency::find(&snapshot, &id)?;
+    let (write, details) =
+        edit.apply(grants(context, &caller), Key::agency(&id), &mut agency.name, &mut agency.attributes)?;
+    commit(context, &caller, [write.ordered_by(agency.order())], ("agency.updated", "agency", &id), details).await?;
+    Ok(shown(context, &caller, agency.view()))
+}
+
+pub async fn edit_user(context: &Context) -> Result<Value> {
+    let id = context.path_id();
+    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::account).collect()).await?;
+    let policy = &context.services.config.policy;
+    let is_own = id.as_ref().ok() == Some(&caller.account.id);
+    if !is_own {
+        caller.require(policy, "users:manage")?;
+    }
+    let (id, edit) = (id?, Edit::parse(context)?);
+    let mut account = Account::find(&snapshot, &id)?;
+    if !is_own {
+        policy.require_power_over(&caller.account.role, &account.role)?;
+    }
+    let (write, details) =
+        edit.apply(grants(context, &caller), Key::account(&id), &mut account.name, &mut account.attributes)?;
+    commit(context, &caller, [write, account.unchanged()], ("user.updated", "user", &id), details).await?;
+    Ok(shown(context, &caller, account.view()))
+}
+
+impl Edit {
+    fn parse(context: &Context) -> Result<Self> {
+        match context.request.json()? {
+            Self { name: None, attributes: None } => Err(Error::invalid("name", "or `attributes` is required")),
+            edit => Ok(edit),
+        }
+    }
+
+    /// The write holds only if the old values are still there, so the audit record is true.
+    fn apply(self, grants: &Grants, key: Key, name: &mut Name, attributes: &mut Attributes) -> Result<(Write, Value)> {
+        let write = Write::on(key)
+            .only_if(Condition::equals("name", &*name))
+            .only_if(Condition::equals("attributes", String::from(attributes.clone())));
+        let old = json!({"name": name, "attributes": attributes.0});
+        *attributes = merged(grants, attributes, self.attributes.unwrap_or_default())?;
+        *name = self.name.unwrap_or_else(|| name.clone());
+        let details = json!({"old": old, "new": {"name": name, "attributes": attributes.0}});
+        Ok((write.set("name", &*name).set("attributes", String::from(attributes.clone())), details))
+    }
+}
+
+/// Nobody writes a field that they cannot read, be it by name or by replacing what holds it.
+fn merged(grants: &Grants, current: &Attributes, changes: Object) -> Result<Attributes> {
+    let mut attributes = current.clone();
+    for (name, value) in changes {
+        let replaced = attributes.0.remove(&name);
+        if let Some(field) = grants.first_hidden(&json!({&name: [&value, &replaced]})) {
+            return Err(Error::forbidden(format!("Your role may not read or write the field `{field}`.")));
+        }
+        if !value.is_null() {
+            attributes.0.insert(name, value);
+        }
+    }
+    match String::from(attributes.clone()).len() > MAX_ATTRIBUTE_BYTES {
+        true => Err(Error::invalid("attributes", "would be larger than 64 KiB in all")),
+        false => Ok(attributes),
+    }
+}
+
+async fn commit(
+    context: &Context,
+    caller: &Caller,
+    writes: impl IntoIterator<Item = Write>,
+    about: (&'static str, &str, &Id),
+    details: Value,
+) -> Result<()> {
+    let (event, target_type, target) = about;
+    let record = context
+        .audit(Event::Other(event))
+        .by(&caller.account.id)
+        .target(Some(target_type), Some(target))
+        .details(details);
+    Ok(context.services.commit(Transaction::of(writes.into_iter().chain(caller.standing(context.now))), record).await?)
+}
+
+fn grants<'a>(context: &'a Context, caller: &Caller) -> &'a Grants {
+    context.services.config.policy.grants(caller.account.role.as_str())
+}
+
+fn shown(context: &Context, caller: &Caller, mut thing: Value) -> Value {
+    grants(context, caller).redact(&mut thing["attributes"]);
+    thing
+}

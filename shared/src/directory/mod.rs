@@ -1,0 +1,96 @@
+//! What can be read and edited without a token, narrowed to what the caller's role may see.
+
+mod edit;
+mod view;
+
+use serde_json::{Value, json};
+
+pub use edit::{create_agency, edit_agency, edit_user};
+use view::View;
+
+use crate::account::{self, Account};
+use crate::agency::{self, Agency};
+use crate::audit::AuditFilter;
+use crate::error::{Error, Result};
+use crate::gemini::Gemini;
+use crate::http::Context;
+use crate::input::Id;
+use crate::store::{Index, Key, Listing, Page};
+
+pub async fn me(context: &Context) -> Result<Value> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    let mut answer = json!(view.grants);
+    answer["user"] = view.shown(view.caller.account.view());
+    answer["viewAs"] = json!(view.view_as);
+    answer["canViewAs"] = json!(view.may_view_as());
+    answer["roles"] = json!(context.services.config.policy.role_names());
+    answer["idleSeconds"] = json!(view.caller.session.idle_limit());
+    Ok(answer)
+}
+
+pub async fn users(context: &Context) -> Result<Page<Value>> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    view.require("users:manage")?;
+    let prefix = context.request.query("email").map(str::to_lowercase);
+    if prefix.as_ref().is_some_and(|prefix| prefix.len() > 254) {
+        return Err(Error::invalid("email", "must be at most 254 bytes long"));
+    }
+    let listing = Listing::sharded("users", Index::Kind, account::LIST)
+        .between(prefix.clone(), prefix.map(|prefix| format!("{prefix}{}", char::MAX)));
+    let page = context.services.store.page(listing, &context.request.paging()?, |_: &Account| true).await?;
+    Ok(page.map(|account| view.shown(account.view())))
+}
+
+pub async fn user(context: &Context) -> Result<Value> {
+    let id = context.path_id();
+    let (view, snapshot) = View::open(context, id.iter().map(Key::account).collect()).await?;
+    if id.as_ref().ok() != Some(&view.caller.account.id) {
+        view.require("users:manage")?;
+    }
+    Ok(view.shown(Account::find(&snapshot, &id?)?.view()))
+}
+
+pub async fn agencies(context: &Context) -> Result<Page<Value>> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    let store = &context.services.store;
+    let listing = match view.sees_only_own_agencies() {
+        true => Listing::single("agencies", Index::Owner, agency::owned_by(&view.caller.account.id)),
+        false => Listing::sharded("agencies", Index::Kind, agency::LIST),
+    };
+    let mut page = store.page(listing, &context.request.paging()?, |agency| view.sees(agency)).await?;
+    if !view.sees_all_agencies() {
+        // The index may still show an agency that has just been given to someone else.
+        let ids: Vec<Id> = page.items.drain(..).map(|agency| agency.id).collect();
+        let snapshot = store.read(ids.iter().map(Key::agency)).await?;
+        for id in &ids {
+            page.items.extend(snapshot.get(&Key::agency(id))?.filter(|agency| view.sees(agency)));
+        }
+    }
+    Ok(page.map(|agency| view.shown(agency.view())))
+}
+
+pub async fn agency(context: &Context) -> Result<Value> {
+    let id = context.path_id();
+    let (view, snapshot) = View::open(context, id.iter().map(Key::agency).collect()).await?;
+    match Agency::find(&snapshot, &id?)? {
+        agency if view.sees(&agency) => Ok(view.shown(agency.view())),
+        agency => Err(Error::not_found("agency", agency.id)),
+    }
+}
+
+pub async fn gemini(context: &Context) -> Result<Value> {
+    let (view, snapshot) = View::open(context, vec![Key::gemini()]).await?;
+    view.require("config:manage")?;
+    Ok(snapshot.get_or_default::<Gemini>(&Key::gemini())?.view())
+}
+
+pub async fn audit(context: &Context) -> Result<Page<Value>> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    view.require("audit:view")?;
+    let filter = AuditFilter::parse(|name| context.request.query(name))?;
+    Ok(filter.page(&context.services, &context.request.paging()?).await?.map(|record| {
+        let mut record = record.view();
+        view.grants.redact(&mut record["details"]);
+        record
+    }))
+}

@@ -1,0 +1,131 @@
+//! The Gemini configuration. Its API key is stored encrypted and never shown by the API.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::error::{Error, Result};
+use crate::input::{tidy, within};
+use crate::keys::Sealed;
+use crate::secret::Secret;
+use crate::services::Services;
+use crate::store::{Condition, Key, Write};
+
+const KEY_PURPOSE: &str = "the Gemini API key";
+
+/// The Gemini configuration with its key, for your backend. A field that was never set is `None`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct GeminiConfig {
+    /// Such as `gemini-2.5-pro`.
+    pub model: Option<String>,
+    /// Decrypted.
+    pub api_key: Option<Secret>,
+    /// From 0 to 2.
+    pub temperature: Option<f64>,
+    /// At least 1.
+    pub max_output_tokens: Option<u32>,
+    /// As it was written.
+    pub system_prompt: Option<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Gemini {
+    model: Option<String>,
+    api_key: Option<Sealed>,
+    api_key_last4: Option<String>,
+    temperature: Option<f64>,
+    max_output_tokens: Option<u32>,
+    system_prompt: Option<String>,
+    version: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct GeminiChange {
+    #[serde(default, deserialize_with = "pasted")]
+    model: Option<String>,
+    api_key: Option<Secret>,
+    temperature: Option<f64>,
+    max_output_tokens: Option<u32>,
+    system_prompt: Option<String>,
+}
+
+impl Gemini {
+    pub fn view(&self) -> Value {
+        json!({
+            "model": self.model,
+            "hasApiKey": self.api_key.is_some(),
+            "apiKeyLast4": self.api_key_last4,
+            "temperature": self.temperature,
+            "maxOutputTokens": self.max_output_tokens,
+            "systemPrompt": self.system_prompt,
+        })
+    }
+
+    pub async fn changed(self, change: &GeminiChange, services: &Services) -> Result<Self> {
+        change.check()?;
+        let mut changed = Self {
+            model: change.model.clone().or(self.model),
+            temperature: change.temperature.or(self.temperature),
+            max_output_tokens: change.max_output_tokens.or(self.max_output_tokens),
+            system_prompt: change.system_prompt.clone().or(self.system_prompt),
+            version: self.version + 1,
+            ..self
+        };
+        if let Some(key) = change.key() {
+            changed.api_key = Some(services.data_keys.seal(KEY_PURPOSE, &Secret::new(key)).await?);
+            changed.api_key_last4 = key.get(key.len() - 4..).map(str::to_owned);
+        }
+        Ok(changed)
+    }
+
+    /// Stores the result of `changed`, unless someone else has changed the configuration since.
+    pub fn save(&self) -> Result<Write> {
+        Ok(Write::put(Key::gemini(), self)?.only_if(Condition::version(self.version.saturating_sub(1))))
+    }
+
+    pub async fn reveal(services: &Services) -> Result<GeminiConfig> {
+        let stored: Self = services.store.get(Key::gemini()).await?.unwrap_or_default();
+        let api_key = match &stored.api_key {
+            Some(sealed) => Some(services.data_keys.open(KEY_PURPOSE, sealed).await?),
+            None => None,
+        };
+        let Self { model, temperature, max_output_tokens, system_prompt, .. } = stored;
+        Ok(GeminiConfig { model, api_key, temperature, max_output_tokens, system_prompt })
+    }
+}
+
+impl GeminiChange {
+    fn key(&self) -> Option<&str> {
+        self.api_key.as_ref().map(|key| tidy(key.expose()))
+    }
+
+    fn check(&self) -> Result<()> {
+        let is_word = |text: &str, lengths: std::ops::RangeInclusive<usize>| {
+            lengths.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_graphic())
+        };
+        if json!(self).as_object().is_some_and(|fields| fields.values().all(Value::is_null)) {
+            return Err(Error::invalid(
+                "model",
+                "or one of `apiKey`, `temperature`, `maxOutputTokens` and `systemPrompt` is required",
+            ));
+        }
+        if self.model.as_deref().is_some_and(|model| !is_word(model, 1..=128)) {
+            return Err(Error::invalid(
+                "model",
+                "must be a model's name such as gemini-2.5-pro, of at most 128 characters",
+            ));
+        }
+        // The last four characters are shown, so a shorter key would be given away.
+        if self.key().is_some_and(|key| !is_word(key, 8..=1024)) {
+            return Err(Error::invalid("apiKey", "must be 8 to 1,024 ASCII characters without spaces"));
+        }
+        within("temperature", self.temperature, 0.0..=2.0)?;
+        within("maxOutputTokens", self.max_output_tokens, 1..=1_000_000)
+    }
+}
+
+fn pasted<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::<String>::deserialize(deserializer)?.map(|text| tidy(&text).to_owned()))
+}

@@ -1,0 +1,55 @@
+//! What an action would change, record and answer.
+
+use serde_json::Value;
+
+use crate::audit::Event;
+use crate::http::Response;
+use crate::input::Id;
+use crate::store::Write;
+
+#[must_use = "a plan does nothing until the guard commits it"]
+pub struct Plan {
+    pub(super) writes: Vec<Write>,
+    pub(super) response: Response,
+    pub(super) event: Option<Event>,
+    pub(super) details: Value,
+    pub(super) created: Option<Id>,
+    pub(super) needs_real_proof: bool,
+}
+
+impl Plan {
+    pub fn answering(response: Response) -> Self {
+        Self { writes: Vec::new(), response, event: None, details: Value::Null, created: None, needs_real_proof: false }
+    }
+
+    /// Answers 200 with `body`.
+    pub fn new(body: Value) -> Self {
+        Self::answering(Response::ok(body))
+    }
+
+    pub fn write(mut self, writes: impl IntoIterator<Item = Write>) -> Self {
+        self.writes.extend(writes);
+        self
+    }
+
+    /// The `details` of the audit record.
+    pub fn audit(self, details: Value) -> Self {
+        Self { details, ..self }
+    }
+
+    /// Records the action under this event and not as `action.<name>`.
+    pub fn audit_as(self, event: Event) -> Self {
+        Self { event: Some(event), ..self }
+    }
+
+    /// The audit record's target, for an action that makes it.
+    pub fn creates(self, id: Id) -> Self {
+        Self { created: Some(id), ..self }
+    }
+
+    /// Refuses tokens from email confirmation. Anything that could turn a stolen session into
+    /// lasting access needs this.
+    pub fn needs_real_proof(self, needs_real_proof: bool) -> Self {
+        Self { needs_real_proof, ..self }
+    }
+}

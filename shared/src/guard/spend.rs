@@ -1,0 +1,79 @@
+//! The one transaction: the token, the caller's standing, the action's writes, its audit record and
+//! its mail. All of it happens or none.
+
+use serde_json::json;
+
+use super::{Plan, Scene};
+use crate::audit::{AuditRecord, Event};
+use crate::error::{Code, Error, Result};
+use crate::http::Response;
+use crate::reauth::{Demand, Method, Presented, Refusal, Token};
+use crate::store::{CommitError, Key, Transaction, decode};
+
+impl Scene<'_> {
+    pub(crate) async fn spend(self, plan: Result<Plan>) -> Result<Response> {
+        let accepts_email_confirmation =
+            self.settings.allow_email_confirmation && !plan.as_ref().is_ok_and(|plan| plan.needs_real_proof);
+        let demand = Demand {
+            caller: &self.caller,
+            intent: &self.intent,
+            settings: &self.settings,
+            now: self.now,
+            accepts_email_confirmation,
+        };
+        let plan = match plan {
+            Err(error) if error.is(Code::InvalidRequest) => return Err(error),
+            // A replay is seen as one even though its first run removed or changed the target.
+            _ if self.is_replay() => return Err(self.refuse(&demand, Refusal::Used).await),
+            plan => plan?,
+        };
+        let digest = match &self.presented {
+            Presented::Token(digest) => digest,
+            Presented::Nothing => return Err(self.refuse(&demand, Refusal::Missing).await),
+            Presented::Malformed => return Err(self.refuse(&demand, Refusal::Malformed).await),
+        };
+
+        let mut transaction = Transaction::of([demand.spend(digest)]);
+        transaction.extend(self.caller.standing(self.now));
+        transaction.extend(plan.writes);
+        let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
+            .target(Some(self.target_type), plan.created.as_ref().or(self.intent.target.as_ref()))
+            .details(json!({"method": self.token.as_ref().map(|token| token.method)}))
+            .details(plan.details);
+
+        match self.context.services.commit(transaction, record).await {
+            Ok(()) => Ok(plan.response),
+            Err(CommitError::Conditions(failed)) => match failed.as_slice() {
+                [(key, item)] if *key == Key::token(digest) => {
+                    let token: Option<Token> = item.clone().map(decode).transpose()?;
+                    Err(self.refuse(&demand, demand.explain(token.as_ref())).await)
+                }
+                // The caller or the target changed. Judging afresh finds the right refusal, or none.
+                _ => Err(Error::stale()),
+            },
+            Err(CommitError::Rejected(cause)) => Err(self.refuse(&demand, Refusal::Unverified).await.caused_by(cause)),
+            Err(CommitError::Failed(error)) => Err(error),
+        }
+    }
+
+    async fn refuse(&self, demand: &Demand<'_>, refusal: Refusal) -> Error {
+        let event = if refusal == Refusal::Missing { Event::ReauthRequired } else { Event::ReauthTokenInvalid };
+        let error = refusal.error(&self.caller);
+        let record = self.record(event).details(json!({"reason": refusal, "error": error.code()}));
+        self.context.services.record_refusal(Transaction::default(), record).await;
+
+        let mut methods = Method::allowed(&self.caller.account, &self.settings);
+        methods.retain(|&method| method != Method::EmailConfirmation || demand.accepts_email_confirmation);
+        let mut challenge = json!(self.intent);
+        challenge["summary"] = json!(self.summary);
+        challenge["methods"] = json!(methods);
+        error.with("challenge", challenge)
+    }
+
+    fn record(&self, event: Event) -> AuditRecord {
+        (self.context.audit(event).by(&self.caller.account.id))
+            .action(Some(&self.intent.action))
+            .target(Some(self.target_type), self.intent.target.as_ref())
+            .token(self.token.as_ref().and(self.presented.digest()).map(Token::public_id))
+    }
+}

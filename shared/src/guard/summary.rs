@@ -1,0 +1,94 @@
+//! The server's sentence for the person who is asked to approve an action.
+
+use serde_json::Value;
+
+use crate::account::Account;
+use crate::agency::Agency;
+use crate::error::Result;
+use crate::input::Id;
+use crate::reauth::Intent;
+use crate::store::{Key, Snapshot};
+
+const MAX_VALUE_CHARACTERS: usize = 254;
+
+/// A sentence with placeholders: `{target}`, or `{name}` for a param. `{name:user}` and
+/// `{name:agency}` show that id's address or name, and `{*}` lists the params' names.
+pub(crate) struct Summary<'a> {
+    template: &'a str,
+    intent: &'a Intent,
+}
+
+enum Part<'a> {
+    Words(&'a str),
+    Value(String),
+    User(Id),
+    Agency(Id),
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(template: &'a str, intent: &'a Intent) -> Self {
+        Self { template, intent }
+    }
+
+    pub fn reads(&self) -> Vec<Key> {
+        let key = |part| match part {
+            Part::User(id) => Some(Key::account(&id)),
+            Part::Agency(id) => Some(Key::agency(&id)),
+            Part::Words(_) | Part::Value(_) => None,
+        };
+        self.parts().filter_map(key).collect()
+    }
+
+    /// What no longer exists is shown by its id.
+    pub fn render(&self, snapshot: &Snapshot) -> Result<String> {
+        let text = |part| {
+            Ok(match part {
+                Part::Words(words) => words.to_owned(),
+                Part::Value(value) => one_line(&value),
+                Part::User(id) => {
+                    snapshot.get::<Account>(&Key::account(&id))?.map_or(id.to_string(), |user| user.email.to_string())
+                }
+                Part::Agency(id) => snapshot
+                    .get::<Agency>(&Key::agency(&id))?
+                    .map_or(id.to_string(), |agency| one_line(agency.name.as_str())),
+            })
+        };
+        self.parts().map(text).collect()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Part<'a>> {
+        self.template.split_inclusive('}').flat_map(|piece| {
+            match piece.strip_suffix('}').and_then(|piece| piece.rsplit_once('{')) {
+                Some((words, placeholder)) => [Part::Words(words), self.resolve(placeholder)],
+                None => [Part::Words(piece), Part::Words("")],
+            }
+        })
+    }
+
+    fn resolve(&self, placeholder: &str) -> Part<'a> {
+        let (name, kind) = placeholder.split_once(':').unwrap_or((placeholder, ""));
+        let value = match (name, self.intent.params.get(name)) {
+            ("*", _) => Some(self.intent.params.keys().map(String::as_str).collect::<Vec<_>>().join(", ")),
+            ("target", _) => self.intent.target.as_ref().map(Id::to_string),
+            (_, Some(Value::String(text))) => Some(text.clone()),
+            (_, value) => value.map(Value::to_string),
+        };
+        let Some(value) = value.filter(|value| !value.is_empty()) else { return Part::Words("(not specified)") };
+        match (kind, Id::parse(&value)) {
+            ("user", Ok(id)) => Part::User(id),
+            ("agency", Ok(id)) => Part::Agency(id),
+            _ => Part::Value(value),
+        }
+    }
+}
+
+/// A value must not be able to pass for more of the sentence, by a line break or a change of direction.
+fn one_line(text: &str) -> String {
+    let is_layout = |character: char| {
+        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.chars()
+        .take(MAX_VALUE_CHARACTERS)
+        .map(|character| if is_layout(character) { ' ' } else { character })
+        .collect()
+}

@@ -1,0 +1,177 @@
+//! A Lambda function: its routes, its start-up, and what happens around each handler.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::future::{BoxFuture, try_join};
+use lambda_http::{LambdaEvent, lambda_runtime, service_fn};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{Context, LambdaRequest, Response, event};
+use crate::aws::Aws;
+use crate::config::{ConfigError, Env};
+use crate::error::{Code, Error, Result};
+use crate::input::{self, MAX_BODY_BYTES};
+use crate::metrics::Metric;
+use crate::services::Services;
+use crate::store::Backoff;
+
+/// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
+const DEADLINE: Duration = Duration::from_secs(20);
+
+pub struct Function {
+    /// Also the name of its binary and of its file in `events/`.
+    pub name: &'static str,
+    pub routes: &'static [Route],
+    pub uses_data_key: bool,
+}
+
+pub type Handler = for<'a> fn(&'a Context) -> BoxFuture<'a, Result<Response>>;
+
+pub struct Route {
+    pub method: &'static str,
+    /// As in `template.yaml`, with at most one `{parameter}`.
+    pub path: &'static str,
+    pub handler: Handler,
+}
+
+impl Route {
+    pub const fn new(method: &'static str, path: &'static str, handler: Handler) -> Self {
+        Self { method, path, handler }
+    }
+
+    /// `Some` if the route serves this request, with the value of its parameter if it has one.
+    pub fn matches<'a>(&self, method: &str, path: &'a str) -> Option<Option<&'a str>> {
+        if method != self.method || path.split('/').count() != self.path.split('/').count() {
+            return None;
+        }
+        self.path.split('/').zip(path.split('/')).try_fold(None, |parameter, (pattern, segment)| {
+            match pattern.starts_with('{') {
+                true => (!segment.is_empty()).then_some(Some(segment)),
+                false => (pattern == segment).then_some(parameter),
+            }
+        })
+    }
+}
+
+impl Function {
+    pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
+        Self { name, routes, uses_data_key: false }
+    }
+
+    pub const fn with_data_key(self) -> Self {
+        Self { uses_data_key: true, ..self }
+    }
+
+    /// The whole of a binary's `main`.
+    pub fn main(&'static self) -> ExitCode {
+        let start = async |env: &Env| {
+            let services = Services::new(env, &Aws::from_env(env)?)?;
+            self.check_keys(&services).await?;
+            Ok(Arc::new(services))
+        };
+        run_lambda(start, async |services: &Arc<Services>, event| self.invoke(services.clone(), event).await)
+    }
+
+    pub async fn check_keys(&self, services: &Services) -> Result<(), ConfigError> {
+        if !self.uses_data_key {
+            return services.signing_keys.check().await;
+        }
+        try_join(services.signing_keys.check(), services.data_keys.check()).await?;
+        match services.data_keys.shares_a_key_with(&services.signing_keys).await? {
+            true => Err(ConfigError::new("DATA_KEY", "must differ from SIGNING_KEY")),
+            false => Ok(()),
+        }
+    }
+
+    pub async fn invoke(&self, services: Arc<Services>, event: LambdaRequest) -> Result<Value> {
+        let (payload, request, decoded) =
+            event::read(event).ok_or_else(|| Error::internal("the event is not from API Gateway"))?;
+        let mut context = Context::new(services, request);
+        let outcome = match decoded {
+            Ok(()) => self.route(&mut context).await,
+            Err(error) => Err(error),
+        };
+        let response = outcome.unwrap_or_else(|error| context.answer_error(&error));
+        tracing::debug!(function = self.name, requestId = context.request.id, status = response.status, "answered");
+        Ok(event::write(payload, response))
+    }
+
+    async fn route(&self, context: &mut Context) -> Result<Response> {
+        let request = &context.request;
+        let matched =
+            self.routes.iter().find_map(|route| Some((route, route.matches(request.method.as_str(), &request.path)?)));
+        let (route, parameter) = matched.ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
+        if request.body.len() > MAX_BODY_BYTES {
+            return Err(input::too_large());
+        }
+        context.path_parameter = parameter.map(str::to_owned);
+        let context = &*context;
+        context.judge(|| (route.handler)(context)).await
+    }
+}
+
+impl Context {
+    /// Runs a handler, again from the start whenever what it read went stale, within the deadline.
+    pub(crate) async fn judge<T, F: Future<Output = Result<T>>>(&self, handler: impl Fn() -> F) -> Result<T> {
+        let tries = async {
+            let mut backoff = Backoff::new();
+            loop {
+                match handler().await {
+                    Err(error) if error.0.rerun && backoff.wait().await => {}
+                    outcome => return outcome,
+                }
+            }
+        };
+        tokio::time::timeout(DEADLINE, tries).await.unwrap_or_else(|_| match self.request.method.is_safe() {
+            true => Err(Error::unavailable("the deadline passed")),
+            false => Err(Error::outcome_unknown("the deadline passed")),
+        })
+    }
+
+    pub(crate) fn answer_error(&self, error: &Error) -> Response {
+        if let Some(cause) = &error.0.cause {
+            tracing::error!(requestId = self.request.id, error = error.code(), cause, "request failed");
+            let metric =
+                if error.is(Code::ProviderUnavailable) { Metric::ProviderErrors } else { Metric::ServerErrors };
+            self.services.count(&[(metric, 1)]);
+        }
+        Response::error(error, &self.request.path, &self.request.id)
+    }
+}
+
+/// Builds a function's state once, or exits with the reason, and then serves the Lambda Runtime API.
+pub fn run_lambda<State, Input: DeserializeOwned>(
+    start: impl AsyncFnOnce(&Env) -> Result<State, ConfigError>,
+    handle: impl AsyncFn(&State, Input) -> Result<Value>,
+) -> ExitCode {
+    let serve = async {
+        let env = Env::from_process();
+        crate::logging::start(&env, std::io::stdout)?;
+        let state = start(&env).await?;
+        // The runtime panics without these.
+        for variable in [
+            "AWS_LAMBDA_RUNTIME_API",
+            "AWS_LAMBDA_FUNCTION_NAME",
+            "AWS_LAMBDA_FUNCTION_MEMORY_SIZE",
+            "AWS_LAMBDA_FUNCTION_VERSION",
+        ] {
+            env.require(variable)?;
+        }
+        let (state, handle) = (&state, &handle);
+        let service = service_fn(|event: LambdaEvent<Input>| async move {
+            handle(state, event.payload).await.map_err(|error| error.to_string())
+        });
+        lambda_runtime::run(service).await
+    };
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    match runtime.map_err(Into::into).and_then(|runtime| runtime.block_on(serve)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("countersign: cannot run: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

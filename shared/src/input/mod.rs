@@ -1,0 +1,134 @@
+//! Input becomes a checked type on arrival, in the one form that the rest of the code compares.
+
+mod email;
+mod text;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+pub use email::Email;
+pub use text::{Attributes, Id, Name, Password, tidy};
+
+use crate::error::{Code, Error, Result};
+
+pub const MAX_BODY_BYTES: usize = 64 * 1024;
+
+pub type Object = Map<String, Value>;
+
+/// Reads a body as a JSON object. No body is an empty object.
+pub fn object(body: &[u8]) -> Result<Object> {
+    if body.len() > MAX_BODY_BYTES {
+        return Err(too_large());
+    }
+    let invalid = |message: String| Error::new(Code::InvalidRequest, message);
+    let text = std::str::from_utf8(body)
+        .map_err(|error| invalid(format!("The body is not valid UTF-8 at byte {}.", error.valid_up_to())))?;
+    match text.trim_start_matches('\u{feff}').trim() {
+        "" => Ok(Object::new()),
+        text => match serde_json::from_str(text) {
+            Ok(Value::Object(object)) => Ok(object),
+            Ok(_) => Err(invalid("The body must be a JSON object.".to_owned())),
+            Err(error) => Err(invalid(format!("The body is not valid JSON: {error}."))),
+        },
+    }
+}
+
+pub fn too_large() -> Error {
+    Error::new(Code::PayloadTooLarge, "The body is larger than 64 KiB.")
+}
+
+/// Reads an object's fields. An error names the field and never quotes its value, which may be secret.
+pub fn fields<T: DeserializeOwned>(object: Object) -> Result<T> {
+    serde_path_to_error::deserialize(Value::Object(object)).map_err(|error| {
+        let (path, reason) = (error.path().to_string(), error.inner().to_string());
+        let expected = reason.rsplit_once(", expected ").map(|(_, expected)| plain_words(expected));
+        if let Some(field) = reason.strip_prefix("missing field ") {
+            let parent = if path == "." { String::new() } else { format!("{path}.") };
+            return Error::invalid(&format!("{parent}{}", field.trim_matches('`')), "is required");
+        }
+        let path: String = path.chars().take(200).collect();
+        match expected {
+            Some(expected) if reason.starts_with("unknown field") => {
+                Error::invalid(&path, format!("is not a field here; expected {expected}"))
+            }
+            None if reason.starts_with("unknown field") => Error::invalid(&path, "is not a field here"),
+            Some(expected) => Error::invalid(&path, format!("must be {expected}")),
+            None => Error::invalid(&path, reason),
+        }
+    })
+}
+
+fn plain_words(expected: &str) -> &str {
+    match expected {
+        "u8" | "u32" | "u64" | "usize" => "a whole number, not negative",
+        "i64" => "a whole number",
+        "f64" => "a number",
+        "a map" => "an object",
+        "a sequence" => "an array",
+        other if other.starts_with("struct ") => "an object",
+        other => other,
+    }
+}
+
+/// Refuses a number outside `range`, by the name of its field.
+pub fn within<T: PartialOrd + std::fmt::Display>(
+    field: &str,
+    value: Option<T>,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    match value {
+        Some(value) if !range.contains(&value) => {
+            Err(Error::invalid(field, format!("must be from {} to {}", range.start(), range.end())))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Tells a field that is `null` (`Some(None)`) from one that is left out (`None`).
+pub fn nullable<'de, D: serde::Deserializer<'de>, T: serde::Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<Option<T>>, D::Error> {
+    serde::Deserialize::deserialize(deserializer).map(Some)
+}
+
+/// Declares a string that `parse` has checked and normalised.
+macro_rules! checked_text {
+    ($(#[$comment:meta])* $name:ident) => {
+        $(#[$comment])*
+        #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        #[serde(try_from = "String")]
+        pub struct $name(String);
+
+        impl $name {
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+
+            /// As `parse`, with an error that names `field`.
+            pub fn from_field(field: &str, text: &str) -> $crate::Result<Self> {
+                Self::parse(text).map_err(|problem| $crate::Error::invalid(field, problem))
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = &'static str;
+
+            fn try_from(text: String) -> Result<Self, Self::Error> {
+                Self::parse(&text)
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.write_str(&self.0)
+            }
+        }
+
+        impl $crate::store::ToValue for &$name {
+            fn to_value(self) -> aws_sdk_dynamodb::types::AttributeValue {
+                self.as_str().to_value()
+            }
+        }
+    };
+}
+pub(crate) use checked_text;

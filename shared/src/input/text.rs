@@ -1,0 +1,98 @@
+//! Ids, names, passwords and attributes.
+
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Object, checked_text};
+use crate::secret::Secret;
+
+/// Drops the white space and invisible marks that copying and pasting leaves around a value.
+pub fn tidy(text: &str) -> &str {
+    text.trim_matches(|character: char| character.is_whitespace() || is_invisible(character))
+}
+
+pub(crate) fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+checked_text! {
+    /// Safe inside a key, a path and a log line.
+    Id
+}
+
+impl Id {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let text = tidy(text);
+        let safe = text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
+        match safe && (1..=128).contains(&text.len()) {
+            true => Ok(Self(text.to_owned())),
+            false => Err("must be 1 to 128 letters, digits, '_' or '-'"),
+        }
+    }
+
+    pub fn random(prefix: &str) -> Self {
+        Self(format!("{prefix}_{}", uuid::Uuid::new_v4().simple()))
+    }
+
+    /// Sorts after every id that this process made before, so records of one millisecond keep their order.
+    pub(crate) fn ordered(prefix: &str) -> Self {
+        Self(format!("{prefix}_{}", uuid::Uuid::now_v7().simple()))
+    }
+}
+
+checked_text! {
+    /// Any text. Whatever shows a name escapes it.
+    Name
+}
+
+impl Name {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let name: String = tidy(text).nfc().collect();
+        match name.chars().count() {
+            1..=200 => Ok(Self(name)),
+            _ => Err("must be 1 to 200 characters long"),
+        }
+    }
+
+    /// Stands in where nobody has given a name.
+    pub fn from_email(email: &super::Email) -> Self {
+        Self(email.local_part().chars().take(200).collect())
+    }
+}
+
+/// A password exactly as it was typed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Password(pub(crate) Secret);
+
+impl TryFrom<String> for Password {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        match text.len() {
+            0 => Err("must not be empty"),
+            1..=1024 => Ok(Self(Secret::new(text))),
+            _ => Err("must be at most 1,024 bytes long"),
+        }
+    }
+}
+
+/// The adopter's own fields on a user or an agency. They are stored as JSON text, because DynamoDB
+/// refuses some numbers and depths that JSON allows.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Attributes(pub Object);
+
+impl From<Attributes> for String {
+    fn from(attributes: Attributes) -> Self {
+        serde_json::Value::Object(attributes.0).to_string()
+    }
+}
+
+impl TryFrom<String> for Attributes {
+    type Error = serde_json::Error;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        serde_json::from_str(&text).map(Self)
+    }
+}

@@ -1,0 +1,137 @@
+//! Counters of attempts. An attempt takes its place before its secret is checked, so parallel
+//! attempts gain nothing. A counter is a set of attempts and not a number, so a write that is
+//! repeated after a lost reply counts once.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::clock::{DAY, Timestamp};
+use crate::error::{Error, Result};
+use crate::store::{Condition, Key, Store, ToValue, Updated, Write};
+
+/// `<time> <random>`, so that attempts sort by age.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Attempt(String);
+
+impl Attempt {
+    pub fn new(now: Timestamp) -> Self {
+        Self(format!("{} {:016x}", now.sortable(), fastrand::u64(..)))
+    }
+
+    pub fn time(&self) -> Timestamp {
+        // One that cannot be read never ages out.
+        Timestamp::from_millis(self.0.split(' ').next().and_then(|time| time.parse().ok()).unwrap_or(i64::MAX))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(crate) struct Tally {
+    /// Every attempt that has not been given back, including those still being checked.
+    pub attempts: BTreeSet<Attempt>,
+    /// Those of them that proved wrong.
+    pub failures: BTreeSet<Attempt>,
+    pub blocked_until: Option<Timestamp>,
+}
+
+/// At most `max` attempts in any `window` seconds.
+pub(crate) struct Limit {
+    pub key: Key,
+    pub max: usize,
+    pub window: i64,
+}
+
+pub(crate) enum Reservation {
+    Granted,
+    Refused(Tally),
+}
+
+impl Limit {
+    /// `seen` is this counter as the request read it.
+    pub async fn reserve(&self, store: &Store, seen: Tally, attempt: &Attempt) -> Result<Reservation> {
+        let now = attempt.time();
+        if seen.blocked_until.is_some_and(|until| until > now) {
+            return Ok(Reservation::Refused(seen));
+        }
+        if seen.attempts.len() >= self.max && !seen.attempts.contains(attempt) {
+            let aged: Vec<_> =
+                seen.attempts.iter().filter(|old| !self.is_live(old, now)).map(|old| old.0.clone()).collect();
+            if aged.is_empty() {
+                return Ok(Reservation::Refused(seen));
+            }
+            store.update::<Tally>(self.discard(aged, now)).await?;
+        }
+        let has_room = Condition::Any(vec![
+            Condition::Absent("attempts"),
+            Condition::SizeBelow("attempts", self.max),
+            Condition::Contains("attempts", attempt.as_str().to_value()),
+        ]);
+        let write =
+            self.write(now).insert("attempts", attempt.as_str()).only_if(has_room).only_if(Self::not_blocked(now));
+        Ok(match store.update(write).await? {
+            Updated::Applied(_) => Reservation::Granted,
+            Updated::Refused(tally) => Reservation::Refused(tally.unwrap_or_default()),
+        })
+    }
+
+    pub fn give_back(&self, attempt: &Attempt) -> Write {
+        self.discard(vec![attempt.0.clone()], attempt.time())
+    }
+
+    /// Marks the attempt as wrong, and returns the failures that now count.
+    pub async fn fail(&self, store: &Store, attempt: &Attempt) -> Result<usize> {
+        let write =
+            self.write(attempt.time()).insert("attempts", attempt.as_str()).insert("failures", attempt.as_str());
+        match store.update(write).await? {
+            Updated::Applied(tally) => Ok(self.live_failures(&tally, attempt.time())),
+            Updated::Refused(_) => Err(Error::internal("an unconditional update was refused")),
+        }
+    }
+
+    pub fn live_failures(&self, tally: &Tally, now: Timestamp) -> usize {
+        tally.failures.iter().filter(|failure| self.is_live(failure, now)).count()
+    }
+
+    /// Seconds until a refused attempt is worth repeating.
+    pub fn retry_after(&self, tally: &Tally, now: Timestamp) -> u64 {
+        let oldest = tally.attempts.iter().find(|attempt| self.is_live(attempt, now));
+        let until =
+            tally.blocked_until.filter(|&until| until > now).or(oldest.map(|oldest| oldest.time().plus(self.window)));
+        now.seconds_until(until.unwrap_or(now))
+    }
+
+    /// Whether the counter is full only because attempts are being checked at this moment.
+    pub fn is_burst(&self, tally: &Tally, now: Timestamp) -> bool {
+        const LONGEST_CHECK: i64 = 30;
+        let is_undecided =
+            |attempt: &Attempt| !tally.failures.contains(attempt) && attempt.time().plus(LONGEST_CHECK) > now;
+        tally.blocked_until.is_none_or(|until| until <= now) && tally.attempts.iter().any(is_undecided)
+    }
+
+    /// Refuses everything for one window. Of several requests that try this, one succeeds.
+    pub fn block(&self, now: Timestamp) -> Write {
+        self.write(now).set("blockedUntil", now.plus(self.window)).only_if(Self::not_blocked(now))
+    }
+
+    fn discard(&self, attempts: Vec<String>, now: Timestamp) -> Write {
+        self.write(now).discard("attempts", attempts.clone()).discard("failures", attempts)
+    }
+
+    fn write(&self, now: Timestamp) -> Write {
+        Write::on(self.key.clone()).cleared_after(now.plus(self.window + DAY))
+    }
+
+    fn is_live(&self, attempt: &Attempt, now: Timestamp) -> bool {
+        attempt.time().plus(self.window) > now
+    }
+
+    fn not_blocked(now: Timestamp) -> Condition {
+        Condition::absent_or("blockedUntil", Condition::at_most("blockedUntil", now))
+    }
+}

@@ -1,0 +1,90 @@
+//! What an operator does with credentials for the table itself. No Lambda function routes here, and
+//! each change is audited without an actor.
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::account::{Account, EmailClaim, require_free};
+use crate::agency::Agency;
+use crate::audit::{AuditRecord, Event};
+use crate::credentials::Credentials;
+use crate::error::{Code, Error, Result};
+use crate::input::{Email, Id};
+use crate::password::PasswordHash;
+use crate::services::Services;
+use crate::store::{CommitError, Condition, Key, Transaction, Write};
+
+pub struct Operator<'a>(pub &'a Services);
+
+/// Marks that the first super admin exists, so that seeding cannot make a second.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Seeded {
+    account_id: Id,
+}
+
+impl Operator<'_> {
+    pub async fn is_seeded(&self) -> Result<bool> {
+        Ok(self.0.store.get::<Seeded>(Key::seeded()).await?.is_some())
+    }
+
+    /// Returns false, and changes nothing, if the table already has its first super admin.
+    pub async fn seed_admin(&self, account: Account, password: Option<PasswordHash>) -> Result<bool> {
+        let marker = Write::put(Key::seeded(), &Seeded { account_id: account.id.clone() })?.only_if(Condition::IS_NEW);
+        match self.create(account, password, vec![marker], "operator.seed_admin").await {
+            Ok(_) => Ok(true),
+            Err(error) if (error.is(Code::EmailTaken) || error.0.rerun) && self.is_seeded().await? => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub async fn create_account(&self, account: Account, password: Option<PasswordHash>) -> Result<Account> {
+        self.create(account, password, Vec::new(), "operator.create_user").await
+    }
+
+    pub async fn create_agency(&self, agency: &Agency, owner: &Account) -> Result<()> {
+        let record = self.record("operator.create_agency").target(Some("agency"), Some(&agency.id));
+        Ok(self.0.commit(Transaction::of(agency.creation(owner)?), record).await?)
+    }
+
+    /// The local demo's one departure from a deployed stack's settings.
+    pub async fn allow_email_confirmation(&self) -> Result<()> {
+        let write = Write::on(Key::settings()).set("allowEmailConfirmation", true).add("version", 1);
+        Ok(self.0.commit(Transaction::of([write]), self.record("operator.allow_email_confirmation")).await?)
+    }
+
+    pub async fn find(&self, email: &Email) -> Result<Account> {
+        let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
+        let claim: EmailClaim = self.0.store.get(Key::email(email)).await?.ok_or_else(missing)?;
+        self.0.store.get(Key::account(&claim.account_id)).await?.ok_or_else(missing)
+    }
+
+    async fn create(
+        &self,
+        mut account: Account,
+        password: Option<PasswordHash>,
+        also: Vec<Write>,
+        event: &'static str,
+    ) -> Result<Account> {
+        account.has_password = password.is_some();
+        let mut transaction = Transaction::of(also);
+        transaction.extend(account.creation()?);
+        // Failed sign-ins from before the account existed are not its own.
+        transaction.add(Write::delete(Key::sign_ins(&account.email)));
+        transaction
+            .extend(password.map(|hash| Credentials::default().with_password(hash).save(&account.id)).transpose()?);
+        let record =
+            self.record(event).on_user(&account.id).details(json!({"email": account.email, "role": account.role}));
+        match self.0.commit(transaction, record).await {
+            Err(error @ CommitError::Conditions(_)) => {
+                require_free(&self.0.store.read([Key::email(&account.email)]).await?, &account.email)?;
+                Err(error.into())
+            }
+            outcome => Ok(outcome.map(|()| account)?),
+        }
+    }
+
+    fn record(&self, event: &'static str) -> AuditRecord {
+        AuditRecord::new(Event::Other(event), self.0.clock.now())
+    }
+}

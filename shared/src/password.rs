@@ -1,0 +1,168 @@
+//! Hashing, checking and choosing passwords.
+
+use std::collections::BTreeSet;
+
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use argon2::{Algorithm, Argon2, Params, Version};
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Code, Error, Result};
+use crate::input::{Email, Password};
+
+const MEMORY_KIB: u32 = 19 * 1024;
+const PASSES: u32 = 2;
+const CURRENT_PREFIX: &str = "$argon2id$v=19$m=19456,t=2,p=1$";
+const MIN_CHARACTERS: usize = 12;
+const BCRYPT_MAX_BYTES: usize = 72;
+
+/// An Argon2 hash in PHC form, or an imported bcrypt hash.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PasswordHash(String);
+
+impl PasswordHash {
+    /// Hashes a password that someone has just chosen, if it is good enough.
+    pub async fn choose(field: &str, password: &Password, email: &Email) -> Result<Self> {
+        match weakness(&normalised(password), email) {
+            Some(weakness) => Err(Error::new(Code::WeakPassword, format!("`{field}` {weakness}."))),
+            None => Self::of(password).await,
+        }
+    }
+
+    pub async fn of(password: &Password) -> Result<Self> {
+        let password = normalised(password);
+        off_thread(move || {
+            let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(Error::internal)?;
+            let hash = Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hash_password(password.as_bytes());
+            Ok(Self(hash.map_err(Error::internal)?.to_string()))
+        })
+        .await
+    }
+
+    /// Without a hash it does the same work against one that nothing matches, so that the time taken
+    /// does not tell whether there is an account.
+    pub(crate) async fn check(hash: Option<&Self>, password: &Password) -> Result<bool> {
+        let decoy = || Self(format!("{CURRENT_PREFIX}{}${}", "A".repeat(22), "A".repeat(43)));
+        let stored = hash.cloned().unwrap_or_else(decoy);
+        // Another system may have hashed the password as it was typed.
+        let (normal, typed) = (normalised(password), password.0.expose().to_owned());
+        let matched =
+            off_thread(move || Ok(stored.matches(&normal)? || typed != normal && stored.matches(&typed)?)).await?;
+        Ok(matched && hash.is_some())
+    }
+
+    /// The hash to store in place of an imported one, now that the password is known to be right.
+    pub(crate) async fn upgrade(hash: Option<&Self>, password: &Password) -> Result<Option<Self>> {
+        match hash {
+            Some(hash) if !hash.0.starts_with(CURRENT_PREFIX) => Self::of(password).await.map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn matches(&self, password: &str) -> Result<bool> {
+        let damaged = || Error::internal("a stored password hash is malformed");
+        if self.0.starts_with("$2") {
+            // bcrypt would ignore the rest, and so accept passwords that are wrong.
+            return Ok(bcrypt::verify(password, &self.0).map_err(|_| damaged())? && password.len() <= BCRYPT_MAX_BYTES);
+        }
+        let hash = phc::PasswordHash::new(&self.0).map_err(|_| damaged())?;
+        Ok(Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
+    }
+}
+
+/// Keyboards differ in whether they send "é" as one character or as two.
+fn normalised(password: &Password) -> String {
+    password.0.expose().nfc().collect()
+}
+
+fn weakness(password: &str, email: &Email) -> Option<&'static str> {
+    let lower = password.to_lowercase();
+    if password.chars().count() < MIN_CHARACTERS {
+        Some("must be at least 12 characters long")
+    } else if lower.trim() == email.as_str() || lower.trim() == email.local_part() {
+        Some("must not be your email address")
+    } else if is_common(password) || is_common(lower.trim()) || is_pattern(lower.trim()) {
+        Some("is too common or too easy to guess; try a few unrelated words")
+    } else {
+        None
+    }
+}
+
+fn is_common(password: &str) -> bool {
+    passwords::analyzer::is_common_password(password)
+}
+
+/// What people do to stretch a bad password to twelve characters: repeat it, run along the keyboard,
+/// or count after it.
+fn is_pattern(password: &str) -> bool {
+    const RUNS: [&str; 3] = ["01234567890123456789012", "abcdefghijklmnopqrstuvwxyz", "qwertyuiopasdfghjklzxcvbnm"];
+    let in_run =
+        |text: &str| RUNS.iter().any(|run| run.contains(text) || run.contains(&text.chars().rev().collect::<String>()));
+    let repeats = |unit: &str| unit.repeat(password.len() / unit.len()) == password;
+    let unit = (1..=password.len() / 2).filter_map(|length| password.get(..length)).find(|unit| repeats(unit));
+    let unadorned = password.trim_end_matches(|character: char| character.is_ascii_punctuation());
+    let stem = unadorned.trim_end_matches(|character: char| character.is_ascii_digit());
+    password.chars().collect::<BTreeSet<_>>().len() < 3
+        || in_run(password)
+        || unit.is_some_and(|unit| unit.len() < 6 || is_common(unit))
+        || is_common(stem) && in_run(&unadorned[stem.len()..])
+}
+
+async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn password(text: &str) -> Password {
+        Password::try_from(text.to_owned()).unwrap()
+    }
+
+    #[tokio::test]
+    async fn a_password_is_neither_trimmed_nor_cut_but_its_accents_are_one() {
+        let long = format!(" caf\u{e9} {}", "x".repeat(200));
+        let hash = PasswordHash::of(&password(&long)).await.unwrap();
+        assert!(hash.0.starts_with(CURRENT_PREFIX));
+        for (typed, right) in [
+            (long.as_str(), true),
+            (&long.replace('\u{e9}', "e\u{301}"), true),
+            (long.trim(), false),
+            (&long[..100], false),
+        ] {
+            assert_eq!(PasswordHash::check(Some(&hash), &password(typed)).await.unwrap(), right, "{typed:?}");
+        }
+    }
+
+    #[tokio::test]
+    async fn bcrypt_does_not_accept_a_longer_password_with_the_same_start() {
+        let text = "k".repeat(72);
+        let hash = PasswordHash(bcrypt::hash(&text, 4).unwrap());
+        assert!(PasswordHash::check(Some(&hash), &password(&text)).await.unwrap());
+        assert!(!PasswordHash::check(Some(&hash), &password(&format!("{text}!"))).await.unwrap());
+    }
+
+    #[test]
+    fn weak_passwords_are_told_from_plain_ones() {
+        let email = Email::parse("sam.smith@example.com").unwrap();
+        for weak in [
+            "short",
+            "éééééééééé1",
+            "password1234",
+            "Password123456!",
+            "passwordpassword",
+            "123456789012",
+            "qwertyuiopas",
+            "aaaaaaaaaaaa",
+            "abcabcabcabc",
+            "Sam.Smith@example.com",
+            "            ",
+        ] {
+            assert!(weakness(weak, &email).is_some(), "{weak}");
+        }
+        for fine in ["lantern mosaic tide", "alllowercaseletters", "840261937754", "правильный конь"] {
+            assert_eq!(weakness(fine, &email), None, "{fine}");
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The guess limit. Every check of a re-authentication secret goes through a `Guess`.
+
+use futures_util::future::join;
+use serde_json::json;
+
+use super::{Binding, Method};
+use crate::audit::{AuditRecord, Event};
+use crate::clock::MINUTE;
+use crate::error::{Code, Error, Result, in_minutes};
+use crate::http::Context;
+use crate::limit::{Limit, Reservation, Tally};
+use crate::mail::{Mail, MailEvent};
+use crate::session::{Caller, MAX_REAUTH_FAILURES, Session};
+use crate::store::{CommitError, Key, Snapshot, Transaction, Updated, Write};
+
+const MAX_FAILURES: usize = 5;
+const WINDOW: i64 = 15 * MINUTE;
+
+/// One attempt to re-authenticate, not yet counted.
+pub(crate) struct Try<'a> {
+    pub context: &'a Context,
+    pub caller: &'a Caller,
+    pub method: Method,
+    pub binding: &'a Binding,
+}
+
+/// A guess that has been counted. If it is dropped undecided, it stays counted.
+pub(crate) struct Guess<'a>(&'a Try<'a>);
+
+impl Try<'_> {
+    /// `snapshot` must hold `Key::guesses`. If the count cannot be written, the secret is not checked.
+    pub async fn count(&self, snapshot: &Snapshot) -> Result<Guess<'_>> {
+        let (Context { services, attempt, now, .. }, limit) = (self.context, self.limit());
+        let Reservation::Refused(tally) =
+            limit.reserve(&services.store, snapshot.get_or_default(&limit.key)?, attempt).await?
+        else {
+            return Ok(Guess(self));
+        };
+        let wait = if limit.is_burst(&tally, *now) { 1 } else { limit.retry_after(&tally, *now) };
+        let message = format!("Too many failed attempts. Try again in {}.", in_minutes(wait));
+        Err(self.refuse(Error::new(Code::TooManyAttempts, message).retry_after(wait)).await)
+    }
+
+    /// Records a failure that is answered with `error`.
+    pub async fn refuse(&self, error: Error) -> Error {
+        let record = self.record(Event::ReauthFailed).details(json!({"reason": error.code()}));
+        self.context.services.record_refusal(Transaction::default(), record).await;
+        error
+    }
+
+    pub fn record(&self, event: Event) -> AuditRecord {
+        (self.context.audit(event).by(&self.caller.account.id))
+            .action(self.binding.action.as_deref())
+            .target(None, self.binding.target_id().as_ref())
+            .details(json!({"method": self.method, "sessionId": self.caller.session.id}))
+    }
+
+    fn limit(&self) -> Limit {
+        Limit { key: Key::guesses(&self.caller.account.id), max: MAX_FAILURES, window: WINDOW }
+    }
+}
+
+impl Guess<'_> {
+    /// For the transaction that follows a right answer.
+    pub fn give_back(&self) -> Write {
+        self.0.limit().give_back(&self.0.context.attempt)
+    }
+
+    /// For a guess that was right or was never judged, where no transaction will give it back.
+    pub async fn give_back_now(self) {
+        if let Err(error) = self.0.context.services.store.update::<Tally>(self.give_back()).await {
+            tracing::warn!(cause = %error, "a guess could not be given back, and counts until it ages out");
+        }
+    }
+
+    /// The guess is already counted, so trouble in recording its consequences changes no answer.
+    pub async fn wrong(self, message: &str) -> Error {
+        let (error, (account, session)) = join(
+            self.0.refuse(Error::new(Code::InvalidCredentials, message)),
+            join(self.count_for_account(), self.count_for_session()),
+        )
+        .await;
+        if let Err(trouble) = account.and(session) {
+            tracing::error!(cause = %trouble, "a failed re-authentication could not be recorded in full");
+        }
+        error
+    }
+
+    async fn count_for_account(&self) -> Result<()> {
+        let (Context { services, attempt, now, .. }, limit) = (self.0.context, self.0.limit());
+        if limit.fail(&services.store, attempt).await? < MAX_FAILURES {
+            return Ok(());
+        }
+        let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account, *now);
+        match services.store.commit(&Transaction::of([limit.block(*now), mail.queue()?])).await {
+            Ok(()) | Err(CommitError::Conditions(_)) => Ok(()),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// A session with this many failures is no longer live, so counting the last one ends it.
+    async fn count_for_session(&self) -> Result<()> {
+        let Try { context, caller, .. } = self.0;
+        let counted = context.services.store.update::<Session>(caller.session.count_failure(&context.attempt)).await?;
+        if matches!(counted, Updated::Applied(session) if session.reauth_failures.len() == MAX_REAUTH_FAILURES) {
+            let details = json!({"sessionId": caller.session.id, "reason": "too_many_reauth_failures"});
+            let record = context
+                .audit(Event::SessionRevoked)
+                .by(&caller.account.id)
+                .on_user(&caller.account.id)
+                .details(details);
+            context.services.record_refusal(Transaction::default(), record).await;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! What a person is approving, and how much of it a token is tied to.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+use crate::input::{self, Id, Object};
+use crate::secret::Digest;
+use crate::settings::Settings;
+
+/// An action in full, as the server understands the request.
+#[derive(Clone, Serialize)]
+pub struct Intent {
+    pub action: String,
+    pub target: Option<Id>,
+    pub params: Object,
+}
+
+impl Intent {
+    pub(crate) fn target_text(&self) -> &str {
+        self.target.as_ref().map_or("", Id::as_str)
+    }
+
+    pub(crate) fn params_digest(&self) -> Digest {
+        digest(&self.params)
+    }
+}
+
+/// The parts of an intent that the client named. A part that it left out matches anything.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Binding {
+    pub action: Option<String>,
+    /// Empty for a target that was given as `null`.
+    pub target: Option<String>,
+    /// Only a digest, because a careless client may put a secret there.
+    pub params_digest: Option<Digest>,
+}
+
+#[derive(Deserialize)]
+struct Given {
+    action: Option<Id>,
+    #[serde(default, deserialize_with = "input::nullable")]
+    target: Option<Option<Id>>,
+    params: Option<Object>,
+}
+
+impl Binding {
+    /// Takes `action`, `target` and `params` out of a body.
+    pub fn take_from(body: &mut Object) -> Result<Self> {
+        let given: Given =
+            input::fields(["action", "target", "params"].iter().filter_map(|name| body.remove_entry(*name)).collect())?;
+        Ok(Self {
+            action: given.action.map(|action| action.to_string()),
+            target: given.target.map(|target| target.map(|id| id.to_string()).unwrap_or_default()),
+            params_digest: given.params.as_ref().map(digest),
+        })
+    }
+
+    pub fn target_id(&self) -> Option<Id> {
+        Id::parse(self.target.as_deref()?).ok()
+    }
+
+    pub fn first_missing(&self) -> Option<&'static str> {
+        let parts = [
+            ("action", self.action.is_none()),
+            ("target", self.target.is_none()),
+            ("params", self.params_digest.is_none()),
+        ];
+        parts.into_iter().find_map(|(name, is_missing)| is_missing.then_some(name))
+    }
+
+    pub fn require_enough(&self, settings: &Settings) -> Result<()> {
+        match self.first_missing().filter(|_| settings.require_bound_tokens) {
+            Some(part) => {
+                Err(Error::invalid(part, "is required here: send the challenge's `action`, `target` and `params`"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn digest(params: &Object) -> Digest {
+    Digest::of(&canonical(&Value::Object(params.clone())))
+}
+
+/// One text for values that mean the same: keys sorted, and `1.0` written as `1`, which is what a
+/// JavaScript client sends back.
+pub(crate) fn canonical(value: &Value) -> String {
+    match value {
+        Value::Object(object) => {
+            let mut members: Vec<_> = object
+                .iter()
+                .map(|(name, value)| format!("{}:{}", Value::from(name.as_str()), canonical(value)))
+                .collect();
+            members.sort();
+            format!("{{{}}}", members.join(","))
+        }
+        Value::Array(values) => format!("[{}]", values.iter().map(canonical).collect::<Vec<_>>().join(",")),
+        // Adding zero turns -0 into 0.
+        Value::Number(number) if number.is_f64() => (number.as_f64().unwrap_or_default() + 0.0).to_string(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,52 @@
+//! The server decides how an account may prove itself. The client cannot choose a weaker way.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::Audience;
+use crate::account::Account;
+use crate::error::{Code, Error, Result};
+use crate::http::Context;
+use crate::settings::Settings;
+use crate::store::Key;
+
+/// Best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    Password,
+    /// Typing one's own address. It stops slips, not someone who holds the session.
+    EmailConfirmation,
+}
+
+impl Method {
+    pub(crate) fn allowed(account: &Account, settings: &Settings) -> Vec<Self> {
+        let candidates = [
+            (Self::Password, account.has_password),
+            (Self::EmailConfirmation, !account.has_password && settings.allow_email_confirmation),
+        ];
+        candidates.into_iter().filter_map(|(method, allowed)| allowed.then_some(method)).collect()
+    }
+
+    pub(crate) fn require_among(self, allowed: &[Self]) -> Result<()> {
+        if allowed.contains(&self) {
+            return Ok(());
+        }
+        let message = "This account cannot re-authenticate that way. Use one of `methods`.";
+        Err(Error::new(Code::MethodNotAllowed, message).with("methods", json!(allowed)))
+    }
+}
+
+pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
+    let (caller, snapshot) = context.authenticate(|_| vec![Key::settings()]).await?;
+    audience.admit(&caller)?;
+    let account = &caller.account;
+    let methods = Method::allowed(account, &Settings::of(&snapshot)?);
+    Ok(json!({
+        "authMethod": methods.first(),
+        "methods": methods,
+        "hasPassword": account.has_password,
+        "providers": account.providers,
+        "email": account.email,
+    }))
+}

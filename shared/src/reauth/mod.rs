@@ -1,0 +1,29 @@
+//! Re-authentication: which methods an account has, checking one, and the token that it earns.
+
+mod guess;
+mod intent;
+mod method;
+mod token;
+mod verify;
+
+pub(crate) use intent::Binding;
+pub use intent::Intent;
+pub use method::{Method, detect};
+pub(crate) use token::{Demand, Presented, Refusal, Token};
+pub use verify::{Issued, verify};
+
+/// The two families of routes differ in who may call them, and in nothing else.
+#[derive(Clone, Copy)]
+pub enum Audience {
+    Admins,
+    Everyone,
+}
+
+impl Audience {
+    fn admit(self, caller: &crate::session::Caller) -> crate::Result<()> {
+        match self {
+            Self::Admins => caller.require_admin(),
+            Self::Everyone => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The re-authentication token, and the conditional update that spends it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Binding, Intent, Method};
+use crate::clock::{DAY, Timestamp};
+use crate::error::{Code, Error, Result};
+use crate::http::{Context, Request};
+use crate::input::{Id, Object, tidy};
+use crate::secret::{Digest, Secret};
+use crate::session::Caller;
+use crate::settings::Settings;
+use crate::store::{Condition, Key, Write};
+
+/// Stored under the digest of the token, which is stored nowhere.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Token {
+    owner_id: Id,
+    session_id: Id,
+    security_epoch: u64,
+    pub method: Method,
+    ip: Option<String>,
+    created_at: Timestamp,
+    expires_at: Timestamp,
+    used: bool,
+    #[serde(flatten)]
+    binding: Binding,
+}
+
+impl Token {
+    pub fn mint(
+        context: &Context,
+        caller: &Caller,
+        method: Method,
+        binding: Binding,
+        life: i64,
+    ) -> Result<(Secret, Write)> {
+        let secret = Secret::new(uuid::Uuid::new_v4().to_string());
+        let token = Self {
+            owner_id: caller.account.id.clone(),
+            session_id: caller.session.id.clone(),
+            security_epoch: caller.account.security_epoch,
+            method,
+            ip: context.ip.map(|ip| ip.to_string()),
+            created_at: context.now,
+            expires_at: context.now.plus(life),
+            used: false,
+            binding,
+        };
+        let write = Write::put_fresh(Key::token(&secret.digest()), &token)?.cleared_after(token.expires_at.plus(DAY));
+        Ok((secret, write))
+    }
+
+    /// Ties an action to its re-authentication in the audit trail. It leads to neither token nor item.
+    pub fn public_id(digest: &Digest) -> String {
+        format!("tok_{}", &Digest::of(digest.as_str()).as_str()[..32])
+    }
+
+    pub fn was_spent_by(&self, caller: &Caller) -> bool {
+        self.used && self.owner_id == caller.account.id
+    }
+}
+
+/// Everything that a token must satisfy to be spent on one action.
+pub(crate) struct Demand<'a> {
+    pub caller: &'a Caller,
+    pub intent: &'a Intent,
+    pub settings: &'a Settings,
+    pub now: Timestamp,
+    pub accepts_email_confirmation: bool,
+}
+
+impl Demand<'_> {
+    /// This condition alone decides whether a token is good.
+    pub fn spend(&self, digest: &Digest) -> Write {
+        let bound_to = |part: &'static str, value: &str| match self.settings.require_bound_tokens {
+            true => Condition::equals(part, value),
+            false => Condition::absent_or(part, Condition::equals(part, value)),
+        };
+        let write = Write::on(Key::token(digest))
+            .only_if(Condition::equals("used", false))
+            .only_if(Condition::equals("ownerId", &self.caller.account.id))
+            .only_if(Condition::equals("sessionId", &self.caller.session.id))
+            .only_if(Condition::equals("securityEpoch", self.caller.account.security_epoch))
+            .only_if(Condition::above("expiresAt", self.now))
+            .only_if(Condition::above("createdAt", self.made_after()))
+            .only_if(bound_to("action", &self.intent.action))
+            .only_if(bound_to("target", self.intent.target_text()))
+            .only_if(bound_to("paramsDigest", self.intent.params_digest().as_str()))
+            .set("used", true)
+            .set("usedAt", self.now);
+        match self.accepts_email_confirmation {
+            true => write,
+            false => write.only_if(Condition::differs("method", "email_confirmation")),
+        }
+    }
+
+    /// Words the reason for a token that the condition has already refused.
+    pub fn explain(&self, token: Option<&Token>) -> Refusal {
+        let Some(token) = token else { return Refusal::Unknown };
+        let Binding { action, target, params_digest } = &token.binding;
+        let reasons = [
+            (token.owner_id != self.caller.account.id, Refusal::WrongOwner),
+            (token.used, Refusal::Used),
+            (token.expires_at <= self.now || token.created_at <= self.made_after(), Refusal::Expired),
+            (token.session_id != self.caller.session.id, Refusal::OtherSession),
+            (token.security_epoch != self.caller.account.security_epoch, Refusal::Voided),
+            (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
+            (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),
+            (params_digest.as_ref().is_some_and(|digest| *digest != self.intent.params_digest()), Refusal::OtherParams),
+            (self.settings.require_bound_tokens && token.binding.first_missing().is_some(), Refusal::Unbound),
+            (token.method == Method::EmailConfirmation && !self.accepts_email_confirmation, Refusal::WeakMethod),
+        ];
+        reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal)).unwrap_or(Refusal::Unknown)
+    }
+
+    /// An action's own life holds for a token that was not bound to it, and a life that has been
+    /// shortened holds for tokens that are already out.
+    fn made_after(&self) -> Timestamp {
+        self.now.plus(-self.settings.token_life(Some(&self.intent.action)))
+    }
+}
+
+/// What a request brought in place of a token.
+#[derive(PartialEq)]
+pub(crate) enum Presented {
+    Nothing,
+    Malformed,
+    Token(Digest),
+}
+
+impl Presented {
+    /// Takes `reauthToken` out of the body, and reads the `x-reauth-token` header.
+    pub fn take_from(request: &Request, body: &mut Object) -> Result<Self> {
+        let in_body = match body.remove("reauthToken") {
+            None | Some(Value::Null) => None,
+            Some(Value::String(text)) => Some(text),
+            Some(_) => return Err(Error::invalid("reauthToken", "must be a string")),
+        };
+        let in_header = request.header("x-reauth-token");
+        if in_header.as_ref().is_some_and(|text| text.contains(',')) {
+            return Err(Error::invalid("x-reauth-token", "must hold one token"));
+        }
+        match [in_body, in_header].map(|text| Self::parse(text.as_deref().unwrap_or_default())) {
+            [only, Self::Nothing] | [Self::Nothing, only] => Ok(only),
+            [first, second] if first == second => Ok(first),
+            _ => Err(Error::invalid("reauthToken", "and the x-reauth-token header differ; send one of them")),
+        }
+    }
+
+    pub fn digest(&self) -> Option<&Digest> {
+        match self {
+            Self::Token(digest) => Some(digest),
+            Self::Nothing | Self::Malformed => None,
+        }
+    }
+
+    fn parse(text: &str) -> Self {
+        match tidy(text) {
+            "" => Self::Nothing,
+            text => {
+                uuid::Uuid::try_parse(text).map_or(Self::Malformed, |token| Self::Token(Digest::of(&token.to_string())))
+            }
+        }
+    }
+}
+
+/// Its serialised form is the `reason` in the audit record.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Refusal {
+    Missing,
+    Malformed,
+    Unknown,
+    WrongOwner,
+    Used,
+    Expired,
+    OtherSession,
+    Voided,
+    OtherAction,
+    OtherTarget,
+    OtherParams,
+    Unbound,
+    WeakMethod,
+    Unverified,
+}
+
+impl Refusal {
+    pub fn error(self, caller: &Caller) -> Error {
+        let mismatch = |which: &str| {
+            Error::new(Code::ReauthTokenMismatch, format!("Re-authentication token {which}. Please re-authenticate."))
+        };
+        match self {
+            Self::Missing => Error::new(Code::ReauthRequired, "Reauthentication required"),
+            Self::Malformed | Self::Unknown => Error::new(Code::ReauthTokenInvalid, "Invalid re-authentication token."),
+            Self::WrongOwner => {
+                let owner = if caller.account.role.is_admin() { "admin" } else { "account" };
+                Error::new(
+                    Code::ReauthTokenWrongOwner,
+                    format!("Re-authentication token does not belong to this {owner}."),
+                )
+            }
+            Self::Used => Error::new(Code::ReauthTokenUsed, "Re-authentication token has already been used."),
+            Self::Expired => {
+                Error::new(Code::ReauthTokenExpired, "Re-authentication token has expired. Please re-authenticate.")
+            }
+            Self::OtherSession => mismatch("was issued to another session"),
+            Self::Voided => mismatch("was voided by a change to this account"),
+            Self::OtherAction => mismatch("was issued for another action"),
+            Self::OtherTarget => mismatch("was issued for another target"),
+            Self::OtherParams => mismatch("was issued for other params"),
+            Self::Unbound => mismatch("is not bound to an action, target and params"),
+            Self::WeakMethod => mismatch("came from email confirmation, which cannot approve this action"),
+            Self::Unverified => Error::new(Code::ReauthTokenUnverified, "Failed to validate re-authentication token"),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What a process builds once and every request uses.
+
+use std::io::Write as _;
+use std::sync::Arc;
+
+use crate::audit::{AuditRecord, Trail};
+use crate::aws::Aws;
+use crate::clock::Clock;
+use crate::config::{Config, ConfigError, Env};
+use crate::keys::{Keyring, ManagedSecret};
+use crate::store::{CommitError, Store, Transaction};
+
+/// Takes one whole line: an audit record or a metric.
+pub type Output = Arc<dyn Fn(&str) + Send + Sync>;
+
+pub struct Services {
+    pub config: Config,
+    pub clock: Clock,
+    pub output: Output,
+    pub signing_keys: Keyring,
+    pub data_keys: Keyring,
+    /// Private to this crate, so that a function can change the table only through the guard or
+    /// through one of the operations that need no token.
+    pub(crate) store: Store,
+}
+
+impl Services {
+    pub fn new(env: &Env, aws: &Aws) -> Result<Self, ConfigError> {
+        let config = Config::from_env(env)?;
+        Ok(Self {
+            store: Store::new(aws.dynamodb()?, config.table_name.clone()),
+            signing_keys: Keyring(ManagedSecret::new("SIGNING_KEY", env, aws)?),
+            data_keys: Keyring(ManagedSecret::new("DATA_KEY", env, aws)?),
+            clock: Clock::default(),
+            // Unbuffered: Lambda freezes the process as soon as it has answered.
+            output: Arc::new(|line| drop(writeln!(std::io::stdout().lock(), "{line}"))),
+            config,
+        })
+    }
+
+    /// Commits the writes with their audit records, and logs the records once they are true.
+    pub(crate) async fn commit(
+        &self,
+        mut transaction: Transaction,
+        records: impl Into<Trail>,
+    ) -> Result<(), CommitError> {
+        let trail = records.into();
+        for record in &trail.0 {
+            transaction.add(record.write()?);
+        }
+        self.store.commit(&transaction).await?;
+        trail.0.iter().for_each(|record| record.publish(self));
+        Ok(())
+    }
+
+    /// Records a refusal. The refusal stands, and the log and the alarms hear of it, even when the
+    /// table cannot be written.
+    pub(crate) async fn record_refusal(&self, transaction: Transaction, record: AuditRecord) {
+        if let Err(error) = self.commit(transaction, record.clone()).await {
+            tracing::error!(cause = %crate::Error::from(error), "an audit record could not be stored");
+            record.publish(self);
+        }
+    }
+}

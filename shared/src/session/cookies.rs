@@ -1,0 +1,53 @@
+//! The two session cookies.
+
+use cookie::Cookie;
+
+use super::Tokens;
+use crate::config::Config;
+use crate::http::{Context, Response};
+use crate::secret::Secret;
+
+pub(super) const ACCESS: &str = "countersign_access";
+pub(super) const REFRESH: &str = "countersign_refresh";
+
+/// A name that is sent with two values is treated as absent: one of them was planted.
+pub(super) fn read(context: &Context, name: &str) -> Option<Secret> {
+    let name = prefixed(&context.services.config, name);
+    let headers =
+        context.request.headers.get_all("cookie").iter().map(|header| String::from_utf8_lossy(header.as_bytes()));
+    let mut values = headers
+        .flat_map(Cookie::split_parse)
+        .flatten()
+        .filter(|cookie| cookie.name() == name && !cookie.value().is_empty());
+    let first = values.next()?;
+    values.all(|other| other.value() == first.value()).then(|| Secret::new(first.value()))
+}
+
+impl Tokens {
+    /// The access cookie outlives its token, so that the server can say "expired" and not "signed out".
+    pub fn set_cookies(&self, context: &Context, response: Response) -> Response {
+        let response = set(context, response, ACCESS, self.access_token.expose(), self.keep_for);
+        set(context, response, REFRESH, self.refresh_token.expose(), self.keep_for)
+    }
+}
+
+fn set(context: &Context, response: Response, name: &str, value: &str, max_age: Option<i64>) -> Response {
+    let config = &context.services.config;
+    let mut cookie = Cookie::build((prefixed(config, name), value))
+        .path("/")
+        .http_only(true)
+        .secure(true)
+        .same_site(config.cookie_same_site);
+    if let Some(domain) = &config.cookie_domain {
+        cookie = cookie.domain(domain);
+    }
+    if let Some(seconds) = max_age {
+        cookie = cookie.max_age(cookie::time::Duration::seconds(seconds));
+    }
+    response.header("set-cookie", &cookie.to_string())
+}
+
+/// Browsers let no other host set a `__Host-` cookie, but such a cookie cannot name a domain.
+fn prefixed(config: &Config, name: &str) -> String {
+    format!("{}{name}", if config.cookie_domain.is_some() { "__Secure-" } else { "__Host-" })
+}

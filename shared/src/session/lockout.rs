@@ -1,0 +1,143 @@
+//! The limits on failed sign-ins: one for each email address and one for each client.
+
+use std::net::IpAddr;
+
+use futures_util::future::try_join;
+
+use crate::clock::{DAY, MINUTE, Timestamp};
+use crate::error::{Code, Error, Result, in_minutes};
+use crate::http::Context;
+use crate::input::Email;
+use crate::limit::{Limit, Reservation, Tally};
+use crate::store::{Key, Snapshot, Write};
+
+const FAILURES_TO_LOCK: usize = 5;
+const FAILURES_TO_LOCK_FOR_GOOD: usize = 10;
+const LOCK: i64 = 15 * MINUTE;
+/// An address's failures count until a success. After this long untouched, the table may forget them.
+const MEMORY: i64 = 365 * DAY;
+
+pub(super) struct Lockout<'a> {
+    context: &'a Context,
+    address: Key,
+    client: Limit,
+}
+
+pub(super) enum Lock {
+    Until(Timestamp),
+    UntilLifted,
+}
+
+impl<'a> Lockout<'a> {
+    pub fn new(context: &'a Context, email: &Email) -> Self {
+        let key = Key::client_sign_ins(&network(context.ip));
+        let client = Limit { key, max: context.services.config.sign_in_failures_per_ip, window: 15 * MINUTE };
+        Self { context, address: Key::sign_ins(email), client }
+    }
+
+    pub fn keys(&self) -> [Key; 2] {
+        [self.address.clone(), self.client.key.clone()]
+    }
+
+    /// Counts this attempt in both limits before the password is checked.
+    pub async fn reserve(&self, snapshot: &Snapshot) -> Result<()> {
+        let Context { services, attempt, now, .. } = self.context;
+        let mut tally: Tally = snapshot.get_or_default(&self.address)?;
+        // A request that is being run again must not be locked out by itself.
+        tally.attempts.remove(attempt);
+        let max = self.allowance(&tally)?;
+        if let Reservation::Refused(full) =
+            self.client.reserve(&services.store, snapshot.get_or_default(&self.client.key)?, attempt).await?
+        {
+            if self.client.is_burst(&full, *now) {
+                return Err(burst());
+            }
+            let wait = self.client.retry_after(&full, *now);
+            let message = format!("Too many failed sign-ins from your network. Try again in {}.", in_minutes(wait));
+            return Err(Error::new(Code::TooManyAttempts, message).retry_after(wait));
+        }
+        if let Reservation::Refused(_) = self.limit(max).reserve(&services.store, tally, attempt).await? {
+            services.store.update::<Tally>(self.client.give_back(attempt)).await?;
+            return Err(burst());
+        }
+        Ok(())
+    }
+
+    /// Marks the attempt as wrong, and returns the lock that it starts, if any.
+    pub async fn fail(&self) -> Result<Option<Lock>> {
+        let Context { services, attempt, now, .. } = self.context;
+        let address = self.limit(FAILURES_TO_LOCK_FOR_GOOD);
+        Ok(
+            match try_join(address.fail(&services.store, attempt), self.client.fail(&services.store, attempt)).await?.0
+            {
+                FAILURES_TO_LOCK => Some(Lock::Until(now.plus(LOCK))),
+                FAILURES_TO_LOCK_FOR_GOOD.. => Some(Lock::UntilLifted),
+                _ => None,
+            },
+        )
+    }
+
+    /// Keeps the table from ever clearing a lock that only a person may lift.
+    pub fn keep(&self) -> Write {
+        Write::on(self.address.clone()).remove("ttl")
+    }
+
+    pub fn succeed(&self) -> [Write; 2] {
+        [Write::delete(self.address.clone()), self.client.give_back(&self.context.attempt)]
+    }
+
+    pub fn give_back(&self) -> [Write; 2] {
+        [self.limit(0).give_back(&self.context.attempt), self.client.give_back(&self.context.attempt)]
+    }
+
+    /// The lock follows from the attempts themselves, so no crash can leave one unset.
+    fn allowance(&self, tally: &Tally) -> Result<usize> {
+        let now = self.context.now;
+        let lock = match tally.attempts.iter().nth(FAILURES_TO_LOCK - 1).map(|fifth| fifth.time().plus(LOCK)) {
+            None => return Ok(FAILURES_TO_LOCK),
+            Some(_) if tally.attempts.len() >= FAILURES_TO_LOCK_FOR_GOOD => Lock::UntilLifted,
+            Some(until) if now < until => Lock::Until(until),
+            Some(_) => return Ok(FAILURES_TO_LOCK_FOR_GOOD),
+        };
+        Err(if self.limit(0).is_burst(tally, now) { burst() } else { lock.error(now) })
+    }
+
+    fn limit(&self, max: usize) -> Limit {
+        Limit { key: self.address.clone(), max, window: MEMORY }
+    }
+}
+
+impl Lock {
+    pub fn error(&self, now: Timestamp) -> Error {
+        let error = Error::new(Code::AccountLocked, self.sentence(now));
+        match self {
+            Self::Until(until) => error.retry_after(now.seconds_until(*until)),
+            Self::UntilLifted => error,
+        }
+    }
+
+    pub fn sentence(&self, now: Timestamp) -> String {
+        match self {
+            Self::Until(until) => format!(
+                "Too many failed sign-ins. Try again in {}, or reset your password.",
+                in_minutes(now.seconds_until(*until))
+            ),
+            Self::UntilLifted => {
+                "Too many failed sign-ins. Reset your password, or ask an admin to unlock the account.".to_owned()
+            }
+        }
+    }
+}
+
+fn burst() -> Error {
+    Error::new(Code::TooManyAttempts, "Too many sign-ins at once. Try again in a moment.").retry_after(1).rerun()
+}
+
+/// One IPv6 subscriber holds a whole /64.
+fn network(ip: Option<IpAddr>) -> String {
+    match ip {
+        Some(IpAddr::V4(ip)) => ip.to_string(),
+        Some(IpAddr::V6(ip)) => format!("{:016x}/64", ip.to_bits() >> 64),
+        None => "unknown".to_owned(),
+    }
+}

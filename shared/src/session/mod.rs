@@ -1,0 +1,146 @@
+//! Sessions: starting one, and finding the caller behind a request.
+
+mod access_token;
+mod caller;
+mod cookies;
+mod lockout;
+mod roster;
+mod sign_in;
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+pub use caller::Caller;
+pub(crate) use caller::lacks;
+pub use sign_in::{SignIn, sign_in, start_without_password};
+
+use crate::account::Account;
+use crate::clock::{DAY, MINUTE, Timestamp};
+use crate::error::Result;
+use crate::http::Context;
+use crate::input::Id;
+use crate::limit::Attempt;
+use crate::secret::{Digest, Secret};
+use crate::store::{Condition, Key, Write};
+
+const MAX_AGE: i64 = 30 * DAY;
+const IDLE_LIMIT: i64 = 30 * MINUTE;
+pub(crate) const MAX_REAUTH_FAILURES: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Transport {
+    Cookie,
+    Bearer,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Session {
+    pub id: Id,
+    account_id: Id,
+    /// The account's `session_epoch` at sign-in.
+    epoch: u64,
+    transport: Transport,
+    remember: bool,
+    created_at: Timestamp,
+    last_active_at: Timestamp,
+    /// When the current refresh token runs out.
+    expires_at: Timestamp,
+    refresh_digest: Digest,
+    ip: Option<String>,
+    user_agent: Option<String>,
+    #[serde(default, skip_serializing)]
+    pub reauth_failures: BTreeSet<Attempt>,
+}
+
+/// Leads from a refresh token to its session. It outlives its replacement, so that reuse is noticed.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct RefreshRecord {
+    session_id: Id,
+    account_id: Id,
+}
+
+/// What a sign-in or a refresh hands to the client.
+pub struct Tokens {
+    pub account: Account,
+    pub access_token: Secret,
+    pub refresh_token: Secret,
+    /// For how many seconds a browser should keep its cookies. `None` is until it closes.
+    keep_for: Option<i64>,
+}
+
+impl Session {
+    fn new(context: &Context, account: &Account, transport: Transport, remember: bool, refresh_token: &Secret) -> Self {
+        Self {
+            id: Id::random("ses"),
+            account_id: account.id.clone(),
+            epoch: account.session_epoch,
+            transport,
+            remember,
+            created_at: context.now,
+            last_active_at: context.now,
+            expires_at: context.now.plus(refresh_life(remember)),
+            refresh_digest: refresh_token.digest(),
+            ip: context.ip.map(|ip| ip.to_string()),
+            user_agent: context.user_agent(),
+            reauth_failures: BTreeSet::new(),
+        }
+    }
+
+    fn is_live(&self, account: &Account, now: Timestamp) -> bool {
+        self.account_id == account.id
+            && self.epoch == account.session_epoch
+            && self.reauth_failures.len() < MAX_REAUTH_FAILURES
+            && now < self.expires_at
+            && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit))
+    }
+
+    pub fn idle_limit(&self) -> Option<i64> {
+        (self.transport == Transport::Cookie && !self.remember).then_some(IDLE_LIMIT)
+    }
+
+    /// Notes activity, and holds only if nothing has ended the session since it was read.
+    fn still_live(&self, now: Timestamp) -> Write {
+        Write::on(self.key())
+            .only_if(Condition::equals("epoch", self.epoch))
+            .only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES))
+            .set("lastActiveAt", now)
+    }
+
+    pub fn count_failure(&self, attempt: &Attempt) -> Write {
+        Write::on(self.key()).only_if(Condition::EXISTS).insert("reauthFailures", attempt.as_str())
+    }
+
+    fn creation(&self) -> Result<[Write; 2]> {
+        Ok([
+            Write::put_fresh(self.key(), self)?.cleared_after(self.cleared_at()),
+            self.refresh_record(&self.refresh_digest)?,
+        ])
+    }
+
+    fn refresh_record(&self, digest: &Digest) -> Result<Write> {
+        let record = RefreshRecord { session_id: self.id.clone(), account_id: self.account_id.clone() };
+        Ok(Write::put(Key::refresh_token(digest), &record)?.cleared_after(self.cleared_at()))
+    }
+
+    async fn tokens(&self, context: &Context, account: Account, refresh_token: Secret) -> Result<Tokens> {
+        let access_token = access_token::issue(context, &account, &self.id).await?;
+        let keep_for = self.remember.then(|| self.expires_at.seconds() - context.now.seconds());
+        Ok(Tokens { account, access_token, refresh_token, keep_for })
+    }
+
+    fn cleared_at(&self) -> Timestamp {
+        self.created_at.plus(MAX_AGE + DAY)
+    }
+
+    fn key(&self) -> Key {
+        Key::session(&self.id)
+    }
+}
+
+fn refresh_life(remember: bool) -> i64 {
+    if remember { MAX_AGE } else { 7 * DAY }
+}

@@ -1,0 +1,52 @@
+//! The list of an account's sessions. Every sign-in rewrites it under a version, which is what
+//! holds the cap when sign-ins run in parallel.
+
+use serde::{Deserialize, Serialize};
+
+use super::Session;
+use crate::account::Account;
+use crate::error::Result;
+use crate::http::Context;
+use crate::input::Id;
+use crate::store::{Condition, Key, Snapshot, Write};
+
+const MAX_SESSIONS: usize = 5;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Roster {
+    /// Oldest first. Some may have ended.
+    session_ids: Vec<Id>,
+    version: u64,
+}
+
+impl Roster {
+    pub fn of(snapshot: &Snapshot, account: &Id) -> Result<Self> {
+        snapshot.get_or_default(&Key::roster(account))
+    }
+
+    pub async fn live_sessions(&self, context: &Context, account: &Account) -> Result<Vec<Session>> {
+        let snapshot = context.services.store.read(self.session_ids.iter().map(Key::session)).await?;
+        let sessions: Result<Vec<Option<Session>>> =
+            self.session_ids.iter().map(|id| snapshot.get(&Key::session(id))).collect();
+        Ok(sessions?.into_iter().flatten().filter(|session| session.is_live(account, context.now)).collect())
+    }
+
+    /// The writes that add `session`, and the ids of the live sessions that must make room for it.
+    pub async fn admit(
+        &self,
+        context: &Context,
+        account: &Account,
+        session: &Session,
+    ) -> Result<(Vec<Write>, Vec<Id>)> {
+        let mut evicted: Vec<_> =
+            self.live_sessions(context, account).await?.into_iter().map(|session| session.id).collect();
+        let mut session_ids = evicted.split_off(evicted.len().saturating_sub(MAX_SESSIONS - 1));
+        session_ids.push(session.id.clone());
+        let dropped = self.session_ids.iter().filter(|id| !session_ids.contains(id));
+        let mut writes: Vec<_> = dropped.map(|id| Write::delete(Key::session(id))).collect();
+        let roster = Write::put(Key::roster(&account.id), &Self { session_ids, version: self.version + 1 })?;
+        writes.push(roster.only_if(Condition::version(self.version)).cleared_after(session.cleared_at()));
+        Ok((writes, evicted))
+    }
+}

@@ -1,0 +1,147 @@
+//! Signing in. An unknown address takes the same steps as a known one: the same reads, the same
+//! counters and the same hash.
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::lockout::{Lock, Lockout};
+use super::roster::Roster;
+use super::{Session, Tokens, Transport};
+use crate::account::{Account, EmailClaim, Status};
+use crate::audit::{AuditRecord, Event, Trail};
+use crate::credentials::Credentials;
+use crate::error::{Code, Error, Result};
+use crate::http::Context;
+use crate::input::{Email, Id, Password};
+use crate::limit::Tally;
+use crate::mail::{Mail, MailEvent};
+use crate::password::PasswordHash;
+use crate::secret::Secret;
+use crate::store::{Key, Transaction};
+
+#[derive(Deserialize)]
+pub struct SignIn {
+    email: Email,
+    password: Password,
+    #[serde(alias = "rememberMe")]
+    remember_me: Option<bool>,
+}
+
+pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> Result<Tokens> {
+    // Another site must not be able to sign a visitor in to an account of its choosing.
+    if transport == Transport::Cookie && context.request.header("origin").is_some() {
+        context.require_allowed_origin()?;
+    }
+    let store = &context.services.store;
+    let lockout = Lockout::new(context, &input.email);
+    let counters = store.read(lockout.keys().into_iter().chain([Key::email(&input.email)])).await?;
+    let id = counters
+        .get::<EmailClaim>(&Key::email(&input.email))?
+        .map_or_else(|| Id::random("usr"), |claim| claim.account_id);
+    let snapshot = store.read([Key::account(&id), Key::credentials(&id), Key::roster(&id)]).await?;
+    let account = snapshot.get::<Account>(&Key::account(&id))?.filter(|account| account.email == input.email);
+    let credentials = Credentials::of(&snapshot, &id)?;
+
+    if let Err(error) = lockout.reserve(&counters).await {
+        if !error.0.rerun {
+            context
+                .services
+                .record_refusal(Transaction::default(), failure(context, account.as_ref(), error.code()))
+                .await;
+        }
+        return Err(error);
+    }
+    let is_right = PasswordHash::check(credentials.password_hash.as_ref(), &input.password).await?;
+    let account = match account {
+        Some(account) if is_right => account,
+        account => return Err(wrong_password(context, &lockout, account.as_ref()).await?),
+    };
+    let mut transaction = Transaction::of(lockout.succeed());
+    if let Err(error) = require_active(&account) {
+        context.services.record_refusal(transaction, failure(context, Some(&account), error.code())).await;
+        return Err(error);
+    }
+    transaction.add(match PasswordHash::upgrade(credentials.password_hash.as_ref(), &input.password).await? {
+        Some(hash) => credentials.with_password(hash).save(&id)?,
+        None => credentials.unchanged(&id),
+    });
+    let remember = input.remember_me.unwrap_or(false);
+    let started = start(context, account, &Roster::of(&snapshot, &id)?, transport, remember, transaction).await;
+    if started.is_err() {
+        // The password was right, so our own trouble must not count against its owner.
+        for write in lockout.give_back() {
+            store.update::<Tally>(write).await?;
+        }
+    }
+    started
+}
+
+/// For the local server's throw-away accounts. No Lambda function routes to this.
+pub async fn start_without_password(context: &Context, account: Account) -> Result<Tokens> {
+    let roster = context.services.store.get(Key::roster(&account.id)).await?.unwrap_or_default();
+    start(context, account, &roster, Transport::Bearer, false, Transaction::default()).await
+}
+
+async fn start(
+    context: &Context,
+    account: Account,
+    roster: &Roster,
+    transport: Transport,
+    remember: bool,
+    mut transaction: Transaction,
+) -> Result<Tokens> {
+    let refresh_token = Secret::random()?;
+    let session = Session::new(context, &account, transport, remember, &refresh_token);
+    let (admission, evicted) = roster.admit(context, &account, &session).await?;
+    transaction.extend(admission);
+    transaction.extend(session.creation()?);
+    transaction.add(account.unchanged());
+    let record = |event, details| context.audit(event).by(&account.id).on_user(&account.id).details(details);
+    let mut records: Vec<_> = evicted
+        .iter()
+        .map(|id| record(Event::SessionRevoked, json!({"sessionId": id, "reason": "too_many_sessions"})))
+        .collect();
+    records.push(record(Event::LoginSuccess, json!({"sessionId": session.id, "transport": transport})));
+    let tokens = session.tokens(context, account, refresh_token).await?;
+    context.services.commit(transaction, Trail(records)).await?;
+    Ok(tokens)
+}
+
+async fn wrong_password(context: &Context, lockout: &Lockout<'_>, account: Option<&Account>) -> Result<Error> {
+    let lock = lockout.fail().await?;
+    let mut transaction = Transaction::default();
+    if let Some(Lock::UntilLifted) = lock {
+        transaction.add(lockout.keep());
+    }
+    if let (Some(lock), Some(account)) = (&lock, account) {
+        transaction
+            .add(Mail::new(MailEvent::AccountLocked, account, context.now).about(lock.sentence(context.now)).queue()?);
+    }
+    let record = failure(context, account, "invalid_credentials").details(json!({"locked": lock.is_some()}));
+    context.services.record_refusal(transaction, record).await;
+    Ok(lock.map_or_else(
+        || Error::new(Code::InvalidCredentials, "The email address or the password is wrong."),
+        |lock| lock.error(context.now),
+    ))
+}
+
+/// An unknown address is left out of the record: it may be a password typed into the wrong field.
+fn failure(context: &Context, account: Option<&Account>, reason: &str) -> AuditRecord {
+    let record = context.audit(Event::LoginFailed).details(json!({"reason": reason}));
+    match account {
+        Some(account) => record.by(&account.id).on_user(&account.id),
+        None => record,
+    }
+}
+
+pub(super) fn require_active(account: &Account) -> Result<()> {
+    match account.status {
+        Status::Active => Ok(()),
+        Status::Deactivated => {
+            Err(Error::new(Code::AccountDeactivated, "This account is deactivated. Ask an admin to reactivate it."))
+        }
+        Status::Suspended => {
+            Err(Error::new(Code::AccountSuspended, "This account is suspended. Ask an admin to reactivate it."))
+        }
+    }
+}

@@ -1,0 +1,814 @@
+AWSTemplateFormatVersion: '2010-09-09'
+Transform: AWS::Serverless-2016-10-31
+Description: Countersign, sudo mode for web applications
+
+Parameters:
+  Architecture:
+    Type: String
+    Default: x86_64
+    AllowedValues: [x86_64, arm64]
+    Description: Give the same value to sam build and to sam deploy.
+  SiteUrl:
+    Type: String
+    Default: ''
+    AllowedPattern: ^(https://[^*\s]+)?$
+    Description: Where people open the console, if not at the API's own address.
+  AllowedOrigins:
+    Type: String
+    Default: ''
+    AllowedPattern: ^(https?://[a-z0-9.:-]+(,https?://[a-z0-9.:-]+)*)?$
+    Description: Other origins whose pages may call the API, separated by commas, without a trailing slash.
+  CookieDomain:
+    Type: String
+    Default: ''
+    Description: Shares the session cookies with this domain's other hosts. Empty keeps them to the API's host.
+  CookieSameSite:
+    Type: String
+    Default: Strict
+    AllowedValues: [Strict, Lax, None]
+  AccessTokenSeconds:
+    Type: Number
+    Default: 900
+    MinValue: 60
+    MaxValue: 86400
+    Description: The life of an access token.
+  ClientIpHeader:
+    Type: String
+    Default: ''
+    Description: A header that holds the client's address. Set it only if nothing can reach the API but your proxy.
+  SignInFailuresPerIp:
+    Type: Number
+    Default: 20
+    MinValue: 1
+    MaxValue: 1000
+    Description: Failed sign-ins allowed from one client address in 15 minutes.
+  ViewAs:
+    Type: String
+    Default: 'false'
+    AllowedValues: ['true', 'false']
+    Description: Lets admins see what another role sees. Meant for staging.
+  HashingMemorySize:
+    Type: Number
+    Default: 1769
+    MinValue: 512
+    MaxValue: 10240
+    Description: Megabytes for the functions that run Argon2id. 1,769 is one whole processor.
+  ThrottleRate:
+    Type: Number
+    Default: 100
+    MinValue: 1
+    Description: Requests a second for each route, over all clients.
+  ThrottleBurst:
+    Type: Number
+    Default: 200
+    MinValue: 1
+    Description: The largest burst for each route.
+  LogLevel:
+    Type: String
+    Default: info
+    AllowedValues: [error, warn, info, debug, trace]
+    Description: Audit and metric lines are written at every level.
+  LogRetentionDays:
+    Type: Number
+    Default: 90
+    AllowedValues: [7, 14, 30, 60, 90, 180, 365, 731, 1827, 3653]
+  AlarmEmail:
+    Type: String
+    Default: ''
+    Description: An address to subscribe to the alarm topic.
+  ReauthFailedThreshold:
+    Type: Number
+    Default: 5
+    MinValue: 0
+    Description: Alarm above this many failed re-authentications in 10 minutes.
+  ReauthFailedPercentThreshold:
+    Type: Number
+    Default: 50
+    MinValue: 0
+    MaxValue: 100
+    Description: Alarm above this failed share of ten or more attempts in 10 minutes.
+  TokenInvalidThreshold:
+    Type: Number
+    Default: 10
+    MinValue: 0
+    Description: Alarm above this many refused tokens in 10 minutes.
+  ProviderErrorThreshold:
+    Type: Number
+    Default: 2
+    MinValue: 0
+    Description: Alarm above this many identity provider errors in 10 minutes.
+  ServerErrorThreshold:
+    Type: Number
+    Default: 2
+    MinValue: 0
+    Description: Alarm above this many server errors in 10 minutes.
+  UndeliveredMailThreshold:
+    Type: Number
+    Default: 0
+    MinValue: 0
+    Description: Alarm above this many undelivered mails in 10 minutes.
+
+Conditions:
+  HasAllowedOrigins: !Not [!Equals [!Ref AllowedOrigins, '']]
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, '']]
+
+Globals:
+  Function:
+    # One CodeUri for all, so that they share one target directory.
+    CodeUri: .
+    Handler: bootstrap
+    Runtime: provided.al2023
+    Architectures: [!Ref Architecture]
+    MemorySize: 256
+    # Above the functions' own 20-second deadline, and below the gateway's 30.
+    Timeout: 25
+    # Text, because Lambda's JSON log filter can drop metric lines. The lines are JSON already.
+    LoggingConfig: {LogFormat: Text, LogGroup: !Ref Logs}
+    Environment:
+      Variables:
+        TABLE_NAME: !Ref Table
+        STACK_NAME: !Ref AWS::StackName
+        SIGNING_KEY_SECRET_ARN: !Ref SigningKey
+        DATA_KEY_SECRET_ARN: !Ref DataKey
+        SITE_URL: !Ref SiteUrl
+        ALLOWED_ORIGINS: !Ref AllowedOrigins
+        COOKIE_DOMAIN: !Ref CookieDomain
+        COOKIE_SAME_SITE: !Ref CookieSameSite
+        ACCESS_TOKEN_SECONDS: !Ref AccessTokenSeconds
+        CLIENT_IP_HEADER: !Ref ClientIpHeader
+        SIGN_IN_FAILURES_PER_IP: !Ref SignInFailuresPerIp
+        VIEW_AS: !Ref ViewAs
+        LOG_LEVEL: !Ref LogLevel
+        # Empty on AWS. sam local can only fill in variables that are declared here.
+        AWS_ENDPOINT_URL_DYNAMODB: ''
+        SIGNING_KEY: ''
+        DATA_KEY: ''
+
+Resources:
+  # Data and keys
+
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
+      # Keys only, so that the stream's reader sees no item that it may not read.
+      StreamSpecification: {StreamViewType: KEYS_ONLY}
+      KeySchema: [{AttributeName: pk, KeyType: HASH}]
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: order, AttributeType: S}
+        - {AttributeName: byKind, AttributeType: S}
+        - {AttributeName: byOwner, AttributeType: S}
+        - {AttributeName: byTarget, AttributeType: S}
+        - {AttributeName: byEvent, AttributeType: S}
+        - {AttributeName: byAction, AttributeType: S}
+      GlobalSecondaryIndexes:
+        - IndexName: byKind
+          KeySchema: [{AttributeName: byKind, KeyType: HASH}, {AttributeName: order, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
+        - IndexName: byOwner
+          KeySchema: [{AttributeName: byOwner, KeyType: HASH}, {AttributeName: order, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
+        - IndexName: byTarget
+          KeySchema: [{AttributeName: byTarget, KeyType: HASH}, {AttributeName: order, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
+        - IndexName: byEvent
+          KeySchema: [{AttributeName: byEvent, KeyType: HASH}, {AttributeName: order, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
+        - IndexName: byAction
+          KeySchema: [{AttributeName: byAction, KeyType: HASH}, {AttributeName: order, KeyType: RANGE}]
+          Projection: {ProjectionType: ALL}
+
+  SigningKey:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Signs access tokens. To rotate it, store "new,old".
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  ReadSigningKey:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !Ref SigningKey
+
+  DataKey:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Encrypts stored secrets. To rotate it, store "new,old".
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  ReadDataKey:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !Ref DataKey
+
+  Logs:
+    Type: AWS::Logs::LogGroup
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      RetentionInDays: !Ref LogRetentionDays
+
+  # The API and its functions. Each function's role names the kinds of item that it touches, in one
+  # statement for each DynamoDB action.
+
+  Api:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      DefaultRouteSettings:
+        ThrottlingRateLimit: !Ref ThrottleRate
+        ThrottlingBurstLimit: !Ref ThrottleBurst
+      CorsConfiguration:
+        # The list cannot be empty, and no page can have an origin under .invalid.
+        AllowOrigins: !If [HasAllowedOrigins, !Split [',', !Ref AllowedOrigins], ['https://none.invalid']]
+        AllowCredentials: true
+        AllowMethods: [GET, POST, PATCH, DELETE]
+        AllowHeaders: [authorization, content-type, x-reauth-token, x-view-as]
+        ExposeHeaders: [retry-after, www-authenticate]
+        MaxAge: 600
+
+  ReauthDetectFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reauth-detect}}
+    Properties:
+      Description: Says how an account can re-authenticate
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*]
+      Events:
+        GetReauth:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/reauth}
+        GetOwnReauth:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth-client/reauth}
+
+  ReauthVerifyFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reauth-verify}}
+    Properties:
+      Description: Checks a credential and issues a token
+      MemorySize: !Ref HashingMemorySize
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [GUESSES#*, SESSION#*]
+      Events:
+        PostReauth:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/reauth}
+        PostReauthConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/reauth/confirm}
+
+  DeleteUserFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-user}}
+    Properties:
+      Description: Deletes a user
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostDeleteUser:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/delete-user}
+        DeleteDeleteUser:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: /api/admin/delete-user}
+
+  ChangeRoleFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-role}}
+    Properties:
+      Description: Changes a user's role
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostChangeRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/change-role}
+
+  DeleteAgencyFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-agency}}
+    Properties:
+      Description: Deletes an agency
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AGENCY#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        DeleteAgenciesId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/admin/agencies/{id}'}
+
+  TransferAgencyFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: transfer-agency}}
+    Properties:
+      Description: Gives an agency to another owner
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PatchAgenciesId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/agencies/{id}'}
+
+  GeminiConfigFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: gemini-config}}
+    Properties:
+      Description: Changes the Gemini configuration
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, GEMINI#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostGeminiConfig:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/gemini-config}
+
+  AuthFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}
+    Properties:
+      Description: Sign-in and sessions
+      MemorySize: !Ref HashingMemorySize
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, ROSTER#*, SESSION#*, SIGNINS#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*, REFRESH#*, ROSTER#*, SESSION#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [CLIENT#*, SESSION#*, SIGNINS#*]
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, SIGNINS#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostAuthLogin:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/login}
+        PostV1AuthLogin:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/v1/auth/login}
+        GetAuthMe:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /auth/me}
+
+  DirectoryFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: directory}}
+    Properties:
+      Description: Lists, and the edits that need no token
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, SESSION#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AGENCY#*, AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*]
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource:
+                - !Sub ${Table.Arn}/index/byAction
+                - !Sub ${Table.Arn}/index/byEvent
+                - !Sub ${Table.Arn}/index/byKind
+                - !Sub ${Table.Arn}/index/byOwner
+                - !Sub ${Table.Arn}/index/byTarget
+      Events:
+        GetUsers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/users}
+        GetUsersId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/admin/users/{id}'}
+        PatchUsersId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/users/{id}'}
+        GetAgencies:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/agencies}
+        PostAgencies:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/agencies}
+        GetAgenciesId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/admin/agencies/{id}'}
+        PatchAgenciesIdDetails:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/agencies/{id}/details'}
+        GetGeminiConfig:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/gemini-config}
+        GetAudit:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/audit}
+
+  # Alarms
+
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties: {TopicArn: !Ref AlarmTopic, Protocol: email, Endpoint: !Ref AlarmEmail}
+
+  ReauthFailedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Re-authentications are failing. Look for REAUTH_FAILED in the audit trail.
+      Namespace: Countersign
+      MetricName: ReauthFailed
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref ReauthFailedThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ReauthFailedShareAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A large share of re-authentications is failing.
+      Metrics:
+        - Id: share
+          Expression: IF(failed + succeeded >= 10, 100 * failed / (failed + succeeded), 0)
+        - Id: failed
+          ReturnData: false
+          MetricStat:
+            Metric:
+              Namespace: Countersign
+              MetricName: ReauthFailed
+              Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+            Period: 600
+            Stat: Sum
+        - Id: succeeded
+          ReturnData: false
+          MetricStat:
+            Metric:
+              Namespace: Countersign
+              MetricName: ReauthSucceeded
+              Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+            Period: 600
+            Stat: Sum
+      EvaluationPeriods: 1
+      Threshold: !Ref ReauthFailedPercentThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  TokenInvalidAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Tokens are being replayed or guessed. Look for REAUTH_TOKEN_INVALID in the audit trail.
+      Namespace: Countersign
+      MetricName: ReauthTokenInvalid
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref TokenInvalidThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ProviderErrorAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The identity provider is down, is limiting us, or refuses our key.
+      Namespace: Countersign
+      MetricName: ProviderErrors
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref ProviderErrorThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ServerErrorAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Requests are failing. The log has each cause, by request id.
+      Namespace: Countersign
+      MetricName: ServerErrors
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref ServerErrorThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  GatewayErrorAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The API is answering 5xx. This also sees a function that cannot start.
+      Namespace: AWS/ApiGateway
+      MetricName: 5xx
+      Dimensions: [{Name: ApiId, Value: !Ref Api}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref ServerErrorThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  UndeliveredMailAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Mail could not be delivered. GET /api/admin/outbox shows why.
+      Namespace: Countersign
+      MetricName: MailUndelivered
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref UndeliveredMailThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  Dashboard:
+    Type: AWS::CloudWatch::Dashboard
+    Properties:
+      DashboardBody: !Sub |
+          {"widgets": [
+            {"type": "metric", "x": 0, "y": 0, "width": 12, "height": 6, "properties": {
+              "title": "Re-authentications", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+                ["Countersign", "ReauthSucceeded", "Stack", "${AWS::StackName}"],
+                ["Countersign", "ReauthFailed", "Stack", "${AWS::StackName}"]]}},
+            {"type": "metric", "x": 12, "y": 0, "width": 12, "height": 6, "properties": {
+              "title": "Guarded actions and refused tokens", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+                ["Countersign", "GuardedActions", "Stack", "${AWS::StackName}"],
+                ["Countersign", "ReauthTokenInvalid", "Stack", "${AWS::StackName}"]]}},
+            {"type": "metric", "x": 0, "y": 6, "width": 12, "height": 6, "properties": {
+              "title": "Errors", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+                ["Countersign", "ServerErrors", "Stack", "${AWS::StackName}"],
+                ["Countersign", "ProviderErrors", "Stack", "${AWS::StackName}"],
+                ["Countersign", "MailUndelivered", "Stack", "${AWS::StackName}"]]}},
+            {"type": "metric", "x": 12, "y": 6, "width": 12, "height": 6, "properties": {
+              "title": "Latency, p99", "region": "${AWS::Region}", "stat": "p99", "period": 300, "metrics": [
+                ["AWS/ApiGateway", "Latency", "ApiId", "${Api}"]]}},
+            {"type": "alarm", "x": 0, "y": 12, "width": 24, "height": 3, "properties": {"title": "Alarms", "alarms": [
+              "${ReauthFailedAlarm.Arn}", "${ReauthFailedShareAlarm.Arn}", "${TokenInvalidAlarm.Arn}",
+              "${ProviderErrorAlarm.Arn}", "${ServerErrorAlarm.Arn}", "${GatewayErrorAlarm.Arn}",
+              "${UndeliveredMailAlarm.Arn}"]}}
+          ]}
+
+Outputs:
+  ApiUrl:
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  TableName:
+    Value: !Ref Table
+  SigningKeyArn:
+    Value: !Ref SigningKey
+  DataKeyArn:
+    Value: !Ref DataKey
+  AlarmTopicArn:
+    Value: !Ref AlarmTopic
