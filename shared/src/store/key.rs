@@ -82,10 +82,6 @@ impl Key {
         Self(format!("{kind}#{name}"))
     }
 
-    pub(crate) fn as_str(&self) -> &str {
-        &self.0
-    }
-
     pub(super) fn to_item(&self) -> Item {
         Item::from([("pk".to_owned(), AttributeValue::S(self.0.clone()))])
     }

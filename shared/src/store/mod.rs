@@ -11,7 +11,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes, ReturnValue, ReturnValuesOnConditionCheckFailure};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub(crate) use commit::CommitError;
@@ -129,8 +128,4 @@ pub(crate) fn decode<T: DeserializeOwned>(item: Item) -> Result<T> {
     // The decoder's own message can quote the item.
     serde_dynamo::from_item(item)
         .map_err(|_| Error::internal(format!("a stored item is not a valid {}", std::any::type_name::<T>())))
-}
-
-pub(crate) fn encode(value: &impl Serialize) -> Result<AttributeValue> {
-    serde_dynamo::to_attribute_value(value).map_err(Error::internal)
 }

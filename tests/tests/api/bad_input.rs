@@ -1,0 +1,56 @@
+//! Bad input is refused by its cause, changes nothing, and leaves the token unspent.
+
+use crate::prelude::*;
+
+#[tokio::test]
+async fn every_action_names_what_is_wrong_with_a_body() {
+    for case in cases() {
+        let world = World::start().await;
+        let caller = world.person(case.role).await;
+        let (request, api) = (case.stage(&world, &caller).await, caller.sudo().await);
+        let before = world.data().await;
+        let send = async |body: &[u8]| api.raw(request.method, &request.path, body.to_vec()).await;
+        send(b"{\"userId\":").await.invalid("not valid JSON");
+        send(b"[]").await.invalid("JSON object");
+        send(b"{\"a\":\"\xff\"}").await.invalid("UTF-8");
+        send("[".repeat(10_000).as_bytes()).await.invalid("not valid JSON");
+        send(&[b' '; 65_537]).await.refused(413, "payload_too_large");
+        let fields = request.body.as_object().unwrap().keys().map(String::as_str);
+        for field in fields.chain(["reauthToken", "misspelt"]) {
+            let mut body = request.body.clone();
+            body[field] = json!([[7]]);
+            send(body.to_string().as_bytes()).await.invalid(&format!("`{field}"));
+        }
+        assert_eq!(world.data().await, before);
+        // As an editor on Windows saves it.
+        assert!(send(format!("\u{feff}{}\r\n", request.body).as_bytes()).await.status < 300, "{}", case.action);
+    }
+}
+
+#[tokio::test]
+async fn an_unknown_or_malformed_id_is_refused_before_a_token_is_asked_for() {
+    let world = World::start().await;
+    let admin = world.person("admin").await;
+    admin.post(DELETE_USER, json!({"userId": "usr_nobody"})).await.refused(404, "not_found");
+    admin.send("DELETE", "/api/admin/agencies/agc_none", Value::Null).await.refused(404, "not_found");
+    admin.post(DELETE_USER, json!({})).await.invalid("`userId` is required");
+    for id in [String::new(), "a#b".to_owned(), "x".repeat(129)] {
+        admin.post(DELETE_USER, json!({"userId": id})).await.invalid("`userId`");
+    }
+    admin.send("DELETE", "/api/admin/agencies/a%20b%00", Value::Null).await.invalid("`id`");
+    world.api.raw("POST", DELETE_USER, b"{".to_vec()).await.refused(401, "unauthorized");
+    admin.get("/api/admin/nothing").await.refused(404, "not_found");
+}
+
+#[tokio::test]
+async fn an_error_never_quotes_a_value_that_may_be_secret() {
+    let world = World::start().await;
+    let admin = world.person("admin").await;
+    for (path, body) in [
+        ("/api/admin/reauth", json!({"password": 8_675_309_123_456_u64})),
+        ("/api/admin/gemini-config", json!({"temperature": "8675309123456"})),
+        ("/auth/login", json!({"email": "8675309123456", "password": PASSWORD})),
+    ] {
+        assert!(!admin.post(path, body).await.is(400).to_string().contains("8675309123456"));
+    }
+}

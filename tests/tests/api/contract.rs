@@ -1,0 +1,48 @@
+//! The template, the OpenAPI file and the table of guarded routes describe one API.
+
+use std::collections::BTreeSet;
+
+use countersign_cli::template::Template;
+use countersign_tests::openapi;
+
+use crate::prelude::*;
+
+/// Every other route that writes must be in the table of guarded routes.
+const UNGUARDED_WRITES: &[&str] = &[
+    "POST /auth/login",
+    "POST /api/v1/auth/login",
+    "POST /api/admin/reauth",
+    "POST /api/auth-client/reauth/confirm",
+    "POST /api/admin/agencies",
+    "PATCH /api/admin/agencies/{id}/details",
+    "PATCH /api/admin/users/{id}",
+];
+
+fn routes() -> BTreeSet<String> {
+    Template::load().unwrap().routes().map(|route| format!("{} {}", route.method, route.path)).collect()
+}
+
+#[test]
+fn the_openapi_file_has_the_templates_routes() {
+    assert_eq!(
+        openapi::operations().map(|(method, path, _)| format!("{method} {path}")).collect::<BTreeSet<_>>(),
+        routes()
+    );
+}
+
+#[test]
+fn every_route_that_writes_is_tested_as_guarded_or_known_not_to_be() {
+    let mut known: BTreeSet<_> = cases().iter().map(|case| format!("{} {}", case.method, case.route)).collect();
+    known.extend(UNGUARDED_WRITES.iter().map(|route| (*route).to_owned()));
+    assert_eq!(known, routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
+}
+
+#[tokio::test]
+async fn cors_admits_only_the_allowed_origins() {
+    let world = World::with(&[("ALLOWED_ORIGINS", "https://app.example.com")]).await;
+    for (origin, allowed) in [("https://app.example.com", true), ("https://app.example.com.example.net", false)] {
+        let answer = world.api.with("origin", origin).raw("OPTIONS", DELETE_USER, Vec::new()).await;
+        assert_eq!(answer.header("access-control-allow-origin") == origin, allowed);
+        assert_eq!(answer.header("access-control-allow-headers").contains("x-reauth-token"), allowed);
+    }
+}

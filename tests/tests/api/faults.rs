@@ -1,0 +1,78 @@
+//! What the caller is told when DynamoDB fails. It is never more than is known to be true.
+
+use crate::prelude::*;
+
+const TRANSACT: &str = "TransactWriteItems";
+const DENIED: Fault = Fault::Error(400, "AccessDeniedException");
+
+#[tokio::test]
+async fn a_token_that_cannot_be_stored_is_a_500_and_costs_no_guess() {
+    let world = World::start().await;
+    let admin = world.person("admin").await;
+    world.proxy.fail(TRANSACT, "TOKEN", usize::MAX, DENIED);
+    for _ in 0..6 {
+        let body = admin.confirm(json!({"password": PASSWORD})).await.refused(500, "internal_error");
+        assert_eq!(body["message"], "Could not issue re-authentication token");
+    }
+    assert!(world.items("TOKEN").await.is_empty());
+    assert_eq!(world.metric("ServerErrors"), 6);
+}
+
+#[tokio::test]
+async fn a_token_that_cannot_be_updated_allows_nothing() {
+    for case in cases() {
+        let world = World::start().await;
+        let caller = world.person(case.role).await;
+        let (request, api) = (case.stage(&world, &caller).await, caller.sudo().await);
+        let before = world.data().await;
+        world.proxy.fail(TRANSACT, "TOKEN", usize::MAX, DENIED);
+        let status = if case.is_self_service() { 401 } else { 403 };
+        let body = request.send(&api).await.refused(status, "reauth_token_unverified");
+        assert_eq!(body["message"], "Failed to validate re-authentication token");
+        assert_eq!(world.last_audit().await["details"]["reason"], "unverified");
+        assert_eq!(world.data().await, before);
+    }
+}
+
+#[tokio::test]
+async fn a_guess_that_cannot_be_counted_is_not_checked() {
+    let world = World::start().await;
+    let admin = world.person("admin").await;
+    world.proxy.fail("UpdateItem", "GUESSES", usize::MAX, DENIED);
+    for password in [PASSWORD, "wrong"] {
+        admin.confirm(json!({"password": password})).await.refused(500, "internal_error");
+    }
+}
+
+#[tokio::test]
+async fn passing_trouble_is_retried_and_lasting_trouble_leaves_the_token_unspent() {
+    let faults = [
+        Fault::Cancelled("TransactionConflict"),
+        Fault::Cancelled("ThrottlingError"),
+        Fault::Error(400, "ThrottlingException"),
+    ];
+    join_all(faults.map(async |fault| {
+        let world = World::start().await;
+        let (api, user) = (world.person("admin").await.sudo().await, world.passwordless("user").await);
+        world.proxy.fail(TRANSACT, "TOKEN", usize::MAX, fault.clone());
+        delete(&api, &user).await.refused(503, "unavailable");
+        world.proxy.fail(TRANSACT, "TOKEN", 2, fault);
+        delete(&api, &user).await.is(200);
+    }))
+    .await;
+}
+
+#[tokio::test]
+async fn a_lost_reply_is_a_success_once_or_an_unknown_outcome() {
+    let world = World::start().await;
+    let admin = world.person("admin").await;
+    for (lost, status) in [(1, 200), (usize::MAX, 503)] {
+        let (api, user) = (admin.sudo().await, world.passwordless("user").await);
+        world.proxy.fail(TRANSACT, "TOKEN", lost, Fault::LostReply);
+        let body = delete(&api, &user).await.is(status);
+        assert_eq!(body["error"] == "outcome_unknown", status == 503);
+        world.proxy.heal();
+        delete(&api, &user).await.refused(403, "reauth_token_used");
+    }
+    assert_eq!(world.audit("action.delete_user").await.len(), 2);
+}

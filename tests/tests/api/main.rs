@@ -1,0 +1,28 @@
+//! The API from outside, over HTTP. One binary, because each further one costs a link of the SDK.
+
+mod actions;
+mod bad_input;
+mod contract;
+mod faults;
+mod races;
+mod tokens;
+mod verify;
+
+mod prelude {
+    pub use countersign_tests::guarded::{cases, intent_of};
+    pub use countersign_tests::proxy::Fault;
+    pub use countersign_tests::{Answer, Checked, PASSWORD, Person, World};
+    pub use futures_util::future::join_all;
+    pub use serde_json::{Value, json};
+
+    pub const DELETE_USER: &str = "/api/admin/delete-user";
+    pub const CHANGE_ROLE: &str = "/api/admin/change-role";
+
+    pub fn count(answers: &[Answer], status: u16) -> usize {
+        answers.iter().filter(|answer| answer.status == status).count()
+    }
+
+    pub async fn delete(api: &countersign_tests::Api, user: &Person) -> Answer {
+        api.post(DELETE_USER, json!({"userId": user.id})).await
+    }
+}
