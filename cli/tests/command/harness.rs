@@ -1,0 +1,113 @@
+//! Runs the command, and keeps a `dev` running for it.
+
+use std::collections::BTreeMap;
+use std::process::Stdio;
+use std::time::Duration;
+
+use countersign_cli::client::{Answer, Client};
+use countersign_cli::local::DEMO_PASSWORD;
+use serde_json::{Value, json};
+use tokio::io::{AsyncBufReadExt, BufReader};
+use tokio::process::{Child, Command};
+use tokio::time::timeout;
+
+/// Only so that a hung command fails its test and does not hang it.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// With no terminal, and nothing of this process's environment that could lead it to AWS.
+pub fn countersign(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_countersign"));
+    command.args(arguments).env_clear().env("AWS_EC2_METADATA_DISABLED", "true");
+    command.stdin(Stdio::null()).kill_on_drop(true);
+    command
+}
+
+#[derive(Debug)]
+pub struct Finished {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub async fn run(command: &mut Command) -> Finished {
+    let output = timeout(PATIENCE, command.kill_on_drop(true).output()).await.expect("the command to end").unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Finished { code: output.status.code(), stdout, stderr }
+}
+
+impl Finished {
+    #[track_caller]
+    pub fn success(self) -> String {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn assert_failure(&self, code: i32, cause: &str) {
+        assert_eq!(self.code, Some(code), "{self:?}");
+        assert!(self.stderr.contains(cause) && self.stdout.is_empty(), "expected {cause:?}: {self:?}");
+    }
+}
+
+/// Killed when it is dropped.
+pub struct Dev {
+    pub client: Client,
+    pub dynamodb: String,
+    pub env: BTreeMap<String, String>,
+    process: Child,
+}
+
+impl Dev {
+    pub async fn start() -> Self {
+        Self::spawn(&mut Self::command()).await
+    }
+
+    pub fn command() -> Command {
+        countersign(&["dev", "--json", "--port", "0"])
+    }
+
+    pub async fn spawn(command: &mut Command) -> Self {
+        let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
+        let (mut stdout, mut line) = (BufReader::new(process.stdout.as_mut().unwrap()), String::new());
+        timeout(PATIENCE, stdout.read_line(&mut line)).await.expect("dev to start").unwrap();
+        let greeting: Value = serde_json::from_str(&line).expect("a first line of JSON");
+        Self {
+            client: Client::new(greeting["url"].as_str().unwrap()).unwrap(),
+            dynamodb: greeting["dynamodb"].as_str().unwrap().to_owned(),
+            env: serde_json::from_value(greeting["env"].clone()).unwrap(),
+            process,
+        }
+    }
+
+    /// Gives it no chance to tidy up.
+    pub async fn kill(mut self) {
+        self.process.kill().await.unwrap();
+    }
+
+    pub fn port(&self) -> &str {
+        self.client.url.rsplit(':').next().unwrap()
+    }
+
+    /// A command with the environment that this instance printed.
+    pub fn countersign(&self, arguments: &[&str]) -> Command {
+        let mut command = countersign(arguments);
+        command.envs(&self.env);
+        command
+    }
+
+    pub async fn sign_in(&self, email: &str, password: &str) -> Answer {
+        self.client.post("/api/v1/auth/login", json!({"email": email, "password": password})).await.unwrap()
+    }
+
+    pub async fn admin(&self) -> Client {
+        self.client.signed_in(&self.sign_in("admin@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap())
+    }
+}
+
+#[track_caller]
+pub fn assert_in_order(text: &str, parts: &[&str]) {
+    parts.iter().fold(text, |rest, part| match rest.split_once(part) {
+        Some((_, rest)) => rest,
+        None => panic!("{part:?} is missing or out of order in:\n{text}"),
+    });
+}

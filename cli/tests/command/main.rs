@@ -1,0 +1,10 @@
+//! The `countersign` binary, run as a person runs it.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod demo;
+mod dev;
+mod event;
+mod harness;
+mod readme;
+mod seed_admin;

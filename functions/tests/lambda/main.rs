@@ -1,0 +1,11 @@
+//! The real Lambda binaries, and their agreement with `template.yaml` and `events/`.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod alarm;
+mod configuration;
+mod contents;
+mod drift;
+mod harness;
+mod payloads;
+mod samples;

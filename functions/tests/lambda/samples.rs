@@ -1,0 +1,101 @@
+//! Every binary answers its file in `events/`.
+
+use std::collections::BTreeSet;
+
+use countersign_tests::lambda::Lambda;
+use serde_json::{Value, json};
+
+use crate::harness::{Harness, all_functions, assert_refused, binary, body, http_functions, printed, sample};
+
+/// Judges the whole answer, given the live event, so that it suits a function without routes too.
+type Expectation = fn(event: &Value, answer: &Value) -> bool;
+
+#[rustfmt::skip]
+const EXPECTATIONS: &[(&str, Expectation)] = &[
+    ("auth", |event, answer| ok(answer, "/admin/email") == body(event)["email"] && ok(answer, "/accessToken").is_string()),
+    ("change-role", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/role") == "reviewer"),
+    ("delete-agency", |event, answer| ok(answer, "/id") == event["pathParameters"]["id"] && ok(answer, "/deleted") == true),
+    ("delete-user", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/deleted") == true),
+    ("directory", |_, answer| ok(answer, "/items/0/email").is_string()),
+    ("gemini-config", |_, answer| ok(answer, "/model") == "gemini-2.5-pro" && ok(answer, "/apiKeyLast4") == "7f3a"),
+    ("reauth-detect", |_, answer| ok(answer, "/authMethod") == "password" && ok(answer, "/hasPassword") == true),
+    ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),
+    ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
+];
+
+/// A part of the body of an answer that must be a 200.
+fn ok(answer: &Value, pointer: &str) -> Value {
+    assert_eq!(answer["statusCode"], 200, "{answer}");
+    body(answer).pointer(pointer).cloned().unwrap_or_else(|| panic!("no {pointer} in {answer}"))
+}
+
+#[track_caller]
+pub fn assert_expected(function: &str, event: &Value, answer: &Value) {
+    let (_, expectation) = EXPECTATIONS.iter().find(|(name, _)| *name == function).expect("an expectation");
+    assert!(expectation(event, answer), "{function} answered {answer}");
+}
+
+#[test]
+fn every_function_has_an_expectation() {
+    assert_eq!(EXPECTATIONS.iter().map(|(function, _)| *function).collect::<BTreeSet<_>>(), all_functions());
+}
+
+#[tokio::test]
+async fn every_binary_answers_its_live_sample() {
+    let harness = Harness::start().await;
+    for function in all_functions() {
+        let event = harness.live_event(function).await;
+        let answer = harness.lambda(function).await.invoke(&event).await.expect(function);
+        assert_expected(function, &event, &answer);
+    }
+}
+
+#[tokio::test]
+async fn an_untouched_sample_opens_nothing() {
+    let harness = Harness::start().await;
+    for function in http_functions() {
+        let answer = harness.lambda(function).await.invoke(&sample(function)).await.expect(function);
+        let code = if function == "auth" { "invalid_credentials" } else { "unauthorized" };
+        assert_refused(function, &answer, 401, code);
+    }
+}
+
+#[tokio::test]
+async fn a_token_from_one_process_is_spent_in_another_and_refused_in_a_third() {
+    let harness = Harness::start().await;
+    let verify = harness.live_event("reauth-verify").await;
+    let issued = harness.lambda("reauth-verify").await.invoke(&verify).await.unwrap();
+    let mut delete = sample("delete-user");
+    delete["headers"]["authorization"] = verify["headers"]["authorization"].clone();
+    delete["body"] = json!({"userId": body(&verify)["target"], "reauthToken": ok(&issued, "/token")}).to_string().into();
+
+    let deleted = harness.lambda("delete-user").await.invoke(&delete).await.unwrap();
+    assert_expected("delete-user", &delete, &deleted);
+    let replayed = harness.lambda("delete-user").await.invoke(&delete).await.unwrap();
+    assert_refused("delete-user", &replayed, 403, "reauth_token_used");
+}
+
+#[tokio::test]
+async fn no_secret_is_printed_at_the_most_talkative_level() {
+    let harness = Harness::start().await;
+    let mut env = harness.stack.env.clone();
+    env.set("LOG_LEVEL", "trace");
+    env.set("RUST_LOG", "trace");
+    env.set("AWS_LAMBDA_LOG_LEVEL", "TRACE");
+    for function in http_functions() {
+        let event = harness.live_event(function).await;
+        let mut lambda = Lambda::start(&binary(function), &env).await.unwrap();
+        let answer = lambda.invoke(&event).await.expect(function);
+        let log = printed(lambda).await;
+        assert!(log.contains(r#""level":"DEBUG""#), "{function} ignored LOG_LEVEL: {log}");
+
+        let places = [event["headers"].clone(), body(&event), body(&answer), json!(env.0)];
+        let headers = ["authorization", "x-reauth-token"];
+        let fields = ["password", "apiKey", "token", "reauthToken", "accessToken", "refreshToken"];
+        for name in headers.into_iter().chain(fields).chain(["SIGNING_KEY", "DATA_KEY"]) {
+            for secret in places.iter().filter_map(|place| place[name].as_str()) {
+                assert!(!log.contains(secret.trim_start_matches("Bearer ")), "{function} printed {name}: {log}");
+            }
+        }
+    }
+}
