@@ -11,7 +11,8 @@ servers:
   - {url: 'http://localhost:8700', description: countersign dev}
 security: [{bearer: []}, {cookie: []}]
 tags:
-  - {name: Sessions, description: Signing in.}
+  - {name: Sessions, description: Signing in and out.}
+  - {name: Password reset, description: Setting a password by a mailed link.}
   - {name: Re-authentication, description: Earning a token.}
   - {name: Guarded actions, description: Each spends a token.}
   - {name: Directory, description: Reads and edits that need a session but no token.}
@@ -57,6 +58,73 @@ paths:
         '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/refresh:
+    post:
+      operationId: refreshCookies
+      summary: Trade the refresh cookie for new cookies
+      tags: [Sessions]
+      security: [{refreshCookie: []}]
+      responses:
+        '200':
+          description: Refreshed. The tokens are only in the cookies.
+          headers:
+            Set-Cookie: {description: The access cookie and the refresh cookie., schema: {type: string}}
+          content: {application/json: {schema: {$ref: '#/components/schemas/CookieSession'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v1/auth/refresh:
+    post:
+      operationId: refresh
+      summary: Trade a refresh token for new tokens
+      tags: [Sessions]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Refresh'}}}}
+      responses:
+        '200':
+          description: Refreshed.
+          content: {application/json: {schema: {$ref: '#/components/schemas/BearerSession'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/logout:
+    post:
+      operationId: signOut
+      summary: End this session
+      tags: [Sessions]
+      responses:
+        '204':
+          description: Signed out.
+          headers:
+            Set-Cookie: {description: Clears both cookies., schema: {type: string}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/logout-all:
+    post:
+      operationId: signOutEverywhere
+      summary: End all of the caller's sessions
+      tags: [Sessions]
+      responses:
+        '204':
+          description: Signed out everywhere.
+          headers:
+            Set-Cookie: {description: Clears both cookies., schema: {type: string}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /auth/me:
     get:
       operationId: getMe
@@ -69,6 +137,82 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/Me'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/sessions:
+    get:
+      operationId: listSessions
+      summary: List the caller's live sessions
+      tags: [Sessions]
+      responses:
+        '200':
+          description: All of them, on one page.
+          content: {application/json: {schema: {$ref: '#/components/schemas/SessionPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/sessions/{id}:
+    delete:
+      operationId: endSession
+      summary: End one of the caller's sessions
+      tags: [Sessions]
+      parameters: [{$ref: '#/components/parameters/SessionId'}]
+      responses:
+        '204':
+          description: The session has ended.
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /auth/forgot-password:
+    post:
+      operationId: forgotPassword
+      summary: Ask for a reset link
+      tags: [Password reset]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ForgotPassword'}}}}
+      responses:
+        '200':
+          description: The same answer whether or not the address has an account.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Message'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/validate-reset-token:
+    get:
+      operationId: validateResetToken
+      summary: Check a link's token without spending it
+      tags: [Password reset]
+      security: []
+      parameters: [{name: token, in: query, required: true, schema: {$ref: '#/components/schemas/ResetToken'}}]
+      responses:
+        '200':
+          description: The token is live.
+          content: {application/json: {schema: {$ref: '#/components/schemas/LiveResetToken'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/reset-password:
+    post:
+      operationId: resetPassword
+      summary: Set a password and end the account's sessions
+      tags: [Password reset]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ResetPassword'}}}}
+      responses:
+        '200':
+          description: The password is set.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Message'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -182,6 +326,23 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/user-status:
+    post:
+      operationId: setUserStatus
+      summary: Activate or deactivate a user
+      tags: [Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SetUserStatus'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/User'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /api/admin/users:
     get:
@@ -200,6 +361,21 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createUser
+      summary: Create a user and mail them a link to set a password
+      tags: [Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CreateUser'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/User'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -393,6 +569,25 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/outbox:
+    get:
+      operationId: listOutbox
+      summary: List queued and delivered mail, newest first
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/Limit'}
+        - {$ref: '#/components/parameters/Cursor'}
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: A page of messages, without their bodies.
+          content: {application/json: {schema: {$ref: '#/components/schemas/OutboxPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
 components:
   securitySchemes:
@@ -402,10 +597,16 @@ components:
       in: cookie
       name: __Host-countersign_access
       description: With a `CookieDomain`, the name begins `__Secure-`. A write also needs an allowed `Origin`.
+    refreshCookie:
+      type: apiKey
+      in: cookie
+      name: __Host-countersign_refresh
+      description: Named like the access cookie. The request also needs an allowed `Origin`.
 
   parameters:
     UserId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}, example: usr_tech}
     AgencyId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}, example: agc_north}
+    SessionId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 50}}
     Cursor: {name: cursor, in: query, description: The previous page's `nextCursor`., schema: {type: string}}
     ReauthToken:
@@ -436,7 +637,7 @@ components:
       description: The configuration. A field that was never set is null.
       content: {application/json: {schema: {$ref: '#/components/schemas/GeminiConfig'}}}
     Invalid:
-      description: The input is malformed. The message names the field.
+      description: The input is malformed, the password weak or the link dead. The message says which.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     Unauthorized:
       description: No live session, a wrong credential, or a guarded action without a token.
@@ -491,6 +692,8 @@ components:
     Method: {type: string, enum: [passkey, totp, recovery_code, password, email_code, email_confirmation]}
     Methods: {type: array, items: {$ref: '#/components/schemas/Method'}, uniqueItems: true, description: Best first.}
     Token: {type: string, format: uuid}
+    RefreshToken: {type: string, pattern: '^[0-9a-f]{64}$'}
+    ResetToken: {type: string, pattern: '^[0-9a-f]{64}$', description: From the fragment of a mailed link.}
     TokenLife: {type: integer, minimum: 30, maximum: 300}
     PresentedToken: {type: [string, 'null'], description: 'The token, unless the `x-reauth-token` header has it.'}
 
@@ -503,6 +706,28 @@ components:
         password: {$ref: '#/components/schemas/Password'}
         remember_me: {type: [boolean, 'null'], description: Also accepted as `rememberMe`.}
       examples: [{email: admin@example.com, password: lantern mosaic tide}]
+    Refresh:
+      type: object
+      additionalProperties: false
+      required: [refreshToken]
+      properties:
+        refreshToken: {$ref: '#/components/schemas/RefreshToken'}
+      examples: [{refreshToken: 0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef}]
+    ForgotPassword:
+      type: object
+      additionalProperties: false
+      required: [email]
+      properties:
+        email: {$ref: '#/components/schemas/Email'}
+      examples: [{email: sam@example.com}]
+    ResetPassword:
+      type: object
+      additionalProperties: false
+      required: [token, password]
+      properties:
+        token: {$ref: '#/components/schemas/ResetToken'}
+        password: {type: string, minLength: 12, maxLength: 1024}
+      examples: [{token: 0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef, password: copper meadow sail}]
     Verify:
       description: Exactly one credential, and any parts of the intent that the token should be bound to.
       type: object
@@ -534,6 +759,25 @@ components:
         role: {$ref: '#/components/schemas/Role'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{userId: usr_tech, role: pm}]
+    CreateUser:
+      type: object
+      additionalProperties: false
+      required: [email, role]
+      properties:
+        email: {$ref: '#/components/schemas/Email'}
+        name: {type: [string, 'null'], minLength: 1, maxLength: 200}
+        role: {$ref: '#/components/schemas/Role'}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{email: noor@example.com, name: Noor, role: tech}]
+    SetUserStatus:
+      type: object
+      additionalProperties: false
+      required: [userId, status]
+      properties:
+        userId: {$ref: '#/components/schemas/Id'}
+        status: {type: string, enum: [active, deactivated]}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{userId: usr_tech, status: deactivated}]
     DeleteAgency:
       type: object
       additionalProperties: false
@@ -638,8 +882,34 @@ components:
       required: [accessToken, refreshToken, admin]
       properties:
         accessToken: {type: string}
-        refreshToken: {type: string, pattern: '^[0-9a-f]{64}$'}
+        refreshToken: {$ref: '#/components/schemas/RefreshToken'}
         admin: {$ref: '#/components/schemas/User'}
+    Session:
+      type: object
+      additionalProperties: false
+      required: [id, current, browser, system, deviceType, ip, createdAt, lastActiveAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        current: {type: boolean, description: Whether this request came from it.}
+        browser: {type: [string, 'null']}
+        system: {type: [string, 'null']}
+        deviceType: {type: string, enum: [desktop, mobile, other]}
+        ip: {type: [string, 'null']}
+        createdAt: {type: string, format: date-time}
+        lastActiveAt: {type: string, format: date-time}
+    Message:
+      type: object
+      additionalProperties: false
+      required: [message]
+      properties:
+        message: {type: string, minLength: 1}
+    LiveResetToken:
+      type: object
+      additionalProperties: false
+      required: [valid, email]
+      properties:
+        valid: {const: true}
+        email: {$ref: '#/components/schemas/Email'}
     Me:
       type: object
       additionalProperties: false
@@ -750,6 +1020,20 @@ components:
         userAgent: {type: [string, 'null']}
         tokenId: {type: [string, 'null'], description: Links an action to its re-authentication. It is not the token.}
         details: {type: object}
+    OutboxItem:
+      type: object
+      additionalProperties: false
+      required: [id, kind, event, to, state, attempts, lastError, createdAt, finishedAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        kind: {const: mail}
+        event: {type: string}
+        to: {$ref: '#/components/schemas/Email'}
+        state: {type: string, enum: [pending, sent, failed]}
+        attempts: {type: integer, minimum: 0}
+        lastError: {type: [string, 'null']}
+        createdAt: {type: string, format: date-time}
+        finishedAt: {type: [string, 'null'], format: date-time}
     UserPage:
       type: object
       additionalProperties: false
@@ -770,4 +1054,18 @@ components:
       required: [items, nextCursor]
       properties:
         items: {type: array, items: {$ref: '#/components/schemas/AuditRecord'}}
+        nextCursor: {type: [string, 'null']}
+    SessionPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Session'}, maxItems: 5}
+        nextCursor: {type: 'null'}
+    OutboxPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/OutboxItem'}}
         nextCursor: {type: [string, 'null']}
