@@ -8,6 +8,14 @@ Parameters:
     Default: x86_64
     AllowedValues: [x86_64, arm64]
     Description: Give the same value to sam build and to sam deploy.
+  MailFrom:
+    Type: String
+    AllowedPattern: ^[^@\s<>]+@[^@\s<>]+$
+    Description: The address that mail comes from. SES must have verified it or its domain.
+  SmtpUrlSecretArn:
+    Type: String
+    Default: ''
+    Description: A Secrets Manager secret that holds an smtps:// or smtp:// URL. Empty sends through SES.
   SiteUrl:
     Type: String
     Default: ''
@@ -110,6 +118,8 @@ Parameters:
 
 Conditions:
   HasAllowedOrigins: !Not [!Equals [!Ref AllowedOrigins, '']]
+  HasSiteUrl: !Not [!Equals [!Ref SiteUrl, '']]
+  UsesSmtp: !Not [!Equals [!Ref SmtpUrlSecretArn, '']]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, '']]
 
 Globals:
@@ -521,12 +531,58 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/gemini-config}
 
-  AuthFunction:
+  CreateUserFunction:
     Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: create-user}}
     Properties:
-      Description: Sign-in and sessions
-      MemorySize: !Ref HashingMemorySize
+      Description: Creates a user
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, RESET#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SIGNINS#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostUsers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/users}
+
+  SetUserStatusFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: set-user-status}}
+    Properties:
+      Description: Deactivates or reactivates a user
       Policies:
         - !Ref ReadSigningKey
         - Statement:
@@ -535,7 +591,55 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, ROSTER#*, SESSION#*, SIGNINS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [GUESSES#*, SIGNINS#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+      Events:
+        PostUserStatus:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/user-status}
+
+  AuthFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}
+    Properties:
+      Description: Sign-in and sessions
+      MemorySize: !Ref HashingMemorySize
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -547,20 +651,20 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*, REFRESH#*, ROSTER#*, SESSION#*]
+                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, DECOY#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [CLIENT#*, SESSION#*, SIGNINS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, RESETS#*, SESSION#*, SIGNINS#*]
             - Effect: Allow
               Action: dynamodb:DeleteItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [SESSION#*, SIGNINS#*]
+                  dynamodb:LeadingKeys: [RESET#*, SESSION#*, SIGNINS#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostAuthLogin:
@@ -572,6 +676,33 @@ Resources:
         GetAuthMe:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /auth/me}
+        PostAuthRefresh:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/refresh}
+        PostV1AuthRefresh:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/v1/auth/refresh}
+        PostAuthLogout:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/logout}
+        PostAuthLogoutAll:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/logout-all}
+        GetAuthSessions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /auth/sessions}
+        DeleteAuthSessionsId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/auth/sessions/{id}'}
+        PostAuthForgotPassword:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/forgot-password}
+        GetAuthValidateResetToken:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /auth/validate-reset-token}
+        PostAuthResetPassword:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/reset-password}
 
   DirectoryFunction:
     Type: AWS::Serverless::Function
@@ -642,6 +773,82 @@ Resources:
         GetAudit:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/audit}
+        GetOutbox:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/outbox}
+
+  # The outbox
+
+  OutboxFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: outbox}}
+    Properties:
+      Description: Delivers queued mail
+      Timeout: 90
+      Environment:
+        Variables:
+          SITE_URL: !If [HasSiteUrl, !Ref SiteUrl, !Sub 'https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}']
+          MAIL_FROM: !Ref MailFrom
+          SMTP_URL_SECRET_ARN: !Ref SmtpUrlSecretArn
+          SMTP_URL: ''
+          AWS_ENDPOINT_URL_SESV2: ''
+      Policies:
+        - !Ref ReadDataKey
+        - !Ref SendMail
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [OUTBOX#*]
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [OUTBOX#*]
+      Events:
+        Queued:
+          Type: DynamoDB
+          Properties:
+            Stream: !GetAtt Table.StreamArn
+            StartingPosition: TRIM_HORIZON
+            BatchSize: 10
+            MaximumRetryAttempts: 10
+            BisectBatchOnFunctionError: true
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"pk": {"S": [{"prefix": "OUTBOX#"}]}}}}'
+            DestinationConfig:
+              OnFailure: {Type: SQS, Destination: !GetAtt OutboxFailures.Arn}
+
+  SendMail:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - !If
+            - UsesSmtp
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Ref SmtpUrlSecretArn
+            # In the SES sandbox, a recipient is an identity too.
+            - Effect: Allow
+              Action: ses:SendEmail
+              Resource:
+                - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
+              Condition:
+                StringEquals: {ses:FromAddress: !Ref MailFrom}
+
+  OutboxFailures:
+    Type: AWS::SQS::Queue
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
 
   # Alarms
 
@@ -774,6 +981,21 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
+  OutboxFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The stream gave up on a batch. Its entries are still pending in GET /api/admin/outbox.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{Name: QueueName, Value: !GetAtt OutboxFailures.QueueName}]
+      Statistic: Maximum
+      Period: 600
+      EvaluationPeriods: 1
+      Threshold: !Ref UndeliveredMailThreshold
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
@@ -798,7 +1020,7 @@ Resources:
             {"type": "alarm", "x": 0, "y": 12, "width": 24, "height": 3, "properties": {"title": "Alarms", "alarms": [
               "${ReauthFailedAlarm.Arn}", "${ReauthFailedShareAlarm.Arn}", "${TokenInvalidAlarm.Arn}",
               "${ProviderErrorAlarm.Arn}", "${ServerErrorAlarm.Arn}", "${GatewayErrorAlarm.Arn}",
-              "${UndeliveredMailAlarm.Arn}"]}}
+              "${UndeliveredMailAlarm.Arn}", "${OutboxFailuresAlarm.Arn}"]}}
           ]}
 
 Outputs:

@@ -36,6 +36,11 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
             &caller.post("/api/admin/agencies", json!({"name": "Sample agency"})).await?.field("id")?,
         );
     }
+    if wants("out_sample") {
+        client.post("/auth/forgot-password", json!({"email": email})).await?.field("message")?;
+        let outbox = caller.get("/api/admin/outbox?limit=1").await?;
+        event = event.replace("out_sample", outbox.body["items"][0]["id"].as_str().context("no mail was queued")?);
+    }
     const SAMPLE_TOKEN: &str = "00000000-0000-4000-8000-000000000000";
     if wants(SAMPLE_TOKEN) {
         let issued = caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?;

@@ -17,5 +17,6 @@ pub static FUNCTION: Function = Function::new(
         Route::new("PATCH", "/api/admin/agencies/{id}/details", |context| ok(directory::edit_agency(context))),
         Route::new("GET", "/api/admin/gemini-config", |context| ok(directory::gemini(context))),
         Route::new("GET", "/api/admin/audit", |context| ok(directory::audit(context))),
+        Route::new("GET", "/api/admin/outbox", |context| ok(directory::outbox(context))),
     ],
 );

@@ -4,6 +4,7 @@
 pub mod actions;
 pub mod auth;
 pub mod directory;
+pub mod outbox;
 pub mod reauth_detect;
 pub mod reauth_verify;
 
@@ -21,6 +22,8 @@ pub static FUNCTIONS: &[&Function] = &[
     &actions::delete_agency::FUNCTION,
     &actions::transfer_agency::FUNCTION,
     &actions::gemini_config::FUNCTION,
+    &actions::create_user::FUNCTION,
+    &actions::set_user_status::FUNCTION,
     &auth::FUNCTION,
     &directory::FUNCTION,
 ];

@@ -78,10 +78,11 @@ impl Account {
         json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": self.attributes.0})
     }
 
-    pub fn creation(&self) -> Result<[Write; 2]> {
+    pub fn creation(&self) -> Result<[Write; 3]> {
         let account = Write::put(self.key(), self)?.only_if(Condition::IS_NEW);
         let account = account.listed_in_shard_of(Index::Kind, LIST).ordered_by(self.email.to_string());
-        Ok([account, self.claim(&self.email)?])
+        // Failed sign-ins from before the account existed are not its own.
+        Ok([account, self.claim(&self.email)?, Write::delete(Key::sign_ins(&self.email))])
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
@@ -100,6 +101,19 @@ impl Account {
         self.ending_sessions(now).set("role", role)
     }
 
+    /// Reactivating also lifts the locks. A status that stays as it is voids nothing.
+    pub fn status_change(&self, status: Status, now: Timestamp) -> Result<Vec<Write>> {
+        let change = match status == self.status {
+            true => self.unchanged(),
+            false => self.ending_sessions(now).set_record("status", &status)?,
+        };
+        Ok([change].into_iter().chain(self.unlocking().into_iter().filter(|_| status == Status::Active)).collect())
+    }
+
+    pub(crate) fn unlocking(&self) -> [Write; 2] {
+        [Write::delete(Key::sign_ins(&self.email)), Write::delete(Key::guesses(&self.id))]
+    }
+
     pub fn require_active_owner(&self) -> Result<()> {
         match self.status {
             Status::Active => Ok(()),
@@ -115,12 +129,18 @@ impl Account {
         Write::on(self.key()).only_if(self.same_epoch())
     }
 
-    pub(crate) fn security_change(&self) -> Write {
-        self.unchanged().set("securityEpoch", self.security_epoch + 1)
+    pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
+        self.signing_out(now).set("securityEpoch", self.security_epoch + 1)
     }
 
-    pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
-        self.security_change().add("sessionEpoch", 1).set("sessionsEndedAt", now)
+    /// Ends every session, and leaves reset links alone.
+    pub(crate) fn signing_out(&self, now: Timestamp) -> Write {
+        self.unchanged().add("sessionEpoch", 1).set("sessionsEndedAt", now)
+    }
+
+    /// As `unchanged`, and nothing has ended all of the account's sessions.
+    pub(crate) fn sessions_stand(&self) -> Write {
+        self.unchanged().only_if(Condition::equals("sessionEpoch", self.session_epoch))
     }
 
     fn claim(&self, email: &Email) -> Result<Write> {

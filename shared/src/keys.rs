@@ -60,7 +60,15 @@ impl ManagedSecret {
         Ok(Self { variable, source })
     }
 
-    pub(crate) async fn no_older_than(&self, age: Duration) -> Result<Arc<Secret>, ConfigError> {
+    pub(crate) fn is_set(&self) -> bool {
+        !matches!(self.source, Source::Unset)
+    }
+
+    pub(crate) async fn current(&self) -> Result<Arc<Secret>, ConfigError> {
+        self.no_older_than(CACHE_LIFE).await
+    }
+
+    async fn no_older_than(&self, age: Duration) -> Result<Arc<Secret>, ConfigError> {
         let variable = self.variable;
         let (client, arn, cached) = match &self.source {
             Source::Unset => {

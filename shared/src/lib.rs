@@ -48,11 +48,15 @@ pub mod metrics;
 #[doc(hidden)]
 pub mod operator;
 #[doc(hidden)]
+pub mod outbox;
+#[doc(hidden)]
 pub mod password;
 #[doc(hidden)]
 pub mod policy;
 #[doc(hidden)]
 pub mod reauth;
+#[doc(hidden)]
+pub mod reset;
 #[doc(hidden)]
 pub mod secret;
 #[doc(hidden)]

@@ -53,6 +53,15 @@ impl Operator<'_> {
         Ok(self.0.commit(Transaction::of([write]), self.record("operator.allow_email_confirmation")).await?)
     }
 
+    /// Lifts the locks on signing in and on re-authenticating. The status stays as it is.
+    pub async fn unlock(&self, email: &Email) -> Result<Account> {
+        let account = self.find(email).await?;
+        self.0
+            .commit(Transaction::of(account.unlocking()), self.record("operator.unlock").on_user(&account.id))
+            .await?;
+        Ok(account)
+    }
+
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
         let claim: EmailClaim = self.0.store.get(Key::email(email)).await?.ok_or_else(missing)?;
@@ -69,8 +78,6 @@ impl Operator<'_> {
         account.has_password = password.is_some();
         let mut transaction = Transaction::of(also);
         transaction.extend(account.creation()?);
-        // Failed sign-ins from before the account existed are not its own.
-        transaction.add(Write::delete(Key::sign_ins(&account.email)));
         transaction
             .extend(password.map(|hash| Credentials::default().with_password(hash).save(&account.id)).transpose()?);
         let record =

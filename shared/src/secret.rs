@@ -27,6 +27,11 @@ impl Secret {
         Ok(Self(hex::encode(random_bytes::<32>()?)))
     }
 
+    /// A hexadecimal token in its one form, however it was copied.
+    pub(crate) fn pasted_hex(&self) -> Self {
+        Self(crate::input::tidy(&self.0).to_ascii_lowercase())
+    }
+
     pub(crate) fn digest(&self) -> Digest {
         Digest::of(&self.0)
     }

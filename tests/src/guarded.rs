@@ -1,5 +1,6 @@
 //! The table of guarded routes: for each, a request that would succeed if it had a good token.
 
+use countersign::input::Id;
 use serde_json::{Value, json};
 
 use crate::{Answer, Api, Person, World};
@@ -38,6 +39,18 @@ pub fn cases() -> Vec<Case> {
             "POST /api/admin/gemini-config",
             json!({"model": "gemini-2.5-pro", "apiKey": "sample-key-1234"}),
         ),
+        case(
+            "create_user",
+            "admin",
+            "POST /api/admin/users",
+            json!({"email": "$new_email", "name": "Sam", "role": "pm"}),
+        ),
+        case(
+            "set_user_status",
+            "admin",
+            "POST /api/admin/user-status",
+            json!({"userId": "$user", "status": "deactivated"}),
+        ),
     ]
 }
 
@@ -59,6 +72,7 @@ impl Case {
 
     pub async fn stage(&self, world: &World, caller: &Person) -> Staged {
         let mut text = self.body.to_string().replace("$caller_email", &caller.email);
+        text = text.replace("$new_email", &format!("{}@example.com", Id::random("new")));
         if text.contains("$user") {
             text = text.replace("$user", &world.passwordless("user").await.id);
         }

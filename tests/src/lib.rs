@@ -13,3 +13,13 @@ mod world;
 pub use api::{Api, Checked, Person};
 pub use countersign_cli::client::Answer;
 pub use world::{PASSWORD, World};
+
+/// The addresses of servers that `.ci/run` starts. Without them a test is skipped, but not in CI.
+pub fn outside<const N: usize>(variables: [&str; N]) -> Option<[String; N]> {
+    let values: Vec<_> = variables.iter().filter_map(|name| std::env::var(name).ok()).collect();
+    if values.len() < N {
+        assert!(std::env::var_os("CI").is_none(), "CI must set {variables:?}");
+        eprintln!("skipped: {variables:?} must be set, as .ci/run sets them");
+    }
+    values.try_into().ok()
+}

@@ -70,6 +70,18 @@ impl World {
         admin.post("/api/admin/agencies", json!({"name": "North Studio", "ownerId": owner.id})).await.text("id")
     }
 
+    /// Delivers whatever is queued, and gives this address's mail, newest first.
+    pub async fn mail_to(&self, email: &str) -> Vec<Value> {
+        let inbox = self.api.get("/dev/mail").await.is(200);
+        inbox["items"].as_array().unwrap().iter().filter(|letter| letter["to"] == email).cloned().collect()
+    }
+
+    /// The token of the newest link that was mailed to this address.
+    pub async fn link_token(&self, email: &str) -> String {
+        let token = |letter: &Value| Some(letter["text"].as_str()?.split_once("#token=")?.1[..64].to_owned());
+        self.mail_to(email).await.iter().find_map(token).expect("a mail with a link")
+    }
+
     /// Every item, by its key, in DynamoDB's own JSON.
     pub async fn dump(&self) -> BTreeMap<String, Value> {
         let (mut items, mut request) = (BTreeMap::new(), json!({"TableName": self.table()}));

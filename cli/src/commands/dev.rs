@@ -19,6 +19,7 @@ const SETTINGS: &[&str] = &[
     "COOKIE_DOMAIN",
     "COOKIE_SAME_SITE",
     "DATA_KEY",
+    "MAIL_FROM",
     "POLICY_FILE",
     "SIGNING_KEY",
     "SIGN_IN_FAILURES_PER_IP",
@@ -38,6 +39,9 @@ pub struct Arguments {
     /// Where the local DynamoDB listens. It asks for no credentials
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0")]
     dynamodb_bind: SocketAddr,
+    /// Also send mail to this SMTP server, such as smtp://localhost:1025
+    #[arg(long, value_name = "URL", env = "SMTP_URL", hide_env_values = true)]
+    smtp: Option<String>,
     /// Print one line of JSON: `url`, `dynamodb`, and the `env` that other programs need
     #[arg(long)]
     json: bool,
@@ -48,8 +52,10 @@ pub struct Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<()> {
     let database = Database::start(arguments.data.as_deref(), arguments.dynamodb_bind).await?;
-    let mut options = Options { port: arguments.port, env: Env::from_process(), ..Options::new(&database) };
+    let mut options =
+        Options { port: arguments.port, env: Env::from_process(), poll_stream: true, ..Options::new(&database) };
     options.env.0.retain(|name, value| SETTINGS.contains(&name.as_str()) && !value.trim().is_empty());
+    options.env.0.extend(arguments.smtp.map(|url| ("SMTP_URL".to_owned(), url)));
     if arguments.verbose {
         options.output = Arc::new(|line| eprintln!("{line}"));
     }

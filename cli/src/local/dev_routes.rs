@@ -1,6 +1,5 @@
 //! Routes that only the local server has. No Lambda binary links this crate.
 
-use countersign::Result;
 use countersign::account::Account;
 use countersign::clock::DAY;
 use countersign::http::{Context, Function, Response, Route};
@@ -9,8 +8,11 @@ use countersign::operator::Operator;
 use countersign::password::PasswordHash;
 use countersign::policy::Role;
 use countersign::session::start_without_password;
+use countersign::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
+
+use super::MailRoom;
 
 pub(super) static FUNCTION: Function = Function::new(
     "dev",
@@ -19,6 +21,18 @@ pub(super) static FUNCTION: Function = Function::new(
         Route::new("POST", "/dev/clock", |context| Box::pin(advance_clock(context))),
     ],
 );
+
+/// The routes that need the mail room, which a function's context does not hold.
+pub(super) async fn mail(room: &MailRoom, method: &str, path: &str, body: &[u8]) -> Result<Option<Response>> {
+    Ok(Some(Response::ok(match (method, path) {
+        ("GET", "/dev/mail") => json!({"items": room.letters().await.map_err(Error::internal)?}),
+        ("POST", "/dev/ses/v2/email/outbound-emails") => {
+            room.take_from_ses(&countersign::input::object(body)?.into()).await;
+            json!({"MessageId": uuid::Uuid::new_v4().to_string()})
+        }
+        _ => return Ok(None),
+    })))
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -21,7 +21,7 @@ use http::request::Parts;
 use http::{HeaderValue, Method, StatusCode};
 use serde_json::{Value, json};
 
-use super::dev_routes;
+use super::{MailRoom, dev_routes};
 use crate::template::Template;
 
 /// API Gateway's own limit.
@@ -30,6 +30,7 @@ const MAX_PAYLOAD_BYTES: usize = 10 * 1024 * 1024;
 pub(super) struct Gateway {
     routes: Vec<Integration>,
     services: Arc<Services>,
+    mail: Arc<MailRoom>,
     cors: &'static Value,
 }
 
@@ -40,7 +41,11 @@ struct Integration {
 }
 
 impl Gateway {
-    pub async fn new(services: Arc<Services>, services_for: impl Fn(&str) -> Result<Arc<Services>>) -> Result<Self> {
+    pub async fn new(
+        services: Arc<Services>,
+        mail: Arc<MailRoom>,
+        services_for: impl Fn(&str) -> Result<Arc<Services>>,
+    ) -> Result<Self> {
         let (template, function) = (Template::load()?, &dev_routes::FUNCTION);
         let mut routes: Vec<_> =
             function.routes.iter().map(|route| Integration { route, function, services: services.clone() }).collect();
@@ -57,7 +62,7 @@ impl Gateway {
                 routes.push(Integration { route, function, services: services.clone() });
             }
         }
-        Ok(Self { routes, services, cors: &template.properties("Api")["CorsConfiguration"] })
+        Ok(Self { routes, services, mail, cors: &template.properties("Api")["CorsConfiguration"] })
     }
 
     pub fn router(self) -> Router {
@@ -74,11 +79,14 @@ impl Gateway {
         if path.starts_with("/dev/") && parts.headers.contains_key("origin") && self.allowed_origin(parts).is_none() {
             return Err(Error::forbidden("This Origin is not allowed. Add it to ALLOWED_ORIGINS."));
         }
+        let body = to_bytes(body, MAX_PAYLOAD_BYTES).await.map_err(|_| countersign::input::too_large())?;
+        if let Some(answer) = dev_routes::mail(&self.mail, parts.method.as_str(), &path, &body).await? {
+            return Ok(into_response(answer));
+        }
         let integration =
             self.routes.iter().find(|integration| integration.route.matches(parts.method.as_str(), &path).is_some());
         let Integration { route, function, services } =
             integration.ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
-        let body = to_bytes(body, MAX_PAYLOAD_BYTES).await.map_err(|_| countersign::input::too_large())?;
         let event =
             serde_json::from_str(&event(parts, &path, route, &body, peer).to_string()).map_err(Error::internal)?;
         unwrap_answer(&function.invoke(services.clone(), event).await?).map_err(Error::internal)
@@ -119,15 +127,21 @@ async fn serve(
     let mut response = match parts.method {
         Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
         _ => gateway.forward(&parts, body, peer).await.unwrap_or_else(|error| {
-            let answer =
-                countersign::http::Response::error(&error, parts.uri.path(), &uuid::Uuid::new_v4().to_string());
-            (StatusCode::from_u16(answer.status).unwrap_or_default(), answer.headers, answer.body).into_response()
+            into_response(countersign::http::Response::error(
+                &error,
+                parts.uri.path(),
+                &uuid::Uuid::new_v4().to_string(),
+            ))
         }),
     };
     if let Some(origin) = gateway.allowed_origin(&parts) {
         gateway.add_cors(origin, &mut response);
     }
     response
+}
+
+fn into_response(answer: countersign::http::Response) -> Response {
+    (StatusCode::from_u16(answer.status).unwrap_or_default(), answer.headers, answer.body).into_response()
 }
 
 fn event(parts: &Parts, path: &str, route: &Route, body: &[u8], peer: SocketAddr) -> Value {

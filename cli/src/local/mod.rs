@@ -5,6 +5,7 @@ mod database;
 mod demo_data;
 mod dev_routes;
 mod gateway;
+mod mail;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use anyhow::{Context, Result};
 use countersign::aws::Aws;
 use countersign::clock::Clock;
 use countersign::config::Env;
+use countersign::mail::Mailer;
 use countersign::services::{Output, Services};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -20,11 +22,17 @@ use tokio::task::JoinSet;
 pub use database::Database;
 pub use demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
 use gateway::Gateway;
+pub use mail::MailRoom;
+
+use crate::client::Client;
 
 pub struct Options {
     /// 0 picks a free one.
     pub port: u16,
     pub dynamodb_url: String,
+    pub stream_url: String,
+    /// Without this, mail is delivered only when it is asked for.
+    pub poll_stream: bool,
     /// Variables that take the place of the local defaults.
     pub env: Env,
     pub clock: Clock,
@@ -37,6 +45,7 @@ pub struct Stack {
     /// What a function's binary or an operator's command needs to run against this stack.
     pub env: Env,
     pub services: Arc<Services>,
+    pub mail: Arc<MailRoom>,
     _tasks: JoinSet<()>,
 }
 
@@ -45,6 +54,8 @@ impl Options {
         Self {
             port: 0,
             dynamodb_url: database.url.clone(),
+            stream_url: database.url.clone(),
+            poll_stream: false,
             env: Env::default(),
             clock: Clock::default(),
             output: Arc::new(|_| {}),
@@ -64,6 +75,7 @@ impl Stack {
         let mut env = local_env(&options.dynamodb_url)?;
         env.set("SITE_URL", &url);
         env.set("COUNTERSIGN_URL", &url);
+        env.set("AWS_ENDPOINT_URL_SESV2", format!("{url}/dev/ses"));
         env.set("VIEW_AS", "true");
         env.0.extend(options.env.0.clone());
         env.set(
@@ -81,15 +93,23 @@ impl Stack {
             Ok(Arc::new(services))
         };
         let services = services_for("local")?;
-        let gateway = Gateway::new(services.clone(), services_for).await?;
+        let onward = match env.get("SMTP_URL") {
+            Some(_) => Some(Mailer::from_env(&env, &Aws::from_env(&env)?).await?),
+            None => None,
+        };
+        let mail = Arc::new(MailRoom::new(services_for("outbox")?, Client::new(&options.stream_url)?, onward));
+        let gateway = Gateway::new(services.clone(), mail.clone(), services_for).await?;
         let mut tasks = JoinSet::new();
+        if options.poll_stream {
+            tasks.spawn(mail.clone().poll());
+        }
         tasks.spawn(async move {
             let service = gateway.router().into_make_service_with_connect_info::<SocketAddr>();
             if let Err(error) = axum::serve(listener, service).await {
                 eprintln!("countersign: the server stopped: {error}");
             }
         });
-        Ok(Self { url, env, services, _tasks: tasks })
+        Ok(Self { url, env, services, mail, _tasks: tasks })
     }
 }
 

@@ -2,9 +2,11 @@
 //! asked to approve, and what changes. `countersign::guard` does the rest.
 
 pub mod change_role;
+pub mod create_user;
 pub mod delete_agency;
 pub mod delete_user;
 pub mod gemini_config;
+pub mod set_user_status;
 pub mod transfer_agency;
 
 mod prelude {

@@ -103,4 +103,3 @@ fn resolve(property: &Value, stack_name: &str) -> Value {
         None => property.clone(),
     }
 }
-

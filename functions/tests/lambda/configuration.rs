@@ -5,7 +5,7 @@ use countersign_tests::lambda::Lambda;
 
 use crate::harness::{Harness, all_functions, binary, sample};
 
-const SECRETS: [&str; 3] = ["SIGNING_KEY", "DATA_KEY", "AWS_SECRET_ACCESS_KEY"];
+const SECRETS: [&str; 4] = ["SIGNING_KEY", "DATA_KEY", "AWS_SECRET_ACCESS_KEY", "SMTP_URL"];
 
 /// An empty value is what the template gives a variable that is not set.
 const MISTAKES: &[(&str, &str)] = &[
@@ -43,6 +43,16 @@ async fn each_mistake_is_named() {
     for (variable, value) in MISTAKES {
         // This function uses both keys.
         assert_stops("gemini-config", harness.stack.env.clone(), variable, value).await;
+    }
+}
+
+#[tokio::test]
+async fn each_mistake_in_the_outbox_is_named() {
+    let harness = Harness::start().await;
+    let mistakes =
+        [("MAIL_FROM", ""), ("MAIL_FROM", "security"), ("SITE_URL", ""), ("SMTP_URL", "imap://me:pw@localhost")];
+    for (variable, value) in mistakes {
+        assert_stops("outbox", harness.stack.env.clone(), variable, value).await;
     }
 }
 

@@ -5,6 +5,7 @@
 mod alarm;
 mod configuration;
 mod contents;
+mod delivery;
 mod drift;
 mod harness;
 mod payloads;

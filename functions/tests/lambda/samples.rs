@@ -14,12 +14,15 @@ type Expectation = fn(event: &Value, answer: &Value) -> bool;
 const EXPECTATIONS: &[(&str, Expectation)] = &[
     ("auth", |event, answer| ok(answer, "/admin/email") == body(event)["email"] && ok(answer, "/accessToken").is_string()),
     ("change-role", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/role") == "reviewer"),
+    ("create-user", |event, answer| answer["statusCode"] == 201 && body(answer)["email"] == body(event)["email"]),
     ("delete-agency", |event, answer| ok(answer, "/id") == event["pathParameters"]["id"] && ok(answer, "/deleted") == true),
     ("delete-user", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/deleted") == true),
     ("directory", |_, answer| ok(answer, "/items/0/email").is_string()),
     ("gemini-config", |_, answer| ok(answer, "/model") == "gemini-2.5-pro" && ok(answer, "/apiKeyLast4") == "7f3a"),
+    ("outbox", |_, answer| *answer == json!({"batchItemFailures": []})),
     ("reauth-detect", |_, answer| ok(answer, "/authMethod") == "password" && ok(answer, "/hasPassword") == true),
     ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),
+    ("set-user-status", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/status") == "deactivated"),
     ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
 ];
 
@@ -67,7 +70,8 @@ async fn a_token_from_one_process_is_spent_in_another_and_refused_in_a_third() {
     let issued = harness.lambda("reauth-verify").await.invoke(&verify).await.unwrap();
     let mut delete = sample("delete-user");
     delete["headers"]["authorization"] = verify["headers"]["authorization"].clone();
-    delete["body"] = json!({"userId": body(&verify)["target"], "reauthToken": ok(&issued, "/token")}).to_string().into();
+    delete["body"] =
+        json!({"userId": body(&verify)["target"], "reauthToken": ok(&issued, "/token")}).to_string().into();
 
     let deleted = harness.lambda("delete-user").await.invoke(&delete).await.unwrap();
     assert_expected("delete-user", &delete, &deleted);

@@ -94,3 +94,9 @@ pub async fn audit(context: &Context) -> Result<Page<Value>> {
         record
     }))
 }
+
+pub async fn outbox(context: &Context) -> Result<Page<Value>> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    view.require("audit:view")?;
+    crate::outbox::page(&context.services, &context.request.paging()?).await
+}

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::account::Account;
 use crate::agency::Agency;
 use crate::error::Result;
-use crate::input::Id;
+use crate::input::{Id, one_line};
 use crate::reauth::Intent;
 use crate::store::{Key, Snapshot};
 
@@ -44,7 +44,7 @@ impl<'a> Summary<'a> {
         let text = |part| {
             Ok(match part {
                 Part::Words(words) => words.to_owned(),
-                Part::Value(value) => one_line(&value),
+                Part::Value(value) => shortened(&value),
                 Part::User(id) => {
                     snapshot.get::<Account>(&Key::account(&id))?.map_or(id.to_string(), |user| user.email.to_string())
                 }
@@ -82,13 +82,6 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// A value must not be able to pass for more of the sentence, by a line break or a change of direction.
-fn one_line(text: &str) -> String {
-    let is_layout = |character: char| {
-        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.chars()
-        .take(MAX_VALUE_CHARACTERS)
-        .map(|character| if is_layout(character) { ' ' } else { character })
-        .collect()
+fn shortened(text: &str) -> String {
+    one_line(text).chars().take(MAX_VALUE_CHARACTERS).collect()
 }

@@ -7,7 +7,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 pub use email::Email;
-pub use text::{Attributes, Id, Name, Password, tidy};
+pub(crate) use text::one_line;
+pub use text::{Attributes, Id, Name, Password, is_layout, tidy};
 
 use crate::error::{Code, Error, Result};
 

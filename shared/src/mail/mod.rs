@@ -1,70 +1,77 @@
-//! Mail. It is queued in the transaction that causes it, and delivered from the table's stream.
+//! Mail. It is queued in the transaction that causes it, and put into words when it is delivered.
+
+mod event;
+mod post;
+mod template;
 
 use serde::{Deserialize, Serialize};
 
+pub use event::MailEvent;
+pub use post::{Letter, Mailer, Post};
+use template::Values;
+
 use crate::account::Account;
-use crate::clock::{DAY, Timestamp};
+use crate::clock::Timestamp;
 use crate::error::Result;
 use crate::input::{Email, Id, Name};
 use crate::keys::Sealed;
-use crate::store::{Index, Key, Write};
+use crate::outbox::Job;
+use crate::secret::Secret;
+use crate::services::Services;
+use crate::store::Write;
 
-pub(crate) const LIST: &str = "OUTBOX";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum MailEvent {
-    ReauthBlocked,
-    AccountLocked,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum State {
-    Pending,
-    Sent,
-    Failed,
-}
-
-/// What a mail is about. Its words come from the event's template when it is delivered.
+/// What a mail is about.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Mail {
-    id: Id,
-    event: MailEvent,
-    to: Email,
+    pub(crate) event: MailEvent,
+    pub(crate) to: Email,
     account_id: Id,
     name: Name,
     summary: Option<String>,
     /// A code, or the token of a link. Erased on delivery.
     secret: Option<Sealed>,
-    state: State,
-    created_at: Timestamp,
 }
 
 impl Mail {
-    pub fn new(event: MailEvent, account: &Account, now: Timestamp) -> Self {
-        Self {
-            id: Id::ordered("mail"),
-            event,
-            to: account.email.clone(),
-            account_id: account.id.clone(),
-            name: account.name.clone(),
-            summary: None,
-            secret: None,
-            state: State::Pending,
-            created_at: now,
-        }
+    pub fn new(event: MailEvent, account: &Account) -> Self {
+        let (to, account_id, name) = (account.email.clone(), account.id.clone(), account.name.clone());
+        Self { event, to, account_id, name, summary: None, secret: None }
     }
 
     pub fn about(self, summary: impl Into<String>) -> Self {
         Self { summary: Some(summary.into()), ..self }
     }
 
-    pub fn queue(&self) -> Result<Write> {
-        Ok(Write::put_fresh(Key::outbox(&self.id), self)?
-            .listed_in_shard_of(Index::Kind, LIST)
-            .ordered_by(format!("{} {}", self.created_at.sortable(), self.id))
-            .cleared_after(self.created_at.plus(30 * DAY)))
+    pub(crate) async fn carrying(self, services: &Services, secret: &Secret) -> Result<Self> {
+        Ok(Self { secret: Some(services.data_keys.seal(&self.purpose(), secret).await?), ..self })
+    }
+
+    pub fn queue(self, now: Timestamp) -> Result<Write> {
+        Job::Mail(self).queue(now)
+    }
+
+    pub(crate) async fn letter(&self, services: &Services, id: &Id) -> Result<Letter> {
+        let secret = match &self.secret {
+            Some(sealed) => services.data_keys.open(&self.purpose(), sealed).await?,
+            None => Secret::new(""),
+        };
+        let site_url = services.config.site_url.as_deref().unwrap_or_default();
+        let values = Values {
+            email: self.to.as_str(),
+            name: self.name.as_str(),
+            account_id: self.account_id.as_str(),
+            site_url,
+            summary: self.summary.as_deref().unwrap_or_default(),
+            code: secret.expose(),
+            // In the fragment, the token reaches no server's log and no Referer header.
+            link: &format!("{site_url}/reset-password#token={}", secret.expose()),
+        };
+        Ok(self.event.default_template().render(id, &values))
+    }
+
+    /// Names the recipient, so that an entry whose address was altered cannot be opened.
+    fn purpose(&self) -> String {
+        format!("a mail to {}", self.to)
     }
 }

@@ -91,8 +91,8 @@ impl Guess<'_> {
         if limit.fail(&services.store, attempt).await? < MAX_FAILURES {
             return Ok(());
         }
-        let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account, *now);
-        match services.store.commit(&Transaction::of([limit.block(*now), mail.queue()?])).await {
+        let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account);
+        match services.store.commit(&Transaction::of([limit.block(*now), mail.queue(*now)?])).await {
             Ok(()) | Err(CommitError::Conditions(_)) => Ok(()),
             Err(error) => Err(error.into()),
         }
@@ -103,12 +103,7 @@ impl Guess<'_> {
         let Try { context, caller, .. } = self.0;
         let counted = context.services.store.update::<Session>(caller.session.count_failure(&context.attempt)).await?;
         if matches!(counted, Updated::Applied(session) if session.reauth_failures.len() == MAX_REAUTH_FAILURES) {
-            let details = json!({"sessionId": caller.session.id, "reason": "too_many_reauth_failures"});
-            let record = context
-                .audit(Event::SessionRevoked)
-                .by(&caller.account.id)
-                .on_user(&caller.account.id)
-                .details(details);
+            let record = caller.session.revocation(context, "too_many_reauth_failures");
             context.services.record_refusal(Transaction::default(), record).await;
         }
         Ok(())

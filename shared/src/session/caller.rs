@@ -9,7 +9,7 @@ use crate::http::Context;
 use crate::input::Id;
 use crate::policy::Policy;
 use crate::secret::Secret;
-use crate::store::{Condition, Key, Snapshot, Write};
+use crate::store::{Key, Snapshot, Write};
 
 /// Activity is noted at most this often, so that most reads cost no write.
 const ACTIVITY_STEP: i64 = 30;
@@ -91,8 +91,7 @@ impl Caller {
 
     /// Holds only while account and session stand as they did when the caller's permission was judged.
     pub(crate) fn standing(&self, now: Timestamp) -> [Write; 2] {
-        let account = self.account.unchanged().only_if(Condition::equals("sessionEpoch", self.account.session_epoch));
-        [account, self.session.still_live(now)]
+        [self.account.sessions_stand(), self.session.still_live(now)]
     }
 }
 

@@ -31,6 +31,11 @@ impl Tokens {
     }
 }
 
+/// A 204 that makes a browser forget both.
+pub(super) fn cleared(context: &Context) -> Response {
+    [ACCESS, REFRESH].iter().fold(Response::no_content(), |response, name| set(context, response, name, "", Some(0)))
+}
+
 fn set(context: &Context, response: Response, name: &str, value: &str, max_age: Option<i64>) -> Response {
     let config = &context.services.config;
     let mut cookie = Cookie::build((prefixed(config, name), value))

@@ -1,21 +1,27 @@
-//! Sessions: starting one, and finding the caller behind a request.
+//! Sessions: starting, refreshing and ending one, and finding the caller behind a request.
 
 mod access_token;
 mod caller;
 mod cookies;
 mod lockout;
+mod manage;
+mod refresh;
 mod roster;
 mod sign_in;
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 pub use caller::Caller;
 pub(crate) use caller::lacks;
+pub use manage::{list, logout, logout_all, revoke};
+pub use refresh::refresh;
 pub use sign_in::{SignIn, sign_in, start_without_password};
 
 use crate::account::Account;
+use crate::audit::{AuditRecord, Event};
 use crate::clock::{DAY, MINUTE, Timestamp};
 use crate::error::Result;
 use crate::http::Context;
@@ -49,6 +55,7 @@ pub(crate) struct Session {
     /// When the current refresh token runs out.
     expires_at: Timestamp,
     refresh_digest: Digest,
+    rotation: Option<refresh::Rotation>,
     ip: Option<String>,
     user_agent: Option<String>,
     #[serde(default, skip_serializing)]
@@ -84,6 +91,7 @@ impl Session {
             last_active_at: context.now,
             expires_at: context.now.plus(refresh_life(remember)),
             refresh_digest: refresh_token.digest(),
+            rotation: None,
             ip: context.ip.map(|ip| ip.to_string()),
             user_agent: context.user_agent(),
             reauth_failures: BTreeSet::new(),
@@ -112,6 +120,11 @@ impl Session {
 
     pub fn count_failure(&self, attempt: &Attempt) -> Write {
         Write::on(self.key()).only_if(Condition::EXISTS).insert("reauthFailures", attempt.as_str())
+    }
+
+    pub fn revocation(&self, context: &Context, reason: &str) -> AuditRecord {
+        let record = context.audit(Event::SessionRevoked).by(&self.account_id).on_user(&self.account_id);
+        record.details(json!({"sessionId": self.id, "reason": reason}))
     }
 
     fn creation(&self) -> Result<[Write; 2]> {

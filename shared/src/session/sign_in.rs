@@ -115,7 +115,7 @@ async fn wrong_password(context: &Context, lockout: &Lockout<'_>, account: Optio
     }
     if let (Some(lock), Some(account)) = (&lock, account) {
         transaction
-            .add(Mail::new(MailEvent::AccountLocked, account, context.now).about(lock.sentence(context.now)).queue()?);
+            .add(Mail::new(MailEvent::AccountLocked, account).about(lock.sentence(context.now)).queue(context.now)?);
     }
     let record = failure(context, account, "invalid_credentials").details(json!({"locked": lock.is_some()}));
     context.services.record_refusal(transaction, record).await;

@@ -70,12 +70,29 @@ impl Key {
         Self::new("CLIENT", network)
     }
 
+    pub(crate) fn reset_link(digest: &Digest) -> Self {
+        Self::new("RESET", digest.as_str())
+    }
+
+    pub(crate) fn reset_requests(email: &Email) -> Self {
+        Self::new("RESETS", Digest::of(email.as_str()).as_str())
+    }
+
+    pub(crate) fn decoy() -> Self {
+        Self::new("DECOY", Id::random("dcy"))
+    }
+
     pub(crate) fn audit(id: &Id) -> Self {
         Self::new("AUDIT", id)
     }
 
     pub(crate) fn outbox(id: &Id) -> Self {
         Self::new("OUTBOX", id)
+    }
+
+    /// The id in an outbox entry's key, as the stream reports it.
+    pub(crate) fn outbox_id(key: &str) -> Option<Id> {
+        Id::parse(key.strip_prefix("OUTBOX#")?).ok()
     }
 
     fn new(kind: &str, name: impl std::fmt::Display) -> Self {

@@ -75,6 +75,10 @@ impl Write {
         self.change(name, Change::Set(value.to_value()))
     }
 
+    pub(crate) fn set_record(self, name: &'static str, record: &impl Serialize) -> Result<Self> {
+        Ok(self.set(name, serde_dynamo::to_attribute_value::<_, AttributeValue>(record).map_err(Error::internal)?))
+    }
+
     pub(crate) fn remove(self, name: &'static str) -> Self {
         self.change(name, Change::Remove)
     }

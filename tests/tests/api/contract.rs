@@ -11,6 +11,13 @@ use crate::prelude::*;
 const UNGUARDED_WRITES: &[&str] = &[
     "POST /auth/login",
     "POST /api/v1/auth/login",
+    "POST /auth/refresh",
+    "POST /api/v1/auth/refresh",
+    "POST /auth/logout",
+    "POST /auth/logout-all",
+    "DELETE /auth/sessions/{id}",
+    "POST /auth/forgot-password",
+    "POST /auth/reset-password",
     "POST /api/admin/reauth",
     "POST /api/auth-client/reauth/confirm",
     "POST /api/admin/agencies",

@@ -4,8 +4,16 @@ mod actions;
 mod bad_input;
 mod contract;
 mod faults;
+mod lists;
+mod mail;
 mod races;
+mod reset;
+mod roles;
+mod scale;
+mod sessions;
+mod sign_in;
 mod tokens;
+mod users;
 mod verify;
 
 mod prelude {

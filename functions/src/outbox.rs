@@ -1,0 +1,22 @@
+//! Delivers what transactions have queued. Its events come from the table's stream, not from the API.
+
+use std::process::ExitCode;
+
+use countersign::aws::Aws;
+use countersign::config::Env;
+use countersign::http::run_lambda;
+use countersign::mail::Mailer;
+use countersign::outbox::deliver;
+use countersign::services::Services;
+
+pub fn main() -> ExitCode {
+    let start = async |env: &Env| {
+        let aws = Aws::from_env(env)?;
+        let services = Services::new(env, &aws)?;
+        // Links in mail begin with it.
+        env.require("SITE_URL")?;
+        services.data_keys.check().await?;
+        Ok((services, Mailer::from_env(env, &aws).await?))
+    };
+    run_lambda(start, async |(services, mailer): &(Services, Mailer), batch| Ok(deliver(services, mailer, batch).await))
+}

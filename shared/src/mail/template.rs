@@ -1,0 +1,90 @@
+//! A mail's words. Values are put in once and never read again, so a name stays text.
+
+use html_escape::encode_quoted_attribute as escape;
+use serde::{Deserialize, Serialize};
+
+use super::Letter;
+use crate::input::{Id, one_line};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Template {
+    pub subject: String,
+    pub text: String,
+    /// Without it, the HTML part is made from `text`.
+    pub html: Option<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Values<'a> {
+    pub email: &'a str,
+    pub name: &'a str,
+    pub account_id: &'a str,
+    pub site_url: &'a str,
+    pub summary: &'a str,
+    pub code: &'a str,
+    pub link: &'a str,
+}
+
+impl Values<'_> {
+    fn get(&self, placeholder: &str) -> Option<&str> {
+        Some(match placeholder {
+            "emailuser" => self.email,
+            "username" => self.name,
+            "_id" => self.account_id,
+            "siteurl" => self.site_url,
+            "actionsummary" => self.summary,
+            "codeconfirmation" => self.code,
+            "link" => self.link,
+            _ => return None,
+        })
+    }
+}
+
+impl Template {
+    pub(super) fn render(&self, id: &Id, values: &Values<'_>) -> Letter {
+        let plain = |source| fill(source, values, str::to_owned, |_, value| value.to_owned());
+        let html = match &self.html {
+            Some(html) => fill(html, values, str::to_owned, |_, value| escape(value).into_owned()),
+            None => html_from(&self.text, values),
+        };
+        let (subject, text) = (one_line(&plain(&self.subject)), plain(&self.text));
+        Letter { id: id.to_string(), to: values.email.to_owned(), subject, text, html }
+    }
+}
+
+fn html_from(text: &str, values: &Values<'_>) -> String {
+    let words = |words: &str| escape(words).replace('\n', "<br>\n");
+    let body = fill(text.trim_end(), values, words, |placeholder, value| match (placeholder, escape(value)) {
+        ("link" | "siteurl", url) => format!(r#"<a href="{url}">{url}</a>"#),
+        ("codeconfirmation", code) => format!(r#"<strong style="font-size:24px;letter-spacing:3px">{code}</strong>"#),
+        (_, text) => text.into_owned(),
+    });
+    format!(
+        r#"<!doctype html><html><body style="font:16px/1.5 system-ui,sans-serif;max-width:560px">{body}</body></html>"#
+    )
+}
+
+fn fill(
+    source: &str,
+    values: &Values<'_>,
+    words: impl Fn(&str) -> String,
+    value: impl Fn(&str, &str) -> String,
+) -> String {
+    let piece = |(before, placeholder): (&str, Option<&str>)| {
+        let name = placeholder.map(normalised).unwrap_or_default();
+        words(before) + &values.get(&name).map(|text| value(&name, &one_line(text))).unwrap_or_default()
+    };
+    pieces(source).map(piece).collect()
+}
+
+/// Each run of words, with what stood between the `{{` and `}}` that follow it.
+fn pieces(source: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+    source.split_inclusive("}}").map(|piece| match piece.strip_suffix("}}").and_then(|piece| piece.rsplit_once("{{")) {
+        Some((words, placeholder)) => (words, Some(placeholder)),
+        None => (piece, None),
+    })
+}
+
+fn normalised(placeholder: &str) -> String {
+    placeholder.trim().trim_start_matches('.').to_lowercase()
+}

@@ -1,0 +1,112 @@
+//! Links that set a password: for someone who forgot theirs, and for someone who was just invited.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::account::{Account, EmailClaim, Status};
+use crate::audit::Event;
+use crate::clock::{DAY, HOUR, Timestamp};
+use crate::credentials::Credentials;
+use crate::error::{Code, Error, Result};
+use crate::http::Context;
+use crate::input::{Email, Id, Password};
+use crate::limit::{Limit, Reservation};
+use crate::mail::{Mail, MailEvent};
+use crate::password::PasswordHash;
+use crate::policy::Role;
+use crate::secret::Secret;
+use crate::store::{Condition, Key, Snapshot, Transaction, Write};
+
+const LIFE: i64 = HOUR;
+const MAILS_AN_HOUR: usize = 3;
+
+/// Stored under the digest of the link's token.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Link {
+    account_id: Id,
+    security_epoch: u64,
+    expires_at: Timestamp,
+}
+
+/// Stores a new link and queues the mail that carries it.
+pub async fn send_link(context: &Context, account: &Account, event: MailEvent) -> Result<[Write; 2]> {
+    let (token, expires_at) = (Secret::random()?, context.now.plus(LIFE));
+    let link = Link { account_id: account.id.clone(), security_epoch: account.security_epoch, expires_at };
+    Ok([
+        Write::put_fresh(Key::reset_link(&token.digest()), &link)?.cleared_after(expires_at.plus(DAY)),
+        Mail::new(event, account).carrying(&context.services, &token).await?.queue(context.now)?,
+    ])
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Forgot {
+    email: Email,
+}
+
+/// An address without an account takes the same reads, the same encryption and as many writes.
+pub async fn request(context: &Context) -> Result<Value> {
+    let Forgot { email } = context.request.json()?;
+    let store = &context.services.store;
+    let limit = Limit { key: Key::reset_requests(&email), max: MAILS_AN_HOUR, window: HOUR };
+    let snapshot = store.read([Key::email(&email), limit.key.clone()]).await?;
+    let stand_in = Account::new(email.clone(), None, Role::user(), context.now);
+    let id = snapshot.get::<EmailClaim>(&Key::email(&email))?.map_or(stand_in.id.clone(), |claim| claim.account_id);
+    let account = store.get::<Account>(Key::account(&id)).await?.filter(|account| account.email == email);
+
+    if let Reservation::Granted = limit.reserve(store, snapshot.get_or_default(&limit.key)?, &context.attempt).await? {
+        let recipient = account.as_ref().filter(|account| account.status == Status::Active);
+        let real = send_link(context, recipient.unwrap_or(&stand_in), MailEvent::PasswordReset).await?;
+        let decoy = || Write::put_fresh(Key::decoy(), &json!({})).map(|write| write.cleared_after(context.now));
+        let writes = if recipient.is_some() { real } else { [decoy()?, decoy()?] };
+        let record = context.audit(Event::ResetRequest).details(json!({"mailed": recipient.is_some()}));
+        let record = record.target(Some("user"), account.as_ref().map(|account| &account.id));
+        context.services.commit(Transaction::of(writes), record).await?;
+    }
+    Ok(json!({"message": "If an account has that address, a link to reset its password is on its way."}))
+}
+
+pub async fn validate(context: &Context) -> Result<Value> {
+    let token = context.request.query("token").ok_or_else(|| Error::invalid("token", "is required"))?;
+    let (_, account, _) = open(context, &Secret::new(token)).await?;
+    Ok(json!({"valid": true, "email": account.email}))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Reset {
+    token: Secret,
+    password: Password,
+}
+
+pub async fn complete(context: &Context) -> Result<Value> {
+    let Reset { token, password } = context.request.json()?;
+    let (link, account, snapshot) = open(context, &token).await?;
+    let hash = PasswordHash::choose("password", &password, &account.email).await?;
+    let transaction = Transaction::of([
+        Write::delete(link).only_if(Condition::above("expiresAt", context.now)),
+        account.ending_sessions(context.now).set("hasPassword", true),
+        Credentials::of(&snapshot, &account.id)?.with_password(hash).save(&account.id)?,
+        Write::delete(Key::sign_ins(&account.email)),
+        Mail::new(MailEvent::PasswordChanged, &account).queue(context.now)?,
+    ]);
+    let record = context.audit(Event::ResetComplete).by(&account.id).on_user(&account.id);
+    context.services.commit(transaction, record).await?;
+    Ok(json!({"message": "Your password has been set. Sign in with it."}))
+}
+
+/// A live link's key, its account, and a snapshot that holds the account's credentials.
+async fn open(context: &Context, token: &Secret) -> Result<(Key, Account, Snapshot)> {
+    let dead = |why: &str| Error::new(Code::InvalidToken, format!("This link {why}. Ask for a new one."));
+    let (store, key) = (&context.services.store, Key::reset_link(&token.pasted_hex().digest()));
+    let link: Link = store.get(key.clone()).await?.ok_or_else(|| dead("is not valid, or has already been used"))?;
+    if link.expires_at <= context.now {
+        return Err(dead("has expired"));
+    }
+    let snapshot = store.read([Key::account(&link.account_id), Key::credentials(&link.account_id)]).await?;
+    match snapshot.get::<Account>(&Key::account(&link.account_id))? {
+        Some(account) if account.security_epoch == link.security_epoch => Ok((key, account, snapshot)),
+        _ => Err(dead("was voided by a change to the account")),
+    }
+}

@@ -1,0 +1,73 @@
+//! A person's own sessions: listing them and ending them.
+
+use serde_json::{Value, json};
+
+use super::roster::Roster;
+use super::{Session, cookies};
+use crate::audit::Event;
+use crate::error::{Error, Result};
+use crate::http::{Context, Response};
+use crate::store::{CommitError, Condition, Key, Page, Transaction, Write};
+
+/// Newest first. There are at most five, so one page holds them all.
+pub async fn list(context: &Context) -> Result<Page<Value>> {
+    let (caller, snapshot) = context.authenticate_reader(|id| vec![Key::roster(id)]).await?;
+    let sessions = Roster::of(&snapshot, &caller.account.id)?.live_sessions(context, &caller.account).await?;
+    let items = sessions.iter().rev().map(|session| view(session, session.id == caller.session.id)).collect();
+    Ok(Page { items, next_cursor: None })
+}
+
+pub async fn revoke(context: &Context) -> Result<Response> {
+    let id = context.path_id();
+    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::session).collect()).await?;
+    let id = id?;
+    let session = (snapshot.get::<Session>(&Key::session(&id))?)
+        .filter(|session| session.is_live(&caller.account, context.now))
+        .ok_or_else(|| Error::not_found("session of yours", &id))?;
+    let mut transaction = Transaction::of(caller.standing(context.now));
+    transaction.add(Write::delete(session.key()).only_if(Condition::EXISTS));
+    context.services.commit(transaction, session.revocation(context, "revoked_by_owner")).await?;
+    Ok(if id == caller.session.id { cookies::cleared(context) } else { Response::no_content() })
+}
+
+/// Takes an expired token and an ended session too: signing out must not need a refresh first.
+pub async fn logout(context: &Context) -> Result<Response> {
+    let claims = context.claims().await?;
+    let record = context.audit(Event::Logout).by(&claims.sub).on_user(&claims.sub);
+    let write = Write::delete(Key::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
+    match context.services.commit(Transaction::of([write]), record.details(json!({"sessionId": claims.sid}))).await {
+        Ok(()) | Err(CommitError::Conditions(_)) => Ok(cookies::cleared(context)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+pub async fn logout_all(context: &Context) -> Result<Response> {
+    let (caller, _) = context.authenticate(|_| Vec::new()).await?;
+    let account = &caller.account;
+    let mut transaction = Transaction::of(caller.standing(context.now));
+    transaction.add(account.signing_out(context.now));
+    let details = json!({"sessionId": caller.session.id, "all": true});
+    let record = context.audit(Event::Logout).by(&account.id).on_user(&account.id).details(details);
+    context.services.commit(transaction, record).await?;
+    Ok(cookies::cleared(context))
+}
+
+fn view(session: &Session, current: bool) -> Value {
+    let agent = session.user_agent.as_deref().and_then(|text| woothee::parser::Parser::new().parse(text));
+    let known = |text: &&str| *text != woothee::woothee::VALUE_UNKNOWN;
+    let device_type = match agent.as_ref().map(|agent| agent.category) {
+        Some("pc") => "desktop",
+        Some("smartphone" | "mobilephone") => "mobile",
+        _ => "other",
+    };
+    json!({
+        "id": session.id,
+        "current": current,
+        "browser": agent.as_ref().map(|agent| agent.name).filter(known),
+        "system": agent.as_ref().map(|agent| agent.os).filter(known),
+        "deviceType": device_type,
+        "ip": session.ip,
+        "createdAt": session.created_at.to_string(),
+        "lastActiveAt": session.last_active_at.to_string(),
+    })
+}

@@ -1,0 +1,93 @@
+//! Trading a refresh token for new tokens.
+//!
+//! A token's successor is derived from it and a salt that is kept on the session. So two tabs that
+//! present the same token get the same successor, and the table holds neither.
+
+use hmac::{Hmac, KeyInit, Mac};
+use serde::{Deserialize, Serialize};
+use sha2::Sha256;
+
+use super::caller::ended;
+use super::sign_in::require_active;
+use super::{MAX_AGE, RefreshRecord, Session, Tokens, Transport, cookies, refresh_life};
+use crate::account::Account;
+use crate::clock::Timestamp;
+use crate::error::{Error, Result};
+use crate::http::Context;
+use crate::secret::{Digest, Secret};
+use crate::store::{Condition, Key, Transaction, Write};
+
+/// How long the token that was just replaced is still honoured.
+const GRACE: i64 = 30;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Rotation {
+    replaced: Digest,
+    salt: String,
+    at: Timestamp,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct Body {
+    refresh_token: Secret,
+}
+
+pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> {
+    let presented = presented(context, transport)?;
+    let (store, digest) = (&context.services.store, presented.digest());
+    let record: RefreshRecord = store.get(Key::refresh_token(&digest)).await?.ok_or_else(ended)?;
+    let keys = [Key::account(&record.account_id), Key::session(&record.session_id)];
+    let snapshot = store.read(keys.clone()).await?;
+    let (account, session): (Account, Session) =
+        snapshot.get(&keys[0])?.zip(snapshot.get(&keys[1])?).ok_or_else(ended)?;
+    require_active(&account)?;
+    if !session.is_live(&account, context.now) {
+        return Err(ended());
+    }
+    if digest == session.refresh_digest {
+        return rotate(context, account, session, &presented).await;
+    }
+    match &session.rotation {
+        Some(rotation) if rotation.replaced == digest && context.now < rotation.at.plus(GRACE) => {
+            session.tokens(context, account, successor(&presented, &rotation.salt)?).await
+        }
+        // Two parties hold this session's tokens, and there is no telling which is its owner.
+        _ => {
+            let record = session.revocation(context, "refresh_token_reused");
+            context.services.commit(Transaction::of([Write::delete(session.key())]), record).await?;
+            Err(ended())
+        }
+    }
+}
+
+fn presented(context: &Context, transport: Transport) -> Result<Secret> {
+    match transport {
+        Transport::Bearer => Ok(context.request.json::<Body>()?.refresh_token.pasted_hex()),
+        Transport::Cookie => {
+            let token = cookies::read(context, cookies::REFRESH).ok_or_else(ended)?;
+            context.require_allowed_origin().map(|()| token)
+        }
+    }
+}
+
+async fn rotate(context: &Context, account: Account, mut session: Session, current: &Secret) -> Result<Tokens> {
+    let now = context.now;
+    let rotation = Rotation { replaced: current.digest(), salt: Secret::random()?.expose().to_owned(), at: now };
+    let next = successor(current, &rotation.salt)?;
+    session.expires_at = now.plus(refresh_life(session.remember)).min(session.created_at.plus(MAX_AGE));
+    let write = (session.still_live(now).only_if(Condition::equals("refreshDigest", rotation.replaced.as_str())))
+        .set("refreshDigest", next.digest().as_str())
+        .set("expiresAt", session.expires_at)
+        .set_record("rotation", &rotation)?;
+    let transaction = Transaction::of([write, session.refresh_record(&next.digest())?, account.sessions_stand()]);
+    let tokens = session.tokens(context, account, next).await?;
+    context.services.store.commit(&transaction).await?;
+    Ok(tokens)
+}
+
+fn successor(token: &Secret, salt: &str) -> Result<Secret> {
+    let mac = Hmac::<Sha256>::new_from_slice(token.expose().as_bytes()).map_err(Error::internal)?;
+    Ok(Secret::new(hex::encode(mac.chain_update(salt).finalize().into_bytes())))
+}
