@@ -1,10 +1,13 @@
 //! The command line.
 
+mod audit;
 mod demo;
 mod dev;
 mod event;
+mod gemini_config;
 mod seed_admin;
 mod table;
+mod unlock;
 
 use std::process::ExitCode;
 
@@ -12,6 +15,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 use countersign::ConfigError;
 use countersign::config::Env;
+use serde_json::Value;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -19,6 +23,7 @@ Examples:
   countersign dev --data local.db
   countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
+  countersign audit --table TABLE --event REAUTH_FAILED --from 2026-12-01 --format csv
 
 Exit status:
   0  done
@@ -43,6 +48,12 @@ enum Command {
     Event(event::Arguments),
     /// Create the first super admin. Run again, it changes nothing
     SeedAdmin(seed_admin::Arguments),
+    /// Let an account that failed to sign in too often try again
+    Unlock(unlock::Arguments),
+    /// Print the audit trail, newest first
+    Audit(audit::Arguments),
+    /// Print the Gemini configuration as JSON, with its API key decrypted
+    GeminiConfig(gemini_config::Arguments),
 }
 
 pub fn main() -> ExitCode {
@@ -72,19 +83,29 @@ async fn run(command: Command) -> Result<()> {
         Command::Dev(arguments) => dev::run(arguments).await,
         Command::Event(arguments) => event::run(arguments).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
+        Command::Unlock(arguments) => unlock::run(arguments).await,
+        Command::Audit(arguments) => audit::run(arguments).await,
+        Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
     }
 }
 
 /// Spells out whatever a terminal would obey rather than show.
 fn plain(text: &str) -> String {
-    let is_command = |character: char| {
-        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.chars()
-        .map(
-            |character| {
-                if is_command(character) { character.escape_default().to_string() } else { character.to_string() }
-            },
-        )
-        .collect()
+    escaped(text, |character| character.escape_default().to_string())
+}
+
+/// The same for one line of JSON, with JSON's own escapes, so that it still parses to `value`.
+fn plain_json(value: &Value) -> String {
+    escaped(&value.to_string(), |character| format!("\\u{:04x}", u32::from(character)))
+}
+
+fn escaped(text: &str, escape: impl Fn(char) -> String) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            true => shown += &escape(character),
+            false => shown.push(character),
+        }
+    }
+    shown
 }

@@ -102,6 +102,14 @@ impl Dev {
     pub async fn admin(&self) -> Client {
         self.client.signed_in(&self.sign_in("admin@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap())
     }
+
+    /// Performs a guarded action as the demo's super admin.
+    pub async fn guarded(&self, path: &str, body: Value) {
+        let admin = self.admin().await;
+        let issued = admin.post("/api/admin/reauth", json!({"password": DEMO_PASSWORD})).await.unwrap();
+        let done = admin.with("x-reauth-token", &issued.field("token").unwrap()).post(path, body).await.unwrap();
+        assert_eq!(done.status, 200, "{}", done.body);
+    }
 }
 
 #[track_caller]

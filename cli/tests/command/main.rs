@@ -2,9 +2,12 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
+mod audit;
 mod demo;
 mod dev;
 mod event;
+mod gemini_config;
 mod harness;
 mod readme;
 mod seed_admin;
+mod unlock;

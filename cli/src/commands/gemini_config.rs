@@ -1,0 +1,33 @@
+//! `countersign gemini-config`
+
+use std::io::Write;
+
+use anyhow::Result;
+use countersign::Secret;
+use countersign::gemini::Gemini;
+use serde_json::json;
+
+use super::plain_json;
+use super::table::Table;
+
+#[derive(clap::Args)]
+#[command(after_help = "Needs DATA_KEY_SECRET_ARN (the stack's DataKeyArn output) or DATA_KEY.")]
+pub struct Arguments {
+    #[command(flatten)]
+    table: Table,
+}
+
+pub async fn run(arguments: Arguments) -> Result<()> {
+    let services = arguments.table.open().await?;
+    // Even while no API key is stored, so that a backend's setup fails now and not on the day one is.
+    services.data_keys.check().await?;
+    let config = Gemini::reveal(&services).await?;
+    let shown = json!({
+        "model": config.model,
+        "apiKey": config.api_key.as_ref().map(Secret::expose),
+        "temperature": config.temperature,
+        "maxOutputTokens": config.max_output_tokens,
+        "systemPrompt": config.system_prompt,
+    });
+    Ok(writeln!(std::io::stdout(), "{}", plain_json(&shown))?)
+}
