@@ -1,11 +1,14 @@
 //! Reading a policy file and refusing one that would break a rule that the service relies on.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::marker::PhantomData;
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 use super::{Grants, Policy, Role, Scope};
+use crate::input::tidy;
 
 /// What is wrong with a policy file, and where.
 #[derive(Debug, thiserror::Error)]
@@ -18,9 +21,10 @@ const SUPER_ADMIN_ONLY: [&str; 2] = ["admins:manage", "settings:manage"];
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
+    #[serde(deserialize_with = "unique")]
     roles: BTreeMap<String, RoleEntry>,
     /// For each restricted field, the roles that see it.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "unique")]
     fields: BTreeMap<String, BTreeSet<String>>,
 }
 
@@ -29,13 +33,42 @@ struct File {
 struct RoleEntry {
     inherits: Vec<String>,
     permissions: Vec<String>,
+    #[serde(deserialize_with = "unique")]
     scopes: BTreeMap<String, Scope>,
 }
 
-/// Windows editors save JSON with a byte-order mark, and sometimes as UTF-16.
+/// Serde lets the last of two entries with one name win, so a pasted block could undo a rule unseen.
+fn unique<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<BTreeMap<String, T>, D::Error> {
+    struct Entries<T>(PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+        type Value = BTreeMap<String, T>;
+
+        fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            formatter.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let mut entries = BTreeMap::new();
+            while let Some((name, value)) = map.next_entry::<String, T>()? {
+                if entries.insert(name.clone(), value).is_some() {
+                    return Err(A::Error::custom(format!("{name:?} is given twice")));
+                }
+            }
+            Ok(entries)
+        }
+    }
+
+    deserializer.deserialize_map(Entries(PhantomData))
+}
+
 pub(super) fn read(path: &Path) -> Result<Policy, PolicyError> {
-    let bytes = std::fs::read(path).map_err(|error| PolicyError(format!("cannot be read: {error}")))?;
-    match encoding_rs::UTF_8.decode(&bytes) {
+    decode(&std::fs::read(path).map_err(|error| PolicyError(format!("cannot be read: {error}")))?)
+}
+
+/// Windows editors save JSON with a byte-order mark, and sometimes as UTF-16.
+pub(super) fn decode(bytes: &[u8]) -> Result<Policy, PolicyError> {
+    match encoding_rs::UTF_8.decode(bytes) {
         (text, _, false) => parse(&text),
         (_, _, true) => Err(PolicyError("is not valid UTF-8; save it as UTF-8".to_owned())),
     }
@@ -43,8 +76,11 @@ pub(super) fn read(path: &Path) -> Result<Policy, PolicyError> {
 
 pub(super) fn parse(text: &str) -> Result<Policy, PolicyError> {
     let mut json = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
-    let file: File = serde_path_to_error::deserialize(&mut json).map_err(|error| PolicyError(error.to_string()))?;
-    json.end().map_err(|error| PolicyError(error.to_string()))?;
+    let file: File = serde_path_to_error::deserialize(&mut json).map_err(|error| match error.inner().is_data() {
+        true => PolicyError(error.to_string()),
+        false => not_json(error.inner()),
+    })?;
+    json.end().map_err(|error| not_json(&error))?;
     file.check_names().map_err(PolicyError)?;
     let mut roles = BTreeMap::new();
     for name in file.roles.keys() {
@@ -62,6 +98,10 @@ pub(super) fn parse(text: &str) -> Result<Policy, PolicyError> {
     Ok(Policy { roles, nothing: Grants { hidden_fields: file.fields.into_keys().collect(), ..Grants::default() } })
 }
 
+fn not_json(error: &serde_json::Error) -> PolicyError {
+    PolicyError(format!("must be one JSON object, without comments or other text around it: {error}"))
+}
+
 impl File {
     fn check_names(&self) -> Result<(), String> {
         if let Some(missing) = ["super_admin", "admin", "user"].iter().find(|&&name| !self.roles.contains_key(name)) {
@@ -74,7 +114,14 @@ impl File {
             if entry.scopes.get("*").is_some_and(|scope| *scope != Scope::All) {
                 return Err(format!(r#"roles.{name}.scopes: "*" can only be "all""#));
             }
+            let rules = entry.scopes.values().flat_map(|scope| match scope {
+                Scope::All => &[][..],
+                Scope::Rules(rules) => rules,
+            });
+            let names = entry.permissions.iter().chain(entry.scopes.keys());
+            check_tidy(&format!("roles.{name}"), names.chain(rules.flat_map(|rule| [&rule.field, &rule.matches])))?;
         }
+        check_tidy("fields", self.fields.keys())?;
         let parents = self
             .roles
             .iter()
@@ -109,5 +156,13 @@ impl File {
             self.fields.iter().filter(|(_, readers)| !readers.iter().any(|role| lineage.contains(role.as_str())));
         grants.hidden_fields = hidden.map(|(field, _)| field.clone()).collect();
         Ok(grants)
+    }
+}
+
+/// Names are compared exactly, so a rule for "margin " would leave `margin` in plain sight.
+fn check_tidy<'a>(place: &str, mut names: impl Iterator<Item = &'a String>) -> Result<(), String> {
+    match names.find(|name| name.is_empty() || tidy(name) != name.as_str()) {
+        Some(name) => Err(format!("{place}: {name:?} is empty or has a space or invisible character at one end")),
+        None => Ok(()),
     }
 }

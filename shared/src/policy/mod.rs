@@ -1,6 +1,8 @@
 //! Roles, permissions, field rules and scopes, all from one policy file.
 
 mod file;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -41,7 +43,7 @@ pub struct Grants {
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase", expecting = r#""all", or a list of {"field", "matches"} rules"#)]
+#[serde(rename_all = "lowercase", expecting = r#"must be "all", or a list of {"field": TEXT, "matches": TEXT}"#)]
 pub enum Scope {
     All,
     /// A row is visible if any rule holds. With no rules, none is.
