@@ -50,6 +50,10 @@ Parameters:
     MinValue: 1
     MaxValue: 1000
     Description: Failed sign-ins allowed from one client address in 15 minutes.
+  PasskeyDomain:
+    Type: String
+    Default: ''
+    Description: The domain that passkeys belong to. Empty is the console's host. Changing it strands every passkey.
   ViewAs:
     Type: String
     Default: 'false'
@@ -147,6 +151,7 @@ Globals:
         ACCESS_TOKEN_SECONDS: !Ref AccessTokenSeconds
         CLIENT_IP_HEADER: !Ref ClientIpHeader
         SIGN_IN_FAILURES_PER_IP: !Ref SignInFailuresPerIp
+        PASSKEY_DOMAIN: !Ref PasskeyDomain
         VIEW_AS: !Ref ViewAs
         LOG_LEVEL: !Ref LogLevel
         # Empty on AWS. sam local can only fill in variables that are declared here.
@@ -284,6 +289,7 @@ Resources:
       MemorySize: !Ref HashingMemorySize
       Policies:
         - !Ref ReadSigningKey
+        - !Ref ReadDataKey
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
@@ -624,6 +630,139 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/user-status}
 
+  ReauthRequestFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reauth-request}}
+    Properties:
+      Description: Mails a code, or sets a passkey challenge
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+      Events:
+        PostReauthRequest:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/reauth/request}
+
+  ChangePasswordFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-password}}
+    Properties:
+      Description: Changes the caller's password
+      MemorySize: !Ref HashingMemorySize
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostChangePassword:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-password}
+
+  ChangeEmailFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-email}}
+    Properties:
+      Description: Changes the caller's address
+      MemorySize: !Ref HashingMemorySize
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+      Events:
+        PostChangeEmailStart:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/start}
+        PostChangeEmailConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/confirm}
+
+  DeleteAccountFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-account}}
+    Properties:
+      Description: Deletes the caller's account
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostDeleteAccount:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/delete-account}
+
+  CriticalActionFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: critical-action}}
+    Properties:
+      Description: Suspends the caller's account
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostCriticalAction:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/critical-action}
+
+  ManageFactorsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: manage-factors}}
+    Properties:
+      Description: Manages the caller's passkeys, authenticator app and recovery codes
+      Policies:
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - Statement:
+      Events:
+        PostFactorsTotp:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp}
+        GetFactors:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth-client/factors}
+        PostFactorsTotpConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp/confirm}
+        PostFactorsPasskeys:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys}
+        PostFactorsPasskeysConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys/confirm}
+        PostFactorsRecoveryCodes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/recovery-codes}
+        DeleteFactorsId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/auth-client/factors/{id}'}
+
+  ResetFactorsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reset-factors}}
+    Properties:
+      Description: Removes a user's factors
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostResetFactors:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/reset-factors}
+
+  UpdateSettingsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: update-settings}}
+    Properties:
+      Description: Changes the settings and the mail templates
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostStmpSettings:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/settings}
+        PostStmpEvents:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/events}
+
   AuthFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}
@@ -776,6 +915,12 @@ Resources:
         GetOutbox:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/outbox}
+        GetStmpSettings:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/stmp/settings}
+        GetStmpEvents:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/stmp/events}
 
   # The outbox
 

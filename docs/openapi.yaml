@@ -15,6 +15,9 @@ tags:
   - {name: Password reset, description: Setting a password by a mailed link.}
   - {name: Re-authentication, description: Earning a token.}
   - {name: Guarded actions, description: Each spends a token.}
+  - {name: Own account, description: What people do to their own account.}
+  - {name: Factors, description: 'Passkeys, authenticator apps and recovery codes.'}
+  - {name: Settings, description: The settings and the mail templates.}
   - {name: Directory, description: Reads and edits that need a session but no token.}
 
 paths:
@@ -242,6 +245,8 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '410': {$ref: '#/components/responses/Expired'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
@@ -258,6 +263,23 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/reauth/request:
+    post:
+      operationId: requestReauth
+      summary: Mail a code, or set a passkey's challenge
+      tags: [Re-authentication]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/ReauthRequest'}}}}
+      responses:
+        '200':
+          description: It replaces any earlier one of its kind.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Requested'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/auth-client/reauth/confirm:
     post:
       operationId: confirmReauth
@@ -271,8 +293,301 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '410': {$ref: '#/components/responses/Expired'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /api/auth-client/change-password:
+    post:
+      operationId: changePassword
+      summary: Change the caller's password and end their other sessions
+      tags: [Own account, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ChangePassword'}}}}
+      responses:
+        '200':
+          description: The password is set.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ChangedPassword'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/change-email/start:
+    post:
+      operationId: startEmailChange
+      summary: Mail a code to a new address
+      tags: [Own account, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ChangeEmail'}}}}
+      responses:
+        '200':
+          description: The address is unchanged until the code is confirmed.
+          content: {application/json: {schema: {$ref: '#/components/schemas/StartedEmailChange'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/change-email/confirm:
+    post:
+      operationId: confirmEmailChange
+      summary: Finish a change of address with its code
+      tags: [Own account]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CodeConfirmation'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/User'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '410': {$ref: '#/components/responses/Expired'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/delete-account:
+    post:
+      operationId: deleteAccount
+      summary: Delete the caller's account
+      tags: [Own account, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/DeletedUser'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/critical-action:
+    post:
+      operationId: criticalAction
+      summary: Suspend the caller's account
+      tags: [Own account, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CriticalAction'}}}}
+      responses:
+        '200':
+          description: The account is suspended and its sessions have ended.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Suspended'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /api/auth-client/factors:
+    get:
+      operationId: listFactors
+      summary: List the caller's passkeys and authenticator app
+      tags: [Factors]
+      responses:
+        '200':
+          description: All of them, on one page.
+          content: {application/json: {schema: {$ref: '#/components/schemas/FactorPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/totp:
+    post:
+      operationId: addAuthenticator
+      summary: Begin to add an authenticator app
+      tags: [Factors, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200':
+          description: The secret, which is shown this once.
+          content: {application/json: {schema: {$ref: '#/components/schemas/AuthenticatorSecret'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/totp/confirm:
+    post:
+      operationId: confirmAuthenticator
+      summary: Finish adding an authenticator app with one of its codes
+      tags: [Factors]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CodeConfirmation'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/AddedFactor'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '410': {$ref: '#/components/responses/Expired'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/passkeys:
+    post:
+      operationId: addPasskey
+      summary: Begin to add a passkey
+      tags: [Factors, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200':
+          description: The options for `navigator.credentials.create`.
+          content: {application/json: {schema: {$ref: '#/components/schemas/PasskeyCreation'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/passkeys/confirm:
+    post:
+      operationId: confirmPasskey
+      summary: Finish adding a passkey with the browser's credential
+      tags: [Factors]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/PasskeyConfirmation'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/AddedFactor'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '410': {$ref: '#/components/responses/Expired'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/recovery-codes:
+    post:
+      operationId: renewRecoveryCodes
+      summary: Replace the recovery codes
+      tags: [Factors, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200':
+          description: The new codes, which are shown this once.
+          content: {application/json: {schema: {$ref: '#/components/schemas/RenewedRecoveryCodes'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/auth-client/factors/{id}:
+    delete:
+      operationId: removeFactor
+      summary: Remove a passkey or the authenticator app
+      tags: [Factors, Guarded actions]
+      parameters:
+        - {$ref: '#/components/parameters/FactorId'}
+        - {$ref: '#/components/parameters/ReauthToken'}
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/RemoveFactor'}}}}
+      responses:
+        '200':
+          description: The factor is gone.
+          content: {application/json: {schema: {$ref: '#/components/schemas/DeletedFactor'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/reset-factors:
+    post:
+      operationId: resetFactors
+      summary: Remove all of a user's factors
+      tags: [Factors, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ResetFactors'}}}}
+      responses:
+        '200':
+          description: The user has no factors.
+          content: {application/json: {schema: {$ref: '#/components/schemas/RemovedFactors'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /api/stmp/settings:
+    get:
+      operationId: getSettings
+      summary: Show the settings
+      tags: [Settings]
+      parameters: [{$ref: '#/components/parameters/ViewAs'}]
+      responses:
+        '200': {$ref: '#/components/responses/Settings'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: updateSettings
+      summary: Change the settings
+      tags: [Settings, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SettingsChange'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Settings'}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/stmp/events:
+    get:
+      operationId: listMailEvents
+      summary: List each mail's switch and template
+      tags: [Settings]
+      parameters: [{$ref: '#/components/parameters/ViewAs'}]
+      responses:
+        '200':
+          description: All of them, on one page.
+          content: {application/json: {schema: {$ref: '#/components/schemas/MailEventPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: updateMailEvent
+      summary: Change a mail's switch or template
+      tags: [Settings, Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/MailEventChange'}}}}
+      responses:
+        '200':
+          description: The mail as it now is.
+          content: {application/json: {schema: {$ref: '#/components/schemas/MailEvent'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -607,6 +922,7 @@ components:
     UserId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}, example: usr_tech}
     AgencyId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}, example: agc_north}
     SessionId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    FactorId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 50}}
     Cursor: {name: cursor, in: query, description: The previous page's `nextCursor`., schema: {type: string}}
     ReauthToken:
@@ -636,11 +952,17 @@ components:
     GeminiConfig:
       description: The configuration. A field that was never set is null.
       content: {application/json: {schema: {$ref: '#/components/schemas/GeminiConfig'}}}
+    AddedFactor:
+      description: The factor. An account's first comes with its recovery codes.
+      content: {application/json: {schema: {$ref: '#/components/schemas/AddedFactor'}}}
+    Settings:
+      description: All of the settings.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Settings'}}}
     Invalid:
       description: The input is malformed, the password weak or the link dead. The message says which.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     Unauthorized:
-      description: No live session, a wrong credential, or a guarded action without a token.
+      description: No live session, a wrong credential, or no token. Under `/api/auth-client`, also a refused token.
       headers:
         WWW-Authenticate: {description: Sent with every code but `invalid_credentials`., schema: {type: string}}
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
@@ -648,10 +970,13 @@ components:
       description: The role, the account's status, the `Origin`, the method or the token is refused.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     NotFound:
-      description: The target does not exist, or is outside the caller's scope.
+      description: The target does not exist or is outside the caller's scope, or nothing is pending for this session.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     Conflict:
       description: The target's state rules the change out.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Expired:
+      description: The code, challenge or enrolment has run out.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     TooLarge:
       description: The body is over 64 KiB.
@@ -696,6 +1021,35 @@ components:
     ResetToken: {type: string, pattern: '^[0-9a-f]{64}$', description: From the fragment of a mailed link.}
     TokenLife: {type: integer, minimum: 30, maximum: 300}
     PresentedToken: {type: [string, 'null'], description: 'The token, unless the `x-reauth-token` header has it.'}
+    CodeLife: {type: integer, minimum: 30, maximum: 900}
+    Base64Url: {type: string, pattern: '^[A-Za-z0-9_-]+$'}
+    RecoveryCodes:
+      type: array
+      minItems: 10
+      maxItems: 10
+      uniqueItems: true
+      items: {type: string, pattern: '^[0-9a-hjkmnp-tv-z]{4}(-[0-9a-hjkmnp-tv-z]{4}){5}$'}
+    EventKey:
+      type: string
+      enum: [
+        reauthentication, invitation, password_reset, password_changed, account_locked, reauth_blocked,
+        email_change_code, email_change_notice, factors_changed, account_closed]
+    CustomAction:
+      type: object
+      additionalProperties: false
+      required: [permission, summary]
+      properties:
+        permission: {type: [string, 'null'], description: Null admits anyone who is signed in.}
+        summary: {type: string, minLength: 1, description: At most 300 characters.}
+    WebAuthnCredential:
+      description: A browser's `PublicKeyCredential` as JSON.
+      type: object
+      required: [id, rawId, type, response]
+      properties:
+        id: {$ref: '#/components/schemas/Base64Url'}
+        rawId: {$ref: '#/components/schemas/Base64Url'}
+        type: {const: public-key}
+        response: {type: object}
 
     # Requests
     SignIn:
@@ -734,14 +1088,145 @@ components:
       additionalProperties: false
       properties:
         password: {type: [string, 'null'], minLength: 1, maxLength: 1024}
+        code: {type: [string, 'null'], minLength: 1, description: The mailed code. Spaces and dashes are ignored.}
         confirmEmail: {type: [string, 'null']}
+        totp: {type: [string, 'null'], minLength: 1}
+        recoveryCode: {type: [string, 'null'], minLength: 1}
+        passkey: {oneOf: [{$ref: '#/components/schemas/WebAuthnCredential'}, {type: 'null'}]}
         action: {$ref: '#/components/schemas/OptionalId'}
         target: {$ref: '#/components/schemas/OptionalId'}
         params: {type: [object, 'null']}
       oneOf:
         - {required: [password], properties: {password: {type: string}}}
+        - {required: [code], properties: {code: {type: string}}}
         - {required: [confirmEmail], properties: {confirmEmail: {type: string}}}
+        - {required: [totp], properties: {totp: {type: string}}}
+        - {required: [recoveryCode], properties: {recoveryCode: {type: string}}}
+        - {required: [passkey], properties: {passkey: {type: object}}}
       examples: [{password: lantern mosaic tide, action: delete_user, target: usr_sam, params: {}}]
+    ReauthRequest:
+      description: Verify inherits the parts of the intent that are given here.
+      type: object
+      additionalProperties: false
+      properties:
+        method: {enum: [email_code, passkey, null], default: email_code}
+        action: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalId'}
+        params: {type: [object, 'null']}
+      examples: [{action: change_password}]
+    CodeConfirmation:
+      type: object
+      additionalProperties: false
+      required: [code]
+      properties:
+        code: {type: string, minLength: 1, description: Six digits. Spaces and dashes are ignored.}
+      examples: [{code: '012345'}]
+    TokenOnly:
+      type: object
+      additionalProperties: false
+      properties:
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{}]
+    ChangePassword:
+      type: object
+      additionalProperties: false
+      required: [newPassword]
+      properties:
+        currentPassword: {type: [string, 'null'], minLength: 1, maxLength: 1024, description: Required if the account has a password.}
+        newPassword: {type: string, minLength: 12, maxLength: 1024}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{currentPassword: lantern mosaic tide, newPassword: copper meadow violin}]
+    ChangeEmail:
+      type: object
+      additionalProperties: false
+      required: [currentEmail, newEmail]
+      properties:
+        currentEmail: {$ref: '#/components/schemas/Email'}
+        password: {type: [string, 'null'], minLength: 1, maxLength: 1024, description: Required if the account has a password.}
+        newEmail: {$ref: '#/components/schemas/Email'}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{currentEmail: sam@example.com, password: lantern mosaic tide, newEmail: sam@example.org}]
+    CriticalAction:
+      type: object
+      additionalProperties: false
+      required: [type]
+      properties:
+        type: {const: suspend_account}
+        reason: {type: [string, 'null'], maxLength: 1000}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{type: suspend_account, reason: On leave until March}]
+    PasskeyConfirmation:
+      description: The result of `navigator.credentials.create`, by itself or with a name.
+      oneOf:
+        - {$ref: '#/components/schemas/WebAuthnCredential'}
+        - type: object
+          additionalProperties: false
+          properties:
+            passkey: {$ref: '#/components/schemas/WebAuthnCredential'}
+            credential: {$ref: '#/components/schemas/WebAuthnCredential'}
+            name: {type: [string, 'null'], minLength: 1, maxLength: 200, default: Passkey}
+          oneOf: [{required: [passkey]}, {required: [credential]}]
+    RemoveFactor:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {type: string, description: Must equal the path's if given.}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{}]
+    ResetFactors:
+      type: object
+      additionalProperties: false
+      required: [userId]
+      properties:
+        userId: {$ref: '#/components/schemas/Id'}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{userId: usr_tech}]
+    SettingsChange:
+      description: At least one setting. One that is left out or null keeps its value, and a map is replaced whole.
+      type: object
+      additionalProperties: false
+      properties:
+        requireReauthChangePassword: {type: [boolean, 'null']}
+        requireReauthChangeEmail: {type: [boolean, 'null']}
+        requireReauthDeleteAccount: {type: [boolean, 'null']}
+        requireReauthCriticalAction: {type: [boolean, 'null']}
+        otpTtlSeconds: {type: [integer, 'null'], minimum: 30, maximum: 900}
+        otpMaxAttempts: {type: [integer, 'null'], minimum: 1, maximum: 5}
+        reauthTtlSeconds: {type: [integer, 'null'], minimum: 30, maximum: 300}
+        reauthTtlByAction:
+          type: [object, 'null']
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/TokenLife'}
+        allowEmailConfirmation: {type: [boolean, 'null']}
+        requireBoundTokens: {type: [boolean, 'null']}
+        customActions:
+          type: [object, 'null']
+          maxProperties: 100
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/CustomAction'}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      minProperties: 1
+      examples: [{otpTtlSeconds: 600}]
+    MailEventChange:
+      type: object
+      additionalProperties: false
+      required: [eventKey]
+      properties:
+        eventKey: {$ref: '#/components/schemas/EventKey'}
+        active: {type: [boolean, 'null'], description: Only `reauthentication` can be false.}
+        template:
+          description: A part that is left out keeps its words.
+          type: [object, 'null']
+          additionalProperties: false
+          properties:
+            subject: {type: [string, 'null'], minLength: 1, maxLength: 200}
+            text: {type: [string, 'null'], minLength: 1, maxLength: 20000}
+            html: {type: [string, 'null'], maxLength: 40000, description: Empty has it made from `text`.}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      anyOf:
+        - {required: [active], properties: {active: {type: boolean}}}
+        - {required: [template], properties: {template: {type: object}}}
+      examples: [{eventKey: reauthentication, template: {subject: Your code}}]
     DeleteUser:
       type: object
       additionalProperties: false
@@ -943,6 +1428,32 @@ components:
         hasPassword: {type: boolean}
         providers: {$ref: '#/components/schemas/Words'}
         email: {$ref: '#/components/schemas/Email'}
+    Requested:
+      oneOf: [{$ref: '#/components/schemas/MailedCode'}, {$ref: '#/components/schemas/PasskeyChallenge'}]
+    MailedCode:
+      type: object
+      additionalProperties: false
+      required: [method, expiresInSeconds, email]
+      properties:
+        method: {const: email_code}
+        expiresInSeconds: {$ref: '#/components/schemas/CodeLife'}
+        email: {$ref: '#/components/schemas/Email'}
+    PasskeyChallenge:
+      type: object
+      additionalProperties: false
+      required: [method, expiresInSeconds, publicKey]
+      properties:
+        method: {const: passkey}
+        expiresInSeconds: {const: 300}
+        publicKey:
+          description: WebAuthn's request options as JSON, for `navigator.credentials.get`.
+          type: object
+          required: [challenge, rpId, allowCredentials, userVerification]
+          properties:
+            challenge: {$ref: '#/components/schemas/Base64Url'}
+            rpId: {type: string}
+            allowCredentials: {type: array, minItems: 1, items: {type: object, required: [type, id]}}
+            userVerification: {const: required}
     AdminToken:
       type: object
       additionalProperties: false
@@ -976,6 +1487,137 @@ components:
         id: {$ref: '#/components/schemas/Id'}
         email: {$ref: '#/components/schemas/Email'}
         deleted: {const: true}
+    ChangedPassword:
+      type: object
+      additionalProperties: false
+      required: [id, passwordChanged]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        passwordChanged: {const: true}
+    StartedEmailChange:
+      type: object
+      additionalProperties: false
+      required: [newEmail, expiresInSeconds]
+      properties:
+        newEmail: {$ref: '#/components/schemas/Email'}
+        expiresInSeconds: {$ref: '#/components/schemas/CodeLife'}
+    Suspended:
+      type: object
+      additionalProperties: false
+      required: [id, status]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        status: {const: suspended}
+    Factor:
+      type: object
+      additionalProperties: false
+      required: [id, type, name, createdAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        type: {type: string, enum: [passkey, totp]}
+        name: {$ref: '#/components/schemas/Name'}
+        createdAt: {type: string, format: date-time}
+    AddedFactor:
+      type: object
+      additionalProperties: false
+      required: [id, type, name, createdAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        type: {type: string, enum: [passkey, totp]}
+        name: {$ref: '#/components/schemas/Name'}
+        createdAt: {type: string, format: date-time}
+        recoveryCodes: {$ref: '#/components/schemas/RecoveryCodes'}
+    DeletedFactor:
+      type: object
+      additionalProperties: false
+      required: [id, deleted]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        deleted: {const: true}
+    RemovedFactors:
+      type: object
+      additionalProperties: false
+      required: [id, email, removed]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        removed: {type: array, uniqueItems: true, items: {type: string, enum: [passkey, totp, recovery_code]}}
+    AuthenticatorSecret:
+      type: object
+      additionalProperties: false
+      required: [secret, uri]
+      properties:
+        secret: {type: string, pattern: '^[A-Z2-7]{32}$'}
+        uri: {type: string, pattern: '^otpauth://totp/', description: Show it as a QR code.}
+    PasskeyCreation:
+      type: object
+      additionalProperties: false
+      required: [publicKey]
+      properties:
+        publicKey:
+          description: WebAuthn's creation options as JSON.
+          type: object
+          required: [rp, user, challenge, pubKeyCredParams, authenticatorSelection]
+          properties:
+            rp: {type: object, required: [id, name]}
+            user: {type: object, required: [id, name, displayName]}
+            challenge: {$ref: '#/components/schemas/Base64Url'}
+            pubKeyCredParams: {type: array, minItems: 1}
+            authenticatorSelection:
+              type: object
+              required: [userVerification]
+              properties: {userVerification: {const: required}}
+    RenewedRecoveryCodes:
+      type: object
+      additionalProperties: false
+      required: [recoveryCodes]
+      properties:
+        recoveryCodes: {$ref: '#/components/schemas/RecoveryCodes'}
+    Settings:
+      type: object
+      additionalProperties: false
+      required: [
+        requireReauthChangePassword, requireReauthChangeEmail, requireReauthDeleteAccount,
+        requireReauthCriticalAction, otpTtlSeconds, otpMaxAttempts, reauthTtlSeconds, reauthTtlByAction,
+        allowEmailConfirmation, requireBoundTokens, customActions]
+      properties:
+        requireReauthChangePassword: {type: boolean}
+        requireReauthChangeEmail: {type: boolean}
+        requireReauthDeleteAccount: {type: boolean}
+        requireReauthCriticalAction: {type: boolean}
+        otpTtlSeconds: {$ref: '#/components/schemas/CodeLife'}
+        otpMaxAttempts: {type: integer, minimum: 1, maximum: 5}
+        reauthTtlSeconds: {$ref: '#/components/schemas/TokenLife'}
+        reauthTtlByAction:
+          type: object
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/TokenLife'}
+        allowEmailConfirmation: {type: boolean}
+        requireBoundTokens: {type: boolean}
+        customActions:
+          type: object
+          maxProperties: 100
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/CustomAction'}
+    MailTemplate:
+      type: object
+      additionalProperties: false
+      required: [subject, text, html]
+      properties:
+        subject: {type: string, minLength: 1, maxLength: 200}
+        text: {type: string, minLength: 1, maxLength: 20000}
+        html: {type: [string, 'null'], maxLength: 40000, description: Null has it made from `text`.}
+    MailEvent:
+      type: object
+      additionalProperties: false
+      required: [eventKey, active, canSwitchOff, template, defaultTemplate, placeholders]
+      properties:
+        eventKey: {$ref: '#/components/schemas/EventKey'}
+        active: {type: boolean}
+        canSwitchOff: {type: boolean}
+        template: {$ref: '#/components/schemas/MailTemplate'}
+        defaultTemplate: {$ref: '#/components/schemas/MailTemplate'}
+        placeholders: {$ref: '#/components/schemas/Words'}
     Agency:
       type: object
       additionalProperties: false
@@ -1027,7 +1669,7 @@ components:
       properties:
         id: {$ref: '#/components/schemas/Id'}
         kind: {const: mail}
-        event: {type: string}
+        event: {$ref: '#/components/schemas/EventKey'}
         to: {$ref: '#/components/schemas/Email'}
         state: {type: string, enum: [pending, sent, failed]}
         attempts: {type: integer, minimum: 0}
@@ -1061,6 +1703,21 @@ components:
       required: [items, nextCursor]
       properties:
         items: {type: array, items: {$ref: '#/components/schemas/Session'}, maxItems: 5}
+        nextCursor: {type: 'null'}
+    FactorPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor, recoveryCodesLeft]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Factor'}, maxItems: 21}
+        nextCursor: {type: 'null'}
+        recoveryCodesLeft: {type: integer, minimum: 0, maximum: 10}
+    MailEventPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/MailEvent'}}
         nextCursor: {type: 'null'}
     OutboxPage:
       type: object

@@ -19,8 +19,9 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     let mut event = file(function).with_context(|| format!("there is no sample event for {function}"))?.to_owned();
     let address = || format!("{}@example.com", Id::random("sample"));
     let (email, wants) = (address(), |value: &str| file(function).is_some_and(|sample| sample.contains(value)));
-    let caller =
-        client.post("/dev/accounts", json!({"email": email, "role": "super_admin", "password": DEMO_PASSWORD})).await?;
+    // A super admin may do everything but close their own account.
+    let role = if matches!(function, "delete-account" | "critical-action") { "user" } else { "super_admin" };
+    let caller = client.post("/dev/accounts", json!({"email": email, "role": role, "password": DEMO_PASSWORD})).await?;
     let access_token = caller.field("accessToken")?;
     let caller = client.signed_in(&access_token);
     event = event.replace("sample.access.token", &access_token).replace("admin@example.com", &email);

@@ -6,6 +6,7 @@ pub mod auth;
 pub mod directory;
 pub mod outbox;
 pub mod reauth_detect;
+pub mod reauth_request;
 pub mod reauth_verify;
 
 use countersign::Result;
@@ -24,6 +25,14 @@ pub static FUNCTIONS: &[&Function] = &[
     &actions::gemini_config::FUNCTION,
     &actions::create_user::FUNCTION,
     &actions::set_user_status::FUNCTION,
+    &reauth_request::FUNCTION,
+    &actions::change_password::FUNCTION,
+    &actions::change_email::FUNCTION,
+    &actions::delete_account::FUNCTION,
+    &actions::critical_action::FUNCTION,
+    &actions::manage_factors::FUNCTION,
+    &actions::reset_factors::FUNCTION,
+    &actions::update_settings::FUNCTION,
     &auth::FUNCTION,
     &directory::FUNCTION,
 ];

@@ -15,7 +15,8 @@ pub static FUNCTION: Function = Function::new(
             ok(issue(context, Audience::Everyone, "reauthToken"))
         }),
     ],
-);
+)
+.with_data_key();
 
 async fn issue(context: &Context, audience: Audience, token_field: &str) -> Result<Value> {
     let issued = verify(context, audience).await?;

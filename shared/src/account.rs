@@ -129,6 +129,15 @@ impl Account {
         Write::on(self.key()).only_if(self.same_epoch())
     }
 
+    pub(crate) fn security_change(&self) -> Write {
+        self.unchanged().set("securityEpoch", self.security_epoch + 1)
+    }
+
+    pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
+        let account = self.security_change().set("email", email).ordered_by(email.to_string());
+        Ok([account, Write::delete(Key::email(&self.email)), self.claim(email)?, Write::delete(Key::sign_ins(email))])
+    }
+
     pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
         self.signing_out(now).set("securityEpoch", self.security_epoch + 1)
     }

@@ -36,6 +36,8 @@ pub struct Config {
     pub access_token_seconds: i64,
     pub client_ip_header: Option<String>,
     pub sign_in_failures_per_ip: usize,
+    /// The domain that passkeys belong to, if not the host of `site_url`.
+    pub passkey_domain: Option<String>,
     pub view_as: bool,
     pub policy: Policy,
 }
@@ -56,6 +58,7 @@ impl Config {
             access_token_seconds: env.number("ACCESS_TOKEN_SECONDS", MINUTE..=DAY)?.unwrap_or(15 * MINUTE),
             client_ip_header: env.word("CLIENT_IP_HEADER")?.map(|name| name.to_ascii_lowercase()),
             sign_in_failures_per_ip: env.number("SIGN_IN_FAILURES_PER_IP", 1..=1000)?.unwrap_or(20),
+            passkey_domain: env.word("PASSKEY_DOMAIN")?.map(|domain| domain.to_ascii_lowercase()),
             view_as: env.choice("VIEW_AS", &[("true", true), ("false", false)])?.unwrap_or(false),
             policy: read_policy(env)?,
         })

@@ -3,14 +3,21 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
+use crate::factors::passkey::StoredPasskey;
+use crate::factors::totp::Authenticator;
 use crate::input::Id;
 use crate::password::PasswordHash;
+use crate::reauth::Method;
+use crate::secret::Digest;
 use crate::store::{Condition, Key, Snapshot, Write};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Credentials {
     pub(crate) password_hash: Option<PasswordHash>,
+    pub(crate) passkeys: Vec<StoredPasskey>,
+    pub(crate) authenticator: Option<Authenticator>,
+    pub(crate) recovery_codes: Vec<Digest>,
     version: u64,
 }
 
@@ -29,6 +36,22 @@ impl Credentials {
         let seen = self.version;
         self.version += 1;
         Ok(Write::put(Key::credentials(account), &self)?.only_if(Condition::version(seen)))
+    }
+
+    /// What the account's item says of these secrets, best first.
+    pub(crate) fn factors(&self) -> Vec<Method> {
+        let held = [
+            (Method::Passkey, !self.passkeys.is_empty()),
+            (Method::Totp, self.authenticator.is_some()),
+            (Method::RecoveryCode, !self.recovery_codes.is_empty()),
+        ];
+        held.into_iter().filter_map(|(method, is_held)| is_held.then_some(method)).collect()
+    }
+
+    /// Needs no read, so the function that does this never sees a secret.
+    pub(crate) fn without_factors(account: &Id) -> Write {
+        let write = Write::on(Key::credentials(account)).add("version", 1);
+        write.remove("passkeys").remove("authenticator").remove("recoveryCodes")
     }
 
     pub(crate) fn with_password(self, hash: PasswordHash) -> Self {

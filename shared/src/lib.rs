@@ -28,7 +28,11 @@ pub mod credentials;
 #[doc(hidden)]
 pub mod directory;
 #[doc(hidden)]
+pub mod email_change;
+#[doc(hidden)]
 pub mod error;
+#[doc(hidden)]
+pub mod factors;
 #[doc(hidden)]
 pub mod gemini;
 #[doc(hidden)]

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeSet;
 
+use aws_sdk_dynamodb::types::AttributeValue;
 use serde::{Deserialize, Serialize};
 
 use crate::clock::{DAY, Timestamp};
@@ -38,6 +39,7 @@ pub(crate) struct Tally {
     /// Those of them that proved wrong.
     pub failures: BTreeSet<Attempt>,
     pub blocked_until: Option<Timestamp>,
+    version: u64,
 }
 
 /// At most `max` attempts in any `window` seconds.
@@ -77,6 +79,18 @@ impl Limit {
         Ok(match store.update(write).await? {
             Updated::Applied(_) => Reservation::Granted,
             Updated::Refused(tally) => Reservation::Refused(tally.unwrap_or_default()),
+        })
+    }
+
+    /// Counts the attempt inside a transaction, for something that happens only if that commits.
+    /// `None` if there is no room.
+    pub fn admit(&self, seen: &Tally, attempt: &Attempt) -> Option<Write> {
+        let now = attempt.time();
+        let live = seen.attempts.iter().filter(|old| self.is_live(old, now));
+        let attempts: Vec<_> = live.chain([attempt]).map(|attempt| attempt.0.clone()).collect();
+        (attempts.len() <= self.max).then(|| {
+            let write = self.write(now).only_if(Condition::version(seen.version)).add("version", 1);
+            write.set("attempts", AttributeValue::Ss(attempts))
         })
     }
 

@@ -62,6 +62,15 @@ impl Operator<'_> {
         Ok(account)
     }
 
+    /// For someone who has lost their factors and has no admin to ask.
+    pub async fn reset_factors(&self, email: &Email) -> Result<Account> {
+        let account = self.find(email).await?;
+        let record =
+            self.record("operator.reset_factors").on_user(&account.id).details(json!({"factors": account.factors}));
+        self.0.commit(Transaction::of(crate::factors::reset(&account, self.0.clock.now())?), record).await?;
+        Ok(account)
+    }
+
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
         let claim: EmailClaim = self.0.store.get(Key::email(email)).await?.ok_or_else(missing)?;

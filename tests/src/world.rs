@@ -82,6 +82,21 @@ impl World {
         self.mail_to(email).await.iter().find_map(token).expect("a mail with a link")
     }
 
+    /// The newest six-digit code that was mailed to this address.
+    pub async fn code(&self, email: &str) -> String {
+        let is_code = |word: &&str| word.len() == 6 && word.bytes().all(|byte| byte.is_ascii_digit());
+        let code = |letter: &Value| Some(letter["text"].as_str()?.split_whitespace().find(is_code)?.to_owned());
+        self.mail_to(email).await.iter().find_map(code).expect("a mail with a code")
+    }
+
+    /// Changes the settings, as a super admin who is made for the purpose.
+    pub async fn set(&self, settings: Value) {
+        let admin = self.person("super_admin").await;
+        let refusal = admin.post("/api/stmp/settings", settings.clone()).await.refused(401, "reauth_required");
+        let token = admin.token_for(crate::guarded::intent_of(&refusal)).await;
+        admin.holding(&token).post("/api/stmp/settings", settings).await.is(200);
+    }
+
     /// Every item, by its key, in DynamoDB's own JSON.
     pub async fn dump(&self) -> BTreeMap<String, Value> {
         let (mut items, mut request) = (BTreeMap::new(), json!({"TableName": self.table()}));

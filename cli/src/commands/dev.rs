@@ -20,6 +20,7 @@ const SETTINGS: &[&str] = &[
     "COOKIE_SAME_SITE",
     "DATA_KEY",
     "MAIL_FROM",
+    "PASSKEY_DOMAIN",
     "POLICY_FILE",
     "SIGNING_KEY",
     "SIGN_IN_FAILURES_PER_IP",

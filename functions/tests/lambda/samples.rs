@@ -13,17 +13,25 @@ type Expectation = fn(event: &Value, answer: &Value) -> bool;
 #[rustfmt::skip]
 const EXPECTATIONS: &[(&str, Expectation)] = &[
     ("auth", |event, answer| ok(answer, "/admin/email") == body(event)["email"] && ok(answer, "/accessToken").is_string()),
+    ("change-email", |event, answer| ok(answer, "/newEmail") == body(event)["newEmail"]),
+    ("change-password", |_, answer| ok(answer, "/passwordChanged") == true),
     ("change-role", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/role") == "reviewer"),
     ("create-user", |event, answer| answer["statusCode"] == 201 && body(answer)["email"] == body(event)["email"]),
+    ("critical-action", |_, answer| ok(answer, "/status") == "suspended"),
+    ("delete-account", |_, answer| ok(answer, "/deleted") == true),
     ("delete-agency", |event, answer| ok(answer, "/id") == event["pathParameters"]["id"] && ok(answer, "/deleted") == true),
     ("delete-user", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/deleted") == true),
     ("directory", |_, answer| ok(answer, "/items/0/email").is_string()),
     ("gemini-config", |_, answer| ok(answer, "/model") == "gemini-2.5-pro" && ok(answer, "/apiKeyLast4") == "7f3a"),
+    ("manage-factors", |_, answer| ok(answer, "/uri").as_str().is_some_and(|uri| uri.starts_with("otpauth://totp/"))),
     ("outbox", |_, answer| *answer == json!({"batchItemFailures": []})),
     ("reauth-detect", |_, answer| ok(answer, "/authMethod") == "password" && ok(answer, "/hasPassword") == true),
+    ("reauth-request", |_, answer| ok(answer, "/method") == "email_code"),
     ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),
+    ("reset-factors", |event, answer| ok(answer, "/id") == body(event)["userId"]),
     ("set-user-status", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/status") == "deactivated"),
     ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
+    ("update-settings", |_, answer| ok(answer, "/otpTtlSeconds") == 600),
 ];
 
 /// A part of the body of an answer that must be a 200.

@@ -15,6 +15,8 @@ use crate::error::{Error, Result};
 use crate::gemini::Gemini;
 use crate::http::Context;
 use crate::input::Id;
+use crate::mail::{EventSetup, MailEvent};
+use crate::settings::Settings;
 use crate::store::{Index, Key, Listing, Page};
 
 pub async fn me(context: &Context) -> Result<Value> {
@@ -99,4 +101,18 @@ pub async fn outbox(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     view.require("audit:view")?;
     crate::outbox::page(&context.services, &context.request.paging()?).await
+}
+
+pub async fn settings(context: &Context) -> Result<Value> {
+    let (view, snapshot) = View::open(context, vec![Key::settings()]).await?;
+    view.require("settings:manage")?;
+    Ok(Settings::of(&snapshot)?.view())
+}
+
+pub async fn mail_events(context: &Context) -> Result<Page<Value>> {
+    let keys = MailEvent::ALL.map(Key::template).into_iter().chain([Key::settings()]);
+    let (view, snapshot) = View::open(context, keys.collect()).await?;
+    view.require("settings:manage")?;
+    let items = MailEvent::ALL.iter().map(|&event| Ok(EventSetup::of(&snapshot, event)?.view()));
+    Ok(Page { items: items.collect::<Result<_>>()?, next_cursor: None })
 }

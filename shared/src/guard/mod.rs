@@ -17,6 +17,7 @@
 //! # }
 //! ```
 
+mod own_account;
 mod plan;
 mod scene;
 mod spend;

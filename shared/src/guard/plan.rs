@@ -15,11 +15,20 @@ pub struct Plan {
     pub(super) details: Value,
     pub(super) created: Option<Id>,
     pub(super) needs_real_proof: bool,
+    pub(super) is_switched_on: bool,
 }
 
 impl Plan {
     pub fn answering(response: Response) -> Self {
-        Self { writes: Vec::new(), response, event: None, details: Value::Null, created: None, needs_real_proof: false }
+        Self {
+            writes: Vec::new(),
+            response,
+            event: None,
+            details: Value::Null,
+            created: None,
+            needs_real_proof: false,
+            is_switched_on: true,
+        }
     }
 
     /// Answers 200 with `body`.
@@ -45,6 +54,11 @@ impl Plan {
     /// The audit record's target, for an action that makes it.
     pub fn creates(self, id: Id) -> Self {
         Self { created: Some(id), ..self }
+    }
+
+    /// The setting that can spare an ordinary account the token for this action.
+    pub fn switched_by(self, is_switched_on: bool) -> Self {
+        Self { is_switched_on, ..self }
     }
 
     /// Refuses tokens from email confirmation. Anything that could turn a stolen session into

@@ -8,6 +8,7 @@ use crate::audit::{AuditRecord, Event};
 use crate::error::{Code, Error, Result};
 use crate::http::Response;
 use crate::reauth::{Demand, Method, Presented, Refusal, Token};
+use crate::settings::Settings;
 use crate::store::{CommitError, Key, Transaction, decode};
 
 impl Scene<'_> {
@@ -28,12 +29,13 @@ impl Scene<'_> {
             plan => plan?,
         };
         let digest = match &self.presented {
-            Presented::Token(digest) => digest,
+            Presented::Token(digest) => Some(digest),
+            Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account) => None,
             Presented::Nothing => return Err(self.refuse(&demand, Refusal::Missing).await),
             Presented::Malformed => return Err(self.refuse(&demand, Refusal::Malformed).await),
         };
 
-        let mut transaction = Transaction::of([demand.spend(digest)]);
+        let mut transaction = Transaction::of(digest.map(|digest| demand.spend(digest)));
         transaction.extend(self.caller.standing(self.now));
         transaction.extend(plan.writes);
         let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
@@ -44,7 +46,7 @@ impl Scene<'_> {
         match self.context.services.commit(transaction, record).await {
             Ok(()) => Ok(plan.response),
             Err(CommitError::Conditions(failed)) => match failed.as_slice() {
-                [(key, item)] if *key == Key::token(digest) => {
+                [(key, item)] if Some(key) == digest.map(Key::token).as_ref() => {
                     let token: Option<Token> = item.clone().map(decode).transpose()?;
                     Err(self.refuse(&demand, demand.explain(token.as_ref())).await)
                 }

@@ -1,11 +1,13 @@
 //! Input becomes a checked type on arrival, in the one form that the rest of the code compares.
 
+mod code;
 mod email;
 mod text;
 
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+pub use code::TypedCode;
 pub use email::Email;
 pub(crate) use text::one_line;
 pub use text::{Attributes, Id, Name, Password, is_layout, tidy};

@@ -3,20 +3,84 @@
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
+use crate::input::tidy;
+
+const NOTICE: &str = "{{ .ActionSummary }}\n\nIf you did not expect this, tell an admin at once.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", try_from = "String")]
 pub enum MailEvent {
+    Reauthentication,
     Invitation,
     PasswordReset,
     PasswordChanged,
     AccountLocked,
     ReauthBlocked,
+    EmailChangeCode,
+    EmailChangeNotice,
+    FactorsChanged,
+    AccountClosed,
+}
+
+impl TryFrom<String> for MailEvent {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let found = Self::ALL.into_iter().find(|event| event.key().eq_ignore_ascii_case(tidy(&text)));
+        found.ok_or_else(|| format!("must be one of {}", Self::ALL.map(Self::key).join(", ")))
+    }
 }
 
 impl MailEvent {
+    pub const ALL: [Self; 10] = [
+        Self::Reauthentication,
+        Self::Invitation,
+        Self::PasswordReset,
+        Self::PasswordChanged,
+        Self::AccountLocked,
+        Self::ReauthBlocked,
+        Self::EmailChangeCode,
+        Self::EmailChangeNotice,
+        Self::FactorsChanged,
+        Self::AccountClosed,
+    ];
+
+    pub fn key(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
+    /// The placeholder without which this mail would be useless.
+    pub(super) fn secret_placeholder(self) -> Option<&'static str> {
+        match self {
+            Self::Reauthentication | Self::EmailChangeCode => Some("CodeConfirmation"),
+            Self::Invitation | Self::PasswordReset => Some("Link"),
+            _ => None,
+        }
+    }
+
+    pub(super) fn placeholders(self) -> Vec<&'static str> {
+        ["EmailUser", "UserName", "_id", "SiteURL", "ActionSummary"]
+            .into_iter()
+            .chain(self.secret_placeholder())
+            .collect()
+    }
+
     pub(super) fn default_template(self) -> Template {
         let (subject, body) = match self {
+            Self::Reauthentication => (
+                "Your confirmation code",
+                "You are about to approve this:\n\n{{ .ActionSummary }}\n\nYour code is {{ .CodeConfirmation }}\n\n\
+                 It works once. Give it to nobody. If you did not ask for it, someone else has your session: \
+                 sign out everywhere at {{ .SiteURL }}",
+            ),
+            Self::EmailChangeCode => (
+                "Confirm your new email address",
+                "To make {{ .EmailUser }} the address of your account, enter the code {{ .CodeConfirmation }}\n\n\
+                 If you did not ask for it, ignore this mail.",
+            ),
+            Self::EmailChangeNotice => ("Your email address is being changed", NOTICE),
+            Self::FactorsChanged => ("The ways to confirm that it is you have changed", NOTICE),
+            Self::AccountClosed => ("Your account has been closed", NOTICE),
             Self::Invitation => (
                 "Set your password",
                 "An account has been made for {{ .EmailUser }}. Choose its password here:\n\n{{ .Link }}\n\n\

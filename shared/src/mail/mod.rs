@@ -1,11 +1,13 @@
 //! Mail. It is queued in the transaction that causes it, and put into words when it is delivered.
 
+mod editing;
 mod event;
 mod post;
 mod template;
 
 use serde::{Deserialize, Serialize};
 
+pub use editing::{EventChange, EventSetup};
 pub use event::MailEvent;
 pub use post::{Letter, Mailer, Post};
 use template::Values;
@@ -18,7 +20,7 @@ use crate::keys::Sealed;
 use crate::outbox::Job;
 use crate::secret::Secret;
 use crate::services::Services;
-use crate::store::Write;
+use crate::store::{Key, Write};
 
 /// What a mail is about.
 #[derive(Serialize, Deserialize)]
@@ -37,6 +39,11 @@ impl Mail {
     pub fn new(event: MailEvent, account: &Account) -> Self {
         let (to, account_id, name) = (account.email.clone(), account.id.clone(), account.name.clone());
         Self { event, to, account_id, name, summary: None, secret: None }
+    }
+
+    /// Sends it to an address that is not yet the account's.
+    pub(crate) fn addressed_to(self, to: Email) -> Self {
+        Self { to, ..self }
     }
 
     pub fn about(self, summary: impl Into<String>) -> Self {
@@ -67,7 +74,8 @@ impl Mail {
             // In the fragment, the token reaches no server's log and no Referer header.
             link: &format!("{site_url}/reset-password#token={}", secret.expose()),
         };
-        Ok(self.event.default_template().render(id, &values))
+        let edited = services.store.get(Key::template(self.event)).await?;
+        Ok(edited.unwrap_or_else(|| self.event.default_template()).render(id, &values))
     }
 
     /// Names the recipient, so that an entry whose address was altered cannot be opened.

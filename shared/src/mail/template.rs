@@ -3,7 +3,8 @@
 use html_escape::encode_quoted_attribute as escape;
 use serde::{Deserialize, Serialize};
 
-use super::Letter;
+use super::{Letter, MailEvent};
+use crate::error::{Error, Result};
 use crate::input::{Id, one_line};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -41,6 +42,34 @@ impl Values<'_> {
 }
 
 impl Template {
+    pub(super) fn check(&self, event: MailEvent) -> Result<()> {
+        let (known, required) = (event.placeholders(), event.secret_placeholder());
+        let parts = [
+            ("subject", Some(&self.subject), 200),
+            ("text", Some(&self.text), 20_000),
+            ("html", self.html.as_ref(), 40_000),
+        ];
+        for (part, source, most) in parts.into_iter().filter_map(|(part, source, most)| Some((part, source?, most))) {
+            let refused = |problem: String| Err(Error::invalid(&format!("template.{part}"), problem));
+            if source.trim().is_empty() || source.chars().count() > most {
+                return refused(format!("must be 1 to {most} characters long"));
+            }
+            if pieces(source).any(|(words, _)| words.contains("{{")) {
+                return refused("has a {{ without its }}".to_owned());
+            }
+            let used: Vec<_> = pieces(source).filter_map(|(_, placeholder)| placeholder).collect();
+            let is = |used: &str, name: &str| normalised(used).eq_ignore_ascii_case(name);
+            if let Some(unknown) = used.iter().find(|used| !known.iter().any(|name| is(used, name))) {
+                let unknown: String = one_line(unknown.trim()).chars().take(100).collect();
+                return refused(format!("has the unknown placeholder {unknown}; this mail has {}", known.join(", ")));
+            }
+            if let Some(name) = required.filter(|name| part != "subject" && !used.iter().any(|used| is(used, name))) {
+                return refused(format!("must hold the placeholder {{{{ .{name} }}}}"));
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn render(&self, id: &Id, values: &Values<'_>) -> Letter {
         let plain = |source| fill(source, values, str::to_owned, |_, value| value.to_owned());
         let html = match &self.html {

@@ -3,7 +3,7 @@
 use futures_util::future::join;
 use serde_json::json;
 
-use super::{Binding, Method};
+use super::{Binding, Method, Pending, Subject};
 use crate::audit::{AuditRecord, Event};
 use crate::clock::MINUTE;
 use crate::error::{Code, Error, Result, in_minutes};
@@ -11,6 +11,7 @@ use crate::http::Context;
 use crate::limit::{Limit, Reservation, Tally};
 use crate::mail::{Mail, MailEvent};
 use crate::session::{Caller, MAX_REAUTH_FAILURES, Session};
+use crate::settings::Settings;
 use crate::store::{CommitError, Key, Snapshot, Transaction, Updated, Write};
 
 const MAX_FAILURES: usize = 5;
@@ -41,6 +42,27 @@ impl Try<'_> {
         Err(self.refuse(Error::new(Code::TooManyAttempts, message).retry_after(wait)).await)
     }
 
+    /// As `count`, for a guess at a mailed code, which `otpMaxAttempts` limits too.
+    pub async fn count_at<T: Subject>(&self, code: &Pending<T>, snapshot: &Snapshot) -> Result<Guess<'_>> {
+        let (max, guess) = (Settings::of(snapshot)?.otp_max_attempts, self.count(snapshot).await?);
+        // No code outlives the account's window, so the account's limit is then the code's.
+        if max >= MAX_FAILURES {
+            return Ok(guess);
+        }
+        let counted = self.context.services.store.update::<Pending<T>>(code.count(&self.context.attempt, max)).await;
+        if let Ok(Updated::Applied(_)) = counted {
+            return Ok(guess);
+        }
+        guess.give_back_now().await;
+        Err(match counted? {
+            Updated::Refused(Some(now)) if now.id == code.id => {
+                let message = "Too many wrong guesses at this code. Ask for a new one.";
+                self.refuse(Error::new(Code::TooManyAttempts, message).retry_after(1)).await
+            }
+            _ => Error::stale(),
+        })
+    }
+
     /// Records a failure that is answered with `error`.
     pub async fn refuse(&self, error: Error) -> Error {
         let record = self.record(Event::ReauthFailed).details(json!({"reason": error.code()}));
@@ -61,6 +83,14 @@ impl Try<'_> {
 }
 
 impl Guess<'_> {
+    /// Takes the outcome of checking the secret. Only a wrong guess stays counted: a right one, or
+    /// one that a failure of ours kept from being judged, is given back.
+    pub async fn settle<T>(self, checked: Result<Option<T>>, when_wrong: &str) -> Result<T> {
+        let Some(outcome) = checked.transpose() else { return Err(self.wrong(when_wrong).await) };
+        self.give_back_now().await;
+        outcome
+    }
+
     /// For the transaction that follows a right answer.
     pub fn give_back(&self) -> Write {
         self.0.limit().give_back(&self.0.context.attempt)

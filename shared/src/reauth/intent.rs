@@ -57,6 +57,23 @@ impl Binding {
         })
     }
 
+    /// Adds the parts that a request left out. The person approved the rest, so it cannot change.
+    pub fn completed_by(&self, later: Self) -> Result<Self> {
+        fn part<T: Clone + PartialEq>(name: &str, first: &Option<T>, later: Option<T>) -> Result<Option<T>> {
+            match (first, later) {
+                (Some(first), Some(later)) if *first != later => {
+                    Err(Error::invalid(name, "differs from the one in the request; leave it out, or request again"))
+                }
+                (first, later) => Ok(first.clone().or(later)),
+            }
+        }
+        Ok(Self {
+            action: part("action", &self.action, later.action)?,
+            target: part("target", &self.target, later.target)?,
+            params_digest: part("params", &self.params_digest, later.params_digest)?,
+        })
+    }
+
     pub fn target_id(&self) -> Option<Id> {
         Id::parse(self.target.as_deref()?).ok()
     }

@@ -14,15 +14,25 @@ use crate::store::Key;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
+    Passkey,
+    Totp,
+    RecoveryCode,
     Password,
+    EmailCode,
     /// Typing one's own address. It stops slips, not someone who holds the session.
     EmailConfirmation,
 }
 
 impl Method {
     pub(crate) fn allowed(account: &Account, settings: &Settings) -> Vec<Self> {
+        if !account.factors.is_empty() {
+            return account.factors.clone();
+        }
+        // Typing an address cannot switch the codes back on, so it does not count as another method.
+        let has_nothing_else = account.role.is_admin() && !account.has_password;
         let candidates = [
             (Self::Password, account.has_password),
+            (Self::EmailCode, settings.email_codes_active || has_nothing_else),
             (Self::EmailConfirmation, !account.has_password && settings.allow_email_confirmation),
         ];
         candidates.into_iter().filter_map(|(method, allowed)| allowed.then_some(method)).collect()

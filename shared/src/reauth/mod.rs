@@ -1,14 +1,22 @@
 //! Re-authentication: which methods an account has, checking one, and the token that it earns.
 
+mod code;
+mod credential;
 mod guess;
 mod intent;
 mod method;
+mod pending;
+mod request;
 mod token;
 mod verify;
 
+pub(crate) use code::{MailedCode, count_mailing};
+pub(crate) use guess::Try;
 pub(crate) use intent::Binding;
 pub use intent::Intent;
 pub use method::{Method, detect};
+pub(crate) use pending::{Pending, Subject};
+pub use request::request;
 pub(crate) use token::{Demand, Presented, Refusal, Token};
 pub use verify::{Issued, verify};
 

@@ -1,68 +1,71 @@
 //! Checking one credential and issuing the token: a read, the guess's count, and one transaction.
 
-use serde::Deserialize;
-
+use super::code::ReauthCode;
+use super::credential::{Credential, Question};
 use super::guess::{Guess, Try};
-use super::{Audience, Binding, Method, Token};
+use super::{Audience, Binding, Method, Pending, Token};
 use crate::audit::Event;
-use crate::credentials::Credentials;
 use crate::error::{Code, Error, Result};
+use crate::factors::passkey::Challenge;
 use crate::http::Context;
-use crate::input::{self, Email, Password};
-use crate::password::PasswordHash;
+use crate::input::{self, Id};
 use crate::secret::Secret;
-use crate::session::Caller;
 use crate::settings::Settings;
-use crate::store::{CommitError, Key, Snapshot, Transaction, Write};
+use crate::store::{CommitError, Key, Transaction, Write};
 
 pub struct Issued {
     pub token: Secret,
     pub expires_in_seconds: i64,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase", deny_unknown_fields)]
-struct Body {
-    password: Option<Password>,
-    confirm_email: Option<String>,
-}
-
-enum Credential {
-    Password(Password),
-    ConfirmEmail(String),
-}
-
-/// A right answer, with the writes that use it up or hold it true until the token is stored.
-struct Proof(Vec<Write>);
-
 pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
-    let (caller, snapshot) =
-        context.authenticate(|id| vec![Key::settings(), Key::credentials(id), Key::guesses(id)]).await?;
+    let input = parse(context);
+    let reads = |id: &Id| {
+        let pending = match &input {
+            Ok((Credential::Code(_), _)) => Some(Pending::<ReauthCode>::key(id)),
+            Ok((Credential::Passkey(_), _)) => Some(Pending::<Challenge>::key(id)),
+            _ => None,
+        };
+        [Key::settings(), Key::credentials(id), Key::guesses(id)].into_iter().chain(pending).collect()
+    };
+    let (caller, snapshot) = context.authenticate(reads).await?;
     audience.admit(&caller)?;
-    let settings = Settings::of(&snapshot)?;
+    let (settings, (credential, given)) = (Settings::of(&snapshot)?, input?);
+
+    let attempt = Try { context, caller: &caller, method: credential.method(), binding: &given };
+    let allowed = attempt.method.require_among(&Method::allowed(&caller.account, &settings));
+    let question = match allowed.and_then(|()| Question::find(credential, &attempt, &snapshot)) {
+        Ok(question) => question,
+        Err(error) => return Err(attempt.refuse(error).await),
+    };
+    let binding = question.binding().completed_by(given.clone())?;
+    binding.require_enough(&settings)?;
+    let attempt = Try { binding: &binding, ..attempt };
+    let guess = match &question {
+        Question::Code(_, pending) => attempt.count_at(pending, &snapshot).await?,
+        _ => attempt.count(&snapshot).await?,
+    };
+    match question.check(&attempt, &snapshot).await {
+        Ok(Some(proof)) => issue(&attempt, guess, proof, &settings).await,
+        Ok(None) => Err(guess.wrong(question.when_wrong()).await),
+        Err(error) => guess.settle(Err(error), question.when_wrong()).await,
+    }
+}
+
+fn parse(context: &Context) -> Result<(Credential, Binding)> {
     let mut body = input::object(&context.request.body)?;
     let binding = Binding::take_from(&mut body)?;
-    let credential = Credential::from(input::fields(body)?)?;
-    binding.require_enough(&settings)?;
-
-    let attempt = Try { context, caller: &caller, method: credential.method(), binding: &binding };
-    if let Err(error) = attempt.method.require_among(&Method::allowed(&caller.account, &settings)) {
-        return Err(attempt.refuse(error).await);
-    }
-    let guess = attempt.count(&snapshot).await?;
-    match credential.check(&caller, &snapshot).await? {
-        Some(proof) => issue(&attempt, guess, proof, &settings).await,
-        None => Err(guess.wrong(credential.when_wrong()).await),
-    }
+    Ok((Credential::from_body(body)?, binding))
 }
 
-async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Proof, settings: &Settings) -> Result<Issued> {
+/// `proof` uses the right answer up, or holds it true until the token is stored.
+async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Vec<Write>, settings: &Settings) -> Result<Issued> {
     let Try { context, caller, method, binding } = *attempt;
     let life = settings.token_life(binding.action.as_deref());
     let (token, write) = Token::mint(context, caller, method, binding.clone(), life)?;
     let mut transaction = Transaction::of([write, guess.give_back()]);
     transaction.extend(caller.standing(context.now));
-    transaction.extend(proof.0);
+    transaction.extend(proof);
     let record = attempt.record(Event::ReauthSuccess).token(Some(Token::public_id(&token.digest())));
     let Err(error) = context.services.commit(transaction, record).await else {
         return Ok(Issued { token, expires_in_seconds: life });
@@ -74,41 +77,4 @@ async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Proof, settings: &Set
             Error::new(Code::InternalError, "Could not issue re-authentication token").caused_by(Error::from(error))
         }
     })
-}
-
-impl Credential {
-    fn from(body: Body) -> Result<Self> {
-        let mut given =
-            [body.password.map(Self::Password), body.confirm_email.map(Self::ConfirmEmail)].into_iter().flatten();
-        match (given.next(), given.next()) {
-            (Some(credential), None) => Ok(credential),
-            _ => Err(Error::new(Code::InvalidRequest, "Send exactly one of `password` and `confirmEmail`.")),
-        }
-    }
-
-    fn method(&self) -> Method {
-        match self {
-            Self::Password(_) => Method::Password,
-            Self::ConfirmEmail(_) => Method::EmailConfirmation,
-        }
-    }
-
-    fn when_wrong(&self) -> &'static str {
-        match self {
-            Self::Password(_) => "The password is wrong.",
-            Self::ConfirmEmail(_) => "That is not this account's email address.",
-        }
-    }
-
-    async fn check(&self, caller: &Caller, snapshot: &Snapshot) -> Result<Option<Proof>> {
-        let account = &caller.account;
-        let credentials = Credentials::of(snapshot, &account.id)?;
-        let writes = match self {
-            Self::Password(password) => PasswordHash::check(credentials.password_hash.as_ref(), password)
-                .await?
-                .then(|| vec![credentials.unchanged(&account.id)]),
-            Self::ConfirmEmail(typed) => Email::parse(typed).is_ok_and(|email| email == account.email).then(Vec::new),
-        };
-        Ok(writes.map(Proof))
-    }
 }

@@ -118,6 +118,11 @@ impl Session {
             .set("lastActiveAt", now)
     }
 
+    /// Carries this session over a change that ends the account's others.
+    pub fn surviving(&self) -> Write {
+        Write::on(self.key()).set("epoch", self.epoch + 1)
+    }
+
     pub fn count_failure(&self, attempt: &Attempt) -> Write {
         Write::on(self.key()).only_if(Condition::EXISTS).insert("reauthFailures", attempt.as_str())
     }

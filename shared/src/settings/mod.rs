@@ -1,30 +1,64 @@
 //! Settings that a super admin changes at run time. Every request that depends on them reads them
 //! afresh, so a tightened one holds at once.
 
+mod change;
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
+pub use change::SettingsChange;
+
+use crate::account::Account;
 use crate::error::Result;
-use crate::store::{Key, Snapshot};
+use crate::input::Id;
+use crate::store::{Condition, Key, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Settings {
+    pub require_reauth_change_password: bool,
+    pub require_reauth_change_email: bool,
+    pub require_reauth_delete_account: bool,
+    pub require_reauth_critical_action: bool,
+    pub otp_ttl_seconds: u32,
+    pub otp_max_attempts: usize,
     pub reauth_ttl_seconds: u32,
     pub reauth_ttl_by_action: BTreeMap<String, u32>,
     pub allow_email_confirmation: bool,
     pub require_bound_tokens: bool,
+    pub custom_actions: BTreeMap<Id, CustomAction>,
+    /// The switch of the `reauthentication` mail.
+    pub email_codes_active: bool,
     version: u64,
+}
+
+/// One of the adopter's own actions.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CustomAction {
+    /// `null` admits anyone who is signed in. It cannot be left out, so that nobody does that by accident.
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub permission: Option<String>,
+    pub summary: String,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            require_reauth_change_password: true,
+            require_reauth_change_email: true,
+            require_reauth_delete_account: true,
+            require_reauth_critical_action: true,
+            otp_ttl_seconds: 300,
+            otp_max_attempts: 5,
             reauth_ttl_seconds: 300,
             reauth_ttl_by_action: BTreeMap::new(),
             allow_email_confirmation: false,
             require_bound_tokens: false,
+            custom_actions: BTreeMap::new(),
+            email_codes_active: true,
             version: 0,
         }
     }
@@ -33,6 +67,25 @@ impl Default for Settings {
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Result<Self> {
         snapshot.get_or_default(&Key::settings())
+    }
+
+    pub fn view(&self) -> Value {
+        let mut view = json!(self);
+        if let Some(fields) = view.as_object_mut() {
+            fields.retain(|name, _| !matches!(name.as_str(), "version" | "emailCodesActive"));
+        }
+        view
+    }
+
+    /// Stores these settings, unless someone else has changed them since they were read.
+    pub fn save(&self) -> Result<Write> {
+        let next = Self { version: self.version + 1, ..self.clone() };
+        Ok(Write::put(Key::settings(), &next)?.only_if(Condition::version(self.version)))
+    }
+
+    /// The four switches spare only an ordinary account whose best proof is its password.
+    pub(crate) fn can_spare(account: &Account) -> bool {
+        !account.role.is_admin() && account.has_password && account.factors.is_empty()
     }
 
     pub(crate) fn token_life(&self, action: Option<&str>) -> i64 {

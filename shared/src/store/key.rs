@@ -4,6 +4,7 @@ use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::Item;
 use crate::input::{Email, Id};
+use crate::mail::MailEvent;
 use crate::secret::Digest;
 
 /// How many partitions share a list, so that no list's writes meet in one.
@@ -76,6 +77,23 @@ impl Key {
 
     pub(crate) fn reset_requests(email: &Email) -> Self {
         Self::new("RESETS", Digest::of(email.as_str()).as_str())
+    }
+
+    pub fn template(event: MailEvent) -> Self {
+        Self::new("TEMPLATE", event.key())
+    }
+
+    /// What an account has begun and must finish. `kind` is a `Subject::KIND`.
+    pub(crate) fn pending(kind: &str, account: &Id) -> Self {
+        Self::new(kind, account)
+    }
+
+    pub(crate) fn codes_sent(account: &Id) -> Self {
+        Self::new("CODES", account)
+    }
+
+    pub(crate) fn email_changes_begun(account: &Id) -> Self {
+        Self::new("EMAILCHANGES", account)
     }
 
     pub(crate) fn decoy() -> Self {

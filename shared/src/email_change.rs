@@ -1,0 +1,86 @@
+//! Changing one's address: a guarded start, and then the code that was sent to the new address.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::account::require_free;
+use crate::audit::Event;
+use crate::error::Result;
+use crate::guard::{Plan, Scene};
+use crate::http::Context;
+use crate::input::{Email, Id, TypedCode};
+use crate::mail::{Mail, MailEvent};
+use crate::reauth::{Binding, MailedCode, Method, Pending, Subject, Try, count_mailing};
+use crate::settings::Settings;
+use crate::store::{Key, Transaction};
+
+#[derive(Serialize, Deserialize)]
+struct Change {
+    email: Email,
+    code: MailedCode,
+}
+
+impl Subject for Change {
+    const KIND: &'static str = "NEWEMAIL";
+    const NAME: &'static str = "change of address";
+
+    fn life(settings: &Settings) -> i64 {
+        settings.otp_ttl_seconds.into()
+    }
+}
+
+/// What `start` needs to have been read.
+pub fn reads(caller: &Id, email: &Email) -> Vec<Key> {
+    vec![Key::email(email), Key::email_changes_begun(caller)]
+}
+
+pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
+    let (context, account) = (scene.context, &scene.caller.account);
+    require_free(&scene.snapshot, email)?;
+    let counted = count_mailing(context, &scene.snapshot, Key::email_changes_begun(&account.id))?;
+    let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
+    let to_new = Mail::new(MailEvent::EmailChangeCode, account).addressed_to(email.clone());
+    let notice = format!("Someone asked to change the address of your account to {email}.");
+    Ok(Plan::new(json!({"newEmail": email, "expiresInSeconds": Change::life(&scene.settings)}))
+        .write([
+            counted,
+            Pending::open(context, &scene.caller, &scene.settings, Change { email: email.clone(), code })?,
+            Mail::new(MailEvent::EmailChangeNotice, account).about(notice).queue(scene.now)?,
+            to_new.carrying(&context.services, &secret).await?.queue(scene.now)?,
+        ])
+        .audit(json!({"oldEmail": account.email, "newEmail": email})))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Confirmation {
+    code: TypedCode,
+}
+
+pub async fn confirm(context: &Context) -> Result<Value> {
+    let (caller, snapshot) =
+        context.authenticate(|id| vec![Key::settings(), Key::guesses(id), Pending::<Change>::key(id)]).await?;
+    let (Confirmation { code: typed }, services) = (context.request.json()?, &context.services);
+    let pending = Pending::<Change>::find(context, &caller, &snapshot)?;
+    let (Change { email, code }, mut account) = (&pending.subject, caller.account.clone());
+    let binding = Binding { action: Some("change_email".to_owned()), ..Binding::default() };
+    let attempt = Try { context, caller: &caller, method: Method::EmailCode, binding: &binding };
+    let guess = attempt.count_at(&pending, &snapshot).await?;
+    let checked = code.matches(services, &account.id, &typed).await.map(|is_right| is_right.then_some(()));
+    guess.settle(checked, "The code is wrong.").await?;
+    require_free(&services.store.read([Key::email(email)]).await?, email)?;
+
+    let notice = format!("The address of your account is now {email}.");
+    let mut transaction = Transaction::of(caller.standing(context.now));
+    transaction.extend(account.email_change(email)?);
+    transaction.add(pending.close());
+    transaction.add(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
+    let record = (context.audit(Event::Other("auth.email.changed")).by(&account.id).on_user(&account.id))
+        .action(binding.action.as_deref())
+        .details(json!({"oldEmail": account.email, "newEmail": email}));
+    services.commit(transaction, record).await?;
+    account.email = email.clone();
+    let mut view = account.view();
+    services.config.policy.redact(account.role.as_str(), &mut view["attributes"]);
+    Ok(view)
+}

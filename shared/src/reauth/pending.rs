@@ -1,0 +1,84 @@
+//! Something that one session has begun and must finish soon: a mailed code, a passkey's challenge,
+//! an enrolment. An account has one of each kind, so a new one replaces the old.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::clock::{DAY, MINUTE, Timestamp};
+use crate::error::{Code, Error, Result};
+use crate::http::Context;
+use crate::input::Id;
+use crate::limit::Attempt;
+use crate::session::Caller;
+use crate::settings::Settings;
+use crate::store::{Condition, Key, Snapshot, ToValue, Write};
+
+pub(crate) trait Subject: Serialize + DeserializeOwned {
+    /// Leads the item's key.
+    const KIND: &'static str;
+    /// What an error calls it.
+    const NAME: &'static str;
+
+    fn life(_settings: &Settings) -> i64 {
+        5 * MINUTE
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Pending<T> {
+    pub id: Id,
+    account_id: Id,
+    session_id: Id,
+    security_epoch: u64,
+    created_at: Timestamp,
+    expires_at: Timestamp,
+    pub subject: T,
+}
+
+impl<T: Subject> Pending<T> {
+    pub fn key(account: &Id) -> Key {
+        Key::pending(T::KIND, account)
+    }
+
+    pub fn open(context: &Context, caller: &Caller, settings: &Settings, subject: T) -> Result<Write> {
+        let pending = Self {
+            id: Id::random("pnd"),
+            account_id: caller.account.id.clone(),
+            session_id: caller.session.id.clone(),
+            security_epoch: caller.account.security_epoch,
+            created_at: context.now,
+            expires_at: context.now.plus(T::life(settings)),
+            subject,
+        };
+        Ok(Write::put(Self::key(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))
+    }
+
+    /// `snapshot` must hold `key` and the settings.
+    pub fn find(context: &Context, caller: &Caller, snapshot: &Snapshot) -> Result<Self> {
+        let none =
+            || Error::new(Code::CodeNotFound, format!("No {} is pending for this session. Start again.", T::NAME));
+        let pending = (snapshot.get::<Self>(&Self::key(&caller.account.id))?)
+            .filter(|pending| pending.session_id == caller.session.id)
+            .filter(|pending| pending.security_epoch == caller.account.security_epoch)
+            .ok_or_else(none)?;
+        // A life that has been shortened holds for what is already out.
+        match context.now < pending.expires_at.min(pending.created_at.plus(T::life(&Settings::of(snapshot)?))) {
+            true => Ok(pending),
+            false => Err(Error::new(Code::CodeExpired, format!("The {} has expired. Start again.", T::NAME))),
+        }
+    }
+
+    /// Uses it up. Of several transactions that hold this, one commits.
+    pub fn close(&self) -> Write {
+        Write::delete(Self::key(&self.account_id)).only_if(Condition::equals("id", &self.id))
+    }
+
+    pub(super) fn count(&self, attempt: &Attempt, max: usize) -> Write {
+        let again = Condition::Contains("attempts", attempt.as_str().to_value());
+        Write::on(Self::key(&self.account_id))
+            .only_if(Condition::equals("id", &self.id))
+            .only_if(Condition::Any(vec![Condition::Absent("attempts"), Condition::SizeBelow("attempts", max), again]))
+            .insert("attempts", attempt.as_str())
+    }
+}

@@ -1,0 +1,80 @@
+//! A change of settings, and the range of each.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::{CustomAction, Settings};
+use crate::error::{Error, Result};
+use crate::guard::Definition;
+use crate::input::{Id, within};
+use crate::policy::Policy;
+
+const TOKEN_SECONDS: std::ops::RangeInclusive<u32> = 30..=300;
+/// Every guarded request reads the settings, so they are kept small.
+const MAX_CUSTOM_ACTIONS: usize = 100;
+
+/// A field that is left out keeps its value. A map that is given replaces the old one whole.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct SettingsChange {
+    require_reauth_change_password: Option<bool>,
+    require_reauth_change_email: Option<bool>,
+    require_reauth_delete_account: Option<bool>,
+    require_reauth_critical_action: Option<bool>,
+    otp_ttl_seconds: Option<u32>,
+    otp_max_attempts: Option<usize>,
+    reauth_ttl_seconds: Option<u32>,
+    reauth_ttl_by_action: Option<BTreeMap<Id, u32>>,
+    allow_email_confirmation: Option<bool>,
+    require_bound_tokens: Option<bool>,
+    custom_actions: Option<BTreeMap<Id, CustomAction>>,
+}
+
+impl SettingsChange {
+    pub fn applied_to(&self, current: &Settings, policy: &Policy, built_in: &[Definition]) -> Result<Settings> {
+        let (mut merged, given) = (json!(current), json!(self));
+        let given: Vec<_> = given.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null()).collect();
+        if given.is_empty() {
+            return Err(Error::invalid("otpTtlSeconds", "or another setting is required"));
+        }
+        for (name, value) in given {
+            merged[name] = Value::clone(value);
+        }
+        let settings: Settings = serde_json::from_value(merged).map_err(Error::internal)?;
+        self.check(&settings, policy, built_in).map(|()| settings)
+    }
+
+    fn check(&self, result: &Settings, policy: &Policy, built_in: &[Definition]) -> Result<()> {
+        // A code must not outlive the 15 minutes in which guesses at it are counted.
+        within("otpTtlSeconds", self.otp_ttl_seconds, 30..=900)?;
+        within("otpMaxAttempts", self.otp_max_attempts, 1..=5)?;
+        within("reauthTtlSeconds", self.reauth_ttl_seconds, TOKEN_SECONDS)?;
+        let is_built_in = |name: &Id| built_in.iter().any(|action| action.name == name.as_str());
+        for (name, seconds) in self.reauth_ttl_by_action.iter().flatten() {
+            let field = format!("reauthTtlByAction.{name}");
+            within(&field, Some(*seconds), TOKEN_SECONDS)?;
+            if !is_built_in(name) && !result.custom_actions.contains_key(name) {
+                return Err(Error::invalid(&field, "is neither a built-in action nor one of `customActions`"));
+            }
+        }
+        if result.custom_actions.len() > MAX_CUSTOM_ACTIONS {
+            return Err(Error::invalid("customActions", format!("may hold at most {MAX_CUSTOM_ACTIONS} actions")));
+        }
+        for (name, action) in self.custom_actions.iter().flatten() {
+            let refused =
+                |part: &str, problem: &str| Err(Error::invalid(&format!("customActions.{name}{part}"), problem));
+            if is_built_in(name) {
+                return refused("", "is a built-in action; choose another name");
+            }
+            if action.permission.as_ref().is_some_and(|permission| !policy.has_permission(permission)) {
+                return refused(".permission", "is held by no role of the policy");
+            }
+            if !(1..=300).contains(&action.summary.trim().chars().count()) {
+                return refused(".summary", "must be 1 to 300 characters long");
+            }
+        }
+        Ok(())
+    }
+}
