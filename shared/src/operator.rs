@@ -62,9 +62,12 @@ impl Operator<'_> {
         Ok(account)
     }
 
-    /// For someone who has lost their factors and has no admin to ask.
+    /// For someone who has lost their factors and has no admin to ask. Returns the account as it was.
     pub async fn reset_factors(&self, email: &Email) -> Result<Account> {
         let account = self.find(email).await?;
+        if account.factors.is_empty() {
+            return Ok(account);
+        }
         let record =
             self.record("operator.reset_factors").on_user(&account.id).details(json!({"factors": account.factors}));
         self.0.commit(Transaction::of(crate::factors::reset(&account, self.0.clock.now())?), record).await?;
