@@ -3,6 +3,7 @@
 //! every DynamoDB call against the calling function's role in `template.yaml`.
 
 mod api;
+pub mod factors;
 pub mod guarded;
 pub mod iam;
 pub mod lambda;

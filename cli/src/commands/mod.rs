@@ -5,6 +5,7 @@ mod demo;
 mod dev;
 mod event;
 mod gemini_config;
+mod reset_factors;
 mod seed_admin;
 mod table;
 mod unlock;
@@ -50,6 +51,8 @@ enum Command {
     SeedAdmin(seed_admin::Arguments),
     /// Let an account that failed to sign in too often try again
     Unlock(unlock::Arguments),
+    /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
+    ResetFactors(reset_factors::Arguments),
     /// Print the audit trail, newest first
     Audit(audit::Arguments),
     /// Print the Gemini configuration as JSON, with its API key decrypted
@@ -84,6 +87,7 @@ async fn run(command: Command) -> Result<()> {
         Command::Event(arguments) => event::run(arguments).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
         Command::Unlock(arguments) => unlock::run(arguments).await,
+        Command::ResetFactors(arguments) => reset_factors::run(arguments).await,
         Command::Audit(arguments) => audit::run(arguments).await,
         Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
     }

@@ -9,5 +9,6 @@ mod event;
 mod gemini_config;
 mod harness;
 mod readme;
+mod reset_factors;
 mod seed_admin;
 mod unlock;
