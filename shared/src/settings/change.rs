@@ -42,7 +42,11 @@ impl SettingsChange {
         for (name, value) in given {
             merged[name] = Value::clone(value);
         }
-        let settings: Settings = serde_json::from_value(merged).map_err(Error::internal)?;
+        let mut settings: Settings = serde_json::from_value(merged).map_err(Error::internal)?;
+        // Left behind, the life of a removed action would have these settings refused when a form sends them back.
+        for removed in current.custom_actions.keys().filter(|name| !settings.custom_actions.contains_key(name)) {
+            settings.reauth_ttl_by_action.remove(removed.as_str());
+        }
         self.check(&settings, policy, built_in).map(|()| settings)
     }
 
