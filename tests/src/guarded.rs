@@ -3,7 +3,9 @@
 use countersign::input::Id;
 use serde_json::{Value, json};
 
-use crate::{Answer, Api, Person, World};
+use crate::{Answer, Api, PASSWORD, Person, World};
+
+const FACTOR: &str = "fac_staged";
 
 #[derive(Clone)]
 pub struct Case {
@@ -51,6 +53,37 @@ pub fn cases() -> Vec<Case> {
             "POST /api/admin/user-status",
             json!({"userId": "$user", "status": "deactivated"}),
         ),
+        case("reset_factors", "admin", "POST /api/admin/reset-factors", json!({"userId": "$user"})),
+        case("update_settings", "super_admin", "POST /api/stmp/settings", json!({"otpTtlSeconds": 600})),
+        case(
+            "update_settings",
+            "super_admin",
+            "POST /api/stmp/events",
+            json!({"eventKey": "reauthentication", "active": false}),
+        ),
+        case(
+            "change_password",
+            "user",
+            "POST /api/auth-client/change-password",
+            json!({"currentPassword": PASSWORD, "newPassword": "copper meadow violin"}),
+        ),
+        case(
+            "change_email",
+            "user",
+            "POST /api/auth-client/change-email/start",
+            json!({"currentEmail": "$caller_email", "password": PASSWORD, "newEmail": "$new_email"}),
+        ),
+        case("delete_account", "user", "POST /api/auth-client/delete-account", json!({})),
+        case(
+            "critical_action",
+            "user",
+            "POST /api/auth-client/critical-action",
+            json!({"type": "suspend_account", "reason": "On leave"}),
+        ),
+        case("manage_factors", "user", "POST /api/auth-client/factors/totp", json!({})),
+        case("manage_factors", "user", "POST /api/auth-client/factors/passkeys", json!({})),
+        case("manage_factors", "user", "POST /api/auth-client/factors/recovery-codes", json!({})),
+        case("manage_factors", "user", "DELETE /api/auth-client/factors/{id}", json!({"id": FACTOR})),
     ]
 }
 
@@ -64,6 +97,11 @@ pub struct Staged {
 impl Case {
     pub fn is_self_service(&self) -> bool {
         self.route.starts_with("/api/auth-client/")
+    }
+
+    /// Which a `super_admin` may not do.
+    pub fn closes_own_account(&self) -> bool {
+        matches!(self.action, "delete_account" | "critical_action")
     }
 
     pub fn event(&self) -> String {
@@ -80,9 +118,32 @@ impl Case {
             let owner = world.passwordless("pm").await;
             text = text.replace("$agency", &world.agency(&owner, &owner).await);
         }
+        if text.contains(FACTOR) || self.route.ends_with("/recovery-codes") {
+            stage_factor(world, caller).await;
+        }
         let mut body: Value = serde_json::from_str(&text).unwrap();
         let id = body.as_object_mut().unwrap().remove("id").unwrap_or_default();
         Staged { method: self.method, path: self.route.replace("{id}", id.as_str().unwrap_or_default()), body }
+    }
+}
+
+/// An authenticator that can only be removed. The account lists its present methods as its factors,
+/// so that its tokens are got in the same way as in every other case.
+async fn stage_factor(world: &World, caller: &Person) {
+    let methods = caller.get("/api/auth-client/reauth").await.body["methods"].take();
+    let methods: Vec<_> = methods.as_array().unwrap().iter().map(|method| json!({"S": method})).collect();
+    let authenticator =
+        json!({"id": {"S": FACTOR}, "secret": {"S": "none"}, "lastStep": {"N": "0"}, "createdAt": {"N": "0"}});
+    for (kind, name, value) in
+        [("ACCOUNT", "factors", json!({"L": methods})), ("CREDENTIALS", "authenticator", json!({"M": authenticator}))]
+    {
+        let update = json!({
+            "TableName": world.table(),
+            "Key": {"pk": {"S": format!("{kind}#{}", caller.id)}},
+            "UpdateExpression": format!("SET {name} = :value"),
+            "ExpressionAttributeValues": {":value": value},
+        });
+        world.database.call("UpdateItem", update).await.unwrap();
     }
 }
 

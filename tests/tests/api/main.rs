@@ -2,16 +2,21 @@
 
 mod actions;
 mod bad_input;
+mod codes;
 mod contract;
+mod factors;
 mod faults;
 mod lists;
 mod mail;
+mod own_account;
 mod races;
 mod reset;
 mod roles;
 mod scale;
 mod sessions;
+mod settings;
 mod sign_in;
+mod stolen_session;
 mod tokens;
 mod users;
 mod verify;
@@ -28,6 +33,19 @@ mod prelude {
 
     pub fn count(answers: &[Answer], status: u16) -> usize {
         answers.iter().filter(|answer| answer.status == status).count()
+    }
+
+    /// Has the shape of a new passkey, and no authenticator behind it.
+    pub fn made_up_passkey() -> Value {
+        let response = json!({"attestationObject": "AAAA", "clientDataJSON": "AAAA"});
+        let key = json!({"id": "AAAA", "rawId": "AAAA", "type": "public-key", "response": response, "extensions": {}});
+        json!({"passkey": key})
+    }
+
+    /// The four settings that can spare an ordinary account its token.
+    pub fn switches(on: bool) -> Value {
+        let names = ["ChangePassword", "ChangeEmail", "DeleteAccount", "CriticalAction"];
+        names.into_iter().map(|name| (format!("requireReauth{name}"), on)).collect()
     }
 
     pub async fn delete(api: &countersign_tests::Api, user: &Person) -> Answer {

@@ -43,6 +43,14 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("DELETE /auth/sessions/{id}", Only(ROLES), none(), 204),
         ("GET /api/auth-client/reauth", Only(ROLES), none(), 200),
         ("POST /api/auth-client/reauth/confirm", Only(ROLES), json!({"password": PASSWORD}), 200),
+        ("POST /api/auth-client/reauth/request", Only(ROLES), none(), 200),
+        ("GET /api/auth-client/factors", Only(ROLES), none(), 200),
+        // These three finish what a guarded request began, and nothing has begun.
+        ("POST /api/auth-client/change-email/confirm", Only(ROLES), json!({"code": "123456"}), 404),
+        ("POST /api/auth-client/factors/totp/confirm", Only(ROLES), json!({"code": "123456"}), 404),
+        ("POST /api/auth-client/factors/passkeys/confirm", Only(ROLES), made_up_passkey(), 404),
+        ("GET /api/stmp/settings", Only(&["super_admin"]), none(), 200),
+        ("GET /api/stmp/events", Only(&["super_admin"]), none(), 200),
         ("GET /api/admin/reauth", Only(ADMINS), none(), 200),
         ("POST /api/admin/reauth", Only(ADMINS), json!({"password": PASSWORD}), 200),
         ("GET /api/admin/users", Only(ADMINS), none(), 200),
@@ -122,6 +130,9 @@ async fn every_role_on_every_guarded_route() {
             let (without, with) = (staged.send(&person).await, staged.send(&holding).await);
             let errors = [&without, &with].map(|answer| answer.body["error"].as_str());
             match [role, "user"].contains(&case.role) || role == "super_admin" {
+                true if role == "super_admin" && case.closes_own_account() => {
+                    assert_eq!(errors, [Some("self_action"); 2], "{about}");
+                }
                 true => assert_eq!(errors, [Some("reauth_required"), None], "{about}"),
                 false => assert_eq!(errors, [Some("forbidden"); 2], "{about}"),
             }
