@@ -296,7 +296,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -308,14 +308,21 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*, TOKEN#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [GUESSES#*, SESSION#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CODE#*, GUESSES#*, SESSION#*]
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [CHALLENGE#*, CODE#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostReauth:
           Type: HttpApi
@@ -639,6 +646,32 @@ Resources:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CODES#*, CREDENTIALS#*, SESSION#*, SETTINGS#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, CHALLENGE#*, CODE#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [CODES#*, SESSION#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostReauthRequest:
           Type: HttpApi
@@ -653,6 +686,25 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
       Events:
         PostChangePassword:
           Type: HttpApi
@@ -668,6 +720,38 @@ Resources:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*, EMAILCHANGES#*, GUESSES#*, NEWEMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, EMAIL#*, NEWEMAIL#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAILCHANGES#*, GUESSES#*, NEWEMAIL#*, SESSION#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [EMAIL#*, NEWEMAIL#*, SIGNINS#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostChangeEmailStart:
           Type: HttpApi
@@ -684,6 +768,33 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostDeleteAccount:
           Type: HttpApi
@@ -697,6 +808,26 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostCriticalAction:
           Type: HttpApi
@@ -711,6 +842,38 @@ Resources:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, NEWPASSKEY#*, NEWTOTP#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [NEWPASSKEY#*, NEWTOTP#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostFactorsTotp:
           Type: HttpApi
@@ -742,6 +905,32 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostResetFactors:
           Type: HttpApi
@@ -755,6 +944,32 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*, SETTINGS#*, TEMPLATE#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostStmpSettings:
           Type: HttpApi
@@ -856,7 +1071,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, SESSION#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -946,7 +1161,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [OUTBOX#*]
+                  dynamodb:LeadingKeys: [OUTBOX#*, TEMPLATE#*]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn

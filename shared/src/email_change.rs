@@ -65,7 +65,7 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let (Change { email, code }, mut account) = (&pending.subject, caller.account.clone());
     let binding = Binding { action: Some("change_email".to_owned()), ..Binding::default() };
     let attempt = Try { context, caller: &caller, method: Method::EmailCode, binding: &binding };
-    let guess = attempt.count_at(&pending, &snapshot).await?;
+    let guess = attempt.count(&snapshot).await?;
     let checked = code.matches(services, &account.id, &typed).await.map(|is_right| is_right.then_some(()));
     guess.settle(checked, "The code is wrong.").await?;
     require_free(&services.store.read([Key::email(email)]).await?, email)?;

@@ -61,6 +61,8 @@ impl Action for SetUserStatus {
         let old_status = std::mem::replace(&mut user.status, status);
         Ok(Plan::new(scene.shown(user.view()))
             .write(writes)
+            // Bringing an admin back is as good as making one.
+            .needs_real_proof(user.role.is_admin() && old_status != status && status == Status::Active)
             .audit(json!({"email": user.email, "oldStatus": old_status, "newStatus": status})))
     }
 }

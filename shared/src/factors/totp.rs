@@ -46,7 +46,10 @@ impl Authenticator {
     async fn after(&self, context: &Context, account: &Id, typed: &TypedCode) -> Result<Option<Self>> {
         let secret = context.services.data_keys.open(&purpose(account), &self.secret).await?;
         let step = step_of(&secret, typed.0.expose(), context.now)?.filter(|&step| step > self.last_step);
-        Ok(step.map(|last_step| Self { last_step, ..self.clone() }))
+        let Some(last_step) = step else { return Ok(None) };
+        // Sealed afresh, so that use moves it to the newest data key.
+        let secret = context.services.data_keys.seal(&purpose(account), &secret).await?;
+        Ok(Some(Self { secret, last_step, ..self.clone() }))
     }
 }
 

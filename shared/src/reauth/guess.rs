@@ -3,7 +3,7 @@
 use futures_util::future::join;
 use serde_json::json;
 
-use super::{Binding, Method, Pending, Subject};
+use super::{Binding, Method};
 use crate::audit::{AuditRecord, Event};
 use crate::clock::MINUTE;
 use crate::error::{Code, Error, Result, in_minutes};
@@ -29,9 +29,12 @@ pub(crate) struct Try<'a> {
 pub(crate) struct Guess<'a>(&'a Try<'a>);
 
 impl Try<'_> {
-    /// `snapshot` must hold `Key::guesses`. If the count cannot be written, the secret is not checked.
+    /// `snapshot` must hold the settings and `Key::guesses`. A guess that cannot be counted is not checked.
     pub async fn count(&self, snapshot: &Snapshot) -> Result<Guess<'_>> {
-        let (Context { services, attempt, now, .. }, limit) = (self.context, self.limit());
+        // A mailed code has no count of its own, so a new code earns no guesses.
+        let max =
+            if self.method == Method::EmailCode { Settings::of(snapshot)?.otp_max_attempts } else { MAX_FAILURES };
+        let (Context { services, attempt, now, .. }, limit) = (self.context, Limit { max, ..self.limit() });
         let Reservation::Refused(tally) =
             limit.reserve(&services.store, snapshot.get_or_default(&limit.key)?, attempt).await?
         else {
@@ -40,27 +43,6 @@ impl Try<'_> {
         let wait = if limit.is_burst(&tally, *now) { 1 } else { limit.retry_after(&tally, *now) };
         let message = format!("Too many failed attempts. Try again in {}.", in_minutes(wait));
         Err(self.refuse(Error::new(Code::TooManyAttempts, message).retry_after(wait)).await)
-    }
-
-    /// As `count`, for a guess at a mailed code, which `otpMaxAttempts` limits too.
-    pub async fn count_at<T: Subject>(&self, code: &Pending<T>, snapshot: &Snapshot) -> Result<Guess<'_>> {
-        let (max, guess) = (Settings::of(snapshot)?.otp_max_attempts, self.count(snapshot).await?);
-        // No code outlives the account's window, so the account's limit is then the code's.
-        if max >= MAX_FAILURES {
-            return Ok(guess);
-        }
-        let counted = self.context.services.store.update::<Pending<T>>(code.count(&self.context.attempt, max)).await;
-        if let Ok(Updated::Applied(_)) = counted {
-            return Ok(guess);
-        }
-        guess.give_back_now().await;
-        Err(match counted? {
-            Updated::Refused(Some(now)) if now.id == code.id => {
-                let message = "Too many wrong guesses at this code. Ask for a new one.";
-                self.refuse(Error::new(Code::TooManyAttempts, message).retry_after(1)).await
-            }
-            _ => Error::stale(),
-        })
     }
 
     /// Records a failure that is answered with `error`.

@@ -8,10 +8,9 @@ use crate::clock::{DAY, MINUTE, Timestamp};
 use crate::error::{Code, Error, Result};
 use crate::http::Context;
 use crate::input::Id;
-use crate::limit::Attempt;
 use crate::session::Caller;
 use crate::settings::Settings;
-use crate::store::{Condition, Key, Snapshot, ToValue, Write};
+use crate::store::{Condition, Key, Snapshot, Write};
 
 pub(crate) trait Subject: Serialize + DeserializeOwned {
     /// Leads the item's key.
@@ -27,7 +26,7 @@ pub(crate) trait Subject: Serialize + DeserializeOwned {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Pending<T> {
-    pub id: Id,
+    id: Id,
     account_id: Id,
     session_id: Id,
     security_epoch: u64,
@@ -72,13 +71,5 @@ impl<T: Subject> Pending<T> {
     /// Uses it up. Of several transactions that hold this, one commits.
     pub fn close(&self) -> Write {
         Write::delete(Self::key(&self.account_id)).only_if(Condition::equals("id", &self.id))
-    }
-
-    pub(super) fn count(&self, attempt: &Attempt, max: usize) -> Write {
-        let again = Condition::Contains("attempts", attempt.as_str().to_value());
-        Write::on(Self::key(&self.account_id))
-            .only_if(Condition::equals("id", &self.id))
-            .only_if(Condition::Any(vec![Condition::Absent("attempts"), Condition::SizeBelow("attempts", max), again]))
-            .insert("attempts", attempt.as_str())
     }
 }

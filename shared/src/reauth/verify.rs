@@ -41,10 +41,7 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     let binding = question.binding().completed_by(given.clone())?;
     binding.require_enough(&settings)?;
     let attempt = Try { binding: &binding, ..attempt };
-    let guess = match &question {
-        Question::Code(_, pending) => attempt.count_at(pending, &snapshot).await?,
-        _ => attempt.count(&snapshot).await?,
-    };
+    let guess = attempt.count(&snapshot).await?;
     match question.check(&attempt, &snapshot).await {
         Ok(Some(proof)) => issue(&attempt, guess, proof, &settings).await,
         Ok(None) => Err(guess.wrong(question.when_wrong()).await),

@@ -182,3 +182,18 @@ async fn a_deactivated_user_cannot_be_given_an_agency() {
     let deactivation = set_status(&second, &heir, "deactivated");
     world.proxy.pause("TOKEN").between(transfer, deactivation).await.refused(409, "owner_not_active");
 }
+
+#[tokio::test]
+async fn typing_an_address_can_deactivate_an_admin_but_not_bring_one_back() {
+    let world = World::start().await;
+    world.set(json!({"allowEmailConfirmation": true})).await;
+    let (owner, admin) = (world.passwordless("super_admin").await, world.passwordless("admin").await);
+    for (status, expected) in [("deactivated", 200), ("active", 403)] {
+        let token = owner.confirm(json!({"confirmEmail": owner.email})).await.text("reauthToken");
+        owner
+            .holding(&token)
+            .post("/api/admin/user-status", json!({"userId": admin.id, "status": status}))
+            .await
+            .is(expected);
+    }
+}

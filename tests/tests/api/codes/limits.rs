@@ -57,6 +57,8 @@ async fn parallel_guesses_stop_at_the_setting() {
         let answers = join_all((0..20).map(|_| user.confirm(json!({"code": other_than(&code)})))).await;
         assert_eq!((count(&answers, 401), count(&answers, 429)), (allowed, 20 - allowed));
         user.confirm(json!({"code": code})).await.refused(429, "too_many_attempts");
+        let fresh = user.mailed_code(&world, Value::Null).await;
+        user.confirm(json!({"code": fresh})).await.refused(429, "too_many_attempts");
     }
 }
 

@@ -68,3 +68,15 @@ async fn a_new_app_replaces_the_old_when_it_is_confirmed() {
     user.confirm(json!({"totp": new.device.next_code(&world)})).await.is(200);
     user.confirm(json!({"recoveryCode": old.recovery_codes[0]})).await.is(200);
 }
+
+#[tokio::test]
+async fn using_an_app_moves_its_secret_to_the_newest_data_key() {
+    let (old, new) = ("an-old-data-key-that-is-long-enough-00", "a-new-data-key-that-is-long-enough-000");
+    let mut world = World::with(&[("DATA_KEY", old)]).await;
+    let user = world.person("user").await;
+    let app = App::enrol(&world, &user.sudo().await).await.device;
+    for keys in [&format!("{new},{old}"), new] {
+        world.redeploy(&[("DATA_KEY", keys)]).await;
+        world.moved(&user).confirm(json!({"totp": app.next_code(&world)})).await.is(200);
+    }
+}
