@@ -1,0 +1,157 @@
+// The account page's passkeys, authenticator app and recovery codes.
+
+import { h } from "./dom.js";
+import { loaded, toast } from "./feedback.js";
+import { CODE, button, field, formModal, modal } from "./forms.js";
+import { card, item, time } from "./parts.js";
+import { api } from "./session.js";
+
+/** @typedef {import("./types.js").Factor} Factor */
+/** @typedef {() => Promise<void>} Reload */
+
+const FACTORS = "/api/auth-client/factors";
+
+export const factorsCard = () =>
+  card(
+    "Passkeys and authenticator",
+    "Once you add one, it replaces your password and mailed codes for confirming sensitive actions.",
+    loaded(list),
+  );
+
+/** @param {Reload} reload */
+async function list(reload) {
+  /** @type {{items: Factor[], recoveryCodesLeft: number}} */
+  const { items, recoveryCodesLeft } = await api("GET", FACTORS);
+  /** @param {Factor} factor */
+  function row({ id, type, name, createdAt }) {
+    const remove = async () => {
+      await api("DELETE", `${FACTORS}/${id}`);
+      toast(`${name} is removed.`);
+      await reload();
+    };
+    return item(
+      type === "totp" ? "phone" : "key",
+      name,
+      ["Added ", time(createdAt)],
+      button("Remove", remove, { class: "danger", "aria-label": `Remove ${name}` }),
+    );
+  }
+  const renew = async () => finish(await api("POST", `${FACTORS}/recovery-codes`), reload);
+  const hasApp = items.some(({ type }) => type === "totp");
+  return [
+    ...items.map(row),
+    item(
+      "key",
+      "New passkey",
+      "Your fingerprint, face, screen lock or security key.",
+      button("Add passkey", () => addPasskey(reload)),
+    ),
+    !hasApp &&
+      item(
+        "phone",
+        "Authenticator app",
+        "Six-digit codes from an app on your phone.",
+        button("Set up app", () => addApp(reload)),
+      ),
+    items.length > 0 &&
+      item(
+        "list",
+        "Recovery codes",
+        `${recoveryCodesLeft} left. New codes replace the old ones.`,
+        button("Make new codes", renew),
+      ),
+  ];
+}
+
+/** @param {Reload} reload */
+function addPasskey(reload) {
+  if (!globalThis.PublicKeyCredential?.parseCreationOptionsFromJSON)
+    throw new Error("This browser cannot make passkeys.");
+  /** @param {import("./forms.js").Values} value */
+  async function onSubmit(value) {
+    const publicKey = PublicKeyCredential.parseCreationOptionsFromJSON(
+      (await api("POST", `${FACTORS}/passkeys`)).publicKey,
+    );
+    const passkey = await navigator.credentials.create({ publicKey }).catch((cause) => {
+      throw new Error(
+        cause.name === "InvalidStateError"
+          ? "This device already has a passkey for your account."
+          : "No passkey was made. Try again.",
+        { cause },
+      );
+    });
+    await finish(
+      await api("POST", `${FACTORS}/passkeys/confirm`, { passkey, name: value("name").trim() || null }),
+      reload,
+    );
+  }
+  formModal(
+    "Add a passkey",
+    { submit: "Continue", onSubmit },
+    field(
+      "Name",
+      "name",
+      { maxlength: 200 },
+      "Optional. It helps you tell your passkeys apart, such as “Work laptop”.",
+    ),
+  );
+}
+
+/** @param {Reload} reload */
+async function addApp(reload) {
+  const { secret, qrCode } = await api("POST", `${FACTORS}/totp`);
+  formModal(
+    "Set up an authenticator app",
+    {
+      submit: "Finish",
+      onSubmit: async (value) => finish(await api("POST", `${FACTORS}/totp/confirm`, { code: value("code") }), reload),
+    },
+    h("p", {}, "Scan this with the app, or type in the key below it. Finish within five minutes."),
+    h("img", { class: "qr", src: qrCode, alt: "QR code of the key", width: 196, height: 196 }),
+    h("code", { class: "secret" }, secret.replace(/.{4}(?!$)/g, "$& ")),
+    field("Code from the app", "code", CODE),
+  );
+}
+
+/** @param {{recoveryCodes?: string[]}} answer @param {Reload} reload */
+async function finish({ recoveryCodes }, reload) {
+  if (recoveryCodes) showRecoveryCodes(recoveryCodes);
+  else toast("It is added to your account.");
+  await reload();
+}
+
+/** @param {string[]} codes */
+function showRecoveryCodes(codes) {
+  const text = `${codes.join("\n")}\n`;
+  const copy = button("Copy", async () => {
+    await navigator.clipboard.writeText(text);
+    copy.textContent = "Copied";
+  });
+  const download = h(
+    "a",
+    {
+      class: "button",
+      href: `data:text/plain,${encodeURIComponent(text)}`,
+      download: "countersign-recovery-codes.txt",
+    },
+    "Download",
+  );
+  const dialog = modal(
+    "Save your recovery codes",
+    h("p", {}, "If you lose your passkey or app, each of these confirms one action. They are shown only now."),
+    h(
+      "ul",
+      { class: "codes" },
+      codes.map((code) => h("li", {}, code)),
+    ),
+    h(
+      "div",
+      { class: "buttons" },
+      copy,
+      download,
+      button("I have saved them", () => dialog.close(), { class: "primary" }),
+    ),
+  );
+  // A stray Escape would lose them.
+  dialog.setAttribute("closedby", "none");
+}

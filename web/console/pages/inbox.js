@@ -1,0 +1,61 @@
+// The mail that `countersign dev` has kept.
+
+import { fill, h } from "../dom.js";
+import { emptyState, errorState, loadingState } from "../feedback.js";
+import { heading } from "../parts.js";
+import { publicApi } from "../session.js";
+
+/** @typedef {{to: string, subject: string, text: string}} Letter */
+
+const POLL_MS = 2000;
+const SHOWN = 50;
+
+export function inbox() {
+  const list = h("div", { class: "stack" }, loadingState());
+  let shown = "";
+
+  async function refresh() {
+    try {
+      /** @type {Letter[]} */
+      const letters = (await publicApi("GET", "/dev/mail")).items.slice(0, SHOWN);
+      // Drawing the same mail again would drop a selection.
+      if (shown === JSON.stringify(letters)) return;
+      shown = JSON.stringify(letters);
+      fill(
+        list,
+        letters.length
+          ? letters.map(letter)
+          : h(
+              "div",
+              { class: "card" },
+              emptyState("inbox", "No mail yet", "Codes and links appear here as they are sent."),
+            ),
+      );
+    } catch (error) {
+      shown = "";
+      fill(list, errorState(error, refresh));
+    }
+  }
+
+  const timer = setInterval(() => (list.isConnected ? refresh() : clearInterval(timer)), POLL_MS);
+  refresh();
+  return [heading("Dev inbox", "The newest mail of this local server, to anyone."), list];
+}
+
+/** @param {Letter} letter */
+function letter({ to, subject, text }) {
+  const words = text
+    .trimEnd()
+    .split(/(https?:\/\/\S+|\b\d{6}\b)/)
+    .map((piece, index) => {
+      if (index % 2 === 0) return piece;
+      if (/^\d/.test(piece)) return h("code", { class: "mailed-code" }, piece);
+      return piece.startsWith(`${location.origin}/`) ? h("a", { href: piece }, piece) : piece;
+    });
+  return h(
+    "article",
+    { class: "card" },
+    h("header", {}, h("h2", {}, subject), h("p", {}, `To ${to}`)),
+    h("p", { class: "letter" }, words),
+  );
+}

@@ -1,0 +1,91 @@
+// The wording of each mail, beside a preview.
+
+import { keepParameters, parameter } from "../address.js";
+import { fill, h } from "../dom.js";
+import { loaded, toast } from "../feedback.js";
+import { button, changes, checkbox, form, labelled, select } from "../forms.js";
+import { mailPreview } from "../mail-preview.js";
+import { card, heading, inWords } from "../parts.js";
+import { api } from "../session.js";
+
+/** @typedef {import("../types.js").MailEvent} MailEvent */
+
+const EVENTS = "/api/stmp/events";
+
+export const templates = () => [
+  heading("Mail templates", "The words of each mail that Countersign sends."),
+  loaded(chooser),
+];
+
+/** @param {() => Promise<void>} reload */
+async function chooser(reload) {
+  /** @type {{items: MailEvent[]}} */
+  const { items } = await api("GET", EVENTS);
+  const place = h("div", { class: "columns" });
+  const show = () =>
+    fill(
+      place,
+      items.flatMap((mail) => (mail.eventKey === choice.value ? editor(mail, reload) : [])),
+    );
+  const onchange = () => {
+    keepParameters({ mail: choice.value });
+    show();
+  };
+  const choice = select(
+    { class: "search", onchange },
+    items.map(({ eventKey }) => [eventKey, inWords(eventKey)]),
+    parameter("mail"),
+  );
+  show();
+  return h("div", { class: "stack" }, labelled("Mail", choice), place);
+}
+
+/** @param {MailEvent} mail @param {() => Promise<void>} reload */
+function editor(mail, reload) {
+  const subject = h("input", { required: true, maxlength: 200, oninput: showPreview });
+  const text = h("textarea", { required: true, rows: 11, oninput: showPreview });
+  const html = h("textarea", { rows: 5, class: "code", spellcheck: "false", oninput: showPreview });
+  const preview = h("div");
+  const typed = () => ({ subject: subject.value, text: text.value, html: html.value });
+
+  function showPreview() {
+    fill(preview, mailPreview(typed()));
+  }
+
+  /** @param {import("../types.js").Template} template */
+  function use(template) {
+    [subject.value, text.value, html.value] = [template.subject, template.text, template.html ?? ""];
+    showPreview();
+  }
+
+  use(mail.template);
+  const saved = { active: mail.active, template: typed() };
+
+  /** @param {import("../forms.js").Values} value */
+  async function onSubmit(value) {
+    const active = mail.canSwitchOff ? Boolean(value("active")) : mail.active;
+    await api("POST", EVENTS, { eventKey: mail.eventKey, ...changes(saved, { active, template: typed() }) });
+    await reload();
+    toast("The template is saved.");
+  }
+
+  const fields = form(
+    { submit: "Save template", onSubmit, beside: button("Use the default", () => use(mail.defaultTemplate)) },
+    mail.canSwitchOff &&
+      checkbox(
+        "Send this mail",
+        "active",
+        mail.active,
+        "When it is off, only admins who have no other method can confirm by a mailed code.",
+      ),
+    labelled("Subject", subject),
+    labelled("Text", text),
+    labelled("HTML", html, "Optional. Without it, the HTML part is made from the text."),
+    h(
+      "ul",
+      { class: "chips", "aria-label": "Placeholders" },
+      mail.placeholders.map((name) => h("li", {}, h("code", {}, `{{ .${name} }}`))),
+    ),
+  );
+  return [h("div", { class: "card padded" }, fields), card("Preview", "With sample values.", preview)];
+}

@@ -1,0 +1,57 @@
+// Goes between users' ids, which the API deals in, and their addresses, which people know.
+
+import { withQuery } from "./address.js";
+import { fill, h, newId } from "./dom.js";
+import { EMAIL, field } from "./forms.js";
+import { api, can, session } from "./session.js";
+
+/** @typedef {import("./types.js").User} User */
+
+const USERS = "/api/admin/users";
+
+/** Makes a function that shows an id as an address. The id stays if the user is gone or may not be read. */
+export function addressBook() {
+  /** @type {Map<string, Promise<User | null>>} */
+  const known = new Map();
+  return (/** @type {string} */ id) => {
+    if (id === session.me?.user.id) return session.me.user.email;
+    const label = h("span", { title: id }, id);
+    if (can("users:manage") && !known.has(id))
+      known.set(
+        id,
+        api("GET", `${USERS}/${id}`).catch(() => null),
+      );
+    known.get(id)?.then((user) => user && fill(label, user.email));
+    return label;
+  };
+}
+
+/** An address field that suggests active users. @param {string} label @param {string} name @param {string} [value] */
+export function userField(label, name, value) {
+  const suggestions = h("datalist", { id: newId() });
+  /** @param {Event} event */
+  async function oninput(event) {
+    const input = /** @type {HTMLInputElement} */ (event.target);
+    const typed = input.value;
+    const users = await startingWith(typed).catch(() => []);
+    if (typed === input.value)
+      fill(
+        suggestions,
+        users.map((user) => user.status === "active" && h("option", { value: user.email }, user.name)),
+      );
+  }
+  return [
+    field(label, name, { ...EMAIL, value, list: suggestions.id, oninput }, "The email address of an active user."),
+    suggestions,
+  ];
+}
+
+/** @param {string} email */
+export async function idOf(email) {
+  const user = (await startingWith(email)).find((user) => user.email.toLowerCase() === email.trim().toLowerCase());
+  if (!user) throw new Error(`No user has the address ${email}.`);
+  return user.id;
+}
+
+/** @param {string} start @returns {Promise<User[]>} */
+const startingWith = async (start) => (await api("GET", withQuery(USERS, { email: start.trim(), limit: "8" }))).items;

@@ -1,0 +1,46 @@
+// Every page, in the order of the navigation.
+
+import { demo } from "./dev.js";
+import { account } from "./pages/account.js";
+import { agencies } from "./pages/agencies.js";
+import { audit } from "./pages/audit.js";
+import { forgotPassword } from "./pages/forgot-password.js";
+import { gemini } from "./pages/gemini.js";
+import { inbox } from "./pages/inbox.js";
+import { outbox } from "./pages/outbox.js";
+import { resetPassword } from "./pages/reset-password.js";
+import { settings } from "./pages/settings.js";
+import { templates } from "./pages/templates.js";
+import { users } from "./pages/users.js";
+import { can } from "./session.js";
+
+/**
+ * @typedef {object} Route
+ * @property {string} path
+ * @property {string} title
+ * @property {import("./icons.js").IconName} [icon] Puts the page in the navigation.
+ * @property {string} [permission]
+ * @property {(me: import("./types.js").Me) => import("./dom.js").Children} [page] A page that needs a session.
+ * @property {() => import("./dom.js").Children} [publicPage]
+ */
+
+/** @type {Route[]} */
+export const ROUTES = [
+  { path: "/users", title: "Users", icon: "users", permission: "users:manage", page: users },
+  { path: "/agencies", title: "Agencies", icon: "agency", page: agencies },
+  { path: "/gemini", title: "Gemini", icon: "spark", permission: "config:manage", page: gemini },
+  { path: "/audit", title: "Audit log", icon: "chart", permission: "audit:view", page: audit },
+  { path: "/outbox", title: "Outbox", icon: "send", permission: "audit:view", page: outbox },
+  { path: "/templates", title: "Mail templates", icon: "mail", permission: "settings:manage", page: templates },
+  { path: "/settings", title: "Settings", icon: "sliders", permission: "settings:manage", page: settings },
+  { path: "/account", title: "My account", icon: "person", page: account },
+  { path: "/forgot-password", title: "Forgot your password?", publicPage: forgotPassword },
+  { path: "/reset-password", title: "Choose a password", publicPage: resetPassword },
+];
+
+if (demo) ROUTES.push({ path: "/inbox", title: "Dev inbox", icon: "inbox", publicPage: inbox });
+
+/** @param {Route} route */
+export const isAllowed = (route) => !route.permission || can(route.permission);
+
+export const navigation = () => ROUTES.filter((route) => route.icon && isAllowed(route));
