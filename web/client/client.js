@@ -25,8 +25,8 @@ import { ApiError } from "./errors.js";
 /** @param {Response} response @returns {Promise<any>} */
 const bodyOf = async (response) => (await response.clone().json().catch(() => null)) ?? {};
 
-/** @param {Response} response @returns {any} */
-const refusalOf = (response) => (response.status === 401 || response.status === 403 ? bodyOf(response) : {});
+/** @param {Response} response @returns {Promise<any>} */
+const refusalOf = async (response) => (response.status === 401 || response.status === 403 ? bodyOf(response) : {});
 
 /** @param {Options} [options] */
 export function createClient(options = {}) {
@@ -36,22 +36,25 @@ export function createClient(options = {}) {
   const approving = new Map();
   /** @type {Promise<unknown>} */
   let dialogs = Promise.resolve();
-  /** @type {Promise<unknown> | undefined} */
+  /** @type {Promise<Response | undefined> | undefined} */
   let refreshing;
   let refreshes = 0;
 
+  /** Resolves to the server's refusal, if there is one. */
   async function refresh() {
-    if (options.refresh || getToken) return options.refresh?.();
-    const response = await fetch(`${base}/auth/refresh`, { method: "POST", credentials: "include" });
-    if (response.ok) return;
-    if (response.status === 401 || response.status === 403) options.onSignedOut?.();
-    throw new ApiError(response, await bodyOf(response));
+    if (options.refresh || getToken) await options.refresh?.();
+    else {
+      const response = await fetch(`${base}/auth/refresh`, { method: "POST", credentials: "include" });
+      if (response.status === 401 || response.status === 403) options.onSignedOut?.();
+      if (!response.ok) return response;
+    }
+    refreshes++;
   }
 
   /** @param {Request} request @param {string} [token] */
   async function send(request, token) {
     const attempt = async () => {
-      const copy = new Request(request.clone(), getToken ? {} : { credentials: "include" });
+      const copy = new Request(request.clone(), getToken || request.credentials === "omit" ? {} : { credentials: "include" });
       const bearer = await getToken?.();
       if (bearer) copy.headers.set("authorization", `Bearer ${bearer}`);
       if (token) copy.headers.set("x-reauth-token", token);
@@ -61,11 +64,8 @@ export function createClient(options = {}) {
     let response = await attempt();
     if ((await refusalOf(response)).error === "token_expired") {
       // A request that left before the last refresh needs no other.
-      if (seen === refreshes) {
-        await (refreshing ??= refresh()
-          .then(() => refreshes++)
-          .finally(() => (refreshing = undefined)));
-      }
+      const refusal = seen === refreshes && (await (refreshing ??= refresh().finally(() => (refreshing = undefined))));
+      if (refusal) return refusal.clone();
       response = await attempt();
     }
     if ((await refusalOf(response)).error === "unauthorized") options.onSignedOut?.();
@@ -75,7 +75,12 @@ export function createClient(options = {}) {
   /** @param {(request: Request) => Promise<Response>} via */
   const json =
     (via) =>
-    /** @param {string} method @param {string} path @param {unknown} [body] @param {Record<string, string>} [headers] */
+    /**
+     * @param {string} method
+     * @param {string} path
+     * @param {unknown} [body]
+     * @param {Record<string, string>} [headers]
+     */
     async (method, path, body, headers = {}) => {
       if (body !== undefined) headers = { "content-type": "application/json", ...headers };
       const response = await via(new Request(base + path, { method, headers, body: JSON.stringify(body) }));
@@ -110,8 +115,9 @@ export function createClient(options = {}) {
     const { error, challenge } = await refusalOf(response);
     if (error !== "reauth_required" && error !== "reauth_token_expired") return response;
 
-    // The two requests of a double click share one dialog and one repeat.
-    const key = `${request.method} ${request.url} ${await request.clone().text()}`;
+    // The two requests of a double click share one dialog and one repeat. Latin-1 keeps all bytes apart.
+    const body = new TextDecoder("latin1").decode(await request.clone().arrayBuffer());
+    const key = JSON.stringify([request.method, request.url, ...request.headers, body]);
     const approval =
       approving.get(key) ??
       reauthenticate(challenge, { signal: request.signal })

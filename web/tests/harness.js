@@ -85,7 +85,8 @@ export const test = base.extend({
 
   server: async ({ serverEnv }, use) => {
     if (!existsSync(BINARY)) throw new Error(`${BINARY} is missing. Run \`cargo build\`, or set COUNTERSIGN.`);
-    const child = spawn(BINARY, ["dev", "--port", "0", "--json"], { env: serverEnv, stdio: ["ignore", "pipe", "inherit"] });
+    const env = { LOG_LEVEL: "error", ...serverEnv };
+    const child = spawn(BINARY, ["dev", "--port", "0", "--json"], { env, stdio: ["ignore", "pipe", "inherit"] });
     const exited = once(child, "exit");
     try {
       const { value: line } = await createInterface(child.stdout)[Symbol.asyncIterator]().next();

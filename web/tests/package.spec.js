@@ -1,0 +1,110 @@
+// The archive that `npm pack` makes, as an adopter gets it.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+
+import { build } from "esbuild";
+
+import { test as base } from "./harness-client.js";
+import { expect, PASSWORD, WEB } from "./harness.js";
+
+const APP = `
+import { ApiError, createClient, type Client } from "countersign-web";
+import { useGuardedFetch } from "countersign-web/react";
+import { useState } from "react";
+import { createRoot } from "react-dom/client";
+
+declare const API: string;
+const client: Client = createClient({ baseUrl: API, strings: { confirm: "Approve" } });
+
+// @ts-expect-error The declarations are not \`any\`.
+createClient({ getToken: "text" });
+
+function App() {
+  const { run, pending, error } = useGuardedFetch(client);
+  const [deleted, setDeleted] = useState("nobody");
+  async function remove() {
+    const headers = { "content-type": "application/json" };
+    const response = await run(API + "/api/admin/delete-user", { method: "POST", headers, body: '{"userId":"usr_sam"}' });
+    if (response) setDeleted((await response.json()).email);
+  }
+  const status = pending ? "Pending" : error ? "Failed: " + (error instanceof ApiError && error.code) : "Deleted " + deleted;
+  return <><button onClick={remove}>Delete</button><h1>{status}</h1></>;
+}
+
+createRoot(document.querySelector("main")!).render(<App />);`;
+
+function run(cwd, command, ...args) {
+  try {
+    return execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+  } catch (cause) {
+    throw new Error(`${cause.message}\n${cause.stdout}`, { cause });
+  }
+}
+
+const test = base.extend({
+  /** A folder with the archive installed, and nothing else. */
+  scratch: [
+    async ({}, use) => {
+      const folder = mkdtempSync(join(tmpdir(), "countersign-"));
+      run(WEB, "npm", "pack", "--pack-destination", folder);
+      const [archive] = readdirSync(folder);
+      writeFileSync(join(folder, "package.json"), '{"type": "module"}');
+      run(folder, "npm", "install", "--offline", "--no-audit", `./${archive}`);
+      await use(folder);
+      rmSync(folder, { recursive: true });
+    },
+    { scope: "worker", timeout: 120_000 },
+  ],
+
+  serverEnv: ({ site }, use) => use({ ALLOWED_ORIGINS: site.url }),
+});
+
+// One worker, since packing writes web/types.
+test.describe.configure({ mode: "default" });
+
+test("the package brings no dependency, and loads without a DOM", ({ scratch }) => {
+  expect(readdirSync(join(scratch, "node_modules")).filter((name) => !name.startsWith("."))).toEqual(["countersign-web"]);
+  const script = 'import("countersign-web").then((module) => console.log(Object.keys(module.createClient()).join()))';
+  expect(run(scratch, process.execPath, "--eval", script)).toBe("fetch,api,reauthenticate\n");
+});
+
+test("the client and the dialog are at most 10 KB, with each shipped file gzipped alone", ({ scratch }) => {
+  const folder = join(scratch, "node_modules/countersign-web/client");
+  const files = readdirSync(folder).filter((name) => name !== "react.js");
+  const bytes = files.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0);
+  console.log(`${bytes} bytes gzipped: ${files.join(", ")}`);
+  expect(files).toEqual(expect.arrayContaining(["client.js", "dialog.js"]));
+  expect(bytes).toBeLessThanOrEqual(10_000);
+});
+
+test("a React app on another origin type-checks, and guards a call", async ({ scratch, site, server, page, signIn }) => {
+  writeFileSync(join(scratch, "app.tsx"), APP);
+  for (const name of ["react", "react-dom", "@types"]) symlinkSync(join(WEB, "node_modules", name), join(scratch, "node_modules", name));
+  run(scratch, join(WEB, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--jsx", "react-jsx", "--module", "nodenext", "app.tsx");
+  const define = { API: JSON.stringify(server.url) };
+  const { outputFiles } = await build({ entryPoints: [join(scratch, "app.tsx")], bundle: true, write: false, jsx: "automatic", define });
+  site.files["/app.js"] = { type: "text/javascript", body: outputFiles[0].text };
+  site.files["/"] = { type: "text/html", body: '<!doctype html><main></main><script src="/app.js"></script>' };
+
+  await signIn();
+  // The refresh must cross origins too.
+  await server.advance(900);
+  await page.goto(site.url);
+  const press = (name) => page.getByRole("button", { name }).click();
+  const status = page.locator("h1");
+  await press("Delete");
+  await expect(status).toHaveText("Pending");
+  await press("Cancel");
+  await expect(status).toHaveText("Deleted nobody");
+
+  await press("Delete");
+  await page.getByLabel("Password").fill(PASSWORD);
+  await press("Approve");
+  await expect(status).toHaveText("Deleted sam@example.com");
+
+  await press("Delete");
+  await expect(status).toHaveText("Failed: not_found");
+});
