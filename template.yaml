@@ -978,6 +978,28 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/events}
 
+  ConsoleFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: console}}
+    Properties:
+      Description: Serves the console and the client
+      Events:
+        GetRoot:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /}
+        GetPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/{page}'}
+        GetClientFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/client/{file}'}
+        GetConsoleFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/console/{file}'}
+        GetConsolePagesFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/console/pages/{file}'}
+
   AuthFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}

@@ -1545,10 +1545,11 @@ components:
     AuthenticatorSecret:
       type: object
       additionalProperties: false
-      required: [secret, uri]
+      required: [secret, uri, qrCode]
       properties:
         secret: {type: string, pattern: '^[A-Z2-7]{32}$'}
-        uri: {type: string, pattern: '^otpauth://totp/', description: Show it as a QR code.}
+        uri: {type: string, pattern: '^otpauth://totp/', description: What the QR code holds.}
+        qrCode: {type: string, pattern: '^data:image/svg\+xml;base64,', description: The source for an img element.}
     PasskeyCreation:
       type: object
       additionalProperties: false

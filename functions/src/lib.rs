@@ -3,6 +3,7 @@
 
 pub mod actions;
 pub mod auth;
+pub mod console;
 pub mod directory;
 pub mod outbox;
 pub mod reauth_detect;
@@ -33,6 +34,7 @@ pub static FUNCTIONS: &[&Function] = &[
     &actions::manage_factors::FUNCTION,
     &actions::reset_factors::FUNCTION,
     &actions::update_settings::FUNCTION,
+    &console::FUNCTION,
     &auth::FUNCTION,
     &directory::FUNCTION,
 ];

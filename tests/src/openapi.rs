@@ -1,9 +1,10 @@
 //! Holds real answers to `docs/openapi.yaml`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, LazyLock, Mutex};
 
 use countersign_cli::client::Answer;
+use countersign_cli::template::Template;
 use jsonschema::Validator;
 use serde_json::{Value, json};
 
@@ -12,6 +13,12 @@ static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
     serde_norway::from_str(&text).unwrap()
 });
 static VALIDATORS: LazyLock<Mutex<HashMap<String, Arc<Validator>>>> = LazyLock::new(Mutex::default);
+
+/// The template's routes as `METHOD /path`, without the console's pages.
+pub fn api_routes() -> BTreeSet<String> {
+    let routes = Template::load().unwrap().routes().filter(|route| route.function != "console");
+    routes.map(|route| format!("{} {}", route.method, route.path)).collect()
+}
 
 /// Each operation's method, path and description.
 pub fn operations() -> impl Iterator<Item = (String, &'static str, &'static Value)> {

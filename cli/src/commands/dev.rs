@@ -74,7 +74,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
 
 fn greet(stack: &Stack, database: &Database) -> Result<()> {
     let mut out = std::io::stdout().lock();
-    writeln!(out, "Countersign is running at {}  (DynamoDB at {})\n", stack.url, database.url)?;
+    writeln!(out, "Countersign's console and API are at {}  (DynamoDB at {})\n", stack.url, database.url)?;
     writeln!(out, "Demo accounts, with the password \"{DEMO_PASSWORD}\":")?;
     for account in &DEMO_ACCOUNTS {
         let note = if account.has_password { "" } else { "(no password)" };

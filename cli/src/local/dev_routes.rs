@@ -7,17 +7,19 @@ use countersign::input::{Email, Name, Password, within};
 use countersign::operator::Operator;
 use countersign::password::PasswordHash;
 use countersign::policy::Role;
-use countersign::session::start_without_password;
+use countersign::session::{Transport, start_without_password};
 use countersign::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::MailRoom;
+use super::{DEMO_ACCOUNTS, DEMO_PASSWORD, MailRoom};
 
 pub(super) static FUNCTION: Function = Function::new(
     "dev",
     &[
         Route::new("POST", "/dev/accounts", |context| Box::pin(create_account(context))),
+        Route::new("GET", "/dev/accounts", |_| Box::pin(async { Ok(demo_accounts()) })),
+        Route::new("POST", "/dev/sign-in", |context| Box::pin(sign_in(context))),
         Route::new("POST", "/dev/clock", |context| Box::pin(advance_clock(context))),
     ],
 );
@@ -54,7 +56,7 @@ async fn create_account(context: &Context) -> Result<Response> {
         None => None,
     };
     let account = Operator(&context.services).create_account(account, hash).await?;
-    let tokens = start_without_password(context, account).await?;
+    let tokens = start_without_password(context, account, Transport::Bearer).await?;
     Ok(Response::ok(
         json!({"id": tokens.account.id, "accessToken": tokens.access_token.expose(), "refreshToken": tokens.refresh_token.expose()}),
     ))
@@ -71,4 +73,24 @@ async fn advance_clock(context: &Context) -> Result<Response> {
     within("advanceSeconds", Some(advance_seconds), 0..=3650 * DAY)?;
     context.services.clock.advance(advance_seconds);
     Ok(Response::ok(json!({"now": context.services.clock.now().to_string()})))
+}
+
+fn demo_accounts() -> Response {
+    let items = DEMO_ACCOUNTS.each_ref().map(
+        |account| json!({"email": account.email, "name": account.name, "role": account.role, "hasPassword": account.has_password}),
+    );
+    Response::ok(json!({"items": items, "password": DEMO_PASSWORD}))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SignIn {
+    email: Email,
+}
+
+/// Stands in for an identity provider, so that a browser can try an account that has no password.
+async fn sign_in(context: &Context) -> Result<Response> {
+    let account = Operator(&context.services).find(&context.request.json::<SignIn>()?.email).await?;
+    let tokens = start_without_password(context, account, Transport::Cookie).await?;
+    Ok(tokens.set_cookies(context, Response::no_content()))
 }

@@ -16,6 +16,7 @@ const EXPECTATIONS: &[(&str, Expectation)] = &[
     ("change-email", |event, answer| ok(answer, "/newEmail") == body(event)["newEmail"]),
     ("change-password", |_, answer| ok(answer, "/passwordChanged") == true),
     ("change-role", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/role") == "reviewer"),
+    ("console", |_, answer| answer["statusCode"] == 200 && answer["body"].as_str().is_some_and(|page| page.contains("<title>"))),
     ("create-user", |event, answer| answer["statusCode"] == 201 && body(answer)["email"] == body(event)["email"]),
     ("critical-action", |_, answer| ok(answer, "/status") == "suspended"),
     ("delete-account", |_, answer| ok(answer, "/deleted") == true),
@@ -64,7 +65,7 @@ async fn every_binary_answers_its_live_sample() {
 #[tokio::test]
 async fn an_untouched_sample_opens_nothing() {
     let harness = Harness::start().await;
-    for function in http_functions() {
+    for function in http_functions().into_iter().filter(|function| *function != "console") {
         let answer = harness.lambda(function).await.invoke(&sample(function)).await.expect(function);
         let code = if function == "auth" { "invalid_credentials" } else { "unauthorized" };
         assert_refused(function, &answer, 401, code);

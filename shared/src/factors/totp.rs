@@ -1,5 +1,9 @@
 //! Authenticator apps: RFC 6238 with SHA-1, six digits and 30-second steps, which is what they all do.
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use qrcode::QrCode;
+use qrcode::render::svg;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use totp_rs::Builder;
@@ -61,7 +65,7 @@ pub async fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let app = Builder::new().with_secret(key).with_issuer(Some(issuer)).with_account_name(account.email.as_str());
     let uri = app.build().and_then(|app| app.to_url()).map_err(Error::internal)?;
     let authenticator = Authenticator::new(&context.services, &account.id, &secret, scene.now).await?;
-    Ok(Plan::new(json!({"secret": secret.expose(), "uri": uri}))
+    Ok(Plan::new(json!({"secret": secret.expose(), "uri": uri, "qrCode": qr_code(&uri)?}))
         .write([Pending::open(context, &scene.caller, &scene.settings, authenticator)?])
         .audit(json!({"began": Method::Totp})))
 }
@@ -106,6 +110,12 @@ fn step_of(base32: &Secret, code: &str, now: Timestamp) -> Result<Option<u64>> {
     // An imported secret may be shorter than the RFC asks.
     let app = Builder::new().with_secret(secret).with_skew(1).build_noncompliant();
     Ok(app.check(code, u64::try_from(now.seconds()).map_err(Error::internal)?))
+}
+
+/// A `data:` URL of an SVG image, so that a page needs no library and the secret goes to no other host.
+fn qr_code(uri: &str) -> Result<String> {
+    let image = QrCode::new(uri).map_err(Error::internal)?.render::<svg::Color<'_>>().module_dimensions(4, 4).build();
+    Ok(format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(image)))
 }
 
 fn purpose(account: &Id) -> String {

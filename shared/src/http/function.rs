@@ -25,7 +25,13 @@ pub struct Function {
     /// Also the name of its binary and of its file in `events/`.
     pub name: &'static str,
     pub routes: &'static [Route],
-    pub uses_data_key: bool,
+    keys: Keys,
+}
+
+enum Keys {
+    None,
+    Signing,
+    SigningAndData,
 }
 
 pub type Handler = for<'a> fn(&'a Context) -> BoxFuture<'a, Result<Response>>;
@@ -58,11 +64,15 @@ impl Route {
 
 impl Function {
     pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
-        Self { name, routes, uses_data_key: false }
+        Self { name, routes, keys: Keys::Signing }
     }
 
     pub const fn with_data_key(self) -> Self {
-        Self { uses_data_key: true, ..self }
+        Self { keys: Keys::SigningAndData, ..self }
+    }
+
+    pub const fn without_keys(self) -> Self {
+        Self { keys: Keys::None, ..self }
     }
 
     /// The whole of a binary's `main`.
@@ -76,10 +86,11 @@ impl Function {
     }
 
     pub async fn check_keys(&self, services: &Services) -> Result<(), ConfigError> {
-        if !self.uses_data_key {
-            return services.signing_keys.check().await;
-        }
-        try_join(services.signing_keys.check(), services.data_keys.check()).await?;
+        match self.keys {
+            Keys::None => return Ok(()),
+            Keys::Signing => return services.signing_keys.check().await,
+            Keys::SigningAndData => try_join(services.signing_keys.check(), services.data_keys.check()).await?,
+        };
         match services.data_keys.shares_a_key_with(&services.signing_keys).await? {
             true => Err(ConfigError::new("DATA_KEY", "must differ from SIGNING_KEY")),
             false => Ok(()),

@@ -77,9 +77,9 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
 }
 
 /// For the local server's throw-away accounts. No Lambda function routes to this.
-pub async fn start_without_password(context: &Context, account: Account) -> Result<Tokens> {
+pub async fn start_without_password(context: &Context, account: Account, transport: Transport) -> Result<Tokens> {
     let roster = context.services.store.get(Key::roster(&account.id)).await?.unwrap_or_default();
-    start(context, account, &roster, Transport::Bearer, false, Transaction::default()).await
+    start(context, account, &roster, transport, false, Transaction::default()).await
 }
 
 async fn start(

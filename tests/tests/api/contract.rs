@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use countersign_cli::template::Template;
 use countersign_tests::openapi;
 
 use crate::prelude::*;
@@ -29,15 +28,11 @@ const UNGUARDED_WRITES: &[&str] = &[
     "PATCH /api/admin/users/{id}",
 ];
 
-fn routes() -> BTreeSet<String> {
-    Template::load().unwrap().routes().map(|route| format!("{} {}", route.method, route.path)).collect()
-}
-
 #[test]
 fn the_openapi_file_has_the_templates_routes() {
     assert_eq!(
         openapi::operations().map(|(method, path, _)| format!("{method} {path}")).collect::<BTreeSet<_>>(),
-        routes()
+        openapi::api_routes()
     );
 }
 
@@ -45,7 +40,7 @@ fn the_openapi_file_has_the_templates_routes() {
 fn every_route_that_writes_is_tested_as_guarded_or_known_not_to_be() {
     let mut known: BTreeSet<_> = cases().iter().map(|case| format!("{} {}", case.method, case.route)).collect();
     known.extend(UNGUARDED_WRITES.iter().map(|route| (*route).to_owned()));
-    assert_eq!(known, routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
+    assert_eq!(known, openapi::api_routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
 }
 
 #[tokio::test]

@@ -3,6 +3,7 @@
 mod actions;
 mod bad_input;
 mod codes;
+mod console;
 mod contract;
 mod factors;
 mod faults;

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use countersign_cli::template::Template;
 use countersign_tests::Api;
 
 use crate::prelude::*;
@@ -70,7 +69,7 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
 fn the_matrix_has_a_row_for_every_route_of_the_template() {
     let mut rows: BTreeSet<_> = unguarded().iter().map(|row| row.0.to_owned()).collect();
     rows.extend(cases().iter().map(|case| format!("{} {}", case.method, case.route)));
-    let routes = Template::load().unwrap().routes().map(|route| format!("{} {}", route.method, route.path));
+    let routes = countersign_tests::openapi::api_routes().into_iter();
     assert_eq!(rows, routes.collect());
 }
 

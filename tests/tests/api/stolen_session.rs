@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use countersign_cli::template::Template;
 use countersign_tests::guarded::Case;
 
 use crate::prelude::*;
@@ -169,7 +168,7 @@ async fn steal(role: &str, has_password: bool, guards_on: bool) {
     theft.reauthentication().await;
     theft.guarded_routes(role, &own_token).await;
 
-    let routes = Template::load().unwrap().routes().map(|route| format!("{} {}", route.method, route.path));
+    let routes = countersign_tests::openapi::api_routes().into_iter();
     assert_eq!(theft.tried, routes.filter(|route| !route.starts_with("GET ")).collect());
     let letters = theft.world.api.get("/dev/mail").await.is(200)["items"].take();
     assert!(letters.as_array().unwrap().iter().all(|letter| letter["to"] == theft.victim.email), "{letters}");
