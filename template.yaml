@@ -54,6 +54,28 @@ Parameters:
     Type: String
     Default: ''
     Description: The domain that passkeys belong to. Empty is the console's host. Changing it strands every passkey.
+  OidcIssuer:
+    Type: String
+    Default: ''
+    AllowedPattern: ^(https://\S+)?$
+    Description: Accepts session tokens from this issuer, such as Clerk's Frontend API URL or a Cognito user pool's.
+  OidcJwksUrl:
+    Type: String
+    Default: ''
+    AllowedPattern: ^(https://\S+)?$
+    Description: The issuer's keys. Empty is /.well-known/jwks.json under the issuer.
+  OidcAudiences:
+    Type: String
+    Default: ''
+    Description: The client ids, or for Clerk your pages' origins, that tokens may be for. Separated by commas.
+  OidcAlgorithm:
+    Type: String
+    Default: RS256
+    AllowedValues: [RS256, PS256, ES256, EdDSA]
+  ClerkSecretKeyArn:
+    Type: String
+    Default: ''
+    Description: A Secrets Manager secret that holds Clerk's secret key. With it, Clerk checks passwords.
   ViewAs:
     Type: String
     Default: 'false'
@@ -124,6 +146,7 @@ Conditions:
   HasAllowedOrigins: !Not [!Equals [!Ref AllowedOrigins, '']]
   HasSiteUrl: !Not [!Equals [!Ref SiteUrl, '']]
   UsesSmtp: !Not [!Equals [!Ref SmtpUrlSecretArn, '']]
+  UsesClerk: !Not [!Equals [!Ref ClerkSecretKeyArn, '']]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, '']]
 
 Globals:
@@ -152,6 +175,11 @@ Globals:
         CLIENT_IP_HEADER: !Ref ClientIpHeader
         SIGN_IN_FAILURES_PER_IP: !Ref SignInFailuresPerIp
         PASSKEY_DOMAIN: !Ref PasskeyDomain
+        OIDC_ISSUER: !Ref OidcIssuer
+        OIDC_JWKS_URL: !Ref OidcJwksUrl
+        OIDC_AUDIENCES: !Ref OidcAudiences
+        OIDC_ALGORITHM: !Ref OidcAlgorithm
+        CLERK_SECRET_KEY_SECRET_ARN: !Ref ClerkSecretKeyArn
         VIEW_AS: !Ref ViewAs
         LOG_LEVEL: !Ref LogLevel
         # Empty on AWS. sam local can only fill in variables that are declared here.
@@ -234,6 +262,17 @@ Resources:
             Action: secretsmanager:GetSecretValue
             Resource: !Ref DataKey
 
+  ReadClerkKey:
+    Type: AWS::IAM::ManagedPolicy
+    Condition: UsesClerk
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !Ref ClerkSecretKeyArn
+
   Logs:
     Type: AWS::Logs::LogGroup
     DeletionPolicy: RetainExceptOnCreate
@@ -266,6 +305,7 @@ Resources:
       Description: Says how an account can re-authenticate
       Policies:
         - !Ref ReadSigningKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
@@ -290,6 +330,7 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
@@ -645,6 +686,7 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
@@ -1000,6 +1042,19 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: '/console/pages/{file}'}
 
+  ReauthConsumeFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reauth-consume}}
+    Properties:
+      Description: Spends a token on one of the adopter's own actions
+      Policies:
+        - !Ref ReadSigningKey
+        - Statement:
+      Events:
+        PostReauthConsume:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/reauth/consume}
+
   AuthFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: auth}}
@@ -1009,6 +1064,7 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
@@ -1165,7 +1221,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: outbox}}
     Properties:
-      Description: Delivers queued mail
+      Description: Delivers queued mail and deletions at the identity provider
       Timeout: 90
       Environment:
         Variables:
@@ -1177,6 +1233,7 @@ Resources:
       Policies:
         - !Ref ReadDataKey
         - !Ref SendMail
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem

@@ -1,6 +1,6 @@
 //! The files in `events/`, with their sample values replaced by live ones from a local stack.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use countersign::input::Id;
 use include_dir::{Dir, include_dir};
 use serde_json::json;
@@ -42,10 +42,19 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
         let outbox = caller.get("/api/admin/outbox?limit=1").await?;
         event = event.replace("out_sample", outbox.body["items"][0]["id"].as_str().context("no mail was queued")?);
     }
+    let token = async || {
+        caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?.field("reauthToken")
+    };
+    if wants("delete_project") {
+        let mut actions = caller.get("/api/stmp/settings").await?.body["customActions"].take();
+        actions["delete_project"] = json!({"permission": "projects:create", "summary": "Delete the project {target}"});
+        let saved =
+            caller.post("/api/stmp/settings", json!({"customActions": actions, "reauthToken": token().await?})).await?;
+        ensure!(saved.status == 200, "the sample's action could not be added to the settings: {}", saved.body);
+    }
     const SAMPLE_TOKEN: &str = "00000000-0000-4000-8000-000000000000";
     if wants(SAMPLE_TOKEN) {
-        let issued = caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?;
-        event = event.replace(SAMPLE_TOKEN, &issued.field("reauthToken")?);
+        event = event.replace(SAMPLE_TOKEN, &token().await?);
     }
     Ok(event)
 }

@@ -24,7 +24,8 @@ pub static FUNCTION: Function = Function::new(
         Route::new("POST", "/auth/reset-password", |context| ok(reset::complete(context))),
     ],
 )
-.with_data_key();
+.with_data_key()
+.admitting_newcomers();
 
 async fn login(context: &Context, transport: Transport) -> Result<Response> {
     let tokens = session::sign_in(context, context.request.json()?, transport).await?;
@@ -40,7 +41,7 @@ fn hand_over(context: &Context, tokens: &Tokens, transport: Transport) -> Respon
     context.services.config.policy.redact(tokens.account.role.as_str(), &mut user["attributes"]);
     match transport {
         Transport::Cookie => tokens.set_cookies(context, Response::ok(json!({"data": {"user": user}}))),
-        Transport::Bearer => Response::ok(
+        Transport::Bearer | Transport::Provider => Response::ok(
             json!({"accessToken": tokens.access_token.expose(), "refreshToken": tokens.refresh_token.expose(), "admin": user}),
         ),
     }

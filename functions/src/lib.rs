@@ -6,6 +6,7 @@ pub mod auth;
 pub mod console;
 pub mod directory;
 pub mod outbox;
+pub mod reauth_consume;
 pub mod reauth_detect;
 pub mod reauth_request;
 pub mod reauth_verify;
@@ -35,6 +36,7 @@ pub static FUNCTIONS: &[&Function] = &[
     &actions::reset_factors::FUNCTION,
     &actions::update_settings::FUNCTION,
     &console::FUNCTION,
+    &reauth_consume::FUNCTION,
     &auth::FUNCTION,
     &directory::FUNCTION,
 ];

@@ -11,4 +11,5 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/api/admin/reauth", |context| ok(detect(context, Audience::Admins))),
         Route::new("GET", "/api/auth-client/reauth", |context| ok(detect(context, Audience::Everyone))),
     ],
-);
+)
+.admitting_newcomers();

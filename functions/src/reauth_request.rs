@@ -10,4 +10,5 @@ pub static FUNCTION: Function = Function::new(
     "reauth-request",
     &[Route::new("POST", "/api/auth-client/reauth/request", |context| ok(request(context, BUILT_IN)))],
 )
-.with_data_key();
+.with_data_key()
+.admitting_newcomers();

@@ -16,7 +16,8 @@ pub static FUNCTION: Function = Function::new(
         }),
     ],
 )
-.with_data_key();
+.with_data_key()
+.admitting_newcomers();
 
 async fn issue(context: &Context, audience: Audience, token_field: &str) -> Result<Value> {
     let issued = verify(context, audience).await?;

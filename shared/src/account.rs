@@ -7,6 +7,7 @@ use crate::clock::Timestamp;
 use crate::error::{Code, Error, Result};
 use crate::input::{Attributes, Email, Id, Name};
 use crate::policy::Role;
+use crate::provider::Identity;
 use crate::reauth::Method;
 use crate::store::{Condition, Index, Key, Snapshot, Write};
 
@@ -22,6 +23,8 @@ pub struct Account {
     pub status: Status,
     pub attributes: Attributes,
     pub providers: Vec<String>,
+    /// Who this is at the identity provider. Such an account has no password here.
+    pub identity: Option<Identity>,
     /// The secrets themselves are in an item that few functions may read.
     pub has_password: bool,
     pub factors: Vec<Method>,
@@ -32,6 +35,8 @@ pub struct Account {
     pub(crate) security_epoch: u64,
     /// Sessions carry this in the same way, so one write ends them all.
     pub(crate) session_epoch: u64,
+    /// A provider's tokens carry no epoch, so they are judged by when they were issued.
+    pub(crate) sessions_ended_at: Option<Timestamp>,
     pub(crate) created_at: Timestamp,
 }
 
@@ -60,11 +65,13 @@ impl Account {
             status: Status::Active,
             attributes: Attributes::default(),
             providers: Vec::new(),
+            identity: None,
             has_password: false,
             factors: Vec::new(),
             owned_agencies: 0,
             security_epoch: 0,
             session_epoch: 0,
+            sessions_ended_at: None,
             created_at: now,
         }
     }
@@ -78,11 +85,15 @@ impl Account {
         json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": self.attributes.0})
     }
 
-    pub fn creation(&self) -> Result<[Write; 3]> {
+    pub fn creation(&self) -> Result<Vec<Write>> {
         let account = Write::put(self.key(), self)?.only_if(Condition::IS_NEW);
         let account = account.listed_in_shard_of(Index::Kind, LIST).ordered_by(self.email.to_string());
-        // Failed sign-ins from before the account existed are not its own.
-        Ok([account, self.claim(&self.email)?, Write::delete(Key::sign_ins(&self.email))])
+        let way_in = match &self.identity {
+            Some(identity) => identity.link(&self.id, None)?,
+            // Failed sign-ins from before the account existed are not its own.
+            None => Write::delete(Key::sign_ins(&self.email)),
+        };
+        Ok(vec![account, self.claim(&self.email)?, way_in])
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
@@ -112,6 +123,10 @@ impl Account {
 
     pub(crate) fn unlocking(&self) -> [Write; 2] {
         [Write::delete(Key::sign_ins(&self.email)), Write::delete(Key::guesses(&self.id))]
+    }
+
+    pub(crate) fn has_local_password(&self) -> bool {
+        self.has_password && self.identity.is_none()
     }
 
     pub fn require_active_owner(&self) -> Result<()> {

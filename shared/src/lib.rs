@@ -5,6 +5,7 @@
 //! The items at the root of this crate are its stable interface. The hidden modules serve this
 //! workspace's own functions and command, and change without notice.
 
+pub use adopter::{Action, Approval, Countersign, User};
 pub use config::ConfigError;
 pub use error::{Error, Result};
 pub use gemini::GeminiConfig;
@@ -58,6 +59,8 @@ pub mod password;
 #[doc(hidden)]
 pub mod policy;
 #[doc(hidden)]
+pub mod provider;
+#[doc(hidden)]
 pub mod reauth;
 #[doc(hidden)]
 pub mod reset;
@@ -72,4 +75,5 @@ pub mod settings;
 #[doc(hidden)]
 pub mod store;
 
+mod adopter;
 mod limit;

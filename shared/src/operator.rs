@@ -11,6 +11,8 @@ use crate::credentials::Credentials;
 use crate::error::{Code, Error, Result};
 use crate::input::{Email, Id};
 use crate::password::PasswordHash;
+use crate::provider::Identity;
+use crate::provider::link::Link;
 use crate::services::Services;
 use crate::store::{CommitError, Condition, Key, Transaction, Write};
 
@@ -71,6 +73,40 @@ impl Operator<'_> {
         let record =
             self.record("operator.reset_factors").on_user(&account.id).details(json!({"factors": account.factors}));
         self.0.commit(Transaction::of(crate::factors::reset(&account, self.0.clock.now())?), record).await?;
+        Ok(account)
+    }
+
+    /// From now on the account signs in as `identity`, and has no password here. With `replace`, the
+    /// subject and the account may each be taken from an earlier link.
+    pub async fn link(&self, email: &Email, identity: &Identity, replace: bool) -> Result<Account> {
+        let (account, now) = (self.find(email).await?, self.0.clock.now());
+        if account.identity.as_ref() == Some(identity) {
+            return Ok(account);
+        }
+        let earlier = self.0.store.get::<Link>(identity.key()).await?.map(|link| link.account_id);
+        if !replace && (earlier.is_some() || account.identity.is_some()) {
+            let taken = earlier.map_or_else(
+                || format!("{email} is linked to another subject"),
+                |id| format!("That subject is linked to {id}"),
+            );
+            return Err(Error::new(Code::Conflict, format!("{taken}. Pass --replace to move the link.")));
+        }
+        let mut transaction = Transaction::of([
+            identity.link(&account.id, earlier.as_ref())?,
+            account
+                .security_change()
+                .add("sessionEpoch", 1)
+                .set("hasPassword", false)
+                .set_record("identity", identity)?,
+            Write::on(Key::credentials(&account.id)).remove("passwordHash").add("version", 1),
+        ]);
+        if let Some(id) = earlier.filter(|id| *id != account.id)
+            && let Some(loser) = self.0.store.get::<Account>(Key::account(&id)).await?
+            && loser.identity.as_ref() == Some(identity)
+        {
+            transaction.add(loser.ending_sessions(now).set("hasPassword", false).remove("identity"));
+        }
+        self.0.commit(transaction, self.record("operator.link").on_user(&account.id).details(json!(identity))).await?;
         Ok(account)
     }
 

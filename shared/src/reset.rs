@@ -56,7 +56,8 @@ pub async fn request(context: &Context) -> Result<Value> {
     let account = store.get::<Account>(Key::account(&id)).await?.filter(|account| account.email == email);
 
     if let Reservation::Granted = limit.reserve(store, snapshot.get_or_default(&limit.key)?, &context.attempt).await? {
-        let recipient = account.as_ref().filter(|account| account.status == Status::Active);
+        let recipient =
+            account.as_ref().filter(|account| account.status == Status::Active && account.identity.is_none());
         let real = send_link(context, recipient.unwrap_or(&stand_in), MailEvent::PasswordReset).await?;
         let decoy = || Write::put_fresh(Key::decoy(), &json!({})).map(|write| write.cleared_after(context.now));
         let writes = if recipient.is_some() { real } else { [decoy()?, decoy()?] };

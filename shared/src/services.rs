@@ -8,6 +8,7 @@ use crate::aws::Aws;
 use crate::clock::Clock;
 use crate::config::{Config, ConfigError, Env};
 use crate::keys::{Keyring, ManagedSecret};
+use crate::provider::Provider;
 use crate::store::{CommitError, Store, Transaction};
 
 /// Takes one whole line: an audit record or a metric.
@@ -22,6 +23,7 @@ pub struct Services {
     /// Private to this crate, so that a function can change the table only through the guard or
     /// through one of the operations that need no token.
     pub(crate) store: Store,
+    pub(crate) provider: Option<Provider>,
 }
 
 impl Services {
@@ -31,6 +33,7 @@ impl Services {
             store: Store::new(aws.dynamodb()?, config.table_name.clone()),
             signing_keys: Keyring(ManagedSecret::new("SIGNING_KEY", env, aws)?),
             data_keys: Keyring(ManagedSecret::new("DATA_KEY", env, aws)?),
+            provider: Provider::from_env(env, aws)?,
             clock: Clock::default(),
             // Unbuffered: Lambda freezes the process as soon as it has answered.
             output: Arc::new(|line| drop(writeln!(std::io::stdout().lock(), "{line}"))),

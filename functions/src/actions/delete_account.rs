@@ -29,6 +29,7 @@ impl Action for DeleteAccount {
         let notice = Mail::new(MailEvent::AccountClosed, account).about("Your account was deleted at your request.");
         Ok(Plan::new(json!({"id": account.id, "email": account.email, "deleted": true}))
             .write(account.deletion()?)
+            .write(countersign::provider::deletion(&scene.context.services, account, scene.now)?)
             .write([notice.queue(scene.now)?])
             .switched_by(scene.settings.require_reauth_delete_account)
             .audit(json!({"email": account.email, "name": account.name, "role": account.role})))

@@ -37,6 +37,7 @@ impl Action for DeleteUser {
         let user = scene.managed_account(&self.user_id)?;
         Ok(Plan::new(json!({"id": user.id, "email": user.email, "deleted": true}))
             .write(user.deletion()?)
+            .write(countersign::provider::deletion(&scene.context.services, &user, scene.now)?)
             .audit(json!({"email": user.email, "name": user.name, "role": user.role})))
     }
 }

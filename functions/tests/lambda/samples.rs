@@ -26,6 +26,7 @@ const EXPECTATIONS: &[(&str, Expectation)] = &[
     ("gemini-config", |_, answer| ok(answer, "/model") == "gemini-2.5-pro" && ok(answer, "/apiKeyLast4") == "7f3a"),
     ("manage-factors", |_, answer| ok(answer, "/uri").as_str().is_some_and(|uri| uri.starts_with("otpauth://totp/"))),
     ("outbox", |_, answer| *answer == json!({"batchItemFailures": []})),
+    ("reauth-consume", |event, answer| ok(answer, "/target") == body(event)["target"] && ok(answer, "/tokenId").is_string()),
     ("reauth-detect", |_, answer| ok(answer, "/authMethod") == "password" && ok(answer, "/hasPassword") == true),
     ("reauth-request", |_, answer| ok(answer, "/method") == "email_code"),
     ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),

@@ -17,6 +17,7 @@
 //! # }
 //! ```
 
+mod custom;
 mod own_account;
 mod plan;
 mod scene;
@@ -28,6 +29,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+pub use custom::consume;
+pub(crate) use custom::spend_on_custom;
 pub use plan::Plan;
 pub use scene::Scene;
 pub(crate) use summary::Summary;

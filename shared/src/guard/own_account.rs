@@ -16,7 +16,7 @@ impl Scene<'_> {
 
     /// Checks the caller's current password, if they have one, under the guess limit.
     pub async fn check_password(&self, field: &str, password: Option<&Password>) -> Result<()> {
-        if !self.caller.account.has_password {
+        if !self.caller.account.has_local_password() {
             return Ok(());
         }
         if self.is_replay() {
@@ -34,6 +34,11 @@ impl Scene<'_> {
     /// Sets the caller's password, and ends every session but this one.
     pub fn password_change(&self, hash: PasswordHash) -> Result<[Write; 3]> {
         let account = &self.caller.account;
+        if account.identity.is_some() {
+            return Err(Error::forbidden(
+                "This account signs in through an identity provider. Change its password there.",
+            ));
+        }
         Ok([
             account.ending_sessions(self.now).set("hasPassword", true),
             self.caller.session.surviving(),

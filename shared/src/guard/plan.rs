@@ -1,5 +1,6 @@
 //! What an action would change, record and answer.
 
+use aws_sdk_dynamodb::types::TransactWriteItem;
 use serde_json::Value;
 
 use crate::audit::Event;
@@ -10,6 +11,7 @@ use crate::store::Write;
 #[must_use = "a plan does nothing until the guard commits it"]
 pub struct Plan {
     pub(super) writes: Vec<Write>,
+    pub(super) foreign: Vec<TransactWriteItem>,
     pub(super) response: Response,
     pub(super) event: Option<Event>,
     pub(super) details: Value,
@@ -22,6 +24,7 @@ impl Plan {
     pub fn answering(response: Response) -> Self {
         Self {
             writes: Vec::new(),
+            foreign: Vec::new(),
             response,
             event: None,
             details: Value::Null,

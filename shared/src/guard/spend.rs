@@ -28,7 +28,12 @@ impl Scene<'_> {
             _ if self.is_replay() => return Err(self.refuse(&demand, Refusal::Used).await),
             plan => plan?,
         };
+        self.caller.require_in_person()?;
         let digest = match &self.presented {
+            // No token is issued before the account is stored.
+            Presented::Token(_) if self.caller.is_newcomer() => {
+                return Err(self.refuse(&demand, Refusal::Unknown).await);
+            }
             Presented::Token(digest) => Some(digest),
             Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account) => None,
             Presented::Nothing => return Err(self.refuse(&demand, Refusal::Missing).await),
@@ -38,6 +43,7 @@ impl Scene<'_> {
         let mut transaction = Transaction::of(digest.map(|digest| demand.spend(digest)));
         transaction.extend(self.caller.standing(self.now));
         transaction.extend(plan.writes);
+        transaction.foreign = plan.foreign;
         let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
             .target(Some(self.target_type), plan.created.as_ref().or(self.intent.target.as_ref()))
             .details(json!({"method": self.token.as_ref().map(|token| token.method)}))
@@ -54,7 +60,7 @@ impl Scene<'_> {
                 _ => Err(Error::stale()),
             },
             Err(CommitError::Rejected(cause)) => Err(self.refuse(&demand, Refusal::Unverified).await.caused_by(cause)),
-            Err(CommitError::Failed(error)) => Err(error),
+            Err(error) => Err(error.into()),
         }
     }
 

@@ -26,6 +26,7 @@ pub struct Function {
     pub name: &'static str,
     pub routes: &'static [Route],
     keys: Keys,
+    admits_newcomers: bool,
 }
 
 enum Keys {
@@ -64,7 +65,7 @@ impl Route {
 
 impl Function {
     pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
-        Self { name, routes, keys: Keys::Signing }
+        Self { name, routes, keys: Keys::Signing, admits_newcomers: false }
     }
 
     pub const fn with_data_key(self) -> Self {
@@ -73,6 +74,12 @@ impl Function {
 
     pub const fn without_keys(self) -> Self {
         Self { keys: Keys::None, ..self }
+    }
+
+    /// Lets it make the account of someone who is new from the provider. Few functions may, so that
+    /// few roles can put an account.
+    pub const fn admitting_newcomers(self) -> Self {
+        Self { admits_newcomers: true, ..self }
     }
 
     /// The whole of a binary's `main`.
@@ -119,6 +126,7 @@ impl Function {
             return Err(input::too_large());
         }
         context.path_parameter = parameter.map(str::to_owned);
+        context.admits_newcomers = self.admits_newcomers;
         let context = &*context;
         context.judge(|| (route.handler)(context)).await
     }

@@ -32,12 +32,13 @@ pub struct Context {
     pub(crate) attempt: Attempt,
     /// What stood for the route's `{id}`, not yet checked.
     pub(crate) path_parameter: Option<String>,
+    pub(crate) admits_newcomers: bool,
 }
 
 impl Context {
     pub fn new(services: Arc<Services>, request: Request) -> Self {
         let (now, ip) = (services.clock.now(), request.client_ip(services.config.client_ip_header.as_deref()));
-        Self { services, request, now, ip, attempt: Attempt::new(now), path_parameter: None }
+        Self { services, request, now, ip, attempt: Attempt::new(now), path_parameter: None, admits_newcomers: false }
     }
 
     pub fn path_id(&self) -> Result<Id> {

@@ -6,6 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::checked_text;
 use super::text::is_invisible;
 
+const PLACEHOLDER_DOMAIN: &str = "@unverified.invalid";
+
 checked_text! {
     /// Lower case, in Unicode NFKC, with the domain in its ASCII form.
     Email
@@ -30,6 +32,15 @@ impl Email {
             address if address.len() > 254 => Err("must be at most 254 bytes long"),
             address => Ok(Self(address)),
         }
+    }
+
+    /// Stands in for someone whose provider has verified no address. No mail is sent to it.
+    pub(crate) fn placeholder(name: &str) -> crate::Result<Self> {
+        Self::from_field("email", &format!("{name}{PLACEHOLDER_DOMAIN}"))
+    }
+
+    pub(crate) fn is_placeholder(&self) -> bool {
+        self.0.ends_with(PLACEHOLDER_DOMAIN)
     }
 
     pub fn local_part(&self) -> &str {

@@ -12,6 +12,7 @@ use crate::clock::{DAY, Timestamp};
 use crate::error::Result;
 use crate::input::Id;
 use crate::mail::Mail;
+use crate::provider::clerk::Deletion;
 use crate::services::Services;
 use crate::store::{Index, Key, Listing, Page, Paging, Write};
 
@@ -22,6 +23,7 @@ const KEPT_FOR: i64 = 30 * DAY;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Job {
     Mail(Mail),
+    Provider(Deletion),
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -69,6 +71,7 @@ pub(crate) async fn page(services: &Services, paging: &Paging) -> Result<Page<Va
     Ok(services.store.page(listing, paging, |_| true).await?.map(|entry: Entry| {
         let (kind, event, to) = match &entry.job {
             Job::Mail(mail) => ("mail", json!(mail.event), mail.to.as_str()),
+            Job::Provider(deletion) => ("provider", json!("delete_user"), deletion.identity.subject.as_str()),
         };
         json!({
             "id": entry.id,

@@ -85,6 +85,10 @@ async fn settle(services: &Services, post: &impl Post, id: &Id) -> Result<bool> 
 
 async fn perform(services: &Services, post: &impl Post, entry: &Entry) -> Result<(), Undelivered> {
     match &entry.job {
+        Job::Provider(deletion) => deletion.perform(services).await,
+        Job::Mail(mail) if mail.to.is_placeholder() => {
+            Err(Undelivered::for_good("the account has no verified address"))
+        }
         Job::Mail(mail) => post.send(&mail.letter(services, &entry.id).await.map_err(Undelivered::for_now)?).await,
     }
 }

@@ -5,12 +5,15 @@ use webauthn_rs::prelude::PublicKeyCredential;
 
 use super::code::ReauthCode;
 use super::{Binding, Method, Pending, Try};
+use crate::account::Account;
 use crate::credentials::Credentials;
 use crate::error::{Code, Error, Result};
 use crate::factors::passkey::Challenge;
 use crate::factors::{recovery, totp};
 use crate::input::{self, Email, Object, Password, TypedCode};
 use crate::password::PasswordHash;
+use crate::provider::clerk;
+use crate::settings::Settings;
 use crate::store::{CommitError, Snapshot, Transaction, Write};
 
 #[derive(Deserialize)]
@@ -114,6 +117,15 @@ impl Question {
         let (context, account) = (attempt.context, &attempt.caller.account);
         let credentials = Credentials::of(snapshot, &account.id)?;
         Ok(match self {
+            Self::Password(password) if let Some(identity) = &account.identity => {
+                let Some(is_right) = clerk::check_password(&context.services, identity, password).await? else {
+                    let account = Account { has_password: false, ..account.clone() };
+                    return Method::Password
+                        .require_among(&Method::allowed(&account, &Settings::of(snapshot)?))
+                        .map(|()| None);
+                };
+                is_right.then(Vec::new)
+            }
             Self::Password(password) => PasswordHash::check(credentials.password_hash.as_ref(), password)
                 .await?
                 .then(|| vec![credentials.unchanged(&account.id)]),

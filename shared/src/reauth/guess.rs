@@ -10,7 +10,7 @@ use crate::error::{Code, Error, Result, in_minutes};
 use crate::http::Context;
 use crate::limit::{Limit, Reservation, Tally};
 use crate::mail::{Mail, MailEvent};
-use crate::session::{Caller, MAX_REAUTH_FAILURES, Session};
+use crate::session::{Caller, MAX_REAUTH_FAILURES, Marks};
 use crate::settings::Settings;
 use crate::store::{CommitError, Key, Snapshot, Transaction, Updated, Write};
 
@@ -113,7 +113,7 @@ impl Guess<'_> {
     /// A session with this many failures is no longer live, so counting the last one ends it.
     async fn count_for_session(&self) -> Result<()> {
         let Try { context, caller, .. } = self.0;
-        let counted = context.services.store.update::<Session>(caller.session.count_failure(&context.attempt)).await?;
+        let counted = context.services.store.update::<Marks>(caller.session.count_failure(&context.attempt)).await?;
         if matches!(counted, Updated::Applied(session) if session.reauth_failures.len() == MAX_REAUTH_FAILURES) {
             let record = caller.session.revocation(context, "too_many_reauth_failures");
             context.services.record_refusal(Transaction::default(), record).await;

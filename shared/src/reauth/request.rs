@@ -34,7 +34,7 @@ pub async fn request(context: &Context, built_in: &[Definition]) -> Result<Value
     if !matches!(method, Method::EmailCode | Method::Passkey) {
         return Err(Error::invalid("method", "must be email_code or passkey; the others need no request"));
     }
-    method.require_among(&Method::allowed(account, &settings))?;
+    method.require_allowed(context, &caller, &settings).await?;
 
     let record = (context.audit(Event::Other("auth.reauth.requested")).by(&account.id))
         .action(binding.action.as_deref())

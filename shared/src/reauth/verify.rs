@@ -3,7 +3,7 @@
 use super::code::ReauthCode;
 use super::credential::{Credential, Question};
 use super::guess::{Guess, Try};
-use super::{Audience, Binding, Method, Pending, Token};
+use super::{Audience, Binding, Pending, Token};
 use crate::audit::Event;
 use crate::error::{Code, Error, Result};
 use crate::factors::passkey::Challenge;
@@ -33,9 +33,10 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     let (settings, (credential, given)) = (Settings::of(&snapshot)?, input?);
 
     let attempt = Try { context, caller: &caller, method: credential.method(), binding: &given };
-    let allowed = attempt.method.require_among(&Method::allowed(&caller.account, &settings));
+    let allowed = attempt.method.require_allowed(context, &caller, &settings).await;
     let question = match allowed.and_then(|()| Question::find(credential, &attempt, &snapshot)) {
         Ok(question) => question,
+        Err(error) if error.is(Code::ProviderUnavailable) => return Err(error),
         Err(error) => return Err(attempt.refuse(error).await),
     };
     let binding = question.binding().completed_by(given.clone())?;

@@ -46,6 +46,10 @@ pub(super) async fn read(context: &Context, token: &Secret) -> Result<Claims> {
     Ok(jsonwebtoken::decode(token.expose(), &key, &validation).map_err(|_| invalid())?.claims)
 }
 
+pub(super) fn looks_ours(token: &Secret) -> bool {
+    jsonwebtoken::decode_header(token.expose()).is_ok_and(|header| header.alg == Algorithm::HS256)
+}
+
 pub(super) fn invalid() -> Error {
     Error::new(Code::Unauthorized, "The access token is not valid. Sign in again.")
 }

@@ -1,13 +1,13 @@
 //! Who is calling. The token says where to look; the table says whether they still may.
 
-use super::access_token::{self, Claims};
-use super::{Session, cookies};
+use super::{Session, Transport, access_token, cookies, outside};
 use crate::account::{Account, Status};
 use crate::clock::Timestamp;
 use crate::error::{Code, Error, Result};
 use crate::http::Context;
 use crate::input::Id;
 use crate::policy::Policy;
+use crate::provider::token::Vouched;
 use crate::secret::Secret;
 use crate::store::{Key, Snapshot, Write};
 
@@ -18,13 +18,25 @@ const ACTIVITY_STEP: i64 = 30;
 pub struct Caller {
     pub account: Account,
     pub(crate) session: Session,
+    pub(super) standing: Standing,
+}
+
+pub(super) enum Standing {
+    Full,
+    Impersonated,
+    /// Known to the provider, but without an account yet, in a function that may not make one.
+    Newcomer,
 }
 
 impl Context {
     /// Reads session and account consistently, and in the same round trip whatever `also` names for
     /// the caller's id.
     pub async fn authenticate(&self, also: impl FnOnce(&Id) -> Vec<Key>) -> Result<(Caller, Snapshot)> {
-        let claims = self.claims().await?;
+        let token = self.presented_token()?;
+        if let Some(vouched) = self.vouched(&token).await? {
+            return outside::authenticate(self, vouched, also).await;
+        }
+        let claims = access_token::read(self, &token).await?;
         if claims.exp <= self.now.seconds() {
             return Err(Error::new(Code::TokenExpired, "The access token has expired. Refresh it."));
         }
@@ -38,7 +50,7 @@ impl Context {
             (Some(account), Some(session))
                 if account.status == Status::Active && session.is_live(&account, self.now) =>
             {
-                Ok((Caller { account, session }, snapshot))
+                Ok((Caller { account, session, standing: Standing::Full }, snapshot))
             }
             _ => Err(ended()),
         }
@@ -47,7 +59,8 @@ impl Context {
     /// As `authenticate`, for a request that commits no transaction in which to note the activity.
     pub async fn authenticate_reader(&self, also: impl FnOnce(&Id) -> Vec<Key>) -> Result<(Caller, Snapshot)> {
         let (caller, snapshot) = self.authenticate(also).await?;
-        if caller.session.last_active_at.plus(ACTIVITY_STEP) <= self.now
+        if caller.session.transport != Transport::Provider
+            && caller.session.last_active_at.plus(ACTIVITY_STEP) <= self.now
             && let Err(error) = self.services.store.update::<Session>(caller.session.still_live(self.now)).await
         {
             // The session only goes idle sooner.
@@ -56,11 +69,15 @@ impl Context {
         Ok((caller, snapshot))
     }
 
-    pub(super) async fn claims(&self) -> Result<Claims> {
-        access_token::read(self, &self.presented_token()?).await
+    /// `None` for a token that can only be one of our own.
+    pub(super) async fn vouched(&self, token: &Secret) -> Result<Option<Vouched>> {
+        match self.services.provider.as_ref().filter(|_| !access_token::looks_ours(token)) {
+            Some(provider) => provider.vouch(token, self.now).await.map(Some),
+            None => Ok(None),
+        }
     }
 
-    fn presented_token(&self) -> Result<Secret> {
+    pub(super) fn presented_token(&self) -> Result<Secret> {
         if let Some(header) = self.request.header("authorization") {
             let bearer = header.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
             return bearer.map(|(_, token)| Secret::new(token.trim())).ok_or_else(access_token::invalid);

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::roster::Roster;
-use super::{Session, cookies};
+use super::{Caller, Session, access_token, cookies};
 use crate::audit::Event;
 use crate::error::{Error, Result};
 use crate::http::{Context, Response};
@@ -32,10 +32,17 @@ pub async fn revoke(context: &Context) -> Result<Response> {
 
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
-    let claims = context.claims().await?;
-    let record = context.audit(Event::Logout).by(&claims.sub).on_user(&claims.sub);
-    let write = Write::delete(Key::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
-    match context.services.commit(Transaction::of([write]), record.details(json!({"sessionId": claims.sid}))).await {
+    let token = context.presented_token()?;
+    let (account, session, write) = if context.vouched(&token).await?.is_some() {
+        let (Caller { account, session, .. }, _) = context.authenticate(|_| Vec::new()).await?;
+        (account.id, session.id.clone(), session.marking(context.now).set("ended", true))
+    } else {
+        let claims = access_token::read(context, &token).await?;
+        let write = Write::delete(Key::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
+        (claims.sub, claims.sid, write)
+    };
+    let record = context.audit(Event::Logout).by(&account).on_user(&account);
+    match context.services.commit(Transaction::of([write]), record.details(json!({"sessionId": session}))).await {
         Ok(()) | Err(CommitError::Conditions(_)) => Ok(cookies::cleared(context)),
         Err(error) => Err(error.into()),
     }

@@ -5,6 +5,7 @@ mod caller;
 mod cookies;
 mod lockout;
 mod manage;
+mod outside;
 mod refresh;
 mod roster;
 mod sign_in;
@@ -17,6 +18,7 @@ use serde_json::json;
 pub use caller::Caller;
 pub(crate) use caller::lacks;
 pub use manage::{list, logout, logout_all, revoke};
+pub(crate) use outside::Marks;
 pub use refresh::refresh;
 pub use sign_in::{SignIn, sign_in, start_without_password};
 
@@ -39,6 +41,8 @@ pub(crate) const MAX_REAUTH_FAILURES: usize = 10;
 pub enum Transport {
     Cookie,
     Bearer,
+    /// A provider's token. Its session is stored only as far as `Marks` goes.
+    Provider,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -112,10 +116,18 @@ impl Session {
 
     /// Notes activity, and holds only if nothing has ended the session since it was read.
     fn still_live(&self, now: Timestamp) -> Write {
-        Write::on(self.key())
-            .only_if(Condition::equals("epoch", self.epoch))
-            .only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES))
-            .set("lastActiveAt", now)
+        let write = self.marking(now).only_if(Condition::Absent("ended"));
+        write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
+    }
+
+    /// A provider's session has no item until something is noted on it. Ours must not be brought back.
+    fn marking(&self, now: Timestamp) -> Write {
+        match self.transport {
+            Transport::Provider => Write::on(Key::provider_session(&self.id)).cleared_after(now.plus(365 * DAY)),
+            Transport::Cookie | Transport::Bearer => {
+                Write::on(self.key()).only_if(Condition::equals("epoch", self.epoch))
+            }
+        }
     }
 
     /// Carries this session over a change that ends the account's others.
@@ -124,7 +136,7 @@ impl Session {
     }
 
     pub fn count_failure(&self, attempt: &Attempt) -> Write {
-        Write::on(self.key()).only_if(Condition::EXISTS).insert("reauthFailures", attempt.as_str())
+        self.marking(attempt.time()).insert("reauthFailures", attempt.as_str())
     }
 
     pub fn revocation(&self, context: &Context, reason: &str) -> AuditRecord {

@@ -64,7 +64,7 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
 
 fn presented(context: &Context, transport: Transport) -> Result<Secret> {
     match transport {
-        Transport::Bearer => Ok(context.request.json::<Body>()?.refresh_token.pasted_hex()),
+        Transport::Bearer | Transport::Provider => Ok(context.request.json::<Body>()?.refresh_token.pasted_hex()),
         Transport::Cookie => {
             let token = cookies::read(context, cookies::REFRESH).ok_or_else(ended)?;
             context.require_allowed_origin().map(|()| token)

@@ -85,7 +85,7 @@ impl Settings {
 
     /// The four switches spare only an ordinary account whose best proof is its password.
     pub(crate) fn can_spare(account: &Account) -> bool {
-        !account.role.is_admin() && account.has_password && account.factors.is_empty()
+        !account.role.is_admin() && account.has_local_password() && account.factors.is_empty()
     }
 
     pub(crate) fn token_life(&self, action: Option<&str>) -> i64 {

@@ -9,11 +9,13 @@ use aws_sdk_dynamodb::types::CancellationReason;
 use super::retry::{Backoff, Failure};
 use super::{Item, Key, Store, Transaction};
 use crate::aws::describe;
-use crate::error::Error;
+use crate::error::{Code, Error};
 
 pub(crate) enum CommitError {
     /// These conditions did not hold. Each key comes with its item as it stood, if there was one.
     Conditions(Vec<(Key, Option<Item>)>),
+    /// Our own conditions held, and those at these places of `Transaction::foreign` did not.
+    Foreign(Vec<usize>),
     /// DynamoDB will never take this write. Nothing changed.
     Rejected(String),
     /// Gave up. The error says whether anything may have changed.
@@ -30,6 +32,10 @@ impl From<CommitError> for Error {
     fn from(error: CommitError) -> Self {
         match error {
             CommitError::Conditions(_) => Error::stale(),
+            CommitError::Foreign(places) => {
+                Error::new(Code::Conflict, "The change no longer applies, and was not made.")
+                    .with("failedWrites", places.into())
+            }
             CommitError::Rejected(cause) => Error::internal(cause),
             CommitError::Failed(error) => error,
         }
@@ -39,7 +45,7 @@ impl From<CommitError> for Error {
 impl Store {
     pub async fn commit(&self, transaction: &Transaction) -> Result<(), CommitError> {
         let actions: Result<Vec<_>, _> = transaction.writes.iter().map(|write| write.to_action(&self.table)).collect();
-        let actions = actions.map_err(Error::internal)?;
+        let actions = [actions.map_err(Error::internal)?, transaction.foreign.clone()].concat();
         // Never derived from the request: DynamoDB answers a repeated id with success, and a replay
         // would look like a fresh action.
         let mut request_id = uuid::Uuid::new_v4();
@@ -63,6 +69,12 @@ impl Store {
                         return Err(CommitError::Conditions(
                             failed.iter().map(|(write, reason)| (write.key.clone(), reason.item.clone())).collect(),
                         ));
+                    }
+                    let foreign = reasons.iter().skip(transaction.writes.len()).enumerate();
+                    let foreign: Vec<_> =
+                        foreign.filter_map(|(place, reason)| failed_condition(reason).then_some(place)).collect();
+                    if !(foreign.is_empty() || passing) {
+                        return Err(CommitError::Foreign(foreign));
                     }
                     cause.extend(reasons.iter().filter_map(|reason| Some(format!("; {}", reason.message()?))));
                     request_id = uuid::Uuid::new_v4();

@@ -46,6 +46,15 @@ impl Key {
         Self::new("SESSION", id)
     }
 
+    /// No `Id` holds a '#', so no route can name one of these.
+    pub(crate) fn provider_session(id: &Id) -> Self {
+        Self::new("SESSION", format!("provider#{id}"))
+    }
+
+    pub(crate) fn link(identity: &Digest) -> Self {
+        Self::new("LINK", identity.as_str())
+    }
+
     pub(crate) fn roster(account: &Id) -> Self {
         Self::new("ROSTER", account)
     }

@@ -119,6 +119,10 @@ impl Snapshot {
         }
     }
 
+    pub(crate) fn extend(&mut self, more: Self) {
+        self.0.extend(more.0);
+    }
+
     pub fn get_or_default<T: DeserializeOwned + Default>(&self, key: &Key) -> Result<T> {
         Ok(self.get(key)?.unwrap_or_default())
     }

@@ -204,6 +204,8 @@ fn render_changes(changes: &BTreeMap<&'static str, Change>, placeholders: &mut P
 #[derive(Default)]
 pub(crate) struct Transaction {
     pub(super) writes: Vec<Write>,
+    /// An adopter's own, on their own tables.
+    pub foreign: Vec<TransactWriteItem>,
 }
 
 impl Transaction {

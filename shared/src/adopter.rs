@@ -1,0 +1,169 @@
+//! The interface for a Rust function of the adopter's own.
+
+use std::sync::Arc;
+
+use aws_sdk_dynamodb::types::TransactWriteItem;
+use lambda_http::RequestExt;
+use lambda_http::request::RequestContext;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::aws::Aws;
+use crate::config::{ConfigError, Env};
+use crate::error::{Error, Result};
+use crate::gemini::{Gemini, GeminiConfig};
+use crate::guard::spend_on_custom;
+use crate::http::{Context, Request};
+use crate::input::{self, Object};
+use crate::policy::Policy;
+use crate::services::Services;
+
+/// A deployed stack, as your own function sees it. Make one at start, and clone it freely.
+///
+/// ```no_run
+/// # async fn handle(request: lambda_http::Request, delete: aws_sdk_dynamodb::types::TransactWriteItem)
+/// # -> Result<http::Response<String>, countersign::ConfigError> {
+/// use countersign::{Action, Countersign};
+///
+/// let countersign = Countersign::from_env().await?;
+/// let action = Action::new("delete_project").target("prj_1").write(delete);
+/// Ok(match countersign.guard(&request, action).await {
+///     Ok(approval) => http::Response::new(format!("deleted by {}", approval.user.email)),
+///     Err(error) => countersign.refusal(&request, &error),
+/// })
+/// # }
+/// ```
+#[derive(Clone)]
+pub struct Countersign(Arc<Services>);
+
+/// One of `customActions`, with the writes that carry it out.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Action {
+    intent: Value,
+    writes: Vec<TransactWriteItem>,
+}
+
+/// A signed-in person.
+#[derive(Clone, Debug, Deserialize)]
+#[non_exhaustive]
+pub struct User {
+    /// Countersign's id for them.
+    pub id: String,
+    /// In its normal form.
+    pub email: String,
+    /// As the table has it now.
+    pub role: String,
+}
+
+/// The token was spent, and your writes and the audit record were committed with it.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Approval {
+    /// Who approved the action.
+    pub user: User,
+    /// Their id at your identity provider, if they signed in there.
+    pub subject: Option<String>,
+    /// The `tokenId` of the audit record. It is no secret.
+    pub token_id: String,
+}
+
+impl Action {
+    /// `name` is a key of `customActions`.
+    pub fn new(name: &str) -> Self {
+        Self { intent: json!({"action": name, "params": {}}), writes: Vec::new() }
+    }
+
+    /// The id of what is affected: 1 to 128 letters, digits, `_` or `-`.
+    pub fn target(mut self, id: &str) -> Self {
+        self.intent["target"] = id.into();
+        self
+    }
+
+    /// Anything else that the person approves. It is shown to them and audited, so give `true` for a secret.
+    pub fn param(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.intent["params"][name] = value.into();
+        self
+    }
+
+    /// A write or condition on a table of yours, in the same account and Region. There is room for 96.
+    pub fn write(mut self, write: TransactWriteItem) -> Self {
+        self.writes.push(write);
+        self
+    }
+}
+
+impl Countersign {
+    /// Reads the variables that `docs/rust.md` lists, and fetches the signing key.
+    pub async fn from_env() -> Result<Self, ConfigError> {
+        let env = Env::from_process();
+        let services = Services::new(&env, &Aws::from_default_chain(&env).await?)?;
+        services.signing_keys.check().await?;
+        Ok(Self(Arc::new(services)))
+    }
+
+    /// Checks the session and the permission, then commits the action's writes in the transaction
+    /// that spends the token in `x-reauth-token`.
+    ///
+    /// If a condition of yours fails, the error's code is `conflict`, and the token stays unspent.
+    /// Nothing has changed after any error but `outcome_unknown`.
+    pub async fn guard<B>(&self, request: &http::Request<B>, action: Action) -> Result<Approval> {
+        let mut context = self.context(request);
+        // Whatever its method, a guarded request writes, so a cookie needs an allowed Origin.
+        context.request.method = http::Method::POST;
+        let body = || -> Result<Object> { input::object(action.intent.to_string().as_bytes()) };
+        let answer = context.judge(|| spend_on_custom(&context, body(), action.writes.clone())).await?;
+        serde_json::from_str(&answer.body).map_err(Error::internal)
+    }
+
+    /// Who is calling. It needs no token, so use it to refuse a request before a password is asked for.
+    pub async fn user<B>(&self, request: &http::Request<B>) -> Result<User> {
+        let context = self.context(request);
+        let account = context.judge(|| context.authenticate(|_| Vec::new())).await?.0.account;
+        Ok(User { id: account.id.to_string(), email: account.email.to_string(), role: account.role.to_string() })
+    }
+
+    /// The answer for an error, which the client and its dialog understand. A failure's cause is logged.
+    pub fn refusal<B>(&self, request: &http::Request<B>, error: &Error) -> http::Response<String> {
+        let answer = self.context(request).answer_error(error);
+        let mut response = http::Response::new(answer.body);
+        *response.status_mut() = answer.status.try_into().unwrap_or(http::StatusCode::INTERNAL_SERVER_ERROR);
+        *response.headers_mut() = answer.headers;
+        response
+    }
+
+    /// The policy, to apply to your own data.
+    pub fn policy(&self) -> &Policy {
+        &self.0.config.policy
+    }
+
+    /// The Gemini configuration with its key. This needs the data key.
+    pub async fn gemini_config(&self) -> Result<GeminiConfig> {
+        Gemini::reveal(&self.0).await
+    }
+
+    fn context<B>(&self, request: &http::Request<B>) -> Context {
+        let (id, source_ip, domain_name) = match request.request_context_ref().cloned() {
+            Some(RequestContext::ApiGatewayV2(gateway)) => {
+                (gateway.request_id, gateway.http.source_ip, gateway.domain_name)
+            }
+            Some(RequestContext::ApiGatewayV1(gateway)) => {
+                (gateway.request_id, gateway.identity.source_ip, gateway.domain_name)
+            }
+            _ => (None, None, None),
+        };
+        let request = Request {
+            id: id.unwrap_or_default(),
+            method: request.method().clone(),
+            // Errors take the statuses that they have on this route.
+            path: "/api/auth-client/reauth/consume".to_owned(),
+            query: Vec::new(),
+            headers: request.headers().clone(),
+            body: Vec::new(),
+            source_ip,
+            domain_name,
+        };
+        Context::new(self.0.clone(), request)
+    }
+}

@@ -1,0 +1,60 @@
+//! The adopter's own actions, which the `customActions` setting names.
+
+use aws_sdk_dynamodb::types::TransactWriteItem;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Plan, Scene, Summary};
+use crate::error::{Error, Result};
+use crate::http::{Context, Response};
+use crate::input::{self, Id, Object};
+use crate::reauth::{Intent, Presented, Token};
+use crate::settings::Settings;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Body {
+    action: Id,
+    target: Option<Id>,
+    params: Option<Object>,
+}
+
+/// Spends a token for a backend that then acts by itself.
+pub async fn consume(context: &Context) -> Result<Response> {
+    spend_on_custom(context, input::object(&context.request.body), Vec::new()).await
+}
+
+/// `body` is that of the `consume` route. Settings cannot give a custom action a built-in one's name.
+pub(crate) async fn spend_on_custom(
+    context: &Context,
+    body: Result<Object>,
+    foreign: Vec<TransactWriteItem>,
+) -> Result<Response> {
+    let input = body.and_then(|mut body| {
+        let token = Presented::take_from(&context.request, &mut body)?;
+        let Body { action, target, params } = input::fields(body)?;
+        let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
+        Ok((action, intent, token))
+    });
+    let reads = |_: &Id| input.iter().flat_map(|(_, intent, token)| Scene::reads("", intent, token)).collect();
+    let (caller, mut snapshot) = context.authenticate(reads).await?;
+    let (name, intent, token) = input?;
+    let custom = Settings::of(&snapshot)?.custom_actions.remove(&name).ok_or_else(|| {
+        Error::invalid(
+            "action",
+            format!("must be one of `customActions`, and {name} is not; built-in actions have their own routes"),
+        )
+    })?;
+    if let Some(permission) = &custom.permission {
+        caller.require(&context.services.config.policy, permission)?;
+    }
+    snapshot.extend(context.services.store.read(Summary::new(&custom.summary, &intent).reads()).await?);
+
+    let account = &caller.account;
+    let mut answer = json!(intent);
+    answer["user"] = json!({"id": account.id, "email": account.email, "role": account.role});
+    answer["subject"] = json!(account.identity.as_ref().map(|identity| &identity.subject));
+    answer["tokenId"] = json!(token.digest().map(Token::public_id));
+    let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": intent.params})) };
+    Scene::new(context, caller, snapshot, token, intent, &custom.summary, "custom")?.spend(Ok(plan)).await
+}

@@ -1,0 +1,155 @@
+//! Clerk's Backend API. Only the answers that Clerk documents as being about the person are taken
+//! so; every other one is our trouble, and costs them nothing.
+
+use reqwest::Method;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::{Identity, Provider, unavailable, unreachable};
+use crate::account::Account;
+use crate::clock::Timestamp;
+use crate::error::{Code, Error, Result};
+use crate::input::{Email, Name, Password};
+use crate::metrics::Metric;
+use crate::outbox::{Job, Undelivered};
+use crate::services::Services;
+use crate::store::Write;
+
+/// Clerk's record of a user.
+pub(crate) struct User(Value);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Deletion {
+    pub identity: Identity,
+}
+
+struct Answer {
+    status: u16,
+    retry_after: Option<u64>,
+    body: Value,
+}
+
+/// Whether Clerk holds this account's password and record.
+pub(crate) fn knows(services: &Services, account: &Account) -> bool {
+    account.identity.as_ref().is_some_and(|identity| serving(services, identity).is_some())
+}
+
+/// `None` for an account that is not Clerk's.
+pub(crate) async fn user(services: &Services, account: &Account) -> Result<Option<User>> {
+    let Some(identity) = account.identity.as_ref().filter(|_| knows(services, account)) else { return Ok(None) };
+    let answer = call(services, Method::GET, identity, None).await?;
+    match &answer.body {
+        body if answer.status != 200 || !body["password_enabled"].is_boolean() => Err(answer.into_error()),
+        body if body["banned"] == true || body["locked"] == true => {
+            Err(Error::forbidden("Your identity provider has locked this account."))
+        }
+        _ => Ok(Some(User(answer.body))),
+    }
+}
+
+/// Brings `has_password` and `providers` up to date. The address stays as it was at linking.
+pub(crate) async fn consult(services: &Services, account: &mut Account) -> Result<()> {
+    if let Some(user) = user(services, account).await? {
+        user.describe(account);
+    }
+    Ok(())
+}
+
+/// `None` if the user has no password there.
+pub(crate) async fn check_password(
+    services: &Services,
+    identity: &Identity,
+    password: &Password,
+) -> Result<Option<bool>> {
+    let body = json!({"password": password.0.expose()});
+    let answer = call(services, Method::POST, identity, Some(("verify_password", body))).await?;
+    match (answer.status, answer.code()) {
+        (200, _) if answer.body["verified"] == true => Ok(Some(true)),
+        (422, "incorrect_password") => Ok(Some(false)),
+        (400, "no_password_set") => Ok(None),
+        _ => Err(answer.into_error()),
+    }
+}
+
+/// Queues the deletion at Clerk of an account that is being deleted here.
+pub fn deletion(services: &Services, account: &Account, now: Timestamp) -> Result<Option<Write>> {
+    let identity = account.identity.clone().filter(|_| knows(services, account));
+    identity.map(|identity| Job::Provider(Deletion { identity }).queue(now)).transpose()
+}
+
+impl Deletion {
+    pub async fn perform(&self, services: &Services) -> Result<(), Undelivered> {
+        let error = match call(services, Method::DELETE, &self.identity, None).await {
+            Ok(answer) if answer.status == 200 || answer.is_gone() => return Ok(()),
+            Ok(answer) => answer.into_error(),
+            Err(error) => error,
+        };
+        services.count(&[(Metric::ProviderErrors, 1)]);
+        Err(Undelivered::for_now(error))
+    }
+}
+
+impl User {
+    /// Fills in a new account. Only a verified address is taken.
+    pub fn introduce(&self, account: &mut Account) {
+        let is_primary = |entry: &&Value| entry["id"] == self.0["primary_email_address_id"];
+        let primary = self.list("email_addresses").find(is_primary);
+        let verified = primary.filter(|entry| entry["verification"]["status"] == "verified");
+        if let Some(email) = verified.and_then(|entry| Email::parse(entry["email_address"].as_str()?).ok()) {
+            account.email = email;
+        }
+        let name = ["first_name", "last_name"].map(|part| self.0[part].as_str().unwrap_or_default()).join(" ");
+        account.name = Name::parse(&name).unwrap_or_else(|_| Name::from_email(&account.email));
+        self.describe(account);
+    }
+
+    fn describe(&self, account: &mut Account) {
+        account.has_password = self.0["password_enabled"] == true;
+        let providers = self.list("external_accounts").filter_map(|external| external["provider"].as_str());
+        account.providers = providers.map(|provider| provider.trim_start_matches("oauth_").to_owned()).collect();
+    }
+
+    fn list(&self, field: &str) -> impl Iterator<Item = &Value> {
+        self.0[field].as_array().into_iter().flatten()
+    }
+}
+
+impl Answer {
+    fn code(&self) -> &str {
+        self.body["errors"][0]["code"].as_str().unwrap_or_default()
+    }
+
+    fn is_gone(&self) -> bool {
+        (self.status, self.code()) == (404, "resource_not_found")
+    }
+
+    fn into_error(self) -> Error {
+        if self.is_gone() {
+            return Error::new(Code::Unauthorized, "Your identity provider no longer knows this account.");
+        }
+        let hint = if self.status == 401 { "; check CLERK_SECRET_KEY" } else { "" };
+        unavailable(format!("Clerk answered {} {:.64}{hint}", self.status, self.code()))
+            .retry_after(self.retry_after.unwrap_or(5).clamp(1, 3600))
+    }
+}
+
+fn serving<'a>(services: &'a Services, identity: &Identity) -> Option<&'a Provider> {
+    services.provider.as_ref().filter(|provider| provider.clerk_key.is_set() && provider.issuer == identity.issuer)
+}
+
+async fn call(services: &Services, method: Method, identity: &Identity, post: Option<(&str, Value)>) -> Result<Answer> {
+    let provider = serving(services, identity).ok_or_else(|| unavailable("Clerk is not configured for this issuer"))?;
+    let mut url = provider.clerk_url.clone();
+    (url.path_segments_mut().map_err(|()| Error::internal("CLERK_API_URL has no path"))?.pop_if_empty())
+        .extend(["users", &identity.subject].into_iter().chain(post.as_ref().map(|(path, _)| *path)));
+    let key = provider.clerk_key.current().await.map_err(unavailable)?;
+    let mut request = provider.http()?.request(method, url).bearer_auth(key.expose());
+    if let Some((_, body)) = &post {
+        request = request.json(body);
+    }
+    let response = request.send().await.map_err(unreachable)?;
+    let retry_after = response.headers().get("retry-after").and_then(|value| value.to_str().ok()?.parse().ok());
+    let status = response.status().as_u16();
+    let body = serde_json::from_slice(&response.bytes().await.map_err(unreachable)?).unwrap_or_default();
+    Ok(Answer { status, retry_after, body })
+}
