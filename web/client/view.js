@@ -45,9 +45,11 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & #cs-alert{margin:0;color:var(--danger);font-variant-numeric:tabular-nums;
   &:has(:not(:empty)){margin-top:12px;padding:9px 12px;border-radius:var(--radius);
     background:color-mix(in srgb,var(--danger) 9%,var(--surface))}}
+& #cs-wait:not(:empty){display:inline-block}
+& #cs-input[hidden]~p{text-align:center}
 & #cs-buttons{display:flex;gap:10px;margin-top:20px}
 & #cs-confirm{border-color:var(--accent);background:var(--accent);color:var(--surface);&:enabled:hover{filter:brightness(1.1)}}
 & #cs-others{margin:22px 0 -10px;padding-top:6px;border-top:1px solid var(--line);text-align:center;
   &:not(:has(button)){display:none}
-  & button{padding:6px;border:0;color:var(--accent);font-size:14px;font-weight:500}}
+  & button{padding:6px;border:0;color:var(--accent);font-size:14px;font-weight:500;&:hover{background:none;text-decoration:underline}}}
 & [hidden]{display:none}}`;

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { text } from "node:stream/consumers";
 
 import { test as base, expect } from "@playwright/test";
 import axe from "axe-core";
@@ -27,9 +28,9 @@ class Server {
   async call(method, path, body, as) {
     const headers = { "content-type": "application/json", ...(as && { authorization: `Bearer ${as.accessToken}` }) };
     const response = await fetch(this.url + path, { method, headers, body: JSON.stringify(body) });
-    const text = await response.text();
-    if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${text}`);
-    return text ? JSON.parse(text) : undefined;
+    const answer = await response.text();
+    if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${answer}`);
+    return answer ? JSON.parse(answer) : undefined;
   }
 
   /** A guarded call, approved with the password. */
@@ -83,18 +84,19 @@ export const test = base.extend({
   /** More environment for `dev`: `test.use({ serverEnv: { VIEW_AS: "true" } })`. */
   serverEnv: [{}, { option: true }],
 
-  server: async ({ serverEnv }, use) => {
+  server: async ({ serverEnv }, use, testInfo) => {
     if (!existsSync(BINARY)) throw new Error(`${BINARY} is missing. Run \`cargo build\`, or set COUNTERSIGN.`);
-    const env = { LOG_LEVEL: "error", ...serverEnv };
-    const child = spawn(BINARY, ["dev", "--port", "0", "--json"], { env, stdio: ["ignore", "pipe", "inherit"] });
+    const child = spawn(BINARY, ["dev", "--port", "0", "--json"], { env: serverEnv });
+    const log = text(child.stderr);
     const exited = once(child, "exit");
     try {
       const { value: line } = await createInterface(child.stdout)[Symbol.asyncIterator]().next();
-      if (!line) throw new Error("`countersign dev` stopped before it was ready.");
+      if (!line) throw new Error(`The server stopped before it was ready: ${await log}`);
       await use(new Server(JSON.parse(line).url));
     } finally {
       child.kill();
       await exited;
+      await testInfo.attach("server log", { body: await log });
     }
   },
 
