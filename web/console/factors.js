@@ -107,7 +107,7 @@ async function addApp(reload) {
       onSubmit: async (value) => finish(await api("POST", `${FACTORS}/totp/confirm`, { code: value("code") }), reload),
     },
     h("p", {}, "Scan this with the app, or type in the key below it. Finish within five minutes."),
-    h("img", { class: "qr", src: qrCode, alt: "QR code of the key", width: 196, height: 196 }),
+    h("img", { class: "qr", src: qrCode, alt: "QR code of the key", width: 228, height: 228 }),
     h("code", { class: "secret" }, secret.replace(/.{4}(?!$)/g, "$& ")),
     field("Code from the app", "code", CODE),
   );

@@ -42,7 +42,7 @@ export function loaded(build) {
   return element;
 }
 
-/** A failure stays until it is dismissed. @param {string} text @param {"good" | "bad"} [tone] */
+/** A failure stays until it is dismissed, or the next attempt. @param {string} text @param {"good" | "bad"} [tone] */
 export function toast(text, tone = "good") {
   const toasts = document.getElementById("toasts");
   const dismiss = h(
@@ -71,6 +71,7 @@ export function attempt(step, report = (message) => toast(message, "bad")) {
     event.preventDefault();
     if (busy) return;
     busy = true;
+    document.querySelector(".toast.bad")?.remove();
     const source = /** @type {Element} */ (event.currentTarget);
     source.classList.add("busy");
     try {

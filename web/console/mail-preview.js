@@ -64,11 +64,11 @@ const withSamples = (source) =>
     (whole, name) => (Object.hasOwn(SAMPLES, name.toLowerCase()) && SAMPLES[name.toLowerCase()]) || whole,
   );
 
-/** The browser reports inline styles to the CSP even in an inert document, so they are hidden from it first. @param {string} html */
+/** The browser reports inline styles and handlers to the CSP even in an inert document, so they are renamed first. @param {string} html */
 function parse(html) {
   const quiet = html
     .replace(/<style\b[^]*?(<\/style>|$)|<base\b[^>]*>/gi, "")
-    .replace(/<[a-z][^>]*>/gi, (tag) => tag.replace(/(?<=[\s"'/])style(?=\s*=)/gi, "data-style"));
+    .replace(/<[a-z][^>]*>/gi, (tag) => tag.replace(/(?<=[\s"'/])(style|on\w+)(?=\s*=)/gi, "data-$1"));
   return new DOMParser().parseFromString(quiet, "text/html").body;
 }
 

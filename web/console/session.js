@@ -34,7 +34,7 @@ export async function api(method, path, body) {
   return answer;
 }
 
-/** Calls a route that reads no session, and so does not keep one alive. */
+/** Calls a route that does not keep a session alive. */
 export const publicApi = client.api;
 
 /** @param {string} permission */

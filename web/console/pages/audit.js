@@ -45,10 +45,11 @@ export function audit() {
     label: "Audit records",
     path: "/api/admin/audit",
     columns: {
-      Event: (/** @type {AuditRecord} */ { event }) =>
+      Event: (/** @type {AuditRecord} */ { event, action }) => [
         badge(event, FAILURES.includes(event) ? "bad" : event === "REAUTH_SUCCESS" ? "good" : "plain"),
+        action && !event.endsWith(action) && h("p", { class: "hint" }, action),
+      ],
       Time: (record) => time(record.time),
-      Action: (record) => record.action,
       Actor: ({ actorId }) => actorId && addressOf(actorId),
       Target: ({ targetType, targetId }) => (targetId && targetType === "user" ? addressOf(targetId) : targetId),
       Actions: (record) => button("Details", () => showRecord(record), { class: "quiet small" }),

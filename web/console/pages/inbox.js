@@ -39,7 +39,7 @@ export function inbox() {
 
   const timer = setInterval(() => (list.isConnected ? refresh() : clearInterval(timer)), POLL_MS);
   refresh();
-  return [heading("Dev inbox", "The newest mail of this local server, to anyone."), list];
+  return [heading("Dev inbox", "Mail that this local server has sent, newest first."), list];
 }
 
 /** @param {Letter} letter */

@@ -24,8 +24,8 @@ async function choose(token) {
     /** @param {import("../forms.js").Values} value */
     async function onSubmit(value) {
       await publicApi("POST", "/auth/reset-password", { token, password: value("newPassword") });
-      // The reset has ended that account's sessions, but this browser may hold another account's.
-      if (session.me && session.me.user.email !== email) await publicApi("POST", "/auth/logout");
+      // The browser may hold another account's session. The password is set whether or not that can be ended.
+      if (session.me && session.me.user.email !== email) await publicApi("POST", "/auth/logout").catch(() => {});
       leave("Your password is set. Sign in with it.");
     }
     return [

@@ -36,14 +36,8 @@ export function signInPage() {
 /** @param {NonNullable<typeof demo>} accounts */
 function demoAccounts({ items, password }) {
   const buttons = items.map(({ email, role, hasPassword }) => {
-    const onclick = attempt(() =>
-      hasPassword ? signIn("/auth/login", { email, password }) : signIn("/dev/sign-in", { email }),
-    );
-    return h(
-      "button",
-      { class: "quiet", onclick },
-      twoLines(inWords(role) + (hasPassword ? "" : ", no password"), email),
-    );
+    const onclick = attempt(() => signIn("/dev/sign-in", { email }));
+    return h("button", { onclick }, twoLines(inWords(role) + (hasPassword ? "" : ", no password"), email));
   });
   const note = h(
     "p",
@@ -54,12 +48,10 @@ function demoAccounts({ items, password }) {
     h("a", { href: "/inbox" }, "dev inbox"),
     ".",
   );
-  const element = card(
+  return card(
     "Demo accounts",
     "Only on this local server. Choose one to sign in.",
     h("div", { class: "demo" }, buttons),
     note,
   );
-  element.classList.add("demo-card");
-  return element;
 }
