@@ -1,0 +1,45 @@
+// What the console's tests do on many pages.
+import { PASSWORD, expect } from "./harness.js";
+
+export const proofDialog = (page) => page.getByRole("dialog", { name: "Confirm it’s you" });
+export const row = (page, text) => page.getByRole("row").filter({ hasText: text });
+export const title = (page) => page.getByRole("heading", { level: 1 });
+export const toast = (page) => page.locator("#toasts");
+export const press = (within, name) => within.getByRole("button", { name, exact: true }).click();
+export const type = (within, label, text) => within.getByLabel(label, { exact: true }).fill(text);
+
+export async function approve(page, proof = PASSWORD, label = "Password") {
+  await type(proofDialog(page), label, proof);
+  await press(proofDialog(page), "Confirm");
+  await expect(proofDialog(page)).toBeHidden();
+}
+
+/** Picks from the menu of a user's or an agency's row. */
+export async function choose(page, subject, choice) {
+  await press(page, `Actions for ${subject}`);
+  await press(page, choice);
+}
+
+export async function signInByForm(page, email, password = PASSWORD) {
+  await type(page, "Email address", email);
+  await type(page, "Password", password);
+  await press(page, "Sign in");
+}
+
+/** Opens a page and waits until nothing on it is loading. */
+export async function open(page, path) {
+  await page.goto(path);
+  await settled(page);
+}
+
+export async function settled(page) {
+  await expect(title(page)).toBeVisible();
+  await expect(page.getByText("Loading…")).toHaveCount(0);
+}
+
+/** Goes by the navigation, which is quicker than loading the console again. */
+export async function visit(page, name) {
+  await page.getByRole("navigation").getByRole("link", { name }).click();
+  await expect(title(page)).toHaveText(name);
+  await settled(page);
+}
