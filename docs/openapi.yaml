@@ -300,6 +300,24 @@ paths:
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /api/auth-client/reauth/consume:
+    post:
+      operationId: consumeToken
+      summary: Spend a token on one of `customActions`
+      description: For the application's backend, which forwards its caller's session and token, and acts only on 200.
+      tags: [Guarded actions]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Consume'}}}}
+      responses:
+        '200':
+          description: The token is spent and the approval is audited.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Approval'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/auth-client/change-password:
     post:
       operationId: changePassword
@@ -1146,6 +1164,16 @@ components:
         newEmail: {$ref: '#/components/schemas/Email'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{currentEmail: sam@example.com, password: lantern mosaic tide, newEmail: sam@example.org}]
+    Consume:
+      type: object
+      additionalProperties: false
+      required: [action]
+      properties:
+        action: {$ref: '#/components/schemas/Id'}
+        target: {$ref: '#/components/schemas/OptionalId'}
+        params: {type: [object, 'null'], description: 'Audited as given, so send `true` for a secret.'}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{action: delete_project, target: prj_42, params: {keepFiles: true}}]
     CriticalAction:
       type: object
       additionalProperties: false
@@ -1501,6 +1529,24 @@ components:
       properties:
         newEmail: {$ref: '#/components/schemas/Email'}
         expiresInSeconds: {$ref: '#/components/schemas/CodeLife'}
+    Approval:
+      type: object
+      additionalProperties: false
+      required: [action, target, params, user, subject, tokenId]
+      properties:
+        action: {$ref: '#/components/schemas/Id'}
+        target: {$ref: '#/components/schemas/OptionalId'}
+        params: {type: object}
+        user:
+          type: object
+          additionalProperties: false
+          required: [id, email, role]
+          properties:
+            id: {$ref: '#/components/schemas/Id'}
+            email: {$ref: '#/components/schemas/Email'}
+            role: {$ref: '#/components/schemas/Role'}
+        subject: {type: [string, 'null'], description: A linked account's id at the identity provider.}
+        tokenId: {type: string, description: As in the audit record.}
     Suspended:
       type: object
       additionalProperties: false
