@@ -1,12 +1,5 @@
-// What only `countersign dev` offers. A deployed console never asks for it.
+// Whether this is `countersign dev`. Only that serves `web/dev`, and a deployed console never asks for it.
 
-/** @typedef {{email: string, name: string, role: string, hasPassword: boolean}} DemoAccount */
+const isLocal = ["localhost", "127.0.0.1"].includes(location.hostname);
 
-/** @returns {Promise<{items: DemoAccount[], password: string} | null>} */
-async function findDemo() {
-  if (!["localhost", "127.0.0.1"].includes(location.hostname)) return null;
-  const response = await fetch("/dev/accounts").catch(() => null);
-  return response?.ok ? response.json().catch(() => null) : null;
-}
-
-export const demo = await findDemo();
+export const demo = isLocal ? await import("../dev/accounts.js").then(({ accounts }) => accounts, () => null) : null;

@@ -6,7 +6,6 @@ import { agencies } from "./pages/agencies.js";
 import { audit } from "./pages/audit.js";
 import { forgotPassword } from "./pages/forgot-password.js";
 import { gemini } from "./pages/gemini.js";
-import { inbox } from "./pages/inbox.js";
 import { outbox } from "./pages/outbox.js";
 import { resetPassword } from "./pages/reset-password.js";
 import { settings } from "./pages/settings.js";
@@ -38,7 +37,10 @@ export const ROUTES = [
   { path: "/reset-password", title: "Choose a password", publicPage: resetPassword },
 ];
 
-if (demo) ROUTES.push({ path: "/inbox", title: "Dev inbox", icon: "inbox", publicPage: inbox });
+if (demo) {
+  const { inbox } = await import("../dev/inbox.js");
+  ROUTES.push({ path: "/inbox", title: "Dev inbox", icon: "inbox", publicPage: inbox });
+}
 
 /** @param {Route} route */
 export const isAllowed = (route) => !route.permission || can(route.permission);

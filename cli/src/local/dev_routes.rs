@@ -2,6 +2,7 @@
 
 use countersign::account::Account;
 use countersign::clock::DAY;
+use countersign::error::Code;
 use countersign::http::{Context, Function, Response, Route};
 use countersign::input::{Email, Name, Password, within};
 use countersign::operator::Operator;
@@ -9,6 +10,7 @@ use countersign::password::PasswordHash;
 use countersign::policy::Role;
 use countersign::session::{Transport, start_without_password};
 use countersign::{Error, Result};
+use include_dir::{Dir, File, include_dir};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -21,8 +23,18 @@ pub(super) static FUNCTION: Function = Function::new(
         Route::new("GET", "/dev/accounts", |_| Box::pin(async { Ok(demo_accounts()) })),
         Route::new("POST", "/dev/sign-in", |context| Box::pin(sign_in(context))),
         Route::new("POST", "/dev/clock", |context| Box::pin(advance_clock(context))),
+        Route::new("GET", "/dev/{file}", |context| Box::pin(async { script(context) })),
     ],
 );
+
+/// The console's demo accounts and inbox.
+static SCRIPTS: Dir<'_> = include_dir!("$COUNTERSIGN_DEV_SCRIPTS");
+
+fn script(context: &Context) -> Result<Response> {
+    let file = SCRIPTS.get_file(context.request.path.trim_start_matches("/dev/")).and_then(File::contents_utf8);
+    let text = file.ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
+    Ok(Response::new(200, text.to_owned()).header("content-type", "text/javascript; charset=utf-8"))
+}
 
 /// The routes that need the mail room, which a function's context does not hold.
 pub(super) async fn mail(room: &MailRoom, method: &str, path: &str, body: &[u8]) -> Result<Option<Response>> {

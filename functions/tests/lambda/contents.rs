@@ -2,7 +2,7 @@
 
 use crate::harness::{Harness, all_functions, assert_refused, binary, http_functions};
 
-const LOCAL_ONLY: [&str; 4] = ["dynoxide", "sqlite3_", "/dev/accounts", "/dev/clock"];
+const LOCAL_ONLY: [&str; 6] = ["dynoxide", "sqlite3_", "/dev/accounts", "/dev/clock", "/dev/mail", "/dev/sign-in"];
 
 #[test]
 fn no_binary_contains_the_local_database_or_a_local_route() {

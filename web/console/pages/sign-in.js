@@ -1,11 +1,12 @@
-// Signing in, and in `dev` the demo accounts.
+// Signing in.
 
 import { demo } from "../dev.js";
 import { h } from "../dom.js";
-import { attempt } from "../feedback.js";
 import { EMAIL, checkbox, currentPassword, field, form } from "../forms.js";
-import { card, heading, inWords, twoLines } from "../parts.js";
+import { heading } from "../parts.js";
 import { session, signIn } from "../session.js";
+
+const dev = demo && (await import("../../dev/sign-in.js"));
 
 export function signInPage() {
   /** @param {import("../forms.js").Values} value */
@@ -29,29 +30,6 @@ export function signInPage() {
   );
   return [
     h("div", { class: "card door" }, heading("Sign in", "Use your Countersign account."), fields),
-    demo && demoAccounts(demo),
+    dev?.demoAccounts(),
   ];
-}
-
-/** @param {NonNullable<typeof demo>} accounts */
-function demoAccounts({ items, password }) {
-  const buttons = items.map(({ email, role, hasPassword }) => {
-    const onclick = attempt(() => signIn("/dev/sign-in", { email }));
-    return h("button", { onclick }, twoLines(inWords(role) + (hasPassword ? "" : ", no password"), email));
-  });
-  const note = h(
-    "p",
-    { class: "hint" },
-    "The password is ",
-    h("code", {}, password),
-    ". Mail arrives in the ",
-    h("a", { href: "/inbox" }, "dev inbox"),
-    ".",
-  );
-  return card(
-    "Demo accounts",
-    "Only on this local server. Choose one to sign in.",
-    h("div", { class: "demo" }, buttons),
-    note,
-  );
 }

@@ -1,9 +1,9 @@
 // The mail that `countersign dev` has kept.
 
-import { fill, h } from "../dom.js";
-import { emptyState, errorState, loadingState } from "../feedback.js";
-import { heading } from "../parts.js";
-import { publicApi } from "../session.js";
+import { fill, h } from "../console/dom.js";
+import { emptyState, errorState, loadingState } from "../console/feedback.js";
+import { heading } from "../console/parts.js";
+import { publicApi } from "../console/session.js";
 
 /** @typedef {{to: string, subject: string, text: string}} Letter */
 
