@@ -49,8 +49,10 @@ pub(crate) async fn user(services: &Services, account: &Account) -> Result<Optio
 
 /// Brings `has_password` and `providers` up to date. The address stays as it was at linking.
 pub(crate) async fn consult(services: &Services, account: &mut Account) -> Result<()> {
-    if let Some(user) = user(services, account).await? {
-        user.describe(account);
+    match user(services, account).await? {
+        Some(user) => user.describe(account),
+        // Once Clerk's key is taken away, a password that it holds cannot be checked.
+        None => account.has_password = account.has_local_password(),
     }
     Ok(())
 }

@@ -70,7 +70,8 @@ pub(crate) async fn admit(context: &Context, mut account: Account, identity: &Id
     }
     let snapshot = services.store.read([Key::email(&account.email), identity.key()]).await?;
     if snapshot.get::<Link>(&identity.key())?.is_some() {
-        return Ok(());
+        // Linked meanwhile, and perhaps to another account.
+        return Err(Error::stale());
     }
     // A parallel first request may have claimed the address for this very account.
     if snapshot.get::<EmailClaim>(&Key::email(&account.email))?.is_some_and(|claim| claim.account_id != account.id) {

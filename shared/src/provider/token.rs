@@ -19,6 +19,8 @@ pub(crate) struct Vouched {
     /// The same for every token of one sign-in, where the provider says which that is.
     pub session: String,
     pub issued_at: i64,
+    /// Such a token is good only for signing out.
+    pub is_expired: bool,
     pub is_impersonated: bool,
     /// Only if the provider has verified it.
     pub email: Option<Email>,
@@ -50,9 +52,6 @@ impl Provider {
         if iat.max(nbf.unwrap_or(iat)) > seconds + SKEW {
             return Err(refused("is not valid yet"));
         }
-        if exp <= seconds {
-            return Err(Error::new(Code::TokenExpired, "The access token has expired. Refresh it."));
-        }
         if rest["sts"] == "pending" {
             return Err(Error::forbidden("Finish signing in first."));
         }
@@ -63,6 +62,7 @@ impl Provider {
             session: (text("sid").or(text("origin_jti")).map(str::to_owned))
                 .unwrap_or_else(|| signed_part(token).as_str().to_owned()),
             issued_at: iat as i64,
+            is_expired: exp <= seconds,
             is_impersonated: !rest["act"].is_null(),
             email: text("email").filter(|_| is_verified).and_then(|email| Email::parse(email).ok()),
             name: text("name").and_then(|name| Name::parse(name).ok()),

@@ -48,7 +48,9 @@ impl Method {
         let mut account = caller.account.clone();
         match self {
             // Checking the password finds out.
-            Self::Password => account.has_password |= clerk::knows(&context.services, &account),
+            Self::Password => {
+                account.has_password = account.has_local_password() || clerk::knows(&context.services, &account);
+            }
             Self::EmailCode if settings.email_codes_active => {}
             Self::EmailCode | Self::EmailConfirmation => clerk::consult(&context.services, &mut account).await?,
             Self::Passkey | Self::Totp | Self::RecoveryCode => {}

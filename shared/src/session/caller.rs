@@ -38,7 +38,7 @@ impl Context {
         }
         let claims = access_token::read(self, &token).await?;
         if claims.exp <= self.now.seconds() {
-            return Err(Error::new(Code::TokenExpired, "The access token has expired. Refresh it."));
+            return Err(expired());
         }
         let (account_key, session_key) = (Key::account(&claims.sub), Key::session(&claims.sid));
         let snapshot = self
@@ -114,6 +114,10 @@ impl Caller {
 
 pub(crate) fn lacks(permission: &str) -> Error {
     Error::forbidden(format!("Your role lacks the permission {permission}.")).with("permission", permission.into())
+}
+
+pub(super) fn expired() -> Error {
+    Error::new(Code::TokenExpired, "The access token has expired. Refresh it.")
 }
 
 pub(super) fn ended() -> Error {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::roster::Roster;
-use super::{Caller, Session, access_token, cookies};
+use super::{Session, access_token, cookies, outside};
 use crate::audit::Event;
 use crate::error::{Error, Result};
 use crate::http::{Context, Response};
@@ -33,9 +33,8 @@ pub async fn revoke(context: &Context) -> Result<Response> {
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
     let token = context.presented_token()?;
-    let (account, session, write) = if context.vouched(&token).await?.is_some() {
-        let (Caller { account, session, .. }, _) = context.authenticate(|_| Vec::new()).await?;
-        (account.id, session.id.clone(), session.marking(context.now).set("ended", true))
+    let (account, session, write) = if let Some(vouched) = context.vouched(&token).await? {
+        outside::ending(context, &vouched).await?
     } else {
         let claims = access_token::read(context, &token).await?;
         let write = Write::delete(Key::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));

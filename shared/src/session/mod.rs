@@ -120,10 +120,10 @@ impl Session {
         write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
     }
 
-    /// A provider's session has no item until something is noted on it. Ours must not be brought back.
+    /// A write on the session's item that does not bring back one of ours that has ended.
     fn marking(&self, now: Timestamp) -> Write {
         match self.transport {
-            Transport::Provider => Write::on(Key::provider_session(&self.id)).cleared_after(now.plus(365 * DAY)),
+            Transport::Provider => outside::marking(&self.id, now),
             Transport::Cookie | Transport::Bearer => {
                 Write::on(self.key()).only_if(Condition::equals("epoch", self.epoch))
             }
