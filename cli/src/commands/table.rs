@@ -18,6 +18,8 @@ pub struct Table {
 impl Table {
     pub async fn open(&self) -> Result<Services> {
         let mut env = Env::from_process();
+        // No command calls the provider, and OIDC_ISSUER alone would be half a configuration.
+        env.0.retain(|name, _| !name.starts_with("OIDC_") && !name.starts_with("CLERK_"));
         let unset =
             || ConfigError::new("TABLE_NAME", "is not set; set it, or pass --table, to the stack's TableName output");
         env.set("TABLE_NAME", self.table.as_deref().ok_or_else(unset)?);
