@@ -140,6 +140,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/Me'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -154,6 +155,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/SessionPage'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -260,6 +262,7 @@ paths:
         '200': {$ref: '#/components/responses/Detection'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -419,6 +422,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/FactorPage'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -760,6 +764,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/AgencyPage'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -790,6 +795,7 @@ paths:
         '200': {$ref: '#/components/responses/Agency'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
@@ -1715,9 +1721,9 @@ components:
       required: [id, kind, event, to, state, attempts, lastError, createdAt, finishedAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
-        kind: {const: mail}
-        event: {$ref: '#/components/schemas/EventKey'}
-        to: {$ref: '#/components/schemas/Email'}
+        kind: {type: string, enum: [mail, provider]}
+        event: {oneOf: [{$ref: '#/components/schemas/EventKey'}, {const: delete_user}]}
+        to: {type: string, description: "A mail's address, or the subject that is deleted at the provider."}
         state: {type: string, enum: [pending, sent, failed]}
         attempts: {type: integer, minimum: 0}
         lastError: {type: [string, 'null']}

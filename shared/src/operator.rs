@@ -32,6 +32,13 @@ impl Operator<'_> {
 
     /// Returns false, and changes nothing, if the table already has its first super admin.
     pub async fn seed_admin(&self, account: Account, password: Option<PasswordHash>) -> Result<bool> {
+        if let Some(identity) = &account.identity
+            && let Some(Link { account_id }) = self.0.store.get(identity.key()).await?
+            && !self.is_seeded().await?
+        {
+            let advice = "Seed with a password instead, then run `countersign link --replace`";
+            return Err(Error::new(Code::Conflict, format!("That subject is linked to {account_id}. {advice}.")));
+        }
         let marker = Write::put(Key::seeded(), &Seeded { account_id: account.id.clone() })?.only_if(Condition::IS_NEW);
         match self.create(account, password, vec![marker], "operator.seed_admin").await {
             Ok(_) => Ok(true),

@@ -3,9 +3,11 @@
 //! every DynamoDB call against the calling function's role in `template.yaml`.
 
 mod api;
+pub mod clerk;
 pub mod factors;
 pub mod guarded;
 pub mod iam;
+pub mod issuer;
 pub mod lambda;
 pub mod openapi;
 pub mod proxy;

@@ -10,6 +10,7 @@ use countersign::operator::Operator;
 use countersign::password::PasswordHash;
 use countersign::policy::Role;
 
+use super::link::identity;
 use super::table::Table;
 
 const ALREADY_SEEDED: &str = "This table already has its first super admin. Nothing changed.";
@@ -25,9 +26,16 @@ pub struct Arguments {
     /// The name to show
     #[arg(long)]
     name: Option<String>,
+    /// Their id at your identity provider. They then sign in there, and have no password here
+    #[arg(long, value_name = "ID")]
+    subject: Option<String>,
+    /// The stack's OidcIssuer. OIDC_ISSUER by default
+    #[arg(long, value_name = "URL", requires = "subject")]
+    issuer: Option<String>,
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
+    let identity = arguments.subject.map(|subject| identity(arguments.issuer, &subject)).transpose()?;
     let services = arguments.table.open().await?;
     let operator = Operator(&services);
     let email = match arguments.email {
@@ -40,9 +48,13 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         return Ok(());
     }
     let name = arguments.name.map(|name| Name::from_field("--name", &name)).transpose()?;
-    let hash = PasswordHash::choose("ADMIN_PASSWORD", &password()?, &email).await?;
-    let account = Account::new(email.clone(), name, Role::super_admin(), services.clock.now());
-    match operator.seed_admin(account, Some(hash)).await? {
+    let hash = match identity {
+        Some(_) => None,
+        None => Some(PasswordHash::choose("ADMIN_PASSWORD", &password()?, &email).await?),
+    };
+    let mut account = Account::new(email.clone(), name, Role::super_admin(), services.clock.now());
+    account.identity = identity;
+    match operator.seed_admin(account, hash).await? {
         true => println!("Created the super admin {email}."),
         false => println!("{ALREADY_SEEDED}"),
     }

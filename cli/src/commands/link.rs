@@ -1,0 +1,49 @@
+//! `countersign link`
+
+use std::io::Write;
+
+use anyhow::Result;
+use countersign::ConfigError;
+use countersign::config::Env;
+use countersign::input::{Email, tidy};
+use countersign::operator::Operator;
+use countersign::provider::Identity;
+
+use super::plain;
+use super::table::Table;
+
+#[derive(clap::Args)]
+#[command(after_help = "The account's password is removed and its sessions end. Its role, address and factors stay.")]
+pub struct Arguments {
+    /// The account's address
+    email: String,
+    /// Their id at your identity provider: the `sub` of its tokens
+    #[arg(long, value_name = "ID")]
+    subject: String,
+    /// The stack's OidcIssuer. OIDC_ISSUER by default
+    #[arg(long, value_name = "URL")]
+    issuer: Option<String>,
+    /// Go ahead even if the account or the subject is linked already
+    #[arg(long)]
+    replace: bool,
+    #[command(flatten)]
+    table: Table,
+}
+
+pub async fn run(arguments: Arguments) -> Result<()> {
+    let email = Email::parse(&arguments.email).map_err(|problem| ConfigError::new("EMAIL", problem))?;
+    let identity = identity(arguments.issuer, &arguments.subject)?;
+    let before = Operator(&arguments.table.open().await?).link(&email, &identity, arguments.replace).await?;
+    let said = match before.identity == Some(identity) {
+        true => format!("{email} is linked to that subject already. Nothing changed."),
+        false => format!("Linked {email} to {}. It has no password here.", tidy(&arguments.subject)),
+    };
+    Ok(writeln!(std::io::stdout(), "{}", plain(&said))?)
+}
+
+pub(super) fn identity(issuer: Option<String>, subject: &str) -> Result<Identity, ConfigError> {
+    let env = Env::from_process();
+    let unset = || ConfigError::new("OIDC_ISSUER", "is not set; set it, or pass --issuer, to the stack's OidcIssuer");
+    let issuer = issuer.as_deref().or(env.get("OIDC_ISSUER")).ok_or_else(unset)?;
+    Identity::new(issuer, tidy(subject)).map_err(|error| ConfigError::new("bad argument:", error))
+}

@@ -1,0 +1,117 @@
+//! What a session is when the provider keeps it, and what ends one here.
+
+use countersign_tests::factors::{REQUEST, other_than};
+
+use super::*;
+
+#[tokio::test]
+async fn the_session_is_the_sid_or_else_the_origin_jti_or_else_the_token() {
+    let site = Site::start().await;
+    let claims = |sid: Option<&str>, origin: &str| json!({"sid": sid, "origin_jti": origin});
+    for (subject, first, other, refreshed) in [
+        ("ada", claims(Some("a"), "x"), claims(Some("b"), "x"), Some(claims(Some("a"), "y"))),
+        ("bob", claims(None, "x"), claims(None, "y"), Some(claims(None, "x"))),
+        ("cy", json!({"sid": null}), json!({"sid": null}), None),
+    ] {
+        let person = site.visitor(subject, first).await;
+        let token = token_by_code(&site, &person).await;
+        let spend = async |api: Api| api.with("x-reauth-token", &token).post(DELETE_ACCOUNT, json!({})).await;
+        spend(site.bearer(subject, other)).await.refused(401, "reauth_token_mismatch");
+        spend(refreshed.map_or(person.api, |claims| site.bearer(subject, claims))).await.is(200);
+    }
+}
+
+#[tokio::test]
+async fn signing_out_ends_that_session_for_its_later_tokens_too() {
+    let site = Site::start().await;
+    let (ada, bob) = (site.visitor("ada", json!({})).await, site.visitor("bob", json!({})).await);
+    for _ in 0..2 {
+        ada.post("/auth/logout", Value::Null).await.is(204);
+    }
+    assert_eq!(site.audit("auth.logout").await.len(), 1);
+    site.clock.advance(60);
+    site.bearer("ada", json!({})).get(ME).await.refused(401, "unauthorized");
+    site.visitor("ada", json!({"sid": "second"})).await;
+    bob.get(ME).await.is(200);
+
+    site.clock.advance(3600);
+    bob.get(ME).await.refused(401, "token_expired");
+    bob.post("/auth/logout", Value::Null).await.is(204);
+    site.bearer("bob", json!({})).get(ME).await.refused(401, "unauthorized");
+}
+
+#[tokio::test]
+async fn a_sign_out_stops_an_action_that_is_under_way() {
+    let site = Site::start().await;
+    let ada = site.visitor("ada", json!({})).await;
+    let sudo = sudo_by_code(&site, &ada).await;
+    let (action, sign_out) = (sudo.post(DELETE_ACCOUNT, json!({})), ada.post("/auth/logout", Value::Null));
+    site.proxy.pause("TOKEN").between(action, sign_out).await.refused(401, "unauthorized");
+    assert_eq!(site.items("ACCOUNT").await.len(), 1);
+}
+
+#[tokio::test]
+async fn ending_an_accounts_sessions_refuses_the_tokens_issued_until_then() {
+    let site = Site::start().await;
+    let (admin, ada) = (site.person("admin").await, site.visitor("ada", json!({})).await);
+    let assert_ended = async || {
+        let earlier = site.bearer("ada", json!({"sid": "second"}));
+        site.clock.advance(1);
+        earlier.get(ME).await.refused(401, "unauthorized");
+        site.bearer("ada", json!({})).get(ME).await.is(200)
+    };
+    ada.post("/auth/logout-all", Value::Null).await.is(204);
+    assert_ended().await;
+    admin.sudo().await.post(CHANGE_ROLE, json!({"userId": ada.id, "role": "pm"})).await.is(200);
+    assert_eq!(assert_ended().await["user"]["role"], "pm");
+
+    let set = async |status| {
+        admin.sudo().await.post("/api/admin/user-status", json!({"userId": ada.id, "status": status})).await.is(200)
+    };
+    set("deactivated").await;
+    site.clock.advance(1);
+    site.bearer("ada", json!({})).get(ME).await.refused(401, "unauthorized");
+    set("active").await;
+    assert_ended().await;
+}
+
+#[tokio::test]
+async fn the_tenth_failure_ends_the_session() {
+    let site = Site::start().await;
+    for _ in 0..2 {
+        let ada = site.visitor("ada", json!({})).await;
+        let wrong = other_than(&ada.mailed_code(&site, json!({})).await);
+        for _ in 0..5 {
+            ada.confirm(json!({"code": wrong})).await.refused(401, "invalid_credentials");
+        }
+        site.clock.advance(901);
+    }
+    site.bearer("ada", json!({})).get(ME).await.refused(401, "unauthorized");
+    assert_eq!(site.audit("auth.session.revoked").await.len(), 1);
+    token_by_code(&site, &site.visitor("ada", json!({"sid": "second"})).await).await;
+}
+
+#[tokio::test]
+async fn an_impersonated_session_reads_but_neither_earns_nor_spends_a_token() {
+    let site = Site::start().await;
+    let ada = site.visitor("ada", json!({})).await;
+    let (token, code) = (token_by_code(&site, &ada).await, ada.mailed_code(&site, json!({})).await);
+    let support = site.visitor("ada", json!({"act": {"sub": "support"}})).await;
+    let before = site.data().await;
+    assert_eq!(support.methods().await, json!([]));
+    support.post(REQUEST, json!({})).await.refused(403, "forbidden");
+    support.confirm(json!({"code": code})).await.refused(403, "forbidden");
+    support.holding(&token).post(DELETE_ACCOUNT, json!({})).await.refused(403, "forbidden");
+    assert_eq!(site.data().await, before);
+}
+
+#[tokio::test]
+async fn a_pending_session_can_do_nothing() {
+    let site = Site::start().await;
+    let pending = site.bearer("ada", json!({"sts": "pending"}));
+    pending.get(ME).await.refused(403, "forbidden");
+    assert!(site.dump().await.is_empty());
+    let code = site.visitor("ada", json!({"sts": "active"})).await.mailed_code(&site, json!({})).await;
+    pending.post(REQUEST, json!({})).await.refused(403, "forbidden");
+    pending.post("/api/auth-client/reauth/confirm", json!({"code": code})).await.refused(403, "forbidden");
+}
