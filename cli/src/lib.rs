@@ -6,3 +6,5 @@ pub mod commands;
 pub mod local;
 pub mod sample_event;
 pub mod template;
+
+mod import;

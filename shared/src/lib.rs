@@ -41,6 +41,8 @@ pub mod guard;
 #[doc(hidden)]
 pub mod http;
 #[doc(hidden)]
+pub mod import;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod keys;
@@ -76,4 +78,5 @@ pub mod settings;
 pub mod store;
 
 mod adopter;
+mod imported_hash;
 mod limit;

@@ -18,7 +18,7 @@ const BCRYPT_MAX_BYTES: usize = 72;
 
 /// An Argon2 hash in PHC form, or an imported bcrypt hash.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct PasswordHash(String);
+pub struct PasswordHash(pub(crate) String);
 
 impl PasswordHash {
     /// Hashes a password that someone has just chosen, if it is good enough.

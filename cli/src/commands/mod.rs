@@ -5,6 +5,8 @@ mod demo;
 mod dev;
 mod event;
 mod gemini_config;
+mod import;
+mod link;
 mod reset_factors;
 mod seed_admin;
 mod table;
@@ -24,6 +26,7 @@ Examples:
   countersign dev --data local.db
   countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
+  countersign import users.csv --table TABLE --dry-run
   countersign audit --table TABLE --event REAUTH_FAILED --from 2026-12-01 --format csv
 
 Exit status:
@@ -49,10 +52,14 @@ enum Command {
     Event(event::Arguments),
     /// Create the first super admin. Run again, it changes nothing
     SeedAdmin(seed_admin::Arguments),
+    /// Let an account sign in through your identity provider, in place of its password
+    Link(link::Arguments),
     /// Let an account that failed to sign in too often try again
     Unlock(unlock::Arguments),
     /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
     ResetFactors(reset_factors::Arguments),
+    /// Create accounts from a CSV or JSON file. It never changes one that exists
+    Import(import::Arguments),
     /// Print the audit trail, newest first
     Audit(audit::Arguments),
     /// Print the Gemini configuration as JSON, with its API key decrypted
@@ -86,8 +93,10 @@ async fn run(command: Command) -> Result<()> {
         Command::Dev(arguments) => dev::run(arguments).await,
         Command::Event(arguments) => event::run(arguments).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
+        Command::Link(arguments) => link::run(arguments).await,
         Command::Unlock(arguments) => unlock::run(arguments).await,
         Command::ResetFactors(arguments) => reset_factors::run(arguments).await,
+        Command::Import(arguments) => import::run(arguments).await,
         Command::Audit(arguments) => audit::run(arguments).await,
         Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
     }

@@ -8,6 +8,8 @@ mod dev;
 mod event;
 mod gemini_config;
 mod harness;
+mod import;
+mod link;
 mod readme;
 mod reset_factors;
 mod seed_admin;

@@ -1,0 +1,96 @@
+//! What an import prints as it goes.
+
+use std::io::Write;
+
+use anyhow::{Result, anyhow, ensure};
+use countersign::import::{Newcomer, Outcome};
+use countersign::input::Email;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::json;
+
+use super::{Arguments, Entry};
+use crate::commands::{plain, plain_json};
+
+pub struct Report<'a> {
+    arguments: &'a Arguments,
+    bar: ProgressBar,
+    new: u64,
+    with_password: u64,
+    with_authenticator: u64,
+    admins: u64,
+    known: u64,
+    bad: u64,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(arguments: &'a Arguments, rows: u64) -> Result<Self> {
+        let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
+        let bar = ProgressBar::new(rows).with_style(style).with_finish(ProgressFinish::AndClear);
+        Ok(Self { arguments, bar, new: 0, with_password: 0, with_authenticator: 0, admins: 0, known: 0, bad: 0 })
+    }
+
+    pub fn add(&mut self, entries: Vec<Entry>, outcomes: Vec<Outcome>) -> Result<()> {
+        let mut outcomes = outcomes.into_iter();
+        for Entry { line, email, newcomer } in entries {
+            self.bar.inc(1);
+            match newcomer.map(|newcomer| (newcomer, outcomes.next())) {
+                Ok((newcomer, Some(Outcome::New))) => self.welcome(&newcomer)?,
+                Ok((_, Some(Outcome::AddressTaken))) => {
+                    self.refuse(
+                        line,
+                        email,
+                        "an account that is not linked to this id has the address; see `countersign link`",
+                    );
+                }
+                Ok(_) => self.known += 1,
+                Err(problem) => self.refuse(line, email, &problem),
+            }
+        }
+        Ok(())
+    }
+
+    fn welcome(&mut self, Newcomer { account, password, authenticator }: &Newcomer) -> Result<()> {
+        self.new += 1;
+        self.with_password += u64::from(password.is_some());
+        self.with_authenticator += u64::from(authenticator.is_some());
+        self.admins += u64::from(account.role.is_admin());
+        if !self.arguments.list {
+            return Ok(());
+        }
+        let mut view = account.view();
+        if self.arguments.dry_run {
+            view["id"] = json!(null);
+        }
+        view["identity"] = json!(account.identity);
+        (view["hasPassword"], view["hasAuthenticator"]) = (json!(password.is_some()), json!(authenticator.is_some()));
+        // Not passed on as it is: a closed pipe would then count as success, with rows still to do.
+        let printed = self.bar.suspend(|| writeln!(std::io::stdout(), "{}", plain_json(&view)));
+        printed.map_err(|error| anyhow!("cannot print the list: {error}"))
+    }
+
+    fn refuse(&mut self, line: u64, email: Option<Email>, problem: &str) {
+        self.bad += 1;
+        let whose = email.map(|email| format!(" ({email})")).unwrap_or_default();
+        self.warn(&format!("line {line}{whose}: {problem}"));
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.bar.suspend(|| drop(writeln!(std::io::stderr(), "{}", plain(text))));
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Self { arguments, bar, new, with_password, with_authenticator, admins, known, bad } = self;
+        bar.finish_and_clear();
+        let verb = if arguments.dry_run { "Dry run, nothing written. Would create" } else { "Created" };
+        let summary = format!(
+            "{verb}: {new} (with a password: {with_password}, with an authenticator: {with_authenticator}, \
+             admins: {admins}). Already there: {known}. Bad rows: {bad}."
+        );
+        let printed = match arguments.list {
+            true => writeln!(std::io::stderr(), "{summary}"),
+            false => writeln!(std::io::stdout(), "{summary}"),
+        };
+        ensure!(bad == 0, "the bad rows above were left out; mend them and run the import again");
+        Ok(printed?)
+    }
+}
