@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use crate::{Answer, Api, PASSWORD, Person, World};
 
 const FACTOR: &str = "fac_staged";
+const CUSTOM_ACTION: &str = "delete_project";
 
 #[derive(Clone)]
 pub struct Case {
@@ -84,6 +85,12 @@ pub fn cases() -> Vec<Case> {
         case("manage_factors", "user", "POST /api/auth-client/factors/passkeys", json!({})),
         case("manage_factors", "user", "POST /api/auth-client/factors/recovery-codes", json!({})),
         case("manage_factors", "user", "DELETE /api/auth-client/factors/{id}", json!({"id": FACTOR})),
+        case(
+            CUSTOM_ACTION,
+            "admin",
+            "POST /api/auth-client/reauth/consume",
+            json!({"action": CUSTOM_ACTION, "target": "prj_1", "params": {"keepFiles": true}}),
+        ),
     ]
 }
 
@@ -120,6 +127,10 @@ impl Case {
         }
         if text.contains(FACTOR) || self.route.ends_with("/recovery-codes") {
             stage_factor(world, caller).await;
+        }
+        if self.action == CUSTOM_ACTION {
+            let action = json!({"permission": "agencies:manage", "summary": "Delete the project {target}"});
+            world.set(json!({"customActions": {CUSTOM_ACTION: action}})).await;
         }
         let mut body: Value = serde_json::from_str(&text).unwrap();
         let id = body.as_object_mut().unwrap().remove("id").unwrap_or_default();

@@ -15,7 +15,7 @@ use crate::settings::Settings;
 #[serde(deny_unknown_fields)]
 struct Body {
     action: Id,
-    target: Option<Id>,
+    target: Option<String>,
     params: Option<Object>,
 }
 
@@ -33,6 +33,7 @@ pub(crate) async fn spend_on_custom(
     let input = body.and_then(|mut body| {
         let token = Presented::take_from(&context.request, &mut body)?;
         let Body { action, target, params } = input::fields(body)?;
+        let target = target.as_deref().map(exact_id).transpose()?;
         let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
         Ok((action, intent, token))
     });
@@ -57,4 +58,10 @@ pub(crate) async fn spend_on_custom(
     answer["tokenId"] = json!(token.digest().map(Token::public_id));
     let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": intent.params})) };
     Scene::new(context, caller, snapshot, token, intent, &custom.summary, "custom")?.spend(Ok(plan)).await
+}
+
+/// The adopter acts on the text that they sent, so tidying it would have the person approve another target.
+fn exact_id(text: &str) -> Result<Id> {
+    let id = Id::from_field("target", text)?;
+    (id.as_str() == text).then_some(id).ok_or_else(|| Error::invalid("target", "must be an id with nothing around it"))
 }

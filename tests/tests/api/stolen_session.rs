@@ -205,6 +205,7 @@ async fn email_confirmation_lets_a_session_do_harm_but_gives_it_no_lasting_acces
         "set_user_status",
         "delete_account",
         "critical_action",
+        "delete_project",
     ];
     let world = World::start().await;
     let mut settings = switches(false);
