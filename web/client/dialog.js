@@ -144,7 +144,7 @@ function converse(dialog, { action, target, params, summary, methods }, { api, a
       if (left <= 0 || ended.aborted) return unblock();
       facts.time = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
       say("wait", "wait");
-      timer = setTimeout(tick, 250);
+      timer = window.setTimeout(tick, 250);
     };
     refuse("blocked");
     // Mailed codes can have a lower limit than the other methods.
