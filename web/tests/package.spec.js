@@ -36,6 +36,26 @@ function App() {
 
 createRoot(document.querySelector("main")!).render(<App />);`;
 
+const BACKEND = `
+import { createGuard } from "countersign-web/server";
+import { Hono, type Context } from "hono";
+
+const guard = createGuard({ baseUrl: "https://auth.example.com" });
+const intentOf = (id?: string) => ({ action: "delete_project", target: id });
+
+new Hono().delete("/:id", guard.handler((c: Context) => intentOf(c.req.param("id")), (c, _next, { user }) => c.json(user)));
+
+export const DELETE = guard.handler(
+  async (_request: Request, { params }: { params: Promise<{ id: string }> }) => intentOf((await params).id),
+  async (_request, { params }, { user }) => Response.json([(await params).id, user.email]),
+);
+
+const outcome = await guard.action(() => new Headers(), intentOf, () => 1)("prj_1");
+export const shown: number | string = outcome.ok ? outcome.value : outcome.message;
+
+// @ts-expect-error An intent names its action.
+guard.express(() => ({ target: "prj_1" }));`;
+
 function run(cwd, command, ...args) {
   try {
     return execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
@@ -69,6 +89,14 @@ test("the package brings no dependency, and loads without a DOM", ({ scratch }) 
   expect(readdirSync(join(scratch, "node_modules")).filter((name) => !name.startsWith("."))).toEqual(["countersign-web"]);
   const script = 'import("countersign-web").then((module) => console.log(Object.keys(module.createClient()).join()))';
   expect(run(scratch, process.execPath, "--eval", script)).toBe("fetch,api,reauthenticate\n");
+});
+
+test("the server's guard loads, and its declarations fit Hono and a route handler", ({ scratch }) => {
+  const script = 'import("countersign-web/server").then((module) => console.log(Object.keys(module).join()))';
+  expect(run(scratch, process.execPath, "--eval", script)).toBe("createGuard\n");
+  writeFileSync(join(scratch, "backend.ts"), BACKEND);
+  symlinkSync(join(WEB, "node_modules/hono"), join(scratch, "node_modules/hono"));
+  run(scratch, join(WEB, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--module", "nodenext", "backend.ts");
 });
 
 test("the client and the dialog are at most 10 KB, with each shipped file gzipped alone", ({ scratch }) => {

@@ -1,0 +1,127 @@
+// One call to Countersign's consume route, and what its answer allows.
+
+/**
+ * @typedef {object} Options
+ * @property {string} baseUrl Countersign's URL: https, or http on this machine.
+ * @property {(request: any) => string | null | undefined | Promise<string | null | undefined>} [getToken]
+ *   The caller's session token, in place of their `Authorization` header and cookie.
+ * @property {number} [timeoutMs] 25,000 by default, which outlasts Countersign's own deadline.
+ * @property {(error: Error) => void} [onError] Told why there was no usable answer. `console.error` by default.
+ */
+
+/**
+ * @typedef {object} Intent What the person approves.
+ * @property {string} action A key of `customActions`.
+ * @property {string | null} [target]
+ * @property {Record<string, unknown>} [params] Audited as given, so give `true` for a secret.
+ */
+
+/**
+ * @typedef {object} Approval The token was spent on this intent.
+ * @property {string} action
+ * @property {string | null} target
+ * @property {Record<string, unknown>} params
+ * @property {{id: string, email: string, role: string}} user
+ * @property {string | null} subject Their id at your identity provider.
+ * @property {string} tokenId As in the audit record.
+ */
+
+/** @typedef {{error: string, message: string, challenge?: import("../client/client.js").Challenge}} Refusal */
+/** @typedef {{approval?: undefined, status: number, headers: Record<string, string>, refusal: Refusal}} Refused */
+/** @typedef {(name: string) => string | null | undefined} HeaderOf */
+
+const ROUTE = "/api/auth-client/reauth/consume";
+const ACCESS_COOKIE = /^__(Host|Secure)-countersign_access=/;
+const UNAVAILABLE = { error: "unavailable", message: "The approval could not be checked, and nothing was changed. Try again." };
+
+/** @param {Options} options */
+export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError = console.error }) {
+  const url = routeUnder(baseUrl);
+  if (!Number.isInteger(timeoutMs) || timeoutMs <= 0) throw new TypeError("timeoutMs must be a whole number above 0.");
+
+  /**
+   * @param {unknown} request What `getToken` is given.
+   * @param {HeaderOf} header
+   * @param {Intent} intent
+   * @param {unknown} [reauthToken]
+   * @returns {Promise<{approval: Approval} | Refused>}
+   */
+  return async function consume(request, header, intent, reauthToken = header("x-reauth-token")) {
+    const session = getToken ? bearer(await getToken(request)) : sessionIn(header);
+    const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent") });
+    const body = JSON.stringify({ ...intent, reauthToken });
+    /** @type {Response | undefined} */
+    let response;
+    try {
+      // Following a redirect would hand the token to whoever it names.
+      response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
+      const answer = await response.json();
+      if (response.status === 200 && approves(answer, JSON.parse(body))) return { approval: answer };
+      if (response.status >= 400 && response.status < 600 && areText(answer.error, answer.message)) {
+        return refused(response.status, answer, response, ["retry-after", "www-authenticate"]);
+      }
+      throw new Error("The answer is neither a refusal nor an approval of this intent.");
+    } catch (cause) {
+      onError(new Error(`${url} gave no usable answer (${response ? `status ${response.status}` : "no response"}).`, { cause }));
+      return refused(503, { ...UNAVAILABLE }, response, ["retry-after"]);
+    }
+  };
+}
+
+/** @param {string} baseUrl */
+function routeUnder(baseUrl) {
+  const url = URL.canParse(baseUrl) ? new URL(baseUrl) : undefined;
+  if (url?.protocol === "https:" || (url?.protocol === "http:" && ["localhost", "127.0.0.1", "[::1]"].includes(url.hostname))) {
+    return url.origin + url.pathname.replace(/\/+$/, "") + ROUTE;
+  }
+  throw new TypeError("baseUrl must be Countersign's https URL, or an http one on localhost.");
+}
+
+/** @param {string | null | undefined} token */
+const bearer = (token) => ({ authorization: token && `Bearer ${token}` });
+
+/**
+ * The application's other cookies stay behind. Countersign judges the Origin, so it is never made up.
+ * @param {HeaderOf} header
+ */
+function sessionIn(header) {
+  const authorization = header("authorization");
+  if (authorization) return { authorization };
+  const cookies = (header("cookie") ?? "").split(";").map((cookie) => cookie.trim());
+  return { cookie: cookies.filter((cookie) => ACCESS_COOKIE.test(cookie)).join("; "), origin: header("origin") };
+}
+
+/**
+ * @param {number} status
+ * @param {Refusal} refusal
+ * @param {Response | undefined} response
+ * @param {string[]} names The response's headers that are passed on.
+ * @returns {Refused}
+ */
+function refused(status, refusal, response, names) {
+  const passed = present(Object.fromEntries(names.map((name) => [name, response?.headers.get(name)])));
+  return { status, refusal, headers: { ...passed, "content-type": "application/json", "cache-control": "no-store" } };
+}
+
+/** @param {Record<string, string | null | undefined>} headers @returns {Record<string, string>} */
+const present = (headers) => Object.fromEntries(Object.entries(headers).flatMap(([name, value]) => (value ? [[name, value]] : [])));
+
+/** @param {unknown[]} values */
+const areText = (...values) => values.every((value) => typeof value === "string" && value !== "");
+
+/** @param {any} answer @param {Intent} intent */
+function approves(answer, { action, target, params }) {
+  return (
+    areText(answer.action, answer.tokenId, answer.user?.id, answer.user?.email, answer.user?.role) &&
+    canonical([answer.action, answer.target, answer.params]) === canonical([action, target ?? null, params ?? {}])
+  );
+}
+
+/** JSON with sorted keys, since Countersign does not keep their order. @param {unknown} value */
+function canonical(value) {
+  return JSON.stringify(value, (_, part) =>
+    part && typeof part === "object" && !Array.isArray(part)
+      ? Object.fromEntries(Object.entries(part).sort(([first], [second]) => (first < second ? -1 : 1)))
+      : part,
+  );
+}

@@ -1,0 +1,88 @@
+// Guards a backend's own endpoints: the handler runs only after Countersign has spent the caller's token.
+import { createConsumer } from "./consume.js";
+
+/** @typedef {import("./consume.js").Options} Options */
+/** @typedef {import("./consume.js").Intent} Intent */
+/** @typedef {import("./consume.js").Approval} Approval */
+/** @typedef {import("./consume.js").Refusal} Refusal */
+/** @typedef {ReturnType<typeof createGuard>} Guard */
+/** @typedef {{get(name: string): string | null | undefined}} HasHeaders */
+
+/**
+ * @template T
+ * @typedef {{ok: true, value: T, challenge?: undefined} | ({ok: false} & Refusal)} Outcome
+ */
+
+const BODY_READERS = ["arrayBuffer", "blob", "body", "bytes", "formData", "json", "text"];
+
+/** @param {Options} options */
+export function createGuard(options) {
+  const consume = createConsumer(options);
+  return {
+    /**
+     * Wraps a Fetch-style handler, whose first argument is a `Request` or Hono's context.
+     * @template {Request | {req: {raw: Request}}} First
+     * @template Second
+     * @param {(first: First, second: Second) => Intent | Promise<Intent>} intentOf
+     * @param {(first: First, second: Second, approval: Approval) => Response | Promise<Response>} handler
+     * @returns {(first: First, second: Second) => Promise<Response>}
+     */
+    handler: (intentOf, handler) => async (first, second) => {
+      /** @type {Request | {req: {raw: Request}}} */
+      const given = first;
+      const { headers } = "req" in given ? given.req.raw : given;
+      // Hono keeps a body that was read.
+      const intent = await intentOf("req" in given ? first : /** @type {First} */ (rereadable(given)), second);
+      const verdict = await consume(first, (name) => headers.get(name), intent);
+      if (verdict.approval) return handler(first, second, verdict.approval);
+      return new Response(JSON.stringify(verdict.refusal), { status: verdict.status, headers: verdict.headers });
+    },
+
+    /**
+     * Express middleware. It leaves the approval in `res.locals.approval`.
+     * @template {HasHeaders} [Req=any]
+     * @param {(request: Req) => Intent | Promise<Intent>} intentOf
+     * @returns {(request: Req, response: any, next: (error?: Error) => void) => Promise<void>}
+     */
+    express: (intentOf) => async (request, response, next) => {
+      try {
+        const verdict = await consume(request, (name) => request.get(name), await intentOf(request));
+        if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).json(verdict.refusal);
+        response.locals.approval = verdict.approval;
+      } catch (cause) {
+        // Express takes some other values, such as `undefined` and "route", as leave to go on.
+        return next(cause instanceof Error ? cause : new Error("The guard failed.", { cause }));
+      }
+      next();
+    },
+
+    /**
+     * Wraps a server action. That can set no status and its caller no header, so the token is its
+     * second argument and a refusal is its result.
+     * @template Input, Value
+     * @param {() => HasHeaders | Promise<HasHeaders>} headersOf Such as `headers` of `next/headers`.
+     * @param {(input: Input) => Intent | Promise<Intent>} intentOf
+     * @param {(input: Input, approval: Approval) => Value | Promise<Value>} action
+     * @returns {(input: Input, token?: string) => Promise<Outcome<Value>>}
+     */
+    action: (headersOf, intentOf, action) => async (input, token) => {
+      const headers = await headersOf();
+      const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token);
+      return verdict.approval ? { ok: true, value: await action(input, verdict.approval) } : { ...verdict.refusal, ok: false };
+    },
+  };
+}
+
+/**
+ * The request, but its body is read from a copy. A plain clone would lose what a subclass adds.
+ * @param {Request} request
+ */
+function rereadable(request) {
+  return new Proxy(request, {
+    get(_, key) {
+      const source = BODY_READERS.includes(String(key)) ? request.clone() : request;
+      const value = Reflect.get(source, key);
+      return typeof value === "function" ? value.bind(source) : value;
+    },
+  });
+}
