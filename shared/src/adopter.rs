@@ -18,6 +18,9 @@ use crate::input::{self, Object};
 use crate::policy::Policy;
 use crate::services::Services;
 
+/// DynamoDB's 100, less the token, the account, the session and the audit record.
+const MAX_WRITES: usize = 96;
+
 /// A deployed stack, as your own function sees it. Make one at start, and clone it freely.
 ///
 /// ```no_run
@@ -63,7 +66,7 @@ pub struct User {
 pub struct Approval {
     /// Who approved the action.
     pub user: User,
-    /// Their id at your identity provider, if they signed in there.
+    /// Their id at your identity provider, if the account is linked to one.
     pub subject: Option<String>,
     /// The `tokenId` of the audit record. It is no secret.
     pub token_id: String,
@@ -81,7 +84,7 @@ impl Action {
         self
     }
 
-    /// Anything else that the person approves. It is shown to them and audited, so give `true` for a secret.
+    /// Anything else that the person approves. It is audited as given, so give `true` for a secret.
     pub fn param(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.intent["params"][name] = value.into();
         self
@@ -109,6 +112,9 @@ impl Countersign {
     /// If a condition of yours fails, the error's code is `conflict`, and the token stays unspent.
     /// Nothing has changed after any error but `outcome_unknown`.
     pub async fn guard<B>(&self, request: &http::Request<B>, action: Action) -> Result<Approval> {
+        if action.writes.len() > MAX_WRITES {
+            return Err(Error::internal(format!("an action has room for {MAX_WRITES} writes")));
+        }
         let mut context = self.context(request);
         // Whatever its method, a guarded request writes, so a cookie needs an allowed Origin.
         context.request.method = http::Method::POST;
@@ -165,5 +171,33 @@ impl Countersign {
             domain_name,
         };
         Context::new(self.0.clone(), request)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_action_is_a_body_of_the_consume_route() {
+        let action = Action::new("pay").target("inv_7").param("amount", 12).param("key", true);
+        assert_eq!(action.intent, json!({"action": "pay", "target": "inv_7", "params": {"amount": 12, "key": true}}));
+    }
+
+    #[tokio::test]
+    async fn a_write_too_many_is_refused_by_its_cause() {
+        let mut env = Env::default();
+        for name in ["TABLE_NAME", "AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"] {
+            env.set(name, "local");
+        }
+        // Without a session, neither call gets as far as the table.
+        env.set("AWS_ENDPOINT_URL", "http://localhost:0");
+        let countersign = Countersign(Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap()));
+        for (count, expected) in [(96, "Sign in first"), (97, "room for 96 writes")] {
+            let writes = vec![TransactWriteItem::builder().build(); count];
+            let action = writes.into_iter().fold(Action::new("pay"), Action::write);
+            let error = countersign.guard(&http::Request::new(()), action).await.unwrap_err();
+            assert!(error.to_string().contains(expected), "{error}");
+        }
     }
 }
