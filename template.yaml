@@ -312,7 +312,20 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, LINK#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
       Events:
         GetReauth:
           Type: HttpApi
@@ -337,7 +350,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, SESSION#*, SETTINGS#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -349,7 +362,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, EMAIL#*, LINK#*, OUTBOX#*, TOKEN#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
@@ -385,7 +398,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -397,7 +410,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*]
+                  dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
@@ -434,7 +447,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -473,7 +486,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -519,7 +532,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -559,7 +572,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -599,7 +612,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -645,7 +658,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -693,7 +706,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CODES#*, CREDENTIALS#*, SESSION#*, SETTINGS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, CODES#*, CREDENTIALS#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -705,7 +718,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*, CHALLENGE#*, CODE#*, OUTBOX#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CHALLENGE#*, CODE#*, EMAIL#*, LINK#*, OUTBOX#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
@@ -733,7 +746,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
@@ -767,7 +780,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*, EMAILCHANGES#*, GUESSES#*, NEWEMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*, EMAILCHANGES#*, GUESSES#*, LINK#*, NEWEMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -815,7 +828,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
@@ -855,7 +868,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
@@ -889,7 +902,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -952,7 +965,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -991,7 +1004,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -1050,6 +1063,32 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [ACCOUNT#*]
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [AUDIT#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
       Events:
         PostReauthConsume:
           Type: HttpApi
@@ -1071,7 +1110,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
@@ -1083,7 +1122,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, DECOY#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, DECOY#*, EMAIL#*, LINK#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
                 ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
             - Effect: Allow
               Action: dynamodb:UpdateItem
@@ -1149,7 +1188,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
               Resource: !GetAtt Table.Arn
