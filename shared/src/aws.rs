@@ -7,7 +7,9 @@ use aws_config::timeout::TimeoutConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_sdk_dynamodb::config::{Credentials, SharedCredentialsProvider, SharedHttpClient};
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
-use aws_smithy_http_client::tls::{Provider, rustls_provider::CryptoMode};
+use aws_smithy_http_client::tls::{Provider, TlsContext, TrustStore, rustls_provider::CryptoMode};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 
 use crate::config::{ConfigError, Env};
 
@@ -34,7 +36,7 @@ impl Aws {
             .behavior_version(BehaviorVersion::latest())
             .region(Region::new(region.to_owned()))
             .credentials_provider(SharedCredentialsProvider::new(credentials))
-            .http_client(https_client())
+            .http_client(https_client(env)?)
             .build();
         Ok(Self { base, env: env.clone() })
     }
@@ -44,7 +46,7 @@ impl Aws {
         if let Ok(aws) = Self::from_env(env) {
             return Ok(aws);
         }
-        let base = aws_config::defaults(BehaviorVersion::latest()).http_client(https_client()).load().await;
+        let base = aws_config::defaults(BehaviorVersion::latest()).http_client(https_client(env)?).load().await;
         match base.region() {
             Some(_) => Ok(Self { base, env: env.clone() }),
             None => Err(ConfigError::new("AWS_REGION", "is not set, and the AWS profile names no Region")),
@@ -73,8 +75,26 @@ pub(crate) fn is_loopback(url: &url::Url) -> bool {
     matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"))
 }
 
-fn https_client() -> SharedHttpClient {
-    aws_smithy_http_client::Builder::new().tls_provider(Provider::Rustls(CryptoMode::AwsLc)).build_https()
+/// A function trusts only Amazon's roots, which spares each cold start the reading of the system's.
+/// `SSL_CERT_FILE` names others. Anywhere else the system's are used, as a company's proxy needs.
+fn https_client(env: &Env) -> Result<SharedHttpClient, ConfigError> {
+    let trusted = match env.get("AWS_LAMBDA_RUNTIME_API").is_some() && env.get("SSL_CERT_FILE").is_none() {
+        true => amazon_roots().fold(TrustStore::empty(), TrustStore::with_pem_certificate),
+        false => TrustStore::default(),
+    };
+    let context = TlsContext::builder().with_trust_store(trusted).build();
+    let builder = aws_smithy_http_client::Builder::new().tls_provider(Provider::Rustls(CryptoMode::AwsLc));
+    Ok(builder.tls_context(context.map_err(|error| ConfigError::new("SSL_CERT_FILE", error))?).build_https())
+}
+
+/// The roots of Amazon Trust Services in Mozilla's list, as PEM. A certificate names its issuer near its start.
+fn amazon_roots() -> impl Iterator<Item = String> {
+    let is_amazons = |der: &&[u8]| {
+        let start = String::from_utf8_lossy(&der[..der.len().min(256)]);
+        start.contains("Amazon Root CA") || start.contains("Starfield Services Root")
+    };
+    (webpki_root_certs::TLS_SERVER_ROOT_CERTS.iter().map(|der| &der[..]).filter(is_amazons))
+        .map(|der| format!("-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n", BASE64_STANDARD.encode(der)))
 }
 
 /// An SDK error for the log. Its `Debug` form would quote the items that it carries.
@@ -88,4 +108,20 @@ pub(crate) fn describe<E: ProvideErrorMetadata + std::error::Error + 'static>(er
 pub(crate) fn with_sources(error: &(dyn std::error::Error + 'static)) -> String {
     let chain: Vec<_> = std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
     chain.join(": ")
+}
+
+#[cfg(test)]
+mod tests {
+    use rustls::pki_types::{CertificateDer, pem::PemObject};
+
+    use super::*;
+
+    #[test]
+    fn all_four_of_amazons_roots_are_trusted_and_little_else() {
+        let mut store = rustls::RootCertStore::empty();
+        amazon_roots().for_each(|pem| store.add(CertificateDer::from_pem_slice(pem.as_bytes()).unwrap()).unwrap());
+        let subjects: String = store.roots.iter().map(|root| String::from_utf8_lossy(&root.subject)).collect();
+        assert!((1..=4).all(|number| subjects.contains(&format!("Amazon Root CA {number}"))), "{subjects}");
+        assert!(store.len() <= 5, "{subjects}");
+    }
 }

@@ -117,6 +117,19 @@ impl Operator<'_> {
         Ok(account)
     }
 
+    /// For throw-away accounts. Unlike the API, this can remove the last super admin.
+    pub async fn remove_account(&self, email: &Email) -> Result<()> {
+        let account = self.find(email).await?;
+        let record = self.record("operator.delete_user").on_user(&account.id).details(json!({"email": email}));
+        Ok(self.0.commit(Transaction::of(account.deletion()?), record).await?)
+    }
+
+    pub async fn remove_agency(&self, id: &Id) -> Result<()> {
+        let Some(agency) = self.0.store.get::<Agency>(Key::agency(id)).await? else { return Ok(()) };
+        let record = self.record("operator.delete_agency").target(Some("agency"), Some(id));
+        Ok(self.0.commit(Transaction::of(agency.deletion()), record).await?)
+    }
+
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
         let claim: EmailClaim = self.0.store.get(Key::email(email)).await?.ok_or_else(missing)?;

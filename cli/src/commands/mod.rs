@@ -9,15 +9,18 @@ mod import;
 mod link;
 mod reset_factors;
 mod seed_admin;
+mod smoke;
 mod table;
 mod unlock;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use countersign::ConfigError;
 use countersign::config::Env;
+use countersign::input::is_layout;
 use serde_json::Value;
 
 const AFTER_HELP: &str = "\
@@ -28,6 +31,8 @@ Examples:
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
   countersign import users.csv --table TABLE --dry-run
   countersign audit --table TABLE --event REAUTH_FAILED --from 2026-12-01 --format csv
+  countersign smoke https://a1b2c3.execute-api.us-east-1.amazonaws.com --table TABLE
+  source <(countersign completions bash)
 
 Exit status:
   0  done
@@ -46,7 +51,7 @@ struct Arguments {
 enum Command {
     /// Walk through a guarded delete on a throw-away local stack
     Demo,
-    /// Serve the API on this machine, with demo accounts and no AWS
+    /// Serve the API and the console on this machine, with demo accounts and no AWS
     Dev(dev::Arguments),
     /// Print a function's sample event, with a live session and token from the running `dev`
     Event(event::Arguments),
@@ -64,6 +69,10 @@ enum Command {
     Audit(audit::Arguments),
     /// Print the Gemini configuration as JSON, with its API key decrypted
     GeminiConfig(gemini_config::Arguments),
+    /// Check a deployment from outside, with throw-away accounts
+    Smoke(smoke::Arguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 pub fn main() -> ExitCode {
@@ -99,6 +108,13 @@ async fn run(command: Command) -> Result<()> {
         Command::Import(arguments) => import::run(arguments).await,
         Command::Audit(arguments) => audit::run(arguments).await,
         Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
+        Command::Smoke(arguments) => smoke::run(arguments).await,
+        Command::Completions { shell } => {
+            // The generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "countersign", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
+        }
     }
 }
 
@@ -115,7 +131,7 @@ fn plain_json(value: &Value) -> String {
 fn escaped(text: &str, escape: impl Fn(char) -> String) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        match character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        match is_layout(character) {
             true => shown += &escape(character),
             false => shown.push(character),
         }

@@ -13,4 +13,6 @@ mod link;
 mod readme;
 mod reset_factors;
 mod seed_admin;
+mod smoke;
 mod unlock;
+mod usage;

@@ -1,0 +1,113 @@
+//! The throw-away accounts of one run, and how they call the API.
+
+use std::cell::RefCell;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use countersign::account::Account;
+use countersign::error::Code;
+use countersign::input::{Email, Id, Password};
+use countersign::operator::Operator;
+use countersign::password::PasswordHash;
+use countersign::policy::Role;
+use countersign::services::Services;
+use serde_json::{Value, json};
+
+use crate::client::{Answer, Client};
+
+pub struct Trial<'a> {
+    operator: Operator<'a>,
+    pub client: Client,
+    /// Noted before each is made, so that an interrupted run removes it too.
+    addresses: RefCell<Vec<Email>>,
+    agencies: RefCell<Vec<Id>>,
+}
+
+pub struct Person {
+    pub id: Id,
+    pub email: Email,
+    /// Random, and never shown.
+    pub password: String,
+    client: Client,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(services: &'a Services, client: Client) -> Self {
+        Self { operator: Operator(services), client, addresses: RefCell::default(), agencies: RefCell::default() }
+    }
+
+    /// SES accepts mail for its simulator even in the sandbox, and nobody reads it.
+    pub fn address(&self) -> Result<Email> {
+        let email = Email::from_field("email", &format!("success+{}@simulator.amazonses.com", Id::random("smoke")))?;
+        self.addresses.borrow_mut().push(email.clone());
+        Ok(email)
+    }
+
+    /// An account without a password at a real address. One that exists already is never touched.
+    pub async fn recipient(&self, email: &Email) -> Result<()> {
+        let account = Account::new(email.clone(), None, Role::user(), self.operator.0.clock.now());
+        self.operator.create_account(account, None).await?;
+        self.addresses.borrow_mut().push(email.clone());
+        Ok(())
+    }
+
+    pub fn note_agency(&self, id: Id) {
+        self.agencies.borrow_mut().push(id);
+    }
+
+    pub async fn person(&self, role: Role) -> Result<Person> {
+        let password = uuid::Uuid::new_v4().to_string();
+        let hash = PasswordHash::of(&Password::try_from(password.clone()).map_err(|problem| anyhow!(problem))?).await?;
+        let account = Account::new(self.address()?, None, role, self.operator.0.clock.now());
+        let Account { id, email, .. } = self.operator.create_account(account, Some(hash)).await?;
+        let answer = self.client.post("/api/v1/auth/login", json!({"email": email, "password": password})).await?;
+        let token =
+            answer.field("accessToken").context("cannot sign in; do the URL and the table belong to one stack?")?;
+        Ok(Person { id, email, password, client: self.client.signed_in(&token) })
+    }
+
+    /// Goes on past a failure, and names whatever is left.
+    pub async fn clean_up(&self) -> Result<String> {
+        let mut left = Vec::new();
+        for id in self.agencies.take() {
+            left.extend(self.operator.remove_agency(&id).await.err().map(|error| format!("{id}: {error}")));
+        }
+        for email in self.addresses.take() {
+            let error = self.operator.remove_account(&email).await.err().filter(|error| !error.is(Code::NotFound));
+            left.extend(error.map(|error| format!("{email}: {error}")));
+        }
+        ensure!(left.is_empty(), "remove these yourself: {}", left.join("; "));
+        Ok(String::new())
+    }
+}
+
+impl Person {
+    /// `route` is a method and a path.
+    pub async fn send(&self, route: &str, body: &Value, token: &str) -> Result<Answer> {
+        let (method, path) = route.split_once(' ').context("a route needs a method")?;
+        let body = if body.is_null() { Vec::new() } else { body.to_string().into_bytes() };
+        self.client.with("x-reauth-token", token).send(method, path, body).await
+    }
+
+    pub async fn succeed(&self, route: &str, body: &Value, token: &str) -> Result<Value> {
+        let answer = self.send(route, body, token).await?;
+        ensure!(answer.status < 300, "{route} answered {} {}", answer.status, answer.body);
+        Ok(answer.body)
+    }
+
+    /// Asks without a token, and answers the challenge with the password.
+    pub async fn token_for(&self, route: &str, body: &Value) -> Result<String> {
+        let refusal = self.send(route, body, "").await?;
+        ensure!(refusal.body["error"] == "reauth_required", "{route} answered {} {}", refusal.status, refusal.body);
+        let [action, target, params] = ["action", "target", "params"].map(|part| &refusal.body["challenge"][part]);
+        let proof = json!({"password": self.password, "action": action, "target": target, "params": params});
+        self.client.post("/api/auth-client/reauth/confirm", proof).await?.field("reauthToken")
+    }
+
+    pub async fn guarded(&self, route: &str, body: Value) -> Result<Value> {
+        self.succeed(route, &body, &self.token_for(route, &body).await?).await
+    }
+
+    pub async fn get(&self, path: &str) -> Result<Value> {
+        self.succeed(&format!("GET {path}"), &Value::Null, "").await
+    }
+}
