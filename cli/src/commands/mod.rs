@@ -96,7 +96,8 @@ pub fn main() -> ExitCode {
 }
 
 async fn run(command: Command) -> Result<()> {
-    countersign::logging::start(&Env::from_process(), std::io::stderr)?;
+    // dynoxide warns of every failed condition, which here is ordinary.
+    countersign::logging::start(&Env::from_process(), std::io::stderr, &["dynoxide"])?;
     match command {
         Command::Demo => demo::run().await,
         Command::Dev(arguments) => dev::run(arguments).await,

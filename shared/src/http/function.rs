@@ -168,7 +168,7 @@ pub fn run_lambda<State, Input: DeserializeOwned>(
 ) -> ExitCode {
     let serve = async {
         let env = Env::from_process();
-        crate::logging::start(&env, std::io::stdout)?;
+        crate::logging::start(&env, std::io::stdout, &[])?;
         let state = start(&env).await?;
         // The runtime panics without these.
         for variable in [

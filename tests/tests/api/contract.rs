@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use countersign_tests::openapi;
+use countersign_tests::{iam, openapi};
 
 use crate::prelude::*;
 
@@ -41,6 +41,25 @@ fn every_route_that_writes_is_tested_as_guarded_or_known_not_to_be() {
     let mut known: BTreeSet<_> = cases().iter().map(|case| format!("{} {}", case.method, case.route)).collect();
     known.extend(UNGUARDED_WRITES.iter().map(|route| (*route).to_owned()));
     assert_eq!(known, openapi::api_routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
+}
+
+/// The proxy has already failed any test whose call was denied. This is the other direction.
+#[test]
+#[ignore = "reads the call log of a whole run, so .ci/run calls it afterwards"]
+fn no_permission_is_granted_that_no_test_used() {
+    let log = std::fs::read_to_string(std::env::var(iam::CALL_LOG).expect(iam::CALL_LOG)).unwrap();
+    let used: Vec<_> = log.lines().map(iam::Permission::from_log).collect();
+    assert!(used.iter().all(iam::Permission::is_granted));
+    let unused = iam::GRANTED.iter().filter(|granted| {
+        let mut alike =
+            used.iter().filter(|used| (&used.function, &used.action) == (&granted.function, &granted.action));
+        // One statement covers all kinds of item, so one use outside a transaction opens it for all.
+        let is_too_wide = !granted.in_transaction
+            && granted.action != "dynamodb:ConditionCheckItem"
+            && alike.clone().all(|used| used.in_transaction);
+        is_too_wide || !alike.any(|used| used.subject == granted.subject)
+    });
+    assert_eq!(unused.collect::<Vec<_>>(), Vec::<&iam::Permission>::new());
 }
 
 #[tokio::test]

@@ -4,6 +4,7 @@ mod clerk;
 mod functions;
 mod linking;
 mod openid;
+mod secrets;
 mod sessions;
 mod tokens;
 
