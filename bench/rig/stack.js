@@ -27,7 +27,10 @@ export class Stack {
   /** @param {import("./binaries.js").Binaries} binaries */
   static async start(binaries) {
     const dev = new Child("countersign dev", [binaries.path("countersign"), "dev", "--json", "--port", "0"]);
-    return new Stack(binaries, JSON.parse(await dev.nextLine()));
+    const stack = new Stack(binaries, JSON.parse(await dev.nextLine()));
+    // dynoxide scans its whole stream for each write, so every sample would be slower than the last.
+    await stack.onTable("UpdateTable", { StreamSpecification: { StreamEnabled: false } });
+    return stack;
   }
 
   /**
