@@ -28,8 +28,6 @@ export class Stack {
   static async start(binaries) {
     const dev = new Child("countersign dev", [binaries.path("countersign"), "dev", "--json", "--port", "0"]);
     const stack = new Stack(binaries, JSON.parse(await dev.nextLine()));
-    // dynoxide scans its whole stream for each write, so every sample would be slower than the last.
-    await stack.onTable("UpdateTable", { StreamSpecification: { StreamEnabled: false } });
     return stack;
   }
 

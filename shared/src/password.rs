@@ -1,18 +1,26 @@
 //! Hashing, checking and choosing passwords.
 
 use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
-use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
-use argon2::{Algorithm, Argon2, Params, Version};
+use argon2::password_hash::{PasswordVerifier, phc};
+use argon2::{Algorithm, Argon2, Block, Params, Version};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
+use subtle::ConstantTimeEq;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Code, Error, Result};
 use crate::input::{Email, Password};
+use crate::secret::random_bytes;
 
 const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
 const CURRENT_PREFIX: &str = "$argon2id$v=19$m=19456,t=2,p=1$";
+const HASH_BYTES: usize = 32;
+/// A function hashes one password at a time, and the local server a few.
+const MAX_SPARE: usize = 4;
 const MIN_CHARACTERS: usize = 12;
 const BCRYPT_MAX_BYTES: usize = 72;
 
@@ -32,9 +40,10 @@ impl PasswordHash {
     pub async fn of(password: &Password) -> Result<Self> {
         let password = normalised(password);
         off_thread(move || {
-            let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(Error::internal)?;
-            let hash = Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hash_password(password.as_bytes());
-            Ok(Self(hash.map_err(Error::internal)?.to_string()))
+            let salt = random_bytes::<16>()?;
+            let [salt, hash] =
+                [&salt[..], &argon2id(&password, &salt)?].map(|bytes| BASE64_STANDARD_NO_PAD.encode(bytes));
+            Ok(Self(format!("{CURRENT_PREFIX}{salt}${hash}")))
         })
         .await
     }
@@ -66,8 +75,32 @@ impl PasswordHash {
             return Ok(bcrypt::verify(password, &self.0).map_err(|_| damaged())? && password.len() <= BCRYPT_MAX_BYTES);
         }
         let hash = phc::PasswordHash::new(&self.0).map_err(|_| damaged())?;
-        Ok(Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
+        match (&hash.salt, &hash.hash) {
+            (Some(salt), Some(expected)) if self.0.starts_with(CURRENT_PREFIX) && expected.len() == HASH_BYTES => {
+                Ok(argon2id(password, salt.as_ref())?.ct_eq(expected.as_bytes()).into())
+            }
+            _ => Ok(Argon2::default().verify_password(password.as_bytes(), &hash).is_ok()),
+        }
     }
+}
+
+/// Keeps its working memory for the next call. Allocating 19 MiB each time costs page faults, and
+/// fragments the heap to several times that size.
+fn argon2id(password: &str, salt: &[u8]) -> Result<[u8; HASH_BYTES]> {
+    static SPARE: Mutex<Vec<Vec<Block>>> = Mutex::new(Vec::new());
+    let spare = || SPARE.lock().unwrap_or_else(PoisonError::into_inner);
+    let params = Params::new(MEMORY_KIB, PASSES, 1, Some(HASH_BYTES)).map_err(Error::internal)?;
+    let kept = spare().pop();
+    let (mut memory, mut hash) = (kept.unwrap_or_else(|| vec![Block::new(); params.block_count()]), [0; HASH_BYTES]);
+    Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
+        .hash_password_into_with_memory(password.as_bytes(), salt, &mut hash, &mut memory)
+        .map_err(Error::internal)?;
+    // The first blocks are one fast hash away from the password, but the second pass has overwritten them.
+    let mut spare = spare();
+    if spare.len() < MAX_SPARE {
+        spare.push(memory);
+    }
+    Ok(hash)
 }
 
 /// Keyboards differ in whether they send "é" as one character or as two.
@@ -132,6 +165,18 @@ mod tests {
             (&long[..100], false),
         ] {
             assert_eq!(PasswordHash::check(Some(&hash), &password(typed)).await.unwrap(), right, "{typed:?}");
+        }
+    }
+
+    #[tokio::test]
+    async fn hashes_agree_with_the_librarys_own_in_both_directions_in_used_memory() {
+        use argon2::PasswordHasher;
+        for text in ["lantern mosaic tide", "copper meadow violin"] {
+            let ours = PasswordHash::of(&password(text)).await.unwrap();
+            Argon2::default().verify_password(text.as_bytes(), ours.0.as_str()).unwrap();
+            let theirs = PasswordHash(Argon2::default().hash_password(text.as_bytes()).unwrap().to_string());
+            assert!(theirs.0.starts_with(CURRENT_PREFIX));
+            assert_eq!([text, "something else"].map(|typed| theirs.matches(typed).unwrap()), [true, false]);
         }
     }
 

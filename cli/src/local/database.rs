@@ -26,9 +26,9 @@ impl Database {
 
     pub async fn start(file: Option<&Path>, address: SocketAddr) -> Result<Self> {
         let engine = match file {
-            Some(file) => dynoxide::Database::new(&file.to_string_lossy())
+            Some(file) => open(&file.to_string_lossy())
                 .map_err(|error| anyhow!("cannot use {} as a data file: {error}", file.display()))?,
-            None => dynoxide::Database::memory()?,
+            None => open(&format!("file:{}?mode=memory&cache=shared", uuid::Uuid::new_v4()))?,
         };
         let listener = TcpListener::bind(address)
             .await
@@ -79,6 +79,16 @@ impl Database {
     }
 }
 
+/// dynoxide looks for the stream's highest number at every write. Without this index that is a scan,
+/// and the server slows as it is used.
+fn open(path: &str) -> Result<dynoxide::Database> {
+    let engine = dynoxide::Database::new(path)?;
+    rusqlite::Connection::open(path)?.execute_batch(
+        "CREATE INDEX IF NOT EXISTS stream_order ON _stream_records (table_name, CAST(sequence_number AS INTEGER))",
+    )?;
+    Ok(engine)
+}
+
 pub(super) async fn call(client: &Client, operation: &str, request: Value) -> Result<Value> {
     let is_stream = matches!(operation, "ListStreams" | "DescribeStream" | "GetShardIterator" | "GetRecords");
     let service = if is_stream { "DynamoDBStreams" } else { "DynamoDB" };
@@ -92,4 +102,18 @@ pub(super) async fn call(client: &Client, operation: &str, request: Value) -> Re
     let answer = client.with("content-type", "application/x-amz-json-1.0").post("/", request).await?;
     ensure!(answer.status == 200, "{operation} failed: {}", answer.body);
     Ok(answer.body)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_streams_highest_number_is_found_without_a_scan() {
+        let path = "file:plan?mode=memory&cache=shared";
+        let _engine = open(path).unwrap();
+        let query = "EXPLAIN QUERY PLAN SELECT MAX(CAST(sequence_number AS INTEGER)) FROM _stream_records WHERE table_name = 't'";
+        let plan: String = rusqlite::Connection::open(path).unwrap().query_row(query, [], |row| row.get(3)).unwrap();
+        assert!(plan.starts_with("SEARCH") && plan.contains("stream_order"), "{plan}");
+    }
 }
