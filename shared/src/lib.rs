@@ -80,3 +80,5 @@ pub mod store;
 mod adopter;
 mod imported_hash;
 mod limit;
+#[cfg(test)]
+mod seeded;

@@ -119,3 +119,6 @@ pub(crate) fn canonical(value: &Value) -> String {
         other => other.to_string(),
     }
 }
+
+#[cfg(test)]
+mod properties;

@@ -56,3 +56,6 @@ fn set(context: &Context, response: Response, name: &str, value: &str, max_age: 
 fn prefixed(config: &Config, name: &str) -> String {
     format!("{}{name}", if config.cookie_domain.is_some() { "__Secure-" } else { "__Host-" })
 }
+
+#[cfg(test)]
+mod properties;

@@ -197,3 +197,6 @@ fn read_cursor(list: &str, cursor: &str) -> Result<String> {
     (order.filter(|order| (1..=MAX_ORDER_BYTES).contains(&order.len())).map(str::to_owned))
         .ok_or_else(|| Error::invalid("cursor", "is not a `nextCursor` of this list; leave it out to start again"))
 }
+
+#[cfg(test)]
+mod properties;

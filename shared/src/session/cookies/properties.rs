@@ -1,0 +1,90 @@
+//! The session cookies among whatever else a browser sends.
+
+use std::sync::{Arc, LazyLock};
+
+use http::{HeaderValue, Method};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::{ACCESS, REFRESH, read, set};
+use crate::aws::Aws;
+use crate::config::Env;
+use crate::http::{Context, Request, Response};
+use crate::services::Services;
+
+const TOKEN: &str = "[A-Za-z0-9._-]{1,40}";
+const NAME: &str = "__Host-countersign_access";
+
+/// Nothing here calls the table.
+static SERVICES: LazyLock<Arc<Services>> = LazyLock::new(|| {
+    let mut env = Env::default();
+    for name in ["TABLE_NAME", "AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"] {
+        env.set(name, "local");
+    }
+    env.set("AWS_ENDPOINT_URL_DYNAMODB", "http://127.0.0.1:0");
+    Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap())
+});
+
+/// Other sites' cookies, broken ones, and ones whose names are nearly ours.
+fn strangers() -> impl Strategy<Value = Vec<Vec<u8>>> {
+    let stranger = prop_oneof![
+        r#"[a-z]{0,4}=?[a-z="%, é]{0,8}"#.prop_map(String::into_bytes),
+        "(|__Secure-|__host-|x__Host-|%5F_Host-|x=__Host-|x=1, __Host-)countersign_access=planted"
+            .prop_map(String::into_bytes),
+        "__Host-countersign_(refresh=other|access2=other|access=|access)".prop_map(String::into_bytes),
+        vec(0x80..=0xffu8, 1..4),
+    ];
+    vec(stranger, 0..6)
+}
+
+/// Payload 2.0 sends each cookie by itself, and payload 1.0 sends them on one line.
+fn request(cookies: &[Vec<u8>], on_one_line: bool) -> Context {
+    let lines = if on_one_line { vec![cookies.join(&b"; "[..])] } else { cookies.to_vec() };
+    let headers = lines.iter().map(|line| (http::header::COOKIE, HeaderValue::from_bytes(line).unwrap())).collect();
+    let request = Request {
+        id: String::new(),
+        method: Method::GET,
+        path: "/auth/me".to_owned(),
+        query: Vec::new(),
+        headers,
+        body: Vec::new(),
+        source_ip: None,
+        domain_name: None,
+    };
+    Context::new(SERVICES.clone(), request)
+}
+
+fn access_token(groups: &[Vec<Vec<u8>>], on_one_line: bool) -> Option<String> {
+    read(&request(&groups.concat(), on_one_line), ACCESS).map(|token| token.expose().to_owned())
+}
+
+fn ours(token: &str) -> Vec<Vec<u8>> {
+    vec![format!("{NAME}={token}").into_bytes()]
+}
+
+proptest! {
+    #![proptest_config(crate::seeded::config())]
+
+    #[test]
+    fn what_was_set_is_read_back_among_strangers(token in TOKEN, before in strangers(), after in strangers(), on_one_line: bool) {
+        let response = set(&request(&[], true), Response::no_content(), ACCESS, &token, Some(60));
+        let sent_back = response.headers["set-cookie"].to_str().unwrap().split(';').next().unwrap();
+        prop_assert_eq!(access_token(&[before, vec![sent_back.into()], after], on_one_line), Some(token));
+    }
+
+    #[test]
+    fn no_stranger_passes_for_ours(cookies in strangers(), on_one_line: bool) {
+        prop_assert_eq!(access_token(&[cookies], on_one_line), None);
+    }
+
+    #[test]
+    fn a_repeat_counts_only_if_it_agrees(first in "[ab]{1,2}", second in "[ab]{1,2}", between in strangers(), on_one_line: bool) {
+        let found = access_token(&[ours(&first), between, ours(&second)], on_one_line);
+        prop_assert_eq!(found, (first == second).then_some(first));
+    }
+
+    #[test]
+    fn the_access_cookie_is_not_the_refresh_cookie(token in TOKEN) {
+        prop_assert!(read(&request(&ours(&token), true), REFRESH).is_none());
+    }
+}
