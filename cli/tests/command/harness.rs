@@ -79,9 +79,10 @@ impl Dev {
         }
     }
 
-    /// Gives it no chance to tidy up.
-    pub async fn kill(mut self) {
+    /// Gives it no chance to tidy up. Returns its standard output after the first line.
+    pub async fn kill(mut self) -> String {
         self.process.kill().await.unwrap();
+        String::from_utf8(self.process.wait_with_output().await.unwrap().stdout).unwrap()
     }
 
     pub fn port(&self) -> &str {

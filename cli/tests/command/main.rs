@@ -12,6 +12,8 @@ mod import;
 mod link;
 mod readme;
 mod reset_factors;
+mod saved;
+mod secrets;
 mod seed_admin;
 mod smoke;
 mod unlock;
