@@ -100,6 +100,7 @@ delete_a_user() {
     .headers.authorization = $verify[0].headers.authorization
     | .body = ({userId: ($verify[0].body | fromjson | .target), reauthToken: ($issued[0].body | fromjson | .token)} | tojson)
   ' events/delete-user.json >"$scratch/delete.json"
+  # shellcheck disable=SC2016 # $request is jq's variable.
   invoke delete DeleteUserFunction "$scratch/delete.json" 200 '.deleted == true and .id == $request.userId'
   invoke replay DeleteUserFunction "$scratch/delete.json" 403 '.error == "reauth_token_used"'
 }
