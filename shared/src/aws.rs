@@ -55,7 +55,10 @@ impl Aws {
 
     /// The store retries by itself, because only it knows what a lost reply means for a write.
     pub fn dynamodb(&self) -> Result<aws_sdk_dynamodb::Client, ConfigError> {
-        Ok(aws_sdk_dynamodb::Client::new(&self.service("AWS_ENDPOINT_URL_DYNAMODB", RetryConfig::disabled())?))
+        let shared = self.service("AWS_ENDPOINT_URL_DYNAMODB", RetryConfig::disabled())?;
+        // Said again, because this client replaces a shared configuration's limit with four attempts.
+        let config = aws_sdk_dynamodb::config::Builder::from(&shared).retry_config(RetryConfig::disabled());
+        Ok(aws_sdk_dynamodb::Client::from_conf(config.build()))
     }
 
     pub(crate) fn service(&self, endpoint_variable: &str, retry: RetryConfig) -> Result<SdkConfig, ConfigError> {
