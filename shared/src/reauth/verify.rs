@@ -71,6 +71,8 @@ async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Vec<Write>, settings:
     guess.give_back_now().await;
     Err(match error {
         CommitError::Conditions(_) => Error::stale(),
+        // A code may have been used up, and the trail may show a success.
+        CommitError::Failed(error) if error.is(Code::OutcomeUnknown) => error,
         error => {
             Error::new(Code::InternalError, "Could not issue re-authentication token").caused_by(Error::from(error))
         }
