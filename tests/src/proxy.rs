@@ -1,19 +1,26 @@
 //! Stands between the SDK and dynoxide. It records every call, checks it against the rules that hold
 //! for all code, and injects the faults that DynamoDB has and dynoxide lacks.
 
+mod condition;
+mod fault;
+
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use axum::Router;
-use axum::body::Bytes;
+use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use countersign_cli::client::Client;
+use futures_util::stream;
 use http::{HeaderMap, StatusCode};
-use serde_json::{Value, json};
+use serde_json::Value;
 use tokio::net::TcpListener;
 use tokio::sync::Barrier;
 use tokio::task::JoinSet;
+
+pub use fault::Fault;
+use fault::Reply;
 
 use crate::iam;
 
@@ -30,20 +37,8 @@ pub struct Call {
     pub function: String,
     pub operation: String,
     pub request: Value,
-    /// `Null` until it has been answered.
+    /// `Null` until it has been answered, or if it never was.
     pub response: Value,
-}
-
-#[derive(Clone)]
-pub enum Fault {
-    /// Turned away with this status and type of error, unapplied.
-    Error(u16, &'static str),
-    /// A transaction that is cancelled with this reason on its first item.
-    Cancelled(&'static str),
-    /// Applied, and then answered with a 500.
-    LostReply,
-    /// Held at each barrier in turn, and then passed on.
-    Held(Vec<Arc<Barrier>>),
 }
 
 /// One call, stopped on its way so that a test can do something between a read and a write.
@@ -78,6 +73,11 @@ impl Proxy {
         std::mem::take(&mut self.shared.calls.lock().unwrap())
     }
 
+    /// The rules that were broken so far, for a test that breaks one on purpose.
+    pub fn take_violations(&self) -> BTreeSet<String> {
+        std::mem::take(&mut self.shared.violations.lock().unwrap())
+    }
+
     pub fn inject(&self, injector: impl FnMut(&Call) -> Option<Fault> + Send + 'static) {
         *self.shared.injector.lock().unwrap() = Box::new(injector);
     }
@@ -94,6 +94,12 @@ impl Proxy {
                 fault.clone()
             })
         });
+    }
+
+    /// The next calls of `operation` that touch an item of this `kind` meet these faults, one each.
+    pub fn fail_in_turn(&self, operation: &'static str, kind: &'static str, faults: Vec<Fault>) {
+        let mut faults = faults.into_iter();
+        self.inject(move |call| (call.operation == operation && call.touches(kind)).then(|| faults.next()).flatten());
     }
 
     /// Holds transactions on `kind` until `count` of them are waiting, so that all were judged on the same reads.
@@ -132,11 +138,24 @@ impl Call {
         iam::needed(&self.function, &self.operation, &self.request).iter().any(|needed| needed.subject == kind)
     }
 
+    /// The attribute that each clause of the conditions on this kind of item is about.
+    pub fn clauses(&self, kind: &str) -> Vec<String> {
+        condition::attributes(self.request.clone(), kind)
+    }
+
+    /// Whether this is a read that does not ask for consistency. A read of an index cannot.
+    fn may_be_stale(&self) -> bool {
+        let is_lax = |read: &Value| read["ConsistentRead"] != true;
+        match self.operation.as_str() {
+            "BatchGetItem" => self.request["RequestItems"].as_object().unwrap().values().any(is_lax),
+            "GetItem" | "Query" | "Scan" => is_lax(&self.request),
+            _ => false,
+        }
+    }
+
     fn violations(&self) -> Vec<String> {
         let mut violations = Vec::new();
-        let tables = self.request["RequestItems"].as_object().into_iter().flat_map(|tables| tables.values());
-        let mut reads = tables.chain((self.operation == "GetItem").then_some(&self.request));
-        if self.operation == "Scan" || reads.any(|read| read["ConsistentRead"] != true) {
+        if self.operation == "Scan" || self.may_be_stale() && self.request["IndexName"].is_null() {
             violations.push(format!("{} scanned, or read without consistency", self.function));
         }
         if self.function != "local" {
@@ -160,39 +179,18 @@ async fn serve(State(shared): State<Arc<Shared>>, headers: HeaderMap, body: Byte
     let fault = shared.injector.lock().unwrap()(&call);
     let names = ["authorization", "content-type", "x-amz-date", "x-amz-target"];
     let database = names.iter().fold(shared.database.clone(), |client, name| client.with(name, header(name)));
-    let pass_on = async || {
-        let answer = database.send("POST", "/", body.to_vec()).await.unwrap();
-        (answer.status, answer.body)
-    };
-    let (status, response) = match fault {
-        None => pass_on().await,
-        Some(Fault::Error(status, kind)) => (status, error(kind)),
-        Some(Fault::Cancelled(reason)) => (400, cancellation(&call.request, reason)),
-        Some(Fault::LostReply) => {
-            pass_on().await;
-            (500, error("InternalServerError"))
-        }
-        Some(Fault::Held(barriers)) => {
-            for barrier in barriers {
-                barrier.wait().await;
-            }
-            pass_on().await
-        }
-    };
-    let text = response.to_string();
-    call.response = response;
+    let reply = fault::answer(&call, fault, &database).await;
+    if let Reply::Answer(_, response) = &reply {
+        call.response = response.clone();
+    }
     shared.calls.lock().unwrap().push(call);
-    (StatusCode::from_u16(status).unwrap(), [("content-type", "application/x-amz-json-1.0")], text).into_response()
-}
-
-fn error(kind: &str) -> Value {
-    json!({"__type": format!("com.amazonaws.dynamodb.v20120810#{kind}"), "message": "injected"})
-}
-
-fn cancellation(request: &Value, reason: &str) -> Value {
-    let mut reasons = vec![json!({"Code": "None"}); request["TransactItems"].as_array().unwrap().len()];
-    reasons[0] = json!({"Code": reason, "Message": "injected"});
-    let mut answer = error("TransactionCanceledException");
-    answer["CancellationReasons"] = json!(reasons);
-    answer
+    match reply {
+        Reply::Answer(status, response) => {
+            let content_type = [("content-type", "application/x-amz-json-1.0")];
+            (StatusCode::from_u16(status).unwrap(), content_type, response.to_string()).into_response()
+        }
+        // A body that fails makes the server close the connection.
+        Reply::HangUp => Response::new(Body::from_stream(stream::iter([Err::<Bytes, _>("injected")]))),
+        Reply::Silence => std::future::pending().await,
+    }
 }

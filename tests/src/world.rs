@@ -111,6 +111,16 @@ impl World {
         }
     }
 
+    /// A copy of the table as it is now, from which `Fault::Stale` answers later.
+    pub async fn replica(&self) -> Arc<Database> {
+        let replica = Database::in_memory().await.unwrap();
+        let puts: Vec<_> = self.dump().await.into_values().map(|item| json!({"PutRequest": {"Item": item}})).collect();
+        for batch in puts.chunks(25) {
+            replica.call("BatchWriteItem", json!({"RequestItems": {self.table(): batch}})).await.unwrap();
+        }
+        Arc::new(replica)
+    }
+
     pub async fn items(&self, kind: &str) -> Vec<Value> {
         let prefix = format!("{kind}#");
         self.dump().await.into_iter().filter(|(key, _)| key.starts_with(&prefix)).map(|(_, item)| item).collect()

@@ -1,5 +1,8 @@
 //! What the caller is told when DynamoDB fails. It is never more than is known to be true.
 
+mod reads;
+mod uncertain;
+
 use crate::prelude::*;
 
 const TRANSACT: &str = "TransactWriteItems";
@@ -49,7 +52,10 @@ async fn passing_trouble_is_retried_and_lasting_trouble_leaves_the_token_unspent
     let faults = [
         Fault::Cancelled("TransactionConflict"),
         Fault::Cancelled("ThrottlingError"),
+        Fault::Cancelled("ProvisionedThroughputExceeded"),
         Fault::Error(400, "ThrottlingException"),
+        Fault::Error(400, "ProvisionedThroughputExceededException"),
+        Fault::Error(400, "RequestLimitExceeded"),
     ];
     join_all(faults.map(async |fault| {
         let world = World::start().await;
@@ -63,16 +69,16 @@ async fn passing_trouble_is_retried_and_lasting_trouble_leaves_the_token_unspent
 }
 
 #[tokio::test]
-async fn a_lost_reply_is_a_success_once_or_an_unknown_outcome() {
+async fn a_guess_that_conflicts_with_a_transaction_is_counted_or_not_checked() {
     let world = World::start().await;
-    let admin = world.person("admin").await;
-    for (lost, status) in [(1, 200), (usize::MAX, 503)] {
-        let (api, user) = (admin.sudo().await, world.passwordless("user").await);
-        world.proxy.fail(TRANSACT, "TOKEN", lost, Fault::LostReply);
-        let body = delete(&api, &user).await.is(status);
-        assert_eq!(body["error"] == "outcome_unknown", status == 503);
-        world.proxy.heal();
-        delete(&api, &user).await.refused(403, "reauth_token_used");
-    }
-    assert_eq!(world.audit("action.delete_user").await.len(), 2);
+    let (admin, conflict) = (world.person("admin").await, Fault::Error(400, "TransactionConflictException"));
+    world.proxy.fail("UpdateItem", "GUESSES", usize::MAX, conflict.clone());
+    admin.confirm(json!({"password": "wrong"})).await.refused(503, "unavailable");
+    world.proxy.fail("UpdateItem", "GUESSES", 2, conflict);
+    admin.confirm(json!({"password": "wrong"})).await.refused(401, "invalid_credentials");
+    assert_eq!(guesses(&world).await, 1);
+}
+
+async fn guesses(world: &World) -> usize {
+    world.items("GUESSES").await[0]["attempts"]["SS"].as_array().map_or(0, Vec::len)
 }
