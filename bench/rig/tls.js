@@ -1,5 +1,6 @@
 // As on AWS: DynamoDB behind TLS, and the keys in a stand-in for Secrets Manager.
 
+import { X509Certificate } from "node:crypto";
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer as createHttpsServer } from "node:https";
@@ -12,12 +13,12 @@ import { listen, scratchDirectory } from "./resources.js";
 const ARN = "arn:aws:secretsmanager:us-east-1:123456789012:secret:";
 
 /**
- * Returns the variables that make a function use both. Rust and Node then trust the same roots: Node's
- * own and a throw-away one. With that one alone, Rust would skip work that it does on Lambda.
+ * Returns the variables that make a function use both. Each trusts the throw-away root, besides those that
+ * it trusts on Lambda: Amazon's for Rust, and its own list for Node.
  * @param {import("./stack.js").Stack} stack
  */
 export async function behindTls(stack) {
-  const { identity, root, allRoots } = certificates();
+  const { identity, root, rustRoots } = certificates();
   const { hostname, port } = new URL(stack.dynamodb);
 
   // It passes bytes on without reading them as HTTP, to cost as little as it can.
@@ -45,7 +46,7 @@ export async function behindTls(stack) {
     SIGNING_KEY_SECRET_ARN: `${ARN}SIGNING_KEY`,
     DATA_KEY: "",
     DATA_KEY_SECRET_ARN: `${ARN}DATA_KEY`,
-    SSL_CERT_FILE: allRoots,
+    SSL_CERT_FILE: rustRoots,
     NODE_EXTRA_CA_CERTS: root,
   };
 }
@@ -60,7 +61,8 @@ function certificates() {
     execFileSync("openssl", command.trim().split(" "), { cwd: directory, stdio: "pipe" });
     return readFileSync(path(`${name}.pem`), "utf8");
   };
-  writeFileSync(path("roots.pem"), [...rootCertificates, make("root", "")].join("\n"));
+  const amazons = rootCertificates.filter((pem) => /Amazon Root|Starfield Services/.test(new X509Certificate(pem).subject));
+  writeFileSync(path("roots.pem"), [...amazons, make("root", "")].join("\n"));
   const cert = make("server", "-CA root.pem -CAkey root.key -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE");
-  return { identity: { cert, key: readFileSync(path("server.key")) }, root: path("root.pem"), allRoots: path("roots.pem") };
+  return { identity: { cert, key: readFileSync(path("server.key")) }, root: path("root.pem"), rustRoots: path("roots.pem") };
 }

@@ -42,7 +42,7 @@ export const deleteUser = {
         "## delete-user",
         `Cold is from process start to the first answer, over ${counts.starts} starts. Warm is over ${counts.samples} ` +
           `invocations after ${counts.warmUp}. Wall times are medians, and processor time is a mean over all threads. ` +
-          "With TLS, the signing key is fetched from a stand-in for Secrets Manager, and both rivals load Node's list of roots.",
+          "With TLS, the signing key is fetched from a stand-in for Secrets Manager, and each rival loads the roots that it does on Lambda.",
         table(
           ["", "Over", "Cold", "Cold, quartiles", "Warm", "Warm, processor", "Peak memory", "File"],
           settings.flatMap(([over, results]) => results.map(({ name, cells }) => [name, over, ...cells])),

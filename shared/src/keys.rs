@@ -64,6 +64,10 @@ impl ManagedSecret {
         !matches!(self.source, Source::Unset)
     }
 
+    pub(crate) fn is_remote(&self) -> bool {
+        matches!(self.source, Source::SecretsManager { .. })
+    }
+
     pub(crate) async fn current(&self) -> Result<Arc<Secret>, ConfigError> {
         self.no_older_than(CACHE_LIFE).await
     }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::future::{BoxFuture, try_join};
+use futures_util::future::{BoxFuture, join, try_join};
 use lambda_http::{LambdaEvent, lambda_runtime, service_fn};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -13,10 +13,10 @@ use super::{Context, LambdaRequest, Response, event};
 use crate::aws::Aws;
 use crate::config::{ConfigError, Env};
 use crate::error::{Code, Error, Result};
-use crate::input::{self, MAX_BODY_BYTES};
+use crate::input::{self, Id, MAX_BODY_BYTES};
 use crate::metrics::Metric;
 use crate::services::Services;
-use crate::store::Backoff;
+use crate::store::{Backoff, Key};
 
 /// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
 const DEADLINE: Duration = Duration::from_secs(20);
@@ -86,10 +86,19 @@ impl Function {
     pub fn main(&'static self) -> ExitCode {
         let start = async |env: &Env| {
             let services = Services::new(env, &Aws::from_env(env)?)?;
-            self.check_keys(&services).await?;
+            join(self.check_keys(&services), self.connect(&services)).await.0?;
             Ok(Arc::new(services))
         };
         run_lambda(start, async |services: &Arc<Services>, event| self.invoke(services.clone(), event).await)
+    }
+
+    /// Gets the handshake with DynamoDB done while the keys are fetched, and not after. A failure
+    /// is left for the first request to meet.
+    async fn connect(&self, services: &Services) {
+        if !matches!(self.keys, Keys::None) && services.signing_keys.0.is_remote() {
+            let read = services.store.read([Key::account(&Id::random("nobody"))]);
+            drop(tokio::time::timeout(Duration::from_millis(500), read).await);
+        }
     }
 
     pub async fn check_keys(&self, services: &Services) -> Result<(), ConfigError> {
