@@ -140,7 +140,7 @@ Parameters:
     Type: Number
     Default: 0
     MinValue: 0
-    Description: Alarm above this many undelivered mails in 10 minutes.
+    Description: Alarm above this many undelivered mails in 10 minutes, or abandoned batches in the queue.
 
 Conditions:
   HasAllowedOrigins: !Not [!Equals [!Ref AllowedOrigins, '']]
@@ -774,6 +774,7 @@ Resources:
       Policies:
         - !Ref ReadSigningKey
         - !Ref ReadDataKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem

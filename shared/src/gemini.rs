@@ -121,6 +121,10 @@ impl GeminiChange {
         if self.key().is_some_and(|key| !is_word(key, 8..=1024)) {
             return Err(Error::invalid("apiKey", "must be 8 to 1,024 ASCII characters without spaces"));
         }
+        // DynamoDB has no numbers as small as JSON's.
+        if self.temperature.is_some_and(|temperature| temperature > 0.0 && temperature < 1e-6) {
+            return Err(Error::invalid("temperature", "must be 0, or at least 0.000001"));
+        }
         within("temperature", self.temperature, 0.0..=2.0)?;
         within("maxOutputTokens", self.max_output_tokens, 1..=1_000_000)
     }

@@ -11,6 +11,7 @@ mod reset_factors;
 mod seed_admin;
 mod smoke;
 mod table;
+mod terminal;
 mod unlock;
 
 use std::io::Write;
@@ -20,8 +21,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use countersign::ConfigError;
 use countersign::config::Env;
-use countersign::input::is_layout;
-use serde_json::Value;
+use terminal::{plain, plain_json};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -59,7 +59,7 @@ enum Command {
     SeedAdmin(seed_admin::Arguments),
     /// Let an account sign in through your identity provider, in place of its password
     Link(link::Arguments),
-    /// Let an account that failed to sign in too often try again
+    /// Let an account that failed to sign in or re-authenticate too often try again
     Unlock(unlock::Arguments),
     /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
     ResetFactors(reset_factors::Arguments),
@@ -117,25 +117,4 @@ async fn run(command: Command) -> Result<()> {
             Ok(std::io::stdout().write_all(&script)?)
         }
     }
-}
-
-/// Spells out whatever a terminal would obey rather than show.
-fn plain(text: &str) -> String {
-    escaped(text, |character| character.escape_default().to_string())
-}
-
-/// The same for one line of JSON, with JSON's own escapes, so that it still parses to `value`.
-fn plain_json(value: &Value) -> String {
-    escaped(&value.to_string(), |character| format!("\\u{:04x}", u32::from(character)))
-}
-
-fn escaped(text: &str, escape: impl Fn(char) -> String) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        match is_layout(character) {
-            true => shown += &escape(character),
-            false => shown.push(character),
-        }
-    }
-    shown
 }

@@ -31,9 +31,10 @@ impl Action for ChangePassword {
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         let account = &scene.caller.account;
         let hash = PasswordHash::choose("newPassword", &self.new_password, &account.email).await?;
+        let writes = scene.password_change(hash)?;
         scene.check_password("currentPassword", self.current_password.as_ref()).await?;
         Ok(Plan::new(json!({"id": account.id, "passwordChanged": true}))
-            .write(scene.password_change(hash)?)
+            .write(writes)
             .write([Mail::new(MailEvent::PasswordChanged, account).queue(scene.now)?])
             .needs_real_proof(true)
             .switched_by(scene.settings.require_reauth_change_password)

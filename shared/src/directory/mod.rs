@@ -14,7 +14,7 @@ use crate::audit::AuditFilter;
 use crate::error::{Error, Result};
 use crate::gemini::Gemini;
 use crate::http::Context;
-use crate::input::Id;
+use crate::input::{Email, Id};
 use crate::mail::{EventSetup, MailEvent};
 use crate::settings::Settings;
 use crate::store::{Index, Key, Listing, Page};
@@ -33,7 +33,8 @@ pub async fn me(context: &Context) -> Result<Value> {
 pub async fn users(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     view.require("users:manage")?;
-    let prefix = context.request.query("email").map(str::to_lowercase);
+    let normal = |text: &str| Email::parse(text).map_or_else(|_| text.to_lowercase(), |email| email.to_string());
+    let prefix = context.request.query("email").map(normal);
     if prefix.as_ref().is_some_and(|prefix| prefix.len() > 254) {
         return Err(Error::invalid("email", "must be at most 254 bytes long"));
     }

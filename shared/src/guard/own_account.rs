@@ -5,6 +5,7 @@ use crate::credentials::Credentials;
 use crate::error::{Code, Error, Result};
 use crate::input::{Id, Password};
 use crate::password::PasswordHash;
+use crate::provider::clerk;
 use crate::reauth::{Binding, Method, Try};
 use crate::store::{Key, Write};
 
@@ -16,7 +17,10 @@ impl Scene<'_> {
 
     /// Checks the caller's current password, if they have one, under the guess limit.
     pub async fn check_password(&self, field: &str, password: Option<&Password>) -> Result<()> {
-        if !self.caller.account.has_local_password() {
+        let (services, mut account) = (&self.context.services, self.caller.account.clone());
+        account.has_password = account.has_local_password();
+        clerk::consult(services, &mut account).await?;
+        if !account.has_password {
             return Ok(());
         }
         if self.is_replay() {
@@ -27,8 +31,11 @@ impl Scene<'_> {
         let binding = Binding { action: Some(self.intent.action.clone()), ..Binding::default() };
         let attempt = Try { context: self.context, caller: &self.caller, method: Method::Password, binding: &binding };
         let (hash, guess) = (self.credentials()?.password_hash, attempt.count(&self.snapshot).await?);
-        let checked = PasswordHash::check(hash.as_ref(), password).await.map(|is_right| is_right.then_some(()));
-        guess.settle(checked, &format!("`{field}` is wrong.")).await
+        let checked = match &account.identity {
+            Some(identity) => clerk::check_password(services, identity, password).await.map(|is| is == Some(true)),
+            None => PasswordHash::check(hash.as_ref(), password).await,
+        };
+        guess.settle(checked.map(|is_right| is_right.then_some(())), &format!("`{field}` is wrong.")).await
     }
 
     /// Sets the caller's password, and ends every session but this one.

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::{Plan, Scene};
 use crate::audit::{AuditRecord, Event};
-use crate::error::{Code, Error, Result};
+use crate::error::{Error, Result};
 use crate::http::Response;
 use crate::reauth::{Demand, Method, Presented, Refusal, Token};
 use crate::settings::Settings;
@@ -23,7 +23,6 @@ impl Scene<'_> {
             accepts_email_confirmation,
         };
         let plan = match plan {
-            Err(error) if error.is(Code::InvalidRequest) => return Err(error),
             // A replay is seen as one even though its first run removed or changed the target.
             _ if self.is_replay() => return Err(self.refuse(&demand, Refusal::Used).await),
             plan => plan?,

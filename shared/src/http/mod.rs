@@ -4,14 +4,16 @@ mod event;
 mod function;
 mod request;
 mod response;
+mod runtime;
 
 use std::net::IpAddr;
 use std::sync::Arc;
 
-pub use function::{Function, Handler, Route, run_lambda};
+pub use function::{Function, Handler, Route};
 pub use lambda_http::request::LambdaRequest;
 pub use request::Request;
 pub use response::Response;
+pub use runtime::run_lambda;
 
 use crate::audit::{AuditRecord, Event};
 use crate::clock::Timestamp;

@@ -16,6 +16,9 @@ use crate::error::{Code, Error, Result};
 
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
+/// Parts of a body are stored inside audit records, which must stay within the parser's own limit of 128.
+const MAX_DEPTH: usize = 64;
+
 pub type Object = Map<String, Value>;
 
 /// Reads a body as a JSON object. No body is an empty object.
@@ -29,10 +32,21 @@ pub fn object(body: &[u8]) -> Result<Object> {
     match text.trim_start_matches('\u{feff}').trim() {
         "" => Ok(Object::new()),
         text => match serde_json::from_str(text) {
+            Ok(value) if depth(&value) > MAX_DEPTH => {
+                Err(invalid(format!("The body is nested more than {MAX_DEPTH} levels deep.")))
+            }
             Ok(Value::Object(object)) => Ok(object),
             Ok(_) => Err(invalid("The body must be a JSON object.".to_owned())),
             Err(error) => Err(invalid(format!("The body is not valid JSON: {error}."))),
         },
+    }
+}
+
+fn depth(value: &Value) -> usize {
+    match value {
+        Value::Object(object) => 1 + object.values().map(depth).max().unwrap_or(0),
+        Value::Array(values) => 1 + values.iter().map(depth).max().unwrap_or(0),
+        _ => 0,
     }
 }
 

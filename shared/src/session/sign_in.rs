@@ -95,7 +95,7 @@ async fn start(
     let (admission, evicted) = roster.admit(context, &account, &session).await?;
     transaction.extend(admission);
     transaction.extend(session.creation()?);
-    transaction.add(account.unchanged());
+    transaction.add(account.sessions_stand());
     let record = |event, details| context.audit(event).by(&account.id).on_user(&account.id).details(details);
     let mut records: Vec<_> = evicted
         .iter()

@@ -54,3 +54,39 @@ async fn an_error_never_quotes_a_value_that_may_be_secret() {
         assert!(!admin.post(path, body).await.is(400).to_string().contains("8675309123456"));
     }
 }
+
+#[tokio::test]
+async fn whatever_depth_is_accepted_can_be_read_back_from_every_list() {
+    let world = World::start().await;
+    let (admin, user) = (world.passwordless("admin").await, world.passwordless("user").await);
+    let nested = |levels: usize| (2..levels).fold(json!(0), |inner, _| json!([inner]));
+    let edit = async |levels| {
+        user.send("PATCH", &format!("/api/admin/users/{}", user.id), json!({"attributes": {"a": nested(levels)}})).await
+    };
+    for levels in [65, 127] {
+        edit(levels).await.invalid("nested more than 64");
+    }
+    edit(64).await.is(200);
+    assert_eq!(admin.list("/api/admin/audit").await[0]["details"]["new"]["attributes"]["a"], nested(64));
+    assert_eq!(admin.list("/api/admin/users").await.len(), 2);
+}
+
+#[tokio::test]
+async fn a_number_that_the_table_cannot_hold_is_named() {
+    let world = World::start().await;
+    let sudo = world.person("admin").await.sudo().await;
+    sudo.post("/api/admin/gemini-config", json!({"temperature": 1e-200})).await.invalid("`temperature`");
+    sudo.post("/api/admin/gemini-config", json!({"temperature": 1e-6})).await.is(200);
+}
+
+#[tokio::test]
+async fn a_user_is_found_by_any_spelling_of_their_address() {
+    let world = World::start().await;
+    let (admin, sam) = (
+        world.passwordless("admin").await,
+        world.account(json!({"email": "sam@bücher.example", "role": "user"})).await,
+    );
+    for typed in ["SAM@B%C3%BCcher.example", "mailto:sam@xn--bcher-kva.example", "Sam@"] {
+        assert_eq!(admin.list(&format!("/api/admin/users?email={typed}")).await[0]["id"], sam.id, "{typed}");
+    }
+}

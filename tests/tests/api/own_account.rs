@@ -263,3 +263,13 @@ async fn someone_who_is_made_super_admin_in_mid_request_keeps_their_account() {
         request.send(&user.in_another_session().await.sudo().await).await.refused(409, "self_action");
     }
 }
+
+#[tokio::test]
+async fn a_replayed_start_is_a_replay_after_the_address_has_changed() {
+    let world = World::start().await;
+    let user = world.person("user").await;
+    let sudo = user.sudo().await;
+    start(&sudo, &user.email, Some(PASSWORD), NEW_EMAIL).await.is(200);
+    finish(&user, &world.code(NEW_EMAIL).await).await.is(200);
+    start(&sudo, &user.email, Some(PASSWORD), NEW_EMAIL).await.refused(401, "reauth_token_used");
+}

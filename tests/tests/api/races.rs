@@ -94,3 +94,12 @@ async fn an_agency_is_not_given_to_someone_who_was_just_deleted() {
     world.proxy.pause("TOKEN").between(transfer, delete(&second, &heir)).await.refused(404, "not_found");
     assert_eq!(admin.get(&path).await.text("ownerId"), admin.id);
 }
+
+#[tokio::test]
+async fn a_sign_in_that_meets_logout_all_gets_a_session_that_works() {
+    let world = World::start().await;
+    let user = world.person("user").await;
+    let logout = async { user.post("/auth/logout-all", Value::Null).await.is(204) };
+    let answer = world.proxy.pause("ROSTER").between(world.api.sign_in(&user.email, PASSWORD), logout).await;
+    user.with_tokens(&answer).get("/auth/me").await.is(200);
+}

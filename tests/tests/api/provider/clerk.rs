@@ -205,3 +205,17 @@ async fn a_deletion_is_tried_eight_times_and_the_subject_is_out_meanwhile() {
     assert_eq!(clerk.instance().users.keys().collect::<Vec<_>>(), ["user_ada"]);
     ada.get(ME).await.refused(401, "unauthorized");
 }
+
+#[tokio::test]
+async fn a_change_of_address_needs_the_password_that_clerk_holds() {
+    let (site, clerk) = start().await;
+    let ada = member(&site, &clerk, "user_ada", Some(PASSWORD)).await;
+    let sudo = sudo_by_code(&site, &ada).await;
+    let change = async |password: Option<&str>| {
+        let body = json!({"currentEmail": ada.email, "newEmail": "new@example.com", "password": password});
+        sudo.post("/api/auth-client/change-email/start", body).await
+    };
+    change(None).await.invalid("`password` is required");
+    change(Some("not the password")).await.refused(401, "invalid_credentials");
+    change(Some(PASSWORD)).await.is(200);
+}
