@@ -2,4 +2,4 @@
 
 const isLocal = ["localhost", "127.0.0.1"].includes(location.hostname);
 
-export const demo = isLocal ? await import("../dev/accounts.js").then(({ accounts }) => accounts, () => null) : null;
+export const demo = isLocal ? await import("../dev/demo.js").then(({ accounts }) => accounts, () => null) : null;

@@ -6,7 +6,7 @@ import { EMAIL, checkbox, currentPassword, field, form } from "../forms.js";
 import { heading } from "../parts.js";
 import { session, signIn } from "../session.js";
 
-const dev = demo && (await import("../../dev/sign-in.js"));
+const dev = demo && (await import("../../dev/demo-card.js"));
 
 export function signInPage() {
   /** @param {import("../forms.js").Values} value */

@@ -4,7 +4,7 @@ import { h } from "../console/dom.js";
 import { attempt } from "../console/feedback.js";
 import { card, inWords, twoLines } from "../console/parts.js";
 import { signIn } from "../console/session.js";
-import { accounts } from "./accounts.js";
+import { accounts } from "./demo.js";
 
 export function demoAccounts() {
   const { items, password } = accounts;
