@@ -369,7 +369,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, CODE#*, GUESSES#*, SESSION#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*]
             - Effect: Allow
               Action: dynamodb:DeleteItem
               Resource: !GetAtt Table.Arn
@@ -800,7 +800,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAILCHANGES#*, GUESSES#*, NEWEMAIL#*, SESSION#*, TOKEN#*]
+                  dynamodb:LeadingKeys: [ACCOUNT#*, EMAILCHANGES#*, GUESSES#*, SESSION#*, TOKEN#*]
             - Effect: Allow
               Action: dynamodb:DeleteItem
               Resource: !GetAtt Table.Arn
