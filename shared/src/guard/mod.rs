@@ -22,6 +22,7 @@ mod own_account;
 mod plan;
 mod scene;
 mod spend;
+#[path = "../model/summary.rs"]
 mod summary;
 
 use futures_util::future::BoxFuture;

@@ -5,6 +5,7 @@ mod forwarding;
 mod function;
 mod request;
 mod response;
+#[path = "../platform/lambda.rs"]
 mod runtime;
 
 use std::net::IpAddr;

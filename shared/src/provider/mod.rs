@@ -3,6 +3,7 @@
 
 pub(crate) mod clerk;
 mod jwks;
+#[path = "../model/identity.rs"]
 pub(crate) mod link;
 pub(crate) mod token;
 

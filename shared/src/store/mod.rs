@@ -2,6 +2,7 @@
 
 mod commit;
 mod condition;
+#[path = "item.rs"]
 mod key;
 mod list;
 mod retry;

@@ -1,6 +1,7 @@
 //! Work that must follow a transaction but cannot be part of it. It is queued in that transaction,
 //! and done from the table's stream.
 
+#[path = "../effects/delivery.rs"]
 mod stream;
 
 use serde::{Deserialize, Serialize};

@@ -100,4 +100,5 @@ mod tests {
 }
 
 #[cfg(test)]
+#[path = "email/properties.rs"]
 mod properties;

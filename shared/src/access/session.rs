@@ -1,13 +1,22 @@
 //! Sessions: starting, refreshing and ending one, and finding the caller behind a request.
 
+#[path = "access_token.rs"]
 mod access_token;
+#[path = "caller.rs"]
 mod caller;
+#[path = "cookies.rs"]
 mod cookies;
+#[path = "lockout.rs"]
 mod lockout;
+#[path = "manage.rs"]
 mod manage;
+#[path = "outside.rs"]
 mod outside;
+#[path = "refresh.rs"]
 mod refresh;
+#[path = "roster.rs"]
 mod roster;
+#[path = "sign_in.rs"]
 mod sign_in;
 
 use std::collections::BTreeSet;

@@ -1,6 +1,7 @@
 //! Settings that a super admin changes at run time. Every request that depends on them reads them
 //! afresh, so a tightened one holds at once.
 
+#[path = "change.rs"]
 mod change;
 
 use std::collections::BTreeMap;

@@ -121,4 +121,5 @@ pub(crate) fn canonical(value: &Value) -> String {
 }
 
 #[cfg(test)]
+#[path = "intent/properties.rs"]
 mod properties;

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::*;
 
-const BUILT_IN: &str = include_str!("../../policy.json");
+const BUILT_IN: &str = include_str!("../../../policy.json");
 
 fn ids(viewer: &Viewer, resource: &str, rows: &[Value]) -> Vec<Value> {
     Policy::built_in().unwrap().filter(viewer, resource, rows.to_vec()).iter().map(|row| row["id"].clone()).collect()

@@ -1,7 +1,9 @@
 //! Roles, permissions, field rules and scopes, all from one policy file.
 
+#[path = "file.rs"]
 mod file;
 #[cfg(test)]
+#[path = "tests.rs"]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -91,7 +93,7 @@ impl Viewer {
 impl Policy {
     /// The `policy.json` that this crate was built with.
     pub fn built_in() -> Result<Self, PolicyError> {
-        Self::from_json(include_str!("../../policy.json"))
+        Self::from_json(include_str!("../../../policy.json"))
     }
 
     /// Reads and checks a policy file.

@@ -1,8 +1,12 @@
 //! Mail. It is queued in the transaction that causes it, and put into words when it is delivered.
 
+#[path = "editing.rs"]
 mod editing;
+#[path = "event.rs"]
 mod event;
+#[path = "../../platform/post.rs"]
 mod post;
+#[path = "template.rs"]
 mod template;
 
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,8 @@
 //! What can be read and edited without a token, narrowed to what the caller's role may see.
 
+#[path = "edit.rs"]
 mod edit;
+#[path = "view.rs"]
 mod view;
 
 use serde_json::{Value, json};

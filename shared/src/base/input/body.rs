@@ -1,7 +1,10 @@
 //! Input becomes a checked type on arrival, in the one form that the rest of the code compares.
 
+#[path = "code.rs"]
 mod code;
+#[path = "email.rs"]
 mod email;
+#[path = "values.rs"]
 mod text;
 
 use serde::de::DeserializeOwned;

@@ -1,7 +1,10 @@
 //! Passkeys, authenticator apps and recovery codes. An account that has one can use nothing weaker.
 
+#[path = "passkey.rs"]
 pub mod passkey;
+#[path = "../../model/recovery.rs"]
 pub mod recovery;
+#[path = "../../model/authenticator.rs"]
 pub mod totp;
 
 use serde_json::{Value, json};

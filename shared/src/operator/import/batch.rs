@@ -1,6 +1,7 @@
 //! Creating accounts in bulk, for `countersign import`. An account is written whole or not at all, and
 //! only if its address is free, so an import can be repeated or killed at any point.
 
+#[path = "authenticator.rs"]
 mod authenticator;
 
 use std::time::Duration;

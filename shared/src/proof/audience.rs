@@ -1,13 +1,22 @@
 //! Re-authentication: which methods an account has, checking one, and the token that it earns.
 
+#[path = "code.rs"]
 mod code;
+#[path = "evidence.rs"]
 mod credential;
+#[path = "guess.rs"]
 mod guess;
+#[path = "../model/intent.rs"]
 mod intent;
+#[path = "methods.rs"]
 mod method;
+#[path = "pending.rs"]
 mod pending;
+#[path = "request.rs"]
 mod request;
+#[path = "token.rs"]
 mod token;
+#[path = "verify.rs"]
 mod verify;
 
 pub(crate) use code::{MailedCode, count_mailing};

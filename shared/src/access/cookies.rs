@@ -58,4 +58,5 @@ fn prefixed(config: &Config, name: &str) -> String {
 }
 
 #[cfg(test)]
+#[path = "cookies/properties.rs"]
 mod properties;
