@@ -1,7 +1,8 @@
 //! The files in `events/`, with their sample values replaced by live ones from a local stack.
 
 use anyhow::{Context, Result, ensure};
-use countersign::input::Id;
+use countersign::internal::base::input::Id;
+use countersign_functions::actions::DECLARATIONS;
 use include_dir::{Dir, include_dir};
 use serde_json::json;
 
@@ -20,7 +21,9 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     let address = || format!("{}@example.com", Id::random("sample"));
     let (email, wants) = (address(), |value: &str| file(function).is_some_and(|sample| sample.contains(value)));
     // A super admin may do everything but close their own account.
-    let role = if matches!(function, "delete-account" | "critical-action") { "user" } else { "super_admin" };
+    let action = DECLARATIONS.iter().find(|action| action.function_name() == function);
+    let role =
+        if action.is_some_and(|action| action.definition.permission.is_none()) { "admin" } else { "super_admin" };
     let caller = client.post("/dev/accounts", json!({"email": email, "role": role, "password": DEMO_PASSWORD})).await?;
     let access_token = caller.field("accessToken")?;
     let caller = client.signed_in(&access_token);

@@ -5,9 +5,8 @@
 
 use std::sync::LazyLock;
 
-use countersign::error::Code;
-use countersign::http::{Context, Function, Response, Route};
-use countersign::secret::Digest;
+use countersign::internal::base::{Code, Digest};
+use countersign::internal::http::{Context, Function, Response, Route};
 use countersign::{Error, Result};
 use futures_util::future::BoxFuture;
 use include_dir::{Dir, include_dir};
@@ -53,7 +52,7 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/console/pages/{file}", serve),
     ],
 )
-.without_keys();
+.without_keyrings();
 
 struct File<'a> {
     name: &'a str,

@@ -1,9 +1,9 @@
 //! The routes that need a session but no token.
 
-use countersign::directory;
-use countersign::http::{Function, Route};
+use countersign::internal::features::directory;
+use countersign::internal::http::{Function, Route};
 
-use crate::{answer, ok};
+use crate::answer::{answer, ok};
 
 pub static FUNCTION: Function = Function::new(
     "directory",

@@ -2,12 +2,9 @@
 
 use std::process::ExitCode;
 
-use countersign::aws::Aws;
-use countersign::config::Env;
-use countersign::http::run_lambda;
-use countersign::mail::Mailer;
-use countersign::outbox::deliver;
-use countersign::services::Services;
+use countersign::internal::base::Env;
+use countersign::internal::effects::{Services, deliver};
+use countersign::internal::platform::{Aws, Mailer, run_lambda};
 
 pub fn main() -> ExitCode {
     let start = async |env: &Env| {

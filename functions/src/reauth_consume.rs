@@ -1,7 +1,7 @@
 //! Spends a token on one of the adopter's own actions.
 
-use countersign::guard::consume;
-use countersign::http::{Function, Route};
+use countersign::internal::guard::consume;
+use countersign::internal::http::{Function, Route};
 
 pub static FUNCTION: Function = Function::new(
     "reauth-consume",

@@ -1,9 +1,9 @@
 //! Tells a client how this account can re-authenticate.
 
-use countersign::http::{Function, Route};
-use countersign::reauth::{Audience, detect};
+use countersign::internal::http::{Function, Route};
+use countersign::internal::proof::{Audience, detect};
 
-use crate::ok;
+use crate::answer::ok;
 
 pub static FUNCTION: Function = Function::new(
     "reauth-detect",

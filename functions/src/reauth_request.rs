@@ -1,14 +1,13 @@
 //! Mails a code, or sets a passkey's challenge.
 
-use countersign::http::{Function, Route};
-use countersign::reauth::request;
+use countersign::internal::http::{Function, Route};
+use countersign::internal::proof::request;
 
-use crate::actions::BUILT_IN;
-use crate::ok;
+use crate::answer::ok;
 
 pub static FUNCTION: Function = Function::new(
     "reauth-request",
-    &[Route::new("POST", "/api/auth-client/reauth/request", |context| ok(request(context, BUILT_IN)))],
+    &[Route::new("POST", "/api/auth-client/reauth/request", |context| ok(request(context)))],
 )
 .with_data_key()
 .admitting_newcomers();

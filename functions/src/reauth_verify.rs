@@ -1,11 +1,11 @@
 //! Checks a credential and answers with a token.
 
 use countersign::Result;
-use countersign::http::{Context, Function, Route};
-use countersign::reauth::{Audience, verify};
+use countersign::internal::http::{Context, Function, Route};
+use countersign::internal::proof::{Audience, verify};
 use serde_json::{Value, json};
 
-use crate::ok;
+use crate::answer::ok;
 
 pub static FUNCTION: Function = Function::new(
     "reauth-verify",

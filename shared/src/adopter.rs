@@ -8,15 +8,14 @@ use lambda_http::request::RequestContext;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::aws::Aws;
-use crate::config::{ConfigError, Env};
-use crate::error::{Error, Result};
-use crate::gemini::{Gemini, GeminiConfig};
+use crate::access::authenticate;
+use crate::base::input::{self, Object};
+use crate::base::{ConfigError, Env, Error, Result};
+use crate::effects::Services;
 use crate::guard::spend_on_custom;
 use crate::http::{Context, Request};
-use crate::input::{self, Object};
-use crate::policy::Policy;
-use crate::services::Services;
+use crate::model::{GeminiConfig, Policy};
+use crate::platform::Aws;
 
 /// DynamoDB's 100, less the token, the account, the session and the audit record.
 const MAX_WRITES: usize = 96;
@@ -126,7 +125,7 @@ impl Countersign {
     /// Who is calling. It needs no token, so use it to refuse a request before a password is asked for.
     pub async fn user<B>(&self, request: &http::Request<B>) -> Result<User> {
         let context = self.context(request);
-        let account = context.judge(|| context.authenticate(|_| Vec::new())).await?.0.account;
+        let account = context.judge(|| authenticate(&context, |_| Vec::new())).await?.0.account;
         Ok(User { id: account.id.to_string(), email: account.email.to_string(), role: account.role.to_string() })
     }
 
@@ -146,7 +145,7 @@ impl Countersign {
 
     /// The Gemini configuration with its key. This needs the data key.
     pub async fn gemini_config(&self) -> Result<GeminiConfig> {
-        Gemini::reveal(&self.0).await
+        self.0.gemini_config().await
     }
 
     fn context<B>(&self, request: &http::Request<B>) -> Context {

@@ -26,6 +26,7 @@ pub struct Instance {
     pub users: BTreeMap<String, User>,
     /// Meets every request while it is set.
     pub trouble: Option<Trouble>,
+    pub requests: usize,
 }
 
 pub struct User {
@@ -80,6 +81,7 @@ impl Clerk {
 }
 
 async fn admit(State(instance): State<Shared>, request: Request, next: Next) -> Response {
+    instance.lock().unwrap().requests += 1;
     let trouble = instance.lock().unwrap().trouble.clone();
     let has_key = request.headers().get("authorization").is_some_and(|value| *value == format!("Bearer {SECRET_KEY}"));
     match trouble {

@@ -1,6 +1,9 @@
 //! The table of guarded routes: for each, a request that would succeed if it had a good token.
 
-use countersign::input::Id;
+use countersign::Policy;
+use countersign::internal::base::input::Id;
+use countersign::internal::model::Definition;
+use countersign_functions::actions::DECLARATIONS;
 use serde_json::{Value, json};
 
 use crate::{Answer, Api, PASSWORD, Person, World};
@@ -14,84 +17,28 @@ pub struct Case {
     pub method: &'static str,
     /// As in `template.yaml`.
     pub route: &'static str,
-    /// The least role that may do it.
+    /// The least of `user`, `admin` and `super_admin` that may do it.
     pub role: &'static str,
     /// `$user` and the like stand for what `Case::stage` makes. `id` goes into the path.
     pub body: Value,
 }
 
+/// Every guarded route of every declared action, and the route for an adopter's own.
 pub fn cases() -> Vec<Case> {
-    let case = |action, role, route: &'static str, body| {
-        let (method, route) = route.split_once(' ').unwrap();
-        Case { action, method, route, role, body }
-    };
-    vec![
-        case("delete_user", "admin", "POST /api/admin/delete-user", json!({"userId": "$user"})),
-        case("delete_user", "admin", "DELETE /api/admin/delete-user", json!({"userId": "$user"})),
-        case("change_role", "admin", "POST /api/admin/change-role", json!({"userId": "$user", "role": "pm"})),
-        case("delete_agency", "admin", "DELETE /api/admin/agencies/{id}", json!({"id": "$agency"})),
-        case(
-            "transfer_agency",
-            "admin",
-            "PATCH /api/admin/agencies/{id}",
-            json!({"id": "$agency", "newOwnerId": "$user"}),
-        ),
-        case(
-            "gemini_config",
-            "admin",
-            "POST /api/admin/gemini-config",
-            json!({"model": "gemini-2.5-pro", "apiKey": "sample-key-1234"}),
-        ),
-        case(
-            "create_user",
-            "admin",
-            "POST /api/admin/users",
-            json!({"email": "$new_email", "name": "Sam", "role": "pm"}),
-        ),
-        case(
-            "set_user_status",
-            "admin",
-            "POST /api/admin/user-status",
-            json!({"userId": "$user", "status": "deactivated"}),
-        ),
-        case("reset_factors", "admin", "POST /api/admin/reset-factors", json!({"userId": "$user"})),
-        case("update_settings", "super_admin", "POST /api/stmp/settings", json!({"otpTtlSeconds": 600})),
-        case(
-            "update_settings",
-            "super_admin",
-            "POST /api/stmp/events",
-            json!({"eventKey": "reauthentication", "active": false}),
-        ),
-        case(
-            "change_password",
-            "user",
-            "POST /api/auth-client/change-password",
-            json!({"currentPassword": PASSWORD, "newPassword": "copper meadow violin"}),
-        ),
-        case(
-            "change_email",
-            "user",
-            "POST /api/auth-client/change-email/start",
-            json!({"currentEmail": "$caller_email", "password": PASSWORD, "newEmail": "$new_email"}),
-        ),
-        case("delete_account", "user", "POST /api/auth-client/delete-account", json!({})),
-        case(
-            "critical_action",
-            "user",
-            "POST /api/auth-client/critical-action",
-            json!({"type": "suspend_account", "reason": "On leave"}),
-        ),
-        case("manage_factors", "user", "POST /api/auth-client/factors/totp", json!({})),
-        case("manage_factors", "user", "POST /api/auth-client/factors/passkeys", json!({})),
-        case("manage_factors", "user", "POST /api/auth-client/factors/recovery-codes", json!({})),
-        case("manage_factors", "user", "DELETE /api/auth-client/factors/{id}", json!({"id": FACTOR})),
-        case(
-            CUSTOM_ACTION,
-            "admin",
-            "POST /api/auth-client/reauth/consume",
-            json!({"action": CUSTOM_ACTION, "target": "prj_1", "params": {"keepFiles": true}}),
-        ),
-    ]
+    let (policy, mut cases) = (Policy::built_in().unwrap(), Vec::new());
+    for declaration in DECLARATIONS {
+        let Definition { name: action, permission, .. } = declaration.definition;
+        let may = |role: &&str| permission.is_none_or(|permission| policy.allows(role, permission));
+        let role = ["user", "admin", "super_admin"].into_iter().find(may).expect("a role that holds its permission");
+        cases.extend(declaration.samples().map(|(route, sample)| {
+            let body = serde_json::from_str(&sample.replace("$password", PASSWORD).replace("$factor", FACTOR)).unwrap();
+            Case { action, method: route.method, route: route.path, role, body }
+        }));
+    }
+    let body = json!({"action": CUSTOM_ACTION, "target": "prj_1", "params": {"keepFiles": true}});
+    let route = "/api/auth-client/reauth/consume";
+    cases.push(Case { action: CUSTOM_ACTION, method: "POST", route, role: "admin", body });
+    cases
 }
 
 /// A case with live targets.
@@ -104,15 +51,6 @@ pub struct Staged {
 impl Case {
     pub fn is_self_service(&self) -> bool {
         self.route.starts_with("/api/auth-client/")
-    }
-
-    /// Which a `super_admin` may not do.
-    pub fn closes_own_account(&self) -> bool {
-        matches!(self.action, "delete_account" | "critical_action")
-    }
-
-    pub fn event(&self) -> String {
-        if self.action == "change_role" { "auth.role.changed".to_owned() } else { format!("action.{}", self.action) }
     }
 
     pub async fn stage(&self, world: &World, caller: &Person) -> Staged {

@@ -14,7 +14,7 @@ use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::serve::ListenerExt;
-use countersign::config::Env;
+use countersign::internal::base::Env;
 use http::StatusCode;
 use serde_json::Value;
 use tokio::io::{AsyncRead, AsyncReadExt};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use countersign::clock::Clock;
-use countersign::input::Id;
+use countersign::internal::base::Clock;
+use countersign::internal::base::input::Id;
 use countersign_cli::client::Client;
 use countersign_cli::local::{Database, Options, Stack};
 use serde_json::{Value, json};

@@ -5,13 +5,14 @@ use std::num::NonZeroUsize;
 
 use anyhow::Result;
 use countersign::ConfigError;
-use countersign::audit::AuditFilter;
-use countersign::input::tidy;
-use countersign::store::Paging;
+use countersign::internal::base::tidy;
+use countersign::internal::model::AuditFilter;
+use countersign::internal::operator::Operator;
+use countersign::internal::store::Paging;
 use serde_json::Value;
 
 use super::table::Table;
-use super::{plain, plain_json};
+use super::terminal::{plain, plain_json};
 
 const PAGE: usize = 100;
 
@@ -68,7 +69,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let mut text = arguments.format.heading()?;
     let mut cursor = None;
     loop {
-        let page = filter.page(&services, &Paging { limit: wanted.min(PAGE), cursor }).await?;
+        let page = Operator(&services).audit_trail(&filter, &Paging { limit: wanted.min(PAGE), cursor }).await?;
         for record in &page.items {
             text += &arguments.format.line(&record.view())?;
         }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use countersign::config::Env;
+use countersign::internal::base::Env;
 use serde_json::json;
 
 use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, Stack};

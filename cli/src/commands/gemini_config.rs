@@ -4,11 +4,11 @@ use std::io::Write;
 
 use anyhow::Result;
 use countersign::Secret;
-use countersign::gemini::Gemini;
+use countersign::internal::operator::Operator;
 use serde_json::json;
 
-use super::plain_json;
 use super::table::Table;
+use super::terminal::plain_json;
 
 #[derive(clap::Args)]
 #[command(after_help = "Needs DATA_KEY_SECRET_ARN (the stack's DataKeyArn output) or DATA_KEY.")]
@@ -21,7 +21,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let services = arguments.table.open().await?;
     // Even while no API key is stored, so that a backend's setup fails now and not on the day one is.
     services.data_keys.check().await?;
-    let config = Gemini::reveal(&services).await?;
+    let config = Operator(&services).gemini_config().await?;
     let shown = json!({
         "model": config.model,
         "apiKey": config.api_key.as_ref().map(Secret::expose),

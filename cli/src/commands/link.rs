@@ -4,19 +4,16 @@ use std::io::Write;
 
 use anyhow::Result;
 use countersign::ConfigError;
-use countersign::config::Env;
-use countersign::input::{Email, tidy};
-use countersign::operator::Operator;
-use countersign::provider::Identity;
+use countersign::internal::base::{Env, tidy};
+use countersign::internal::model::Identity;
+use countersign::internal::operator::Operator;
 
-use super::plain;
-use super::table::Table;
+use super::account::AccountArguments;
+use super::terminal::plain;
 
 #[derive(clap::Args)]
 #[command(after_help = "The account's password is removed and its sessions end. Its role, address and factors stay.")]
 pub struct Arguments {
-    /// The account's address
-    email: String,
     /// Their id at your identity provider: the `sub` of its tokens
     #[arg(long, value_name = "ID")]
     subject: String,
@@ -27,13 +24,13 @@ pub struct Arguments {
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
-    table: Table,
+    account: AccountArguments,
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let email = Email::parse(&arguments.email).map_err(|problem| ConfigError::new("EMAIL", problem))?;
+    let email = arguments.account.email()?;
     let identity = identity(arguments.issuer, &arguments.subject)?;
-    let before = Operator(&arguments.table.open().await?).link(&email, &identity, arguments.replace).await?;
+    let before = Operator(&arguments.account.table.open().await?).link(&email, &identity, arguments.replace).await?;
     let said = match before.identity == Some(identity) {
         true => format!("{email} is linked to that subject already. Nothing changed."),
         false => format!("Linked {email} to {}. It has no password here.", tidy(&arguments.subject)),

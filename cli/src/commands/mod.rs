@@ -1,5 +1,6 @@
 //! The command line.
 
+mod account;
 mod audit;
 mod demo;
 mod dev;
@@ -17,11 +18,13 @@ mod unlock;
 use std::io::Write;
 use std::process::ExitCode;
 
+use account::AccountArguments;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use countersign::ConfigError;
-use countersign::config::Env;
-use terminal::{plain, plain_json};
+use countersign::internal::base::Env;
+use countersign::internal::platform::logging;
+use terminal::plain;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -60,9 +63,9 @@ enum Command {
     /// Let an account sign in through your identity provider, in place of its password
     Link(link::Arguments),
     /// Let an account that failed to sign in or re-authenticate too often try again
-    Unlock(unlock::Arguments),
+    Unlock(AccountArguments),
     /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
-    ResetFactors(reset_factors::Arguments),
+    ResetFactors(AccountArguments),
     /// Create accounts from a CSV or JSON file. It never changes one that exists
     Import(import::Arguments),
     /// Print the audit trail, newest first
@@ -97,7 +100,7 @@ pub fn main() -> ExitCode {
 
 async fn run(command: Command) -> Result<()> {
     // dynoxide warns of every failed condition, which here is ordinary.
-    countersign::logging::start(&Env::from_process(), std::io::stderr, &["dynoxide"])?;
+    logging::start(&Env::from_process(), std::io::stderr, &["dynoxide"])?;
     match command {
         Command::Demo => demo::run().await,
         Command::Dev(arguments) => dev::run(arguments).await,

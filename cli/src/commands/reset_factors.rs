@@ -3,23 +3,13 @@
 use std::io::Write;
 
 use anyhow::Result;
-use countersign::ConfigError;
-use countersign::input::Email;
-use countersign::operator::Operator;
+use countersign::internal::operator::Operator;
 
-use super::plain;
-use super::table::Table;
+use super::account::AccountArguments;
+use super::terminal::plain;
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// The account's address
-    email: String,
-    #[command(flatten)]
-    table: Table,
-}
-
-pub async fn run(arguments: Arguments) -> Result<()> {
-    let email = Email::parse(&arguments.email).map_err(|problem| ConfigError::new("EMAIL", problem))?;
+pub async fn run(arguments: AccountArguments) -> Result<()> {
+    let email = arguments.email()?;
     let before = Operator(&arguments.table.open().await?).reset_factors(&email).await?;
     let email = plain(before.email.as_str());
     let outcome = match before.factors.is_empty() {

@@ -4,11 +4,9 @@ use std::io::IsTerminal;
 
 use anyhow::{Result, ensure};
 use countersign::ConfigError;
-use countersign::account::Account;
-use countersign::input::{Email, Name, Password};
-use countersign::operator::Operator;
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
+use countersign::internal::base::input::{Email, Name, Password};
+use countersign::internal::model::{Account, PasswordHash, Role};
+use countersign::internal::operator::Operator;
 
 use super::link::identity;
 use super::table::Table;

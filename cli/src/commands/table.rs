@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use countersign::ConfigError;
-use countersign::aws::Aws;
-use countersign::config::Env;
-use countersign::services::Services;
+use countersign::internal::base::Env;
+use countersign::internal::effects::Services;
+use countersign::internal::platform::Aws;
 
 #[derive(clap::Args)]
 pub struct Table {

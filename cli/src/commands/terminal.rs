@@ -1,6 +1,6 @@
 //! Users' text, made safe to print.
 
-use countersign::input::is_layout;
+use countersign::internal::base::is_layout;
 use serde_json::Value;
 
 /// Spells out whatever a terminal would obey rather than show.

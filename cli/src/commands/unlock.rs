@@ -3,24 +3,14 @@
 use std::io::Write;
 
 use anyhow::Result;
-use countersign::ConfigError;
-use countersign::account::Status;
-use countersign::input::Email;
-use countersign::operator::Operator;
+use countersign::internal::model::Status;
+use countersign::internal::operator::Operator;
 
-use super::plain;
-use super::table::Table;
+use super::account::AccountArguments;
+use super::terminal::plain;
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// The account's address
-    email: String,
-    #[command(flatten)]
-    table: Table,
-}
-
-pub async fn run(arguments: Arguments) -> Result<()> {
-    let email = Email::parse(&arguments.email).map_err(|problem| ConfigError::new("EMAIL", problem))?;
+pub async fn run(arguments: AccountArguments) -> Result<()> {
+    let email = arguments.email()?;
     let account = Operator(&arguments.table.open().await?).unlock(&email).await?;
     let caveat = match account.status {
         Status::Active => "",

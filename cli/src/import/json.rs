@@ -5,12 +5,14 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use anyhow::{Result, anyhow, ensure};
-use countersign::input::Object;
+use countersign::internal::base::input::Object;
+use countersign::internal::base::tidy;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_json::error::Category;
 
-use super::{Field, MAX_ROW_BYTES, Row, Sink};
+use super::columns::Field;
+use super::row::{MAX_ROW_BYTES, Row, Sink};
 
 /// Where Countersign's API, Clerk's and many others put a list.
 const ENVELOPES: [&str; 3] = ["items", "data", "users"];
@@ -34,7 +36,7 @@ fn lines(mut text: impl BufRead, sink: Sink<'_>) -> Result<()> {
         }
         ensure!(bytes.len() < MAX_ROW_BYTES, "line {line} is longer than 1 MiB");
         let json = String::from_utf8_lossy(&bytes);
-        let json = countersign::input::tidy(&json);
+        let json = tidy(&json);
         if !json.is_empty() {
             let user =
                 serde_json::from_str(json).map_err(|error| format!("not valid JSON at column {}", error.column()));

@@ -1,15 +1,19 @@
 //! From a row's cells to an account. A problem names the column and never quotes the cell, because in a
 //! row whose cells have slipped any of them may be a secret.
 
-use countersign::account::{Account, Status};
-use countersign::import::{AuthenticatorSecret, Newcomer};
-use countersign::input::{self, Attributes, Email, Name, tidy};
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
-use countersign::provider::Identity;
-use countersign::services::Services;
+use countersign::internal::base::input::{self, Attributes, Email, Name};
+use countersign::internal::base::tidy;
+use countersign::internal::effects::Services;
+use countersign::internal::model::{Account, Identity, PasswordHash, Role, Status};
+use countersign::internal::operator::import::{AuthenticatorSecret, Newcomer, imported_hash};
 
-use super::Field;
+use super::columns::Field;
+
+/// No user needs this much. It keeps a quote that is never closed from filling the memory.
+pub const MAX_ROW_BYTES: usize = 1024 * 1024;
+
+/// Takes each row's line, and the row or why it cannot be read.
+pub type Sink<'a> = &'a mut dyn FnMut(u64, Result<Row, String>) -> anyhow::Result<()>;
 
 pub struct Rules {
     /// Links each account to its row's id at this provider.
@@ -134,7 +138,7 @@ impl Row {
             return Ok(None);
         }
         let hasher = self.cell(Field::Hasher)?.map(|cell| cell.text.as_str());
-        self.parsed(Field::Password, |text| PasswordHash::import(text, hasher))
+        self.parsed(Field::Password, |text| imported_hash(text, hasher))
             .map_err(|problem| format!("{problem}; --without-passwords imports the account without it"))
     }
 

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::io::{self, BufRead, Read};
 
 use anyhow::{Context, Result};
-use countersign::input::tidy;
+use countersign::internal::base::tidy;
 use csv::{ReaderBuilder, StringRecord};
 
-use super::{Field, MAX_ROW_BYTES, Row, Sink};
+use super::columns::Field;
+use super::row::{MAX_ROW_BYTES, Row, Sink};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 const HEADER_LINES: usize = 100;

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
+use super::env::local_env;
 use crate::client::Client;
 use crate::template::Template;
 
@@ -40,7 +41,7 @@ impl Database {
         let mut server = JoinSet::new();
         server.spawn(dynoxide::server::serve_on(listener, engine));
         let url = format!("http://{address}");
-        let table = super::local_env(&url)?.require("TABLE_NAME")?.to_owned();
+        let table = local_env(&url)?.require("TABLE_NAME")?.to_owned();
         let database = Self { client: Client::new(&url)?, url, table, _server: server };
         database.ensure_table().await?;
         Ok(database)

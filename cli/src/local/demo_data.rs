@@ -1,15 +1,11 @@
 //! The accounts and agencies that a new local table starts with.
 
 use anyhow::{Result, anyhow};
-use countersign::account::Account;
-use countersign::agency::Agency;
-use countersign::input::{Attributes, Email, Id, Name, Password};
-use countersign::operator::Operator;
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
+use countersign::internal::base::input::{Attributes, Email, Id, Name, Password};
+use countersign::internal::effects::Services;
+use countersign::internal::model::{Account, Agency, PasswordHash, Role};
+use countersign::internal::operator::Operator;
 use serde_json::json;
-
-use super::Stack;
 
 pub const DEMO_PASSWORD: &str = "lantern mosaic tide";
 
@@ -41,44 +37,36 @@ pub const DEMO_ACCOUNTS: [DemoAccount; 7] = [
     account("usr_sam", "sam@example.com", "Sam Sample", "user"),
 ];
 
-impl Stack {
-    pub async fn add_demo_data(&self) -> Result<()> {
-        let operator = Operator(&self.services);
-        let hash = PasswordHash::of(&Password::try_from(DEMO_PASSWORD.to_owned()).map_err(|problem| anyhow!(problem))?)
-            .await?;
-        for demo in &DEMO_ACCOUNTS {
-            let (email, name) = (Email::from_field("email", demo.email)?, Name::from_field("name", demo.name)?);
-            let mut account =
-                Account::new(email, Some(name), Role::from_field("role", demo.role)?, self.services.clock.now());
-            account.id = Id::from_field("id", demo.id)?;
-            account.providers.extend(demo.uses_google.then(|| "google".to_owned()));
-            operator.create_account(account, demo.has_password.then(|| hash.clone())).await?;
-        }
-        for (id, name, owner, attributes) in [
-            (
-                "agc_north",
-                "North Studio",
-                "pm@example.com",
-                json!({"city": "Oslo", "hourly_rate": 140, "margin": 0.32}),
-            ),
-            (
-                "agc_harbour",
-                "Harbour Works",
-                "pm@example.com",
-                json!({"city": "Lisbon", "hourly_rate": 95, "monthly_cost": 8200}),
-            ),
-            ("agc_meadow", "Meadow Labs", "ops@example.com", json!({"city": "Toronto", "retainer_hours": 40})),
-        ] {
-            let owner = operator.find(&Email::from_field("email", owner)?).await?;
-            let attributes = Attributes(serde_json::from_value(attributes)?);
-            let agency = Agency {
-                id: Id::from_field("id", id)?,
-                name: Name::from_field("name", name)?,
-                owner_id: owner.id.clone(),
-                attributes,
-            };
-            operator.create_agency(&agency, &owner).await?;
-        }
-        Ok(operator.allow_email_confirmation().await?)
+pub(super) async fn add(services: &Services) -> Result<()> {
+    let operator = Operator(services);
+    let hash =
+        PasswordHash::of(&Password::try_from(DEMO_PASSWORD.to_owned()).map_err(|problem| anyhow!(problem))?).await?;
+    for demo in &DEMO_ACCOUNTS {
+        let (email, name) = (Email::from_field("email", demo.email)?, Name::from_field("name", demo.name)?);
+        let mut account = Account::new(email, Some(name), Role::from_field("role", demo.role)?, services.clock.now());
+        account.id = Id::from_field("id", demo.id)?;
+        account.providers.extend(demo.uses_google.then(|| "google".to_owned()));
+        operator.create_account(account, demo.has_password.then(|| hash.clone())).await?;
     }
+    for (id, name, owner, attributes) in [
+        ("agc_north", "North Studio", "pm@example.com", json!({"city": "Oslo", "hourly_rate": 140, "margin": 0.32})),
+        (
+            "agc_harbour",
+            "Harbour Works",
+            "pm@example.com",
+            json!({"city": "Lisbon", "hourly_rate": 95, "monthly_cost": 8200}),
+        ),
+        ("agc_meadow", "Meadow Labs", "ops@example.com", json!({"city": "Toronto", "retainer_hours": 40})),
+    ] {
+        let owner = operator.find(&Email::from_field("email", owner)?).await?;
+        let attributes = Attributes(serde_json::from_value(attributes)?);
+        let agency = Agency {
+            id: Id::from_field("id", id)?,
+            name: Name::from_field("name", name)?,
+            owner_id: owner.id.clone(),
+            attributes,
+        };
+        operator.create_agency(&agency, &owner).await?;
+    }
+    Ok(operator.allow_email_confirmation().await?)
 }

@@ -1,20 +1,18 @@
 //! Routes that only the local server has. No Lambda binary links this crate.
 
-use countersign::account::Account;
-use countersign::clock::DAY;
-use countersign::error::Code;
-use countersign::http::{Context, Function, Response, Route};
-use countersign::input::{Email, Name, Password, within};
-use countersign::operator::Operator;
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
-use countersign::session::{Transport, start_without_password};
+use countersign::internal::access::Transport;
+use countersign::internal::base::input::{self, Email, Name, Password, within};
+use countersign::internal::base::{Code, DAY};
+use countersign::internal::http::{Context, Function, Response, Route};
+use countersign::internal::model::{Account, PasswordHash, Role};
+use countersign::internal::operator::{Operator, start_without_password};
 use countersign::{Error, Result};
 use include_dir::{Dir, File, include_dir};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{DEMO_ACCOUNTS, DEMO_PASSWORD, MailRoom};
+use super::demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
+use super::mail::MailRoom;
 
 pub(super) static FUNCTION: Function = Function::new(
     "dev",
@@ -41,7 +39,7 @@ pub(super) async fn mail(room: &MailRoom, method: &str, path: &str, body: &[u8])
     Ok(Some(Response::ok(match (method, path) {
         ("GET", "/dev/mail") => json!({"items": room.letters().await.map_err(Error::internal)?}),
         ("POST", "/dev/ses/v2/email/outbound-emails") => {
-            room.take_from_ses(&countersign::input::object(body)?.into()).await;
+            room.take_from_ses(&input::object(body)?.into()).await;
             json!({"MessageId": uuid::Uuid::new_v4().to_string()})
         }
         _ => return Ok(None),

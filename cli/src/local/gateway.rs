@@ -13,16 +13,18 @@ use axum::response::{IntoResponse, Response};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use countersign::Error;
-use countersign::error::Code;
-use countersign::http::{Function, Route};
-use countersign::services::Services;
-use countersign_functions::FUNCTIONS;
+use countersign::internal::base::Code;
+use countersign::internal::base::input::too_large;
+use countersign::internal::effects::Services;
+use countersign::internal::http::{Function, Route};
+use countersign_functions::{BUILT_IN, FUNCTIONS};
 use http::request::Parts;
 use http::{Method, StatusCode};
 use serde_json::{Value, json};
 
 use super::cors::Cors;
-use super::{MailRoom, dev_routes};
+use super::dev_routes;
+use super::mail::MailRoom;
 use crate::template::Template;
 
 /// API Gateway's own limit.
@@ -49,9 +51,9 @@ impl Gateway {
         let (template, function) = (Template::load()?, &dev_routes::FUNCTION);
         let mut routes: Vec<_> =
             function.routes.iter().map(|route| Integration { route, function, services: services.clone() }).collect();
-        for &function in FUNCTIONS {
+        for &function in FUNCTIONS.iter() {
             let services = services_for(function.name)?;
-            function.check_keys(&services).await?;
+            function.check_keyrings(&services).await?;
             // Only what the template routes is served, here as on AWS.
             for declared in template.routes().filter(|route| route.function == function.name) {
                 let route =
@@ -82,7 +84,7 @@ impl Gateway {
         {
             return Err(Error::forbidden("This Origin is not allowed. Add it to ALLOWED_ORIGINS."));
         }
-        let body = to_bytes(body, MAX_PAYLOAD_BYTES).await.map_err(|_| countersign::input::too_large())?;
+        let body = to_bytes(body, MAX_PAYLOAD_BYTES).await.map_err(|_| too_large())?;
         if let Some(answer) = dev_routes::mail(&self.mail, parts.method.as_str(), &path, &body).await? {
             return Ok(into_response(answer));
         }
@@ -92,7 +94,7 @@ impl Gateway {
             integration.ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
         let event =
             serde_json::from_str(&event(parts, &path, route, &body, peer).to_string()).map_err(Error::internal)?;
-        unwrap_answer(&function.invoke(services.clone(), event).await?).map_err(Error::internal)
+        unwrap_answer(&function.invoke(services.clone(), &BUILT_IN, event).await?).map_err(Error::internal)
     }
 }
 
@@ -105,7 +107,7 @@ async fn serve(
     let mut response = match parts.method {
         Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
         _ => gateway.forward(&parts, body, peer).await.unwrap_or_else(|error| {
-            into_response(countersign::http::Response::error(
+            into_response(countersign::internal::http::Response::error(
                 &error,
                 parts.uri.path(),
                 &uuid::Uuid::new_v4().to_string(),
@@ -116,7 +118,7 @@ async fn serve(
     response
 }
 
-fn into_response(answer: countersign::http::Response) -> Response {
+fn into_response(answer: countersign::internal::http::Response) -> Response {
     (StatusCode::from_u16(answer.status).unwrap_or_default(), answer.headers, answer.body).into_response()
 }
 

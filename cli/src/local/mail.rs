@@ -5,9 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use countersign::mail::{Letter, Mailer, Post};
-use countersign::outbox::{Undelivered, deliver};
-use countersign::services::Services;
+use countersign::internal::effects::{Services, deliver};
+use countersign::internal::platform::{Letter, Mailer, Post, Undelivered};
 use serde_json::{Value, json};
 use tokio::sync::Mutex;
 

@@ -5,122 +5,12 @@ mod cors;
 mod database;
 mod demo_data;
 mod dev_routes;
+mod env;
 mod gateway;
 mod mail;
-
-use std::net::{Ipv4Addr, SocketAddr};
-use std::sync::Arc;
-
-use anyhow::{Context, Result};
-use countersign::aws::Aws;
-use countersign::clock::Clock;
-use countersign::config::Env;
-use countersign::mail::Mailer;
-use countersign::services::{Output, Services};
-use tokio::net::TcpListener;
-use tokio::task::JoinSet;
+mod stack;
 
 pub use database::Database;
 pub use demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
-use gateway::Gateway;
 pub use mail::MailRoom;
-
-use crate::client::Client;
-
-pub struct Options {
-    /// 0 picks a free one.
-    pub port: u16,
-    pub dynamodb_url: String,
-    pub stream_url: String,
-    /// Without this, mail is delivered only when it is asked for.
-    pub poll_stream: bool,
-    /// Variables that take the place of the local defaults.
-    pub env: Env,
-    pub clock: Clock,
-    pub output: Output,
-}
-
-/// Stops when it is dropped.
-pub struct Stack {
-    pub url: String,
-    /// What a function's binary or an operator's command needs to run against this stack.
-    pub env: Env,
-    pub services: Arc<Services>,
-    pub mail: Arc<MailRoom>,
-    _tasks: JoinSet<()>,
-}
-
-impl Options {
-    pub fn new(database: &Database) -> Self {
-        Self {
-            port: 0,
-            dynamodb_url: database.url.clone(),
-            stream_url: database.url.clone(),
-            poll_stream: false,
-            env: Env::default(),
-            clock: Clock::default(),
-            output: Arc::new(|_| {}),
-        }
-    }
-}
-
-impl Stack {
-    pub async fn start(options: Options) -> Result<Self> {
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port)).await;
-        let listener =
-            listener.with_context(|| format!("cannot listen on port {}; choose another with --port", options.port))?;
-        let port = listener.local_addr()?.port();
-        // Passkeys need a host name, and browsers keep Secure cookies for this one without TLS.
-        let url = format!("http://localhost:{port}");
-
-        let mut env = local_env(&options.dynamodb_url)?;
-        env.set("SITE_URL", &url);
-        env.set("COUNTERSIGN_URL", &url);
-        env.set("AWS_ENDPOINT_URL_SESV2", format!("{url}/dev/ses"));
-        env.set("VIEW_AS", "true");
-        env.0.extend(options.env.0.clone());
-        // As on AWS, CORS admits the site only where no origin is listed.
-        let others = options.env.get("ALLOWED_ORIGINS").or(options.env.get("SITE_URL")).unwrap_or_default();
-        env.set("ALLOWED_ORIGINS", format!("{url},http://127.0.0.1:{port},{others}").trim_end_matches(','));
-
-        // Each function signs with its own name, as it would with its own role.
-        let services_for = |name: &str| -> Result<Arc<Services>> {
-            let mut env = env.clone();
-            env.set("AWS_ACCESS_KEY_ID", name);
-            let mut services = Services::on_clock(&env, &Aws::from_env(&env)?, options.clock.clone())?;
-            services.output = options.output.clone();
-            Ok(Arc::new(services))
-        };
-        let services = services_for("local")?;
-        let onward = match env.get("SMTP_URL") {
-            Some(_) => Some(Mailer::from_env(&env, &Aws::from_env(&env)?).await?),
-            None => None,
-        };
-        let mail = Arc::new(MailRoom::new(services_for("outbox")?, Client::new(&options.stream_url)?, onward));
-        let gateway = Gateway::new(services.clone(), mail.clone(), services_for).await?;
-        let mut tasks = JoinSet::new();
-        if options.poll_stream {
-            tasks.spawn(mail.clone().poll());
-        }
-        tasks.spawn(async move {
-            let service = gateway.router().into_make_service_with_connect_info::<SocketAddr>();
-            if let Err(error) = axum::serve(listener, service).await {
-                eprintln!("countersign: the server stopped: {error}");
-            }
-        });
-        Ok(Self { url, env, services, mail, _tasks: tasks })
-    }
-}
-
-/// Dummy credentials, and the same table and keys as `events/env.json` gives to `sam local`.
-fn local_env(dynamodb_url: &str) -> Result<Env> {
-    let file: serde_json::Value =
-        serde_json::from_str(crate::sample_event::file("env").context("events/env.json is missing")?)?;
-    let mut env = Env(serde_json::from_value(file["Parameters"].clone())?);
-    env.set("AWS_ENDPOINT_URL_DYNAMODB", dynamodb_url);
-    env.set("AWS_REGION", "us-east-1");
-    env.set("AWS_ACCESS_KEY_ID", "local");
-    env.set("AWS_SECRET_ACCESS_KEY", "local");
-    env.set("AWS_EC2_METADATA_DISABLED", "true");
-    Ok(env)
-}
+pub use stack::{Options, Stack};

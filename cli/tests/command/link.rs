@@ -1,6 +1,6 @@
 //! `countersign link`, and `seed-admin` for a linked admin.
 
-use countersign::clock::Clock;
+use countersign::internal::base::Clock;
 use countersign_cli::client::Answer;
 use countersign_cli::local::DEMO_PASSWORD;
 use countersign_tests::issuer::Issuer;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 
-use countersign::clock::Clock;
+use countersign::internal::base::Clock;
 use countersign_cli::local::DEMO_PASSWORD;
 use countersign_tests::clerk::{Clerk, Trouble};
 use countersign_tests::factors::{PASSKEYS, PASSKEYS_CONFIRM, Passkey, REQUEST, TOTP, TOTP_CONFIRM, other_than};

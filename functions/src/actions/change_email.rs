@@ -1,19 +1,40 @@
 //! Changes the caller's address, once they have shown that they read mail at the new one.
 
-use countersign::input::{Email, Password};
-use countersign::{Error, email_change};
+use countersign::Error;
+use countersign::internal::base::input::{Email, Password};
+use countersign::internal::features::email_change;
 
-use super::prelude::*;
-use crate::ok;
+use crate::answer::ok;
+use crate::declaration::unguarded;
+use crate::prelude::*;
 
-pub static FUNCTION: Function = Function::new(
-    "change-email",
-    &[
-        Route::guarded::<ChangeEmail>("POST", "/api/auth-client/change-email/start"),
-        Route::new("POST", "/api/auth-client/change-email/confirm", |context| ok(email_change::confirm(context))),
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "change_email",
+        permission: None,
+        target_type: "user",
+        summary: "Change your email address to {newEmail}",
+    },
+    description: "Changes the caller's address",
+    endpoints: &[
+        guarded::<ChangeEmail>(
+            "POST",
+            "/api/auth-client/change-email/start",
+            r#"{"currentEmail": "$caller_email", "password": "$password", "newEmail": "$new_email"}"#,
+        ),
+        unguarded("POST", "/api/auth-client/change-email/confirm", |context| ok(email_change::confirm(context))),
     ],
-)
-.with_data_key();
+    needs: Needs {
+        reads: &[ItemKind::Credentials, ItemKind::Email, ItemKind::EmailChanges, ItemKind::Guesses, ItemKind::NewEmail],
+        puts: &[ItemKind::Email, ItemKind::NewEmail, ItemKind::Outbox],
+        updates: &[ItemKind::Account, ItemKind::EmailChanges, ItemKind::Guesses],
+        deletes: &[ItemKind::Email, ItemKind::NewEmail, ItemKind::SignIns],
+        data_key: true,
+        clerk_key: true,
+        hashing_memory: true,
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -24,18 +45,13 @@ pub struct ChangeEmail {
 }
 
 impl Action for ChangeEmail {
-    const DEFINITION: Definition = Definition {
-        name: "change_email",
-        permission: None,
-        target_type: "user",
-        summary: "Change your email address to {newEmail}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, caller: &Id) -> Option<Id> {
         Some(caller.clone())
     }
 
-    fn reads(&self, caller: &Id) -> Vec<Key> {
+    fn reads(&self, caller: &Id) -> Vec<ItemId> {
         [Scene::password_reads(caller), email_change::reads(caller, &self.new_email)].concat()
     }
 

@@ -1,13 +1,32 @@
 //! Changes the caller's password, or sets their first, and ends their other sessions.
 
-use countersign::input::Password;
-use countersign::mail::{Mail, MailEvent};
-use countersign::password::PasswordHash;
+use countersign::internal::base::input::Password;
+use countersign::internal::model::{Mail, MailEvent};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("change-password", &[Route::guarded::<ChangePassword>("POST", "/api/auth-client/change-password")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "change_password",
+        permission: None,
+        target_type: "user",
+        summary: "Change your password",
+    },
+    description: "Changes the caller's password",
+    endpoints: &[guarded::<ChangePassword>(
+        "POST",
+        "/api/auth-client/change-password",
+        r#"{"currentPassword": "$password", "newPassword": "copper meadow violin"}"#,
+    )],
+    needs: Needs {
+        reads: &[ItemKind::Credentials, ItemKind::Guesses],
+        puts: &[ItemKind::Credentials, ItemKind::Outbox],
+        updates: &[ItemKind::Account, ItemKind::Guesses],
+        changes_caller: true,
+        hashing_memory: true,
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -17,22 +36,19 @@ pub struct ChangePassword {
 }
 
 impl Action for ChangePassword {
-    const DEFINITION: Definition =
-        Definition { name: "change_password", permission: None, target_type: "user", summary: "Change your password" };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, caller: &Id) -> Option<Id> {
         Some(caller.clone())
     }
 
-    fn reads(&self, caller: &Id) -> Vec<Key> {
+    fn reads(&self, caller: &Id) -> Vec<ItemId> {
         Scene::password_reads(caller)
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         let account = &scene.caller.account;
-        let hash = PasswordHash::choose("newPassword", &self.new_password, &account.email).await?;
-        let writes = scene.password_change(hash)?;
-        scene.check_password("currentPassword", self.current_password.as_ref()).await?;
+        let writes = scene.password_change(self.current_password.as_ref(), &self.new_password).await?;
         Ok(Plan::new(json!({"id": account.id, "passwordChanged": true}))
             .write(writes)
             .write([Mail::new(MailEvent::PasswordChanged, account).queue(scene.now)?])

@@ -1,12 +1,20 @@
 //! Gives a user another role, and ends their sessions.
 
-use countersign::audit::Event;
-use countersign::policy::Role;
+use countersign::internal::model::{Event, Role};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("change-role", &[Route::guarded::<ChangeRole>("POST", "/api/admin/change-role")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "change_role",
+        permission: Some("users:manage"),
+        target_type: "user",
+        summary: "Change the role of {target:user} to {role}",
+    },
+    description: "Changes a user's role",
+    endpoints: &[guarded::<ChangeRole>("POST", "/api/admin/change-role", r#"{"userId": "$user", "role": "reviewer"}"#)],
+    needs: Needs { updates: &[ItemKind::Account], ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -17,19 +25,14 @@ pub struct ChangeRole {
 }
 
 impl Action for ChangeRole {
-    const DEFINITION: Definition = Definition {
-        name: "change_role",
-        permission: Some("users:manage"),
-        target_type: "user",
-        summary: "Change the role of {target:user} to {role}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::account(&self.user_id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::account(&self.user_id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
@@ -38,7 +41,7 @@ impl Action for ChangeRole {
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
         let write = user.role_change(&self.role, scene.now);
         let old_role = std::mem::replace(&mut user.role, self.role.clone());
-        Ok(Plan::new(scene.shown(user.view()))
+        Ok(Plan::new(user.view(scene.grants))
             .write([write])
             .needs_real_proof(self.role.is_admin())
             .audit_as(Event::RoleChanged)

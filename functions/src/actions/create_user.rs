@@ -1,16 +1,33 @@
 //! Creates a user, and mails them a link with which to choose a password.
 
-use countersign::account::require_free;
-use countersign::http::Response;
-use countersign::input::{Email, Name};
-use countersign::mail::MailEvent;
-use countersign::policy::Role;
-use countersign::reset::send_link;
+use countersign::internal::base::input::{Email, Name};
+use countersign::internal::features::password_reset;
+use countersign::internal::http::Response;
+use countersign::internal::model::{MailEvent, Role, require_free};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("create-user", &[Route::guarded::<CreateUser>("POST", "/api/admin/users")]).with_data_key();
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "create_user",
+        permission: Some("users:manage"),
+        target_type: "user",
+        summary: "Create the user {email} with the role {role}",
+    },
+    description: "Creates a user",
+    endpoints: &[guarded::<CreateUser>(
+        "POST",
+        "/api/admin/users",
+        r#"{"email": "$new_email", "name": "New Reviewer", "role": "reviewer"}"#,
+    )],
+    needs: Needs {
+        reads: &[ItemKind::Email],
+        puts: &[ItemKind::Account, ItemKind::Email, ItemKind::Outbox, ItemKind::Reset],
+        deletes: &[ItemKind::SignIns],
+        data_key: true,
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -21,19 +38,14 @@ pub struct CreateUser {
 }
 
 impl Action for CreateUser {
-    const DEFINITION: Definition = Definition {
-        name: "create_user",
-        permission: Some("users:manage"),
-        target_type: "user",
-        summary: "Create the user {email} with the role {role}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         None
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::email(&self.email)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::email(&self.email)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
@@ -41,9 +53,9 @@ impl Action for CreateUser {
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
         require_free(&scene.snapshot, &self.email)?;
         let user = Account::new(self.email.clone(), self.name.clone(), self.role.clone(), scene.now);
-        Ok(Plan::answering(Response::json(201, user.view()))
+        Ok(Plan::answering(Response::json(201, user.view(scene.grants)))
             .write(user.creation()?)
-            .write(send_link(scene.context, &user, MailEvent::Invitation).await?)
+            .write(password_reset::send_link(scene.context, &user, MailEvent::Invitation).await?)
             .needs_real_proof(true)
             .audit(json!({"email": user.email, "name": user.name, "role": user.role}))
             .creates(user.id))

@@ -1,13 +1,25 @@
 //! Suspends the caller's own account and ends its sessions. Only an admin can undo it.
 
 use countersign::Error;
-use countersign::account::Status;
-use countersign::mail::{Mail, MailEvent};
+use countersign::internal::model::{Mail, MailEvent, Status};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("critical-action", &[Route::guarded::<CriticalAction>("POST", "/api/auth-client/critical-action")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "critical_action",
+        permission: None,
+        target_type: "user",
+        summary: "Suspend your account",
+    },
+    description: "Suspends the caller's account",
+    endpoints: &[guarded::<CriticalAction>(
+        "POST",
+        "/api/auth-client/critical-action",
+        r#"{"type": "suspend_account", "reason": "On leave until March"}"#,
+    )],
+    needs: Needs { puts: &[ItemKind::Outbox], updates: &[ItemKind::Account], changes_caller: true, ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -23,14 +35,13 @@ enum Kind {
 }
 
 impl Action for CriticalAction {
-    const DEFINITION: Definition =
-        Definition { name: "critical_action", permission: None, target_type: "user", summary: "Suspend your account" };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, caller: &Id) -> Option<Id> {
         Some(caller.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
         Vec::new()
     }
 

@@ -1,25 +1,38 @@
 //! Deletes the caller's own account.
 
-use countersign::mail::{Mail, MailEvent};
+use countersign::internal::model::{Mail, MailEvent};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("delete-account", &[Route::guarded::<DeleteAccount>("POST", "/api/auth-client/delete-account")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "delete_account",
+        permission: None,
+        target_type: "user",
+        summary: "Delete your account",
+    },
+    description: "Deletes the caller's account",
+    endpoints: &[guarded::<DeleteAccount>("POST", "/api/auth-client/delete-account", "{}")],
+    needs: Needs {
+        puts: &[ItemKind::Outbox],
+        deletes: &[ItemKind::Account, ItemKind::Credentials, ItemKind::Email],
+        changes_caller: true,
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct DeleteAccount {}
 
 impl Action for DeleteAccount {
-    const DEFINITION: Definition =
-        Definition { name: "delete_account", permission: None, target_type: "user", summary: "Delete your account" };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, caller: &Id) -> Option<Id> {
         Some(caller.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
         Vec::new()
     }
 
@@ -28,8 +41,7 @@ impl Action for DeleteAccount {
         let account = &scene.caller.account;
         let notice = Mail::new(MailEvent::AccountClosed, account).about("Your account was deleted at your request.");
         Ok(Plan::new(json!({"id": account.id, "email": account.email, "deleted": true}))
-            .write(account.deletion()?)
-            .write(countersign::provider::deletion(&scene.context.services, account, scene.now)?)
+            .write(scene.account_deletion(account)?)
             .write([notice.queue(scene.now)?])
             .switched_by(scene.settings.require_reauth_delete_account)
             .audit(json!({"email": account.email, "name": account.name, "role": account.role})))

@@ -1,11 +1,25 @@
 //! Deletes an agency.
 
-use countersign::agency::Agency;
+use countersign::internal::model::Agency;
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("delete-agency", &[Route::guarded::<DeleteAgency>("DELETE", "/api/admin/agencies/{id}")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "delete_agency",
+        permission: Some("agencies:manage"),
+        target_type: "agency",
+        summary: "Delete the agency {target:agency}",
+    },
+    description: "Deletes an agency",
+    endpoints: &[guarded::<DeleteAgency>("DELETE", "/api/admin/agencies/{id}", r#"{"id": "$agency"}"#)],
+    needs: Needs {
+        reads: &[ItemKind::Agency],
+        updates: &[ItemKind::Account],
+        deletes: &[ItemKind::Agency],
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -15,19 +29,14 @@ pub struct DeleteAgency {
 }
 
 impl Action for DeleteAgency {
-    const DEFINITION: Definition = Definition {
-        name: "delete_agency",
-        permission: Some("agencies:manage"),
-        target_type: "agency",
-        summary: "Delete the agency {target:agency}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::agency(&self.id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::agency(&self.id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {

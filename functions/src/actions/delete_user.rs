@@ -1,14 +1,25 @@
 //! Deletes a user. Their address is freed, their sessions end, and their audit trail stays.
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function = Function::new(
-    "delete-user",
-    &[
-        Route::guarded::<DeleteUser>("POST", "/api/admin/delete-user"),
-        Route::guarded::<DeleteUser>("DELETE", "/api/admin/delete-user"),
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "delete_user",
+        permission: Some("users:manage"),
+        target_type: "user",
+        summary: "Delete the user {target:user}",
+    },
+    description: "Deletes a user",
+    endpoints: &[
+        guarded::<DeleteUser>("POST", "/api/admin/delete-user", r#"{"userId": "$user"}"#),
+        guarded::<DeleteUser>("DELETE", "/api/admin/delete-user", r#"{"userId": "$user"}"#),
     ],
-);
+    needs: Needs {
+        puts: &[ItemKind::Outbox],
+        deletes: &[ItemKind::Account, ItemKind::Credentials, ItemKind::Email],
+        ..Needs::GUARD
+    },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -18,26 +29,20 @@ pub struct DeleteUser {
 }
 
 impl Action for DeleteUser {
-    const DEFINITION: Definition = Definition {
-        name: "delete_user",
-        permission: Some("users:manage"),
-        target_type: "user",
-        summary: "Delete the user {target:user}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::account(&self.user_id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::account(&self.user_id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         let user = scene.managed_account(&self.user_id)?;
         Ok(Plan::new(json!({"id": user.id, "email": user.email, "deleted": true}))
-            .write(user.deletion()?)
-            .write(countersign::provider::deletion(&scene.context.services, &user, scene.now)?)
+            .write(scene.account_deletion(&user)?)
             .audit(json!({"email": user.email, "name": user.name, "role": user.role})))
     }
 }

@@ -1,37 +1,44 @@
 //! Changes the Gemini configuration. Fields that are left out keep their value.
 
-use countersign::gemini::{Gemini, GeminiChange};
+use countersign::internal::model::{Gemini, GeminiChange};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("gemini-config", &[Route::guarded::<GeminiConfig>("POST", "/api/admin/gemini-config")])
-        .with_data_key();
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "gemini_config",
+        permission: Some("config:manage"),
+        target_type: "config",
+        summary: "Change the Gemini configuration: {*}",
+    },
+    description: "Changes the Gemini configuration",
+    endpoints: &[guarded::<GeminiConfig>(
+        "POST",
+        "/api/admin/gemini-config",
+        r#"{"model": "gemini-2.5-pro", "apiKey": "sample-gemini-key-7f3a", "temperature": 0.4}"#,
+    )],
+    needs: Needs { reads: &[ItemKind::Gemini], puts: &[ItemKind::Gemini], data_key: true, ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(transparent)]
 pub struct GeminiConfig(GeminiChange);
 
 impl Action for GeminiConfig {
-    const DEFINITION: Definition = Definition {
-        name: "gemini_config",
-        permission: Some("config:manage"),
-        target_type: "config",
-        summary: "Change the Gemini configuration: {*}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         None
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::gemini()]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::gemini()]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        let current: Gemini = scene.snapshot.get_or_default(&Key::gemini())?;
+        let current: Gemini = scene.snapshot.get_or_default(&ItemId::gemini())?;
         let old = current.view();
-        let changed = current.changed(&self.0, &scene.context.services).await?;
+        let changed = current.changed(&self.0, &scene.context.services.data_keys).await?;
         Ok(Plan::new(changed.view()).write([changed.save()?]).audit(json!({"old": old, "new": changed.view()})))
     }
 }

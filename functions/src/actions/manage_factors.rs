@@ -1,30 +1,37 @@
 //! The caller's own passkeys, authenticator app and recovery codes.
 
-use countersign::factors::{self, passkey, recovery, totp};
+use countersign::internal::features::factors::{self, passkey, recovery, totp};
 
-use super::prelude::*;
-use crate::ok;
+use crate::answer::ok;
+use crate::declaration::unguarded;
+use crate::prelude::*;
 
-pub static FUNCTION: Function = Function::new(
-    "manage-factors",
-    &[
-        Route::new("GET", "/api/auth-client/factors", |context| ok(factors::list(context))),
-        Route::guarded::<AddAuthenticator>("POST", "/api/auth-client/factors/totp"),
-        Route::new("POST", "/api/auth-client/factors/totp/confirm", |context| ok(totp::confirm(context))),
-        Route::guarded::<AddPasskey>("POST", "/api/auth-client/factors/passkeys"),
-        Route::new("POST", "/api/auth-client/factors/passkeys/confirm", |context| ok(passkey::confirm(context))),
-        Route::guarded::<RenewRecoveryCodes>("POST", "/api/auth-client/factors/recovery-codes"),
-        Route::guarded::<RemoveFactor>("DELETE", "/api/auth-client/factors/{id}"),
+pub const DECLARATION: Declaration = Declaration {
+    // The four guarded routes are one action. A mailed code cannot tell them apart, so it gets this sentence.
+    definition: Definition {
+        name: "manage_factors",
+        permission: None,
+        target_type: "user",
+        summary: "Add or remove a passkey or an authenticator app, or replace your recovery codes",
+    },
+    description: "Manages the caller's passkeys, authenticator app and recovery codes",
+    endpoints: &[
+        unguarded("GET", "/api/auth-client/factors", |context| ok(factors::list(context))),
+        guarded::<AddAuthenticator>("POST", "/api/auth-client/factors/totp", "{}"),
+        unguarded("POST", "/api/auth-client/factors/totp/confirm", |context| ok(totp::confirm(context))),
+        guarded::<AddPasskey>("POST", "/api/auth-client/factors/passkeys", "{}"),
+        unguarded("POST", "/api/auth-client/factors/passkeys/confirm", |context| ok(passkey::confirm(context))),
+        guarded::<RenewRecoveryCodes>("POST", "/api/auth-client/factors/recovery-codes", "{}"),
+        guarded::<RemoveFactor>("DELETE", "/api/auth-client/factors/{id}", r#"{"id": "$factor"}"#),
     ],
-)
-.with_data_key();
-
-/// The four routes are one action. A mailed code cannot tell them apart, so it gets this sentence.
-pub(super) const DEFINITION: Definition = Definition {
-    name: "manage_factors",
-    permission: None,
-    target_type: "user",
-    summary: "Add or remove a passkey or an authenticator app, or replace your recovery codes",
+    needs: Needs {
+        reads: &[ItemKind::Credentials, ItemKind::Guesses, ItemKind::NewPasskey, ItemKind::NewTotp],
+        puts: &[ItemKind::Credentials, ItemKind::NewPasskey, ItemKind::NewTotp, ItemKind::Outbox],
+        updates: &[ItemKind::Account, ItemKind::Guesses],
+        deletes: &[ItemKind::NewPasskey, ItemKind::NewTotp],
+        data_key: true,
+        ..Needs::GUARD
+    },
 };
 
 macro_rules! factor_action {
@@ -34,14 +41,14 @@ macro_rules! factor_action {
         struct $name { $($field: Id)? }
 
         impl Action for $name {
-            const DEFINITION: Definition = Definition { summary: $summary, ..DEFINITION };
+            const DEFINITION: Definition = Definition { summary: $summary, ..DECLARATION.definition };
 
             fn target(&self, caller: &Id) -> Option<Id> {
                 Some(caller.clone())
             }
 
-            fn reads(&self, caller: &Id) -> Vec<Key> {
-                vec![Key::credentials(caller)]
+            fn reads(&self, caller: &Id) -> Vec<ItemId> {
+                vec![ItemId::credentials(caller)]
             }
 
             async fn plan(&self, $scene: &Scene<'_>) -> Result<Plan> {

@@ -1,5 +1,7 @@
 //! The guarded actions, one to a file. Each file says who may run the action, what the person is
-//! asked to approve, and what changes. `countersign::guard` does the rest.
+//! asked to approve, and what changes. The guard does the rest.
+
+// Written by scripts/generate.sh from the names of the files in this folder.
 
 pub mod change_email;
 pub mod change_password;
@@ -16,33 +18,21 @@ pub mod set_user_status;
 pub mod transfer_agency;
 pub mod update_settings;
 
-use prelude::{Action, Definition};
+use crate::declaration::Declaration;
 
-/// Every guarded action, once.
-pub static BUILT_IN: &[Definition] = &[
-    change_email::ChangeEmail::DEFINITION,
-    change_password::ChangePassword::DEFINITION,
-    change_role::ChangeRole::DEFINITION,
-    create_user::CreateUser::DEFINITION,
-    critical_action::CriticalAction::DEFINITION,
-    delete_account::DeleteAccount::DEFINITION,
-    delete_agency::DeleteAgency::DEFINITION,
-    delete_user::DeleteUser::DEFINITION,
-    gemini_config::GeminiConfig::DEFINITION,
-    manage_factors::DEFINITION,
-    reset_factors::ResetFactors::DEFINITION,
-    set_user_status::SetUserStatus::DEFINITION,
-    transfer_agency::TransferAgency::DEFINITION,
-    update_settings::UpdateSettings::DEFINITION,
+pub const DECLARATIONS: &[Declaration] = &[
+    change_email::DECLARATION,
+    change_password::DECLARATION,
+    change_role::DECLARATION,
+    create_user::DECLARATION,
+    critical_action::DECLARATION,
+    delete_account::DECLARATION,
+    delete_agency::DECLARATION,
+    delete_user::DECLARATION,
+    gemini_config::DECLARATION,
+    manage_factors::DECLARATION,
+    reset_factors::DECLARATION,
+    set_user_status::DECLARATION,
+    transfer_agency::DECLARATION,
+    update_settings::DECLARATION,
 ];
-
-mod prelude {
-    pub use countersign::Result;
-    pub use countersign::account::Account;
-    pub use countersign::guard::{Action, Definition, Plan, Scene};
-    pub use countersign::http::{Function, Route};
-    pub use countersign::input::Id;
-    pub use countersign::store::Key;
-    pub use serde::{Deserialize, Serialize};
-    pub use serde_json::json;
-}

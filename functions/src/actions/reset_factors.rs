@@ -1,11 +1,20 @@
 //! Removes the factors of a user who has lost them.
 
-use countersign::factors;
+use countersign::internal::features::factors;
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("reset-factors", &[Route::guarded::<ResetFactors>("POST", "/api/admin/reset-factors")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "reset_factors",
+        permission: Some("users:manage"),
+        target_type: "user",
+        summary: "Remove the passkeys, authenticator app and recovery codes of {target:user}",
+    },
+    description: "Removes a user's factors",
+    endpoints: &[guarded::<ResetFactors>("POST", "/api/admin/reset-factors", r#"{"userId": "$user"}"#)],
+    needs: Needs { puts: &[ItemKind::Outbox], updates: &[ItemKind::Account, ItemKind::Credentials], ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -15,19 +24,14 @@ pub struct ResetFactors {
 }
 
 impl Action for ResetFactors {
-    const DEFINITION: Definition = Definition {
-        name: "reset_factors",
-        permission: Some("users:manage"),
-        target_type: "user",
-        summary: "Remove the passkeys, authenticator app and recovery codes of {target:user}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::account(&self.user_id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::account(&self.user_id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {

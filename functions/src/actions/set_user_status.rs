@@ -1,11 +1,25 @@
 //! Deactivates a user, or makes them active and lifts their locks.
 
-use countersign::account::Status;
+use countersign::internal::base::tidy;
+use countersign::internal::model::Status;
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("set-user-status", &[Route::guarded::<SetUserStatus>("POST", "/api/admin/user-status")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "set_user_status",
+        permission: Some("users:manage"),
+        target_type: "user",
+        summary: "Set the status of {target:user} to {status}",
+    },
+    description: "Deactivates or reactivates a user",
+    endpoints: &[guarded::<SetUserStatus>(
+        "POST",
+        "/api/admin/user-status",
+        r#"{"userId": "$user", "status": "deactivated"}"#,
+    )],
+    needs: Needs { updates: &[ItemKind::Account], deletes: &[ItemKind::Guesses, ItemKind::SignIns], ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -27,7 +41,7 @@ impl TryFrom<String> for Wanted {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        match countersign::input::tidy(&text).to_lowercase().as_str() {
+        match tidy(&text).to_lowercase().as_str() {
             "active" => Ok(Self::Active),
             "deactivated" => Ok(Self::Deactivated),
             _ => Err("must be active or deactivated"),
@@ -36,19 +50,14 @@ impl TryFrom<String> for Wanted {
 }
 
 impl Action for SetUserStatus {
-    const DEFINITION: Definition = Definition {
-        name: "set_user_status",
-        permission: Some("users:manage"),
-        target_type: "user",
-        summary: "Set the status of {target:user} to {status}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::account(&self.user_id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::account(&self.user_id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
@@ -59,7 +68,7 @@ impl Action for SetUserStatus {
         };
         let writes = user.status_change(status, scene.now)?;
         let old_status = std::mem::replace(&mut user.status, status);
-        Ok(Plan::new(scene.shown(user.view()))
+        Ok(Plan::new(user.view(scene.grants))
             .write(writes)
             // Bringing an admin back is as good as making one.
             .needs_real_proof(user.role.is_admin() && old_status != status && status == Status::Active)

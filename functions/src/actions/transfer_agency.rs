@@ -1,11 +1,24 @@
 //! Gives an agency to another owner, who must be active.
 
-use countersign::agency::Agency;
+use countersign::internal::model::Agency;
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function =
-    Function::new("transfer-agency", &[Route::guarded::<TransferAgency>("PATCH", "/api/admin/agencies/{id}")]);
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "transfer_agency",
+        permission: Some("agencies:manage"),
+        target_type: "agency",
+        summary: "Transfer the agency {target:agency} to {newOwnerId:user}",
+    },
+    description: "Gives an agency to another owner",
+    endpoints: &[guarded::<TransferAgency>(
+        "PATCH",
+        "/api/admin/agencies/{id}",
+        r#"{"id": "$agency", "newOwnerId": "$user"}"#,
+    )],
+    needs: Needs { reads: &[ItemKind::Agency], updates: &[ItemKind::Account, ItemKind::Agency], ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -16,26 +29,21 @@ pub struct TransferAgency {
 }
 
 impl Action for TransferAgency {
-    const DEFINITION: Definition = Definition {
-        name: "transfer_agency",
-        permission: Some("agencies:manage"),
-        target_type: "agency",
-        summary: "Transfer the agency {target:agency} to {newOwnerId:user}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.id.clone())
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::agency(&self.id), Key::account(&self.new_owner_id)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::agency(&self.id), ItemId::account(&self.new_owner_id)]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         let mut agency = Agency::find(&scene.snapshot, &self.id)?;
         let writes = agency.transfer(&Account::find(&scene.snapshot, &self.new_owner_id)?)?;
         let old_owner_id = std::mem::replace(&mut agency.owner_id, self.new_owner_id.clone());
-        Ok(Plan::new(scene.shown(agency.view()))
+        Ok(Plan::new(agency.view(scene.grants))
             .write(writes)
             .audit(json!({"name": agency.name, "oldOwnerId": old_owner_id, "newOwnerId": self.new_owner_id})))
     }

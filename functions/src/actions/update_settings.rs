@@ -1,40 +1,41 @@
 //! Changes the settings, or a mail's switch and template.
 
-use countersign::mail::{EventChange, EventSetup};
-use countersign::settings::SettingsChange;
+use countersign::internal::model::{EventChange, EventSetup, SettingsChange};
 
-use super::prelude::*;
+use crate::prelude::*;
 
-pub static FUNCTION: Function = Function::new(
-    "update-settings",
-    &[
-        Route::guarded::<UpdateSettings>("POST", "/api/stmp/settings"),
-        Route::guarded::<UpdateEvent>("POST", "/api/stmp/events"),
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "update_settings",
+        permission: Some("settings:manage"),
+        target_type: "settings",
+        summary: "Change the settings: {*}",
+    },
+    description: "Changes the settings and the mail templates",
+    endpoints: &[
+        guarded::<UpdateSettings>("POST", "/api/stmp/settings", r#"{"otpTtlSeconds": 600}"#),
+        guarded::<UpdateEvent>("POST", "/api/stmp/events", r#"{"eventKey": "reauthentication", "active": false}"#),
     ],
-);
+    needs: Needs { reads: &[ItemKind::Template], puts: &[ItemKind::Settings, ItemKind::Template], ..Needs::GUARD },
+};
 
 #[derive(Deserialize, Serialize)]
 #[serde(transparent)]
 pub struct UpdateSettings(SettingsChange);
 
 impl Action for UpdateSettings {
-    const DEFINITION: Definition = Definition {
-        name: "update_settings",
-        permission: Some("settings:manage"),
-        target_type: "settings",
-        summary: "Change the settings: {*}",
-    };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         None
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
         Vec::new()
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        let changed = self.0.applied_to(&scene.settings, scene.policy, super::BUILT_IN)?;
+        let changed = self.0.applied_to(&scene.settings, scene.policy, scene.context.built_in)?;
         Ok(Plan::new(changed.view())
             .write([changed.save()?])
             .needs_real_proof(true)
@@ -47,14 +48,14 @@ impl Action for UpdateSettings {
 struct UpdateEvent(EventChange);
 
 impl Action for UpdateEvent {
-    const DEFINITION: Definition = Definition { summary: "Change the {eventKey} mail", ..UpdateSettings::DEFINITION };
+    const DEFINITION: Definition = Definition { summary: "Change the {eventKey} mail", ..DECLARATION.definition };
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         None
     }
 
-    fn reads(&self, _caller: &Id) -> Vec<Key> {
-        vec![Key::template(self.0.event_key)]
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        vec![self.0.event_key.template_item()]
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {

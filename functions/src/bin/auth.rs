@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, auth};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::auth::FUNCTION.main()
+    auth::FUNCTION.main(&BUILT_IN)
 }

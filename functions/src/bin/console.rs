@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, console};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::console::FUNCTION.main()
+    console::FUNCTION.main(&BUILT_IN)
 }

@@ -1,3 +1,8 @@
+// Written by scripts/generate.sh from functions/src/actions.
+
+use countersign_functions::BUILT_IN;
+use countersign_functions::actions::delete_account::DECLARATION;
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::actions::delete_account::FUNCTION.main()
+    DECLARATION.function().main(&BUILT_IN)
 }

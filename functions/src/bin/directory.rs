@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, directory};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::directory::FUNCTION.main()
+    directory::FUNCTION.main(&BUILT_IN)
 }

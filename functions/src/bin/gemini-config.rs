@@ -1,3 +1,8 @@
+// Written by scripts/generate.sh from functions/src/actions.
+
+use countersign_functions::BUILT_IN;
+use countersign_functions::actions::gemini_config::DECLARATION;
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::actions::gemini_config::FUNCTION.main()
+    DECLARATION.function().main(&BUILT_IN)
 }

@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, reauth_consume};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::reauth_consume::FUNCTION.main()
+    reauth_consume::FUNCTION.main(&BUILT_IN)
 }

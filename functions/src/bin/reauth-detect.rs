@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, reauth_detect};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::reauth_detect::FUNCTION.main()
+    reauth_detect::FUNCTION.main(&BUILT_IN)
 }

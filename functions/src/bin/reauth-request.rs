@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, reauth_request};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::reauth_request::FUNCTION.main()
+    reauth_request::FUNCTION.main(&BUILT_IN)
 }

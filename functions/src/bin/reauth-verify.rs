@@ -1,3 +1,5 @@
+use countersign_functions::{BUILT_IN, reauth_verify};
+
 fn main() -> std::process::ExitCode {
-    countersign_functions::reauth_verify::FUNCTION.main()
+    reauth_verify::FUNCTION.main(&BUILT_IN)
 }

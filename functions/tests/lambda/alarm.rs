@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use countersign::config::Env;
+use countersign::internal::base::Env;
 use serde_json::{Value, json};
 
 use crate::harness::{Harness, items, printed, template};

@@ -1,6 +1,6 @@
 //! Bad configuration stops a binary at start. The message names the variable and quotes no secret.
 
-use countersign::config::Env;
+use countersign::internal::base::Env;
 use countersign_tests::lambda::Lambda;
 
 use crate::harness::{Harness, all_functions, binary, sample};

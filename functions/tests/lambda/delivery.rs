@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use countersign::config::Env;
+use countersign::internal::base::Env;
+use countersign::internal::base::input::Id;
 use countersign_cli::client::Client;
 use countersign_tests::lambda::Lambda;
 use countersign_tests::outside;
@@ -14,7 +15,7 @@ const NAME: &str = "<i>Zoë</i>\nBcc: x@example.com";
 
 /// Queues a mail to someone new, and gives their address and the stream's event for it.
 async fn queued(harness: &Harness) -> (String, Value) {
-    let email = format!("{}@example.com", countersign::input::Id::random("to"));
+    let email = format!("{}@example.com", Id::random("to"));
     let account = harness.client.post("/dev/accounts", json!({"email": email, "name": NAME, "role": "admin"})).await;
     harness.client.post("/auth/forgot-password", json!({"email": email})).await.unwrap();
     let admin = harness.client.signed_in(&account.unwrap().field("accessToken").unwrap());
@@ -34,7 +35,7 @@ async fn store_secret(moto: &str, text: &str) -> String {
     let client = (Client::new(moto).unwrap().with("x-amz-target", "secretsmanager.CreateSecret"))
         .with("authorization", &signature("secretsmanager"))
         .with("content-type", "application/x-amz-json-1.1");
-    let secret = json!({"Name": countersign::input::Id::random("secret"), "SecretString": text});
+    let secret = json!({"Name": Id::random("secret"), "SecretString": text});
     client.post("/", secret).await.unwrap().field("ARN").unwrap()
 }
 

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use countersign::aws::Aws;
-use countersign::metrics::Metric;
-use countersign::services::Services;
+use countersign::internal::effects::Services;
+use countersign::internal::platform::{Aws, Metric};
 use countersign_functions::FUNCTIONS;
 use serde_json::Value;
 

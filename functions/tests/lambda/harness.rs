@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use countersign::config::Env;
+use countersign::internal::base::Env;
 use countersign_cli::client::Client;
 use countersign_cli::local::{Database, Options, Stack};
 use countersign_cli::sample_event;

@@ -1,7 +1,9 @@
 //! Every binary answers its file in `events/`.
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
+use countersign_functions::actions::DECLARATIONS;
 use countersign_tests::lambda::Lambda;
 use serde_json::{Value, json};
 
@@ -11,7 +13,7 @@ use crate::harness::{Harness, all_functions, assert_refused, binary, body, http_
 type Expectation = fn(event: &Value, answer: &Value) -> bool;
 
 #[rustfmt::skip]
-const EXPECTATIONS: &[(&str, Expectation)] = &[
+const PARTICULAR: &[(&str, Expectation)] = &[
     ("auth", |event, answer| ok(answer, "/admin/email") == body(event)["email"] && ok(answer, "/accessToken").is_string()),
     ("change-email", |event, answer| ok(answer, "/newEmail") == body(event)["newEmail"]),
     ("change-password", |_, answer| ok(answer, "/passwordChanged") == true),
@@ -35,6 +37,13 @@ const EXPECTATIONS: &[(&str, Expectation)] = &[
     ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
     ("update-settings", |_, answer| ok(answer, "/otpTtlSeconds") == 600),
 ];
+
+/// An action of which nothing particular is expected must succeed.
+static EXPECTATIONS: LazyLock<Vec<(&str, Expectation)>> = LazyLock::new(|| {
+    let succeeds: Expectation = |_, answer| matches!(answer["statusCode"].as_u64(), Some(200 | 201));
+    let actions = DECLARATIONS.iter().map(|action| (action.function().name, succeeds));
+    PARTICULAR.iter().copied().chain(actions).collect()
+});
 
 /// A part of the body of an answer that must be a 200.
 fn ok(answer: &Value, pointer: &str) -> Value {
@@ -111,5 +120,21 @@ async fn no_secret_is_printed_at_the_most_talkative_level() {
                 assert!(!log.contains(secret.trim_start_matches("Bearer ")), "{function} printed {name}: {log}");
             }
         }
+    }
+}
+
+#[tokio::test]
+async fn a_new_password_is_hashed_only_once_the_current_one_is_right() {
+    let harness = Harness::start().await;
+    let (mut env, mut event) = (harness.stack.env.clone(), harness.live_event("change-password").await);
+    env.set("LOG_LEVEL", "debug");
+    let right = body(&event);
+    for (current, status) in
+        [(json!("not the password"), 401), (Value::Null, 400), (right["currentPassword"].clone(), 200)]
+    {
+        event["body"] = json!({"currentPassword": current, "newPassword": right["newPassword"]}).to_string().into();
+        let mut lambda = Lambda::start(&binary("change-password"), &env).await.unwrap();
+        assert_eq!(lambda.invoke(&event).await.unwrap()["statusCode"], status);
+        assert_eq!(printed(lambda).await.contains("hashing a new password"), status == 200, "{current}");
     }
 }

@@ -5,11 +5,10 @@ use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::Deserialize;
 use serde_json::json;
 
-use crate::account::Account;
-use crate::error::{Code, Error, Result};
+use crate::base::input::Id;
+use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
-use crate::input::Id;
-use crate::secret::Secret;
+use crate::model::Account;
 
 const ISSUER: &str = "countersign";
 

@@ -2,10 +2,10 @@
 
 use cookie::Cookie;
 
-use super::Tokens;
-use crate::config::Config;
+use super::session::Tokens;
+use crate::base::Secret;
+use crate::effects::Config;
 use crate::http::{Context, Response};
-use crate::secret::Secret;
 
 pub(super) const ACCESS: &str = "countersign_access";
 pub(super) const REFRESH: &str = "countersign_refresh";
@@ -58,5 +58,4 @@ fn prefixed(config: &Config, name: &str) -> String {
 }
 
 #[cfg(test)]
-#[path = "cookies/properties.rs"]
 mod properties;

@@ -4,12 +4,10 @@ use std::net::IpAddr;
 
 use futures_util::future::try_join;
 
-use crate::clock::{DAY, MINUTE, Timestamp};
-use crate::error::{Code, Error, Result, in_minutes};
+use crate::base::input::Email;
+use crate::base::{Code, DAY, Error, MINUTE, Result, Timestamp, in_minutes};
 use crate::http::Context;
-use crate::input::Email;
-use crate::limit::{Limit, Reservation, Tally};
-use crate::store::{Key, Snapshot, Write};
+use crate::store::{ItemId, Limit, Reservation, Snapshot, Tally, Write};
 
 const FAILURES_TO_LOCK: usize = 5;
 const FAILURES_TO_LOCK_FOR_GOOD: usize = 10;
@@ -19,7 +17,7 @@ const MEMORY: i64 = 365 * DAY;
 
 pub(super) struct Lockout<'a> {
     context: &'a Context,
-    address: Key,
+    address: ItemId,
     client: Limit,
 }
 
@@ -30,13 +28,13 @@ pub(super) enum Lock {
 
 impl<'a> Lockout<'a> {
     pub fn new(context: &'a Context, email: &Email) -> Self {
-        let key = Key::client_sign_ins(&network(context.ip));
-        let client = Limit { key, max: context.services.config.sign_in_failures_per_ip, window: 15 * MINUTE };
-        Self { context, address: Key::sign_ins(email), client }
+        let counter = ItemId::client_sign_ins(&network(context.ip));
+        let client = Limit { counter, max: context.services.config.sign_in_failures_per_ip, window: 15 * MINUTE };
+        Self { context, address: ItemId::sign_ins(email), client }
     }
 
-    pub fn keys(&self) -> [Key; 2] {
-        [self.address.clone(), self.client.key.clone()]
+    pub fn counters(&self) -> [ItemId; 2] {
+        [self.address.clone(), self.client.counter.clone()]
     }
 
     /// Counts this attempt in both limits before the password is checked.
@@ -47,7 +45,7 @@ impl<'a> Lockout<'a> {
         tally.attempts.remove(attempt);
         let max = self.allowance(&tally)?;
         if let Reservation::Refused(full) =
-            self.client.reserve(&services.store, snapshot.get_or_default(&self.client.key)?, attempt).await?
+            self.client.reserve(&services.store, snapshot.get_or_default(&self.client.counter)?, attempt).await?
         {
             if self.client.is_burst(&full, *now) {
                 return Err(burst());
@@ -103,7 +101,7 @@ impl<'a> Lockout<'a> {
     }
 
     fn limit(&self, max: usize) -> Limit {
-        Limit { key: self.address.clone(), max, window: MEMORY }
+        Limit { counter: self.address.clone(), max, window: MEMORY }
     }
 }
 

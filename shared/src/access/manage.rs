@@ -2,16 +2,18 @@
 
 use serde_json::{Value, json};
 
+use super::request::{authenticate, authenticate_reader, presented_token, vouched};
 use super::roster::Roster;
-use super::{Session, access_token, cookies, outside};
-use crate::audit::Event;
-use crate::error::{Error, Result};
+use super::session::Session;
+use super::{access_token, cookies, outside};
+use crate::base::{Error, Result};
 use crate::http::{Context, Response};
-use crate::store::{CommitError, Condition, Key, Page, Transaction, Write};
+use crate::model::Event;
+use crate::store::{CommitError, Condition, ItemId, Page, Transaction, Write};
 
 /// Newest first. There are at most five, so one page holds them all.
-pub async fn list(context: &Context) -> Result<Page<Value>> {
-    let (caller, snapshot) = context.authenticate_reader(|id| vec![Key::roster(id)]).await?;
+pub async fn sessions(context: &Context) -> Result<Page<Value>> {
+    let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::roster(id)]).await?;
     let sessions = Roster::of(&snapshot, &caller.account.id)?.live_sessions(context, &caller.account).await?;
     let items = sessions.iter().rev().map(|session| view(session, session.id == caller.session.id)).collect();
     Ok(Page { items, next_cursor: None })
@@ -19,25 +21,25 @@ pub async fn list(context: &Context) -> Result<Page<Value>> {
 
 pub async fn revoke(context: &Context) -> Result<Response> {
     let id = context.path_id();
-    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::session).collect()).await?;
+    let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::session).collect()).await?;
     let id = id?;
-    let session = (snapshot.get::<Session>(&Key::session(&id))?)
+    let session = (snapshot.get::<Session>(&ItemId::session(&id))?)
         .filter(|session| session.is_live(&caller.account, context.now))
         .ok_or_else(|| Error::not_found("session of yours", &id))?;
     let mut transaction = Transaction::of(caller.standing(context.now));
-    transaction.add(Write::delete(session.key()).only_if(Condition::EXISTS));
+    transaction.add(Write::delete(session.item_id()).only_if(Condition::EXISTS));
     context.services.commit(transaction, session.revocation(context, "revoked_by_owner")).await?;
     Ok(if id == caller.session.id { cookies::cleared(context) } else { Response::no_content() })
 }
 
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
-    let token = context.presented_token()?;
-    let (account, session, write) = if let Some(vouched) = context.vouched(&token).await? {
+    let token = presented_token(context)?;
+    let (account, session, write) = if let Some(vouched) = vouched(context, &token).await? {
         outside::ending(context, &vouched).await?
     } else {
         let claims = access_token::read(context, &token).await?;
-        let write = Write::delete(Key::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
+        let write = Write::delete(ItemId::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
         (claims.sub, claims.sid, write)
     };
     let record = context.audit(Event::Logout).by(&account).on_user(&account);
@@ -48,7 +50,7 @@ pub async fn logout(context: &Context) -> Result<Response> {
 }
 
 pub async fn logout_all(context: &Context) -> Result<Response> {
-    let (caller, _) = context.authenticate(|_| Vec::new()).await?;
+    let (caller, _) = authenticate(context, |_| Vec::new()).await?;
     let account = &caller.account;
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(account.signing_out(context.now));

@@ -4,29 +4,20 @@
 //! present the same token get the same successor, and the table holds neither.
 
 use hmac::{Hmac, KeyInit, Mac};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use sha2::Sha256;
 
 use super::caller::ended;
+use super::cookies;
+use super::session::{MAX_AGE, RefreshRecord, Rotation, Session, Tokens, Transport, refresh_life};
 use super::sign_in::require_active;
-use super::{MAX_AGE, RefreshRecord, Session, Tokens, Transport, cookies, refresh_life};
-use crate::account::Account;
-use crate::clock::Timestamp;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result, Secret};
 use crate::http::Context;
-use crate::secret::{Digest, Secret};
-use crate::store::{Condition, Key, Transaction, Write};
+use crate::model::Account;
+use crate::store::{Condition, ItemId, Transaction, Write};
 
 /// How long the token that was just replaced is still honoured.
 const GRACE: i64 = 30;
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct Rotation {
-    replaced: Digest,
-    salt: String,
-    at: Timestamp,
-}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -37,11 +28,11 @@ struct Body {
 pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> {
     let presented = presented(context, transport)?;
     let (store, digest) = (&context.services.store, presented.digest());
-    let record: RefreshRecord = store.get(Key::refresh_token(&digest)).await?.ok_or_else(ended)?;
-    let keys = [Key::account(&record.account_id), Key::session(&record.session_id)];
-    let snapshot = store.read(keys.clone()).await?;
+    let record: RefreshRecord = store.get(ItemId::refresh_token(&digest)).await?.ok_or_else(ended)?;
+    let items = [ItemId::account(&record.account_id), ItemId::session(&record.session_id)];
+    let snapshot = store.read(items.clone()).await?;
     let (account, session): (Account, Session) =
-        snapshot.get(&keys[0])?.zip(snapshot.get(&keys[1])?).ok_or_else(ended)?;
+        snapshot.get(&items[0])?.zip(snapshot.get(&items[1])?).ok_or_else(ended)?;
     require_active(&account)?;
     if !session.is_live(&account, context.now) {
         return Err(ended());
@@ -56,7 +47,7 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
         // Two parties hold this session's tokens, and there is no telling which is its owner.
         _ => {
             let record = session.revocation(context, "refresh_token_reused");
-            context.services.commit(Transaction::of([Write::delete(session.key())]), record).await?;
+            context.services.commit(Transaction::of([Write::delete(session.item_id())]), record).await?;
             Err(ended())
         }
     }

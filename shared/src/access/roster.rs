@@ -3,18 +3,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Session;
-use crate::account::Account;
-use crate::error::Result;
+use super::session::Session;
+use crate::base::Result;
+use crate::base::input::Id;
 use crate::http::Context;
-use crate::input::Id;
-use crate::store::{Condition, Key, Snapshot, Write};
+use crate::model::Account;
+use crate::store::{Condition, ItemId, Snapshot, Write};
 
 const MAX_SESSIONS: usize = 5;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Roster {
+pub(crate) struct Roster {
     /// Oldest first. Some may have ended.
     session_ids: Vec<Id>,
     version: u64,
@@ -22,13 +22,13 @@ pub(super) struct Roster {
 
 impl Roster {
     pub fn of(snapshot: &Snapshot, account: &Id) -> Result<Self> {
-        snapshot.get_or_default(&Key::roster(account))
+        snapshot.get_or_default(&ItemId::roster(account))
     }
 
     pub async fn live_sessions(&self, context: &Context, account: &Account) -> Result<Vec<Session>> {
-        let snapshot = context.services.store.read(self.session_ids.iter().map(Key::session)).await?;
+        let snapshot = context.services.store.read(self.session_ids.iter().map(ItemId::session)).await?;
         let sessions: Result<Vec<Option<Session>>> =
-            self.session_ids.iter().map(|id| snapshot.get(&Key::session(id))).collect();
+            self.session_ids.iter().map(|id| snapshot.get(&ItemId::session(id))).collect();
         Ok(sessions?.into_iter().flatten().filter(|session| session.is_live(account, context.now)).collect())
     }
 
@@ -44,8 +44,8 @@ impl Roster {
         let mut session_ids = evicted.split_off(evicted.len().saturating_sub(MAX_SESSIONS - 1));
         session_ids.push(session.id.clone());
         let dropped = self.session_ids.iter().filter(|id| !session_ids.contains(id));
-        let mut writes: Vec<_> = dropped.map(|id| Write::delete(Key::session(id))).collect();
-        let roster = Write::put(Key::roster(&account.id), &Self { session_ids, version: self.version + 1 })?;
+        let mut writes: Vec<_> = dropped.map(|id| Write::delete(ItemId::session(id))).collect();
+        let roster = Write::put(ItemId::roster(&account.id), &Self { session_ids, version: self.version + 1 })?;
         writes.push(roster.only_if(Condition::version(self.version)).cleared_after(session.cleared_at()));
         Ok((writes, evicted))
     }

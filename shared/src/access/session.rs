@@ -1,47 +1,18 @@
-//! Sessions: starting, refreshing and ending one, and finding the caller behind a request.
-
-#[path = "access_token.rs"]
-mod access_token;
-#[path = "caller.rs"]
-mod caller;
-#[path = "cookies.rs"]
-mod cookies;
-#[path = "lockout.rs"]
-mod lockout;
-#[path = "manage.rs"]
-mod manage;
-#[path = "outside.rs"]
-mod outside;
-#[path = "refresh.rs"]
-mod refresh;
-#[path = "roster.rs"]
-mod roster;
-#[path = "sign_in.rs"]
-mod sign_in;
+//! A session's item, and the writes that keep or end it.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-pub use caller::Caller;
-pub(crate) use caller::lacks;
-pub use manage::{list, logout, logout_all, revoke};
-pub(crate) use outside::Marks;
-pub use refresh::refresh;
-pub use sign_in::{SignIn, sign_in, start_without_password};
-
-use crate::account::Account;
-use crate::audit::{AuditRecord, Event};
-use crate::clock::{DAY, MINUTE, Timestamp};
-use crate::error::Result;
+use super::access_token;
+use crate::base::input::Id;
+use crate::base::{DAY, Digest, MINUTE, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::input::Id;
-use crate::limit::Attempt;
-use crate::secret::{Digest, Secret};
-use crate::store::{Condition, Key, Write};
+use crate::model::{Account, AuditRecord, Event};
+use crate::store::{Attempt, Condition, ItemId, Write};
 
-const MAX_AGE: i64 = 30 * DAY;
+pub(super) const MAX_AGE: i64 = 30 * DAY;
 const IDLE_LIMIT: i64 = 30 * MINUTE;
 pub(crate) const MAX_REAUTH_FAILURES: usize = 10;
 
@@ -58,29 +29,45 @@ pub enum Transport {
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Session {
     pub id: Id,
-    account_id: Id,
+    pub(super) account_id: Id,
     /// The account's `session_epoch` at sign-in.
-    epoch: u64,
-    transport: Transport,
-    remember: bool,
-    created_at: Timestamp,
-    last_active_at: Timestamp,
+    pub(super) epoch: u64,
+    pub(super) transport: Transport,
+    pub(super) remember: bool,
+    pub(super) created_at: Timestamp,
+    pub(super) last_active_at: Timestamp,
     /// When the current refresh token runs out.
-    expires_at: Timestamp,
-    refresh_digest: Digest,
-    rotation: Option<refresh::Rotation>,
-    ip: Option<String>,
-    user_agent: Option<String>,
+    pub(super) expires_at: Timestamp,
+    pub(super) refresh_digest: Digest,
+    pub(super) rotation: Option<Rotation>,
+    pub(super) ip: Option<String>,
+    pub(super) user_agent: Option<String>,
     #[serde(default, skip_serializing)]
     pub reauth_failures: BTreeSet<Attempt>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Rotation {
+    pub replaced: Digest,
+    pub salt: String,
+    pub at: Timestamp,
+}
+
+/// The part of a session's item that every kind of session has.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(crate) struct Marks {
+    pub reauth_failures: BTreeSet<Attempt>,
+    pub(super) ended: bool,
 }
 
 /// Leads from a refresh token to its session. It outlives its replacement, so that reuse is noticed.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct RefreshRecord {
-    session_id: Id,
-    account_id: Id,
+pub(super) struct RefreshRecord {
+    pub(super) session_id: Id,
+    pub(super) account_id: Id,
 }
 
 /// What a sign-in or a refresh hands to the client.
@@ -89,11 +76,17 @@ pub struct Tokens {
     pub access_token: Secret,
     pub refresh_token: Secret,
     /// For how many seconds a browser should keep its cookies. `None` is until it closes.
-    keep_for: Option<i64>,
+    pub(super) keep_for: Option<i64>,
 }
 
 impl Session {
-    fn new(context: &Context, account: &Account, transport: Transport, remember: bool, refresh_token: &Secret) -> Self {
+    pub(super) fn new(
+        context: &Context,
+        account: &Account,
+        transport: Transport,
+        remember: bool,
+        refresh_token: &Secret,
+    ) -> Self {
         Self {
             id: Id::random("ses"),
             account_id: account.id.clone(),
@@ -111,7 +104,7 @@ impl Session {
         }
     }
 
-    fn is_live(&self, account: &Account, now: Timestamp) -> bool {
+    pub(super) fn is_live(&self, account: &Account, now: Timestamp) -> bool {
         self.account_id == account.id
             && self.epoch == account.session_epoch
             && self.reauth_failures.len() < MAX_REAUTH_FAILURES
@@ -124,7 +117,7 @@ impl Session {
     }
 
     /// Notes activity, and holds only if nothing has ended the session since it was read.
-    fn still_live(&self, now: Timestamp) -> Write {
+    pub(super) fn still_live(&self, now: Timestamp) -> Write {
         let write = self.marking(now).only_if(Condition::Absent("ended"));
         write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
     }
@@ -132,16 +125,16 @@ impl Session {
     /// A write on the session's item that does not bring back one of ours that has ended.
     fn marking(&self, now: Timestamp) -> Write {
         match self.transport {
-            Transport::Provider => outside::marking(&self.id, now),
+            Transport::Provider => provider_marking(&self.id, now),
             Transport::Cookie | Transport::Bearer => {
-                Write::on(self.key()).only_if(Condition::equals("epoch", self.epoch))
+                Write::on(self.item_id()).only_if(Condition::equals("epoch", self.epoch))
             }
         }
     }
 
     /// Carries this session over a change that ends the account's others.
     pub fn surviving(&self) -> Write {
-        Write::on(self.key()).set("epoch", self.epoch + 1)
+        Write::on(self.item_id()).set("epoch", self.epoch + 1)
     }
 
     pub fn count_failure(&self, attempt: &Attempt) -> Write {
@@ -153,33 +146,38 @@ impl Session {
         record.details(json!({"sessionId": self.id, "reason": reason}))
     }
 
-    fn creation(&self) -> Result<[Write; 2]> {
+    pub(super) fn creation(&self) -> Result<[Write; 2]> {
         Ok([
-            Write::put_fresh(self.key(), self)?.cleared_after(self.cleared_at()),
+            Write::put_fresh(self.item_id(), self)?.cleared_after(self.cleared_at()),
             self.refresh_record(&self.refresh_digest)?,
         ])
     }
 
-    fn refresh_record(&self, digest: &Digest) -> Result<Write> {
+    pub(super) fn refresh_record(&self, digest: &Digest) -> Result<Write> {
         let record = RefreshRecord { session_id: self.id.clone(), account_id: self.account_id.clone() };
-        Ok(Write::put(Key::refresh_token(digest), &record)?.cleared_after(self.cleared_at()))
+        Ok(Write::put(ItemId::refresh_token(digest), &record)?.cleared_after(self.cleared_at()))
     }
 
-    async fn tokens(&self, context: &Context, account: Account, refresh_token: Secret) -> Result<Tokens> {
+    pub(super) async fn tokens(&self, context: &Context, account: Account, refresh_token: Secret) -> Result<Tokens> {
         let access_token = access_token::issue(context, &account, &self.id).await?;
         let keep_for = self.remember.then(|| self.expires_at.seconds() - context.now.seconds());
         Ok(Tokens { account, access_token, refresh_token, keep_for })
     }
 
-    fn cleared_at(&self) -> Timestamp {
+    pub(super) fn cleared_at(&self) -> Timestamp {
         self.created_at.plus(MAX_AGE + DAY)
     }
 
-    fn key(&self) -> Key {
-        Key::session(&self.id)
+    pub(super) fn item_id(&self) -> ItemId {
+        ItemId::session(&self.id)
     }
 }
 
-fn refresh_life(remember: bool) -> i64 {
+pub(super) fn refresh_life(remember: bool) -> i64 {
     if remember { MAX_AGE } else { 7 * DAY }
+}
+
+/// A provider's session has no item until something is noted on it.
+pub(super) fn provider_marking(session: &Id, now: Timestamp) -> Write {
+    Write::on(ItemId::provider_session(session)).cleared_after(now.plus(365 * DAY))
 }

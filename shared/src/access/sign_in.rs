@@ -6,18 +6,14 @@ use serde_json::json;
 
 use super::lockout::{Lock, Lockout};
 use super::roster::Roster;
-use super::{Session, Tokens, Transport};
-use crate::account::{Account, EmailClaim, Status};
-use crate::audit::{AuditRecord, Event, Trail};
-use crate::credentials::Credentials;
-use crate::error::{Code, Error, Result};
+use super::session::{Session, Tokens, Transport};
+use crate::base::input::{Email, Id, Password};
+use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
-use crate::input::{Email, Id, Password};
-use crate::limit::Tally;
-use crate::mail::{Mail, MailEvent};
-use crate::password::PasswordHash;
-use crate::secret::Secret;
-use crate::store::{Key, Transaction};
+use crate::model::{
+    Account, AuditRecord, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Status, Trail,
+};
+use crate::store::{ItemId, Tally, Transaction};
 
 #[derive(Deserialize)]
 pub struct SignIn {
@@ -34,12 +30,12 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
     }
     let store = &context.services.store;
     let lockout = Lockout::new(context, &input.email);
-    let counters = store.read(lockout.keys().into_iter().chain([Key::email(&input.email)])).await?;
+    let counters = store.read(lockout.counters().into_iter().chain([ItemId::email(&input.email)])).await?;
     let id = counters
-        .get::<EmailClaim>(&Key::email(&input.email))?
+        .get::<EmailClaim>(&ItemId::email(&input.email))?
         .map_or_else(|| Id::random("usr"), |claim| claim.account_id);
-    let snapshot = store.read([Key::account(&id), Key::credentials(&id), Key::roster(&id)]).await?;
-    let account = snapshot.get::<Account>(&Key::account(&id))?.filter(|account| account.email == input.email);
+    let snapshot = store.read([ItemId::account(&id), ItemId::credentials(&id), ItemId::roster(&id)]).await?;
+    let account = snapshot.get::<Account>(&ItemId::account(&id))?.filter(|account| account.email == input.email);
     let credentials = Credentials::of(&snapshot, &id)?;
 
     if let Err(error) = lockout.reserve(&counters).await {
@@ -66,7 +62,7 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
         None => credentials.unchanged(&id),
     });
     let remember = input.remember_me.unwrap_or(false);
-    let started = start(context, account, &Roster::of(&snapshot, &id)?, transport, remember, transaction).await;
+    let started = start_session(context, account, &Roster::of(&snapshot, &id)?, transport, remember, transaction).await;
     if started.is_err() {
         // The password was right, so our own trouble must not count against its owner.
         for write in lockout.give_back() {
@@ -76,13 +72,7 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
     started
 }
 
-/// For the local server's throw-away accounts. No Lambda function routes to this.
-pub async fn start_without_password(context: &Context, account: Account, transport: Transport) -> Result<Tokens> {
-    let roster = context.services.store.get(Key::roster(&account.id)).await?.unwrap_or_default();
-    start(context, account, &roster, transport, false, Transaction::default()).await
-}
-
-async fn start(
+pub(crate) async fn start_session(
     context: &Context,
     account: Account,
     roster: &Roster,

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest as _, Sha256};
 use subtle::ConstantTimeEq;
 
-use crate::error::{Error, Result};
+use super::error::{Error, Result};
+use super::text::tidy;
 
 /// Text that must reach no log, audit record or error. It serialises as `true`, which is how an
 /// intent shows that a secret is part of it.
@@ -29,7 +30,7 @@ impl Secret {
 
     /// A hexadecimal token in its one form, however it was copied.
     pub(crate) fn pasted_hex(&self) -> Self {
-        Self(crate::input::tidy(&self.0).to_ascii_lowercase())
+        Self(tidy(&self.0).to_ascii_lowercase())
     }
 
     pub(crate) fn digest(&self) -> Digest {

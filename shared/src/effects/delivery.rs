@@ -7,19 +7,18 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
-use super::{Entry, Job, State};
-use crate::error::Result;
-use crate::input::Id;
-use crate::mail::Post;
-use crate::metrics::Metric;
-use crate::services::Services;
-use crate::store::{Condition, Key, Write};
+use super::services::Services;
+use crate::base::Result;
+use crate::base::input::Id;
+use crate::model::{Entry, Job, Mail, State};
+use crate::platform::{Letter, Metric, Post, Undelivered};
+use crate::provider::clerk;
+use crate::store::{Condition, ItemId, Write};
 
 /// Fewer than the stream's own retries, so that the last failure is written down.
 const MAX_ATTEMPTS: u64 = 8;
 /// No entry is begun after this, so that the function is not stopped between doing and marking.
 const LAST_START: Duration = Duration::from_secs(30);
-const MAX_ERROR_CHARACTERS: usize = 500;
 
 /// A DynamoDB stream event.
 #[derive(Deserialize)]
@@ -28,27 +27,12 @@ pub struct Batch {
     records: Vec<Value>,
 }
 
-pub struct Undelivered {
-    cause: String,
-    is_final: bool,
-}
-
-impl Undelivered {
-    pub fn for_now(cause: impl std::fmt::Display) -> Self {
-        Self { cause: cause.to_string().chars().take(MAX_ERROR_CHARACTERS).collect(), is_final: false }
-    }
-
-    pub fn for_good(cause: impl std::fmt::Display) -> Self {
-        Self { is_final: true, ..Self::for_now(cause) }
-    }
-}
-
 /// Stops at the first entry that needs another try, because Lambda sends everything from there again.
 pub async fn deliver(services: &Services, post: &impl Post, batch: Batch) -> Value {
     let started = Instant::now();
     for record in batch.records.iter().filter(|record| record["eventName"] == "INSERT") {
         let change = &record["dynamodb"];
-        let Some(id) = change["Keys"]["pk"]["S"].as_str().and_then(Key::outbox_id) else { continue };
+        let Some(id) = change["Keys"]["pk"]["S"].as_str().and_then(ItemId::outbox_id) else { continue };
         let is_settled = started.elapsed() < LAST_START
             && settle(services, post, &id).await.unwrap_or_else(|error| {
                 services.report_fault(&format!("the outbox entry {id} could not be read or marked"), &error);
@@ -63,10 +47,11 @@ pub async fn deliver(services: &Services, post: &impl Post, batch: Batch) -> Val
 
 /// Whether the entry needs no further try.
 async fn settle(services: &Services, post: &impl Post, id: &Id) -> Result<bool> {
-    let entry = services.store.get::<Entry>(Key::outbox(id)).await?;
+    let entry = services.store.get::<Entry>(ItemId::outbox(id)).await?;
     let Some(entry) = entry.filter(|entry| entry.state == State::Pending) else { return Ok(true) };
     let attempts = entry.attempts + 1;
-    let mut write = Write::on(Key::outbox(id)).only_if(Condition::equals("state", "pending")).set("attempts", attempts);
+    let mut write =
+        Write::on(ItemId::outbox(id)).only_if(Condition::equals("state", "pending")).set("attempts", attempts);
     let state = match perform(services, post, &entry).await {
         Ok(()) => State::Sent,
         Err(Undelivered { cause, is_final }) => {
@@ -85,10 +70,18 @@ async fn settle(services: &Services, post: &impl Post, id: &Id) -> Result<bool> 
 
 async fn perform(services: &Services, post: &impl Post, entry: &Entry) -> Result<(), Undelivered> {
     match &entry.job {
-        Job::Provider(deletion) => deletion.perform(services).await,
+        Job::Provider { identity } => clerk::delete_user(services.provider(), identity).await.map_err(|error| {
+            services.count(&[(Metric::ProviderErrors, 1)]);
+            Undelivered::for_now(error)
+        }),
         Job::Mail(mail) if mail.to.is_placeholder() => {
             Err(Undelivered::for_good("the account has no verified address"))
         }
-        Job::Mail(mail) => post.send(&mail.letter(services, &entry.id).await.map_err(Undelivered::for_now)?).await,
+        Job::Mail(mail) => post.send(&letter(services, mail, &entry.id).await.map_err(Undelivered::for_now)?).await,
     }
+}
+
+async fn letter(services: &Services, mail: &Mail, id: &Id) -> Result<Letter> {
+    let edited = services.store.get(mail.event.template_item()).await?;
+    mail.letter(id, edited, services.config.site_url.as_deref().unwrap_or_default(), &services.data_keys).await
 }

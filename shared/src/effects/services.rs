@@ -3,14 +3,12 @@
 use std::io::Write as _;
 use std::sync::Arc;
 
-use crate::audit::{AuditRecord, Trail};
-use crate::aws::Aws;
-use crate::clock::Clock;
-use crate::config::{Config, ConfigError, Env};
-use crate::keys::Keyring;
-use crate::managed_secret::ManagedSecret;
+use super::config::Config;
+use crate::base::{Clock, ConfigError, Env, Error, Result};
+use crate::model::{AuditFilter, AuditRecord, Gemini, GeminiConfig, Trail};
+use crate::platform::{Aws, Keyring, ManagedSecret, Metric};
 use crate::provider::Provider;
-use crate::store::{CommitError, Store, Transaction};
+use crate::store::{CommitError, ItemId, Page, Paging, Store, Transaction};
 
 /// Takes one whole line: an audit record or a metric.
 pub type Output = Arc<dyn Fn(&str) + Send + Sync>;
@@ -24,7 +22,7 @@ pub struct Services {
     /// Private to this crate, so that a function can change the table only through the guard or
     /// through one of the operations that need no token.
     pub(crate) store: Store,
-    pub(crate) provider: Option<Provider>,
+    provider: Option<Provider>,
 }
 
 impl Services {
@@ -57,7 +55,7 @@ impl Services {
             transaction.add(record.write()?);
         }
         self.store.commit(&transaction).await?;
-        trail.0.iter().for_each(|record| record.publish(self));
+        trail.0.iter().for_each(|record| self.publish(record));
         Ok(())
     }
 
@@ -66,7 +64,38 @@ impl Services {
     pub(crate) async fn record_refusal(&self, transaction: Transaction, record: AuditRecord) {
         if let Err(error) = self.commit(transaction, record.clone()).await {
             self.report_fault("an audit record could not be stored", &error.into());
-            record.publish(self);
+            self.publish(&record);
+        }
+    }
+
+    /// For a failure of ours that changes no answer, and so would otherwise raise no alarm.
+    pub(crate) fn report_fault(&self, what: &str, cause: &Error) {
+        tracing::error!(cause = %cause, "{what}");
+        self.count(&[(Metric::ServerErrors, 1)]);
+    }
+
+    pub fn count(&self, counts: &[(Metric, u32)]) {
+        (self.output)(&Metric::line(counts, &self.config.stack_name, self.clock.now()));
+    }
+
+    /// Newest first.
+    pub(crate) async fn audit_trail(&self, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditRecord>> {
+        self.store.page(filter.listing(), paging, |record| filter.matches(record)).await
+    }
+
+    /// With its API key decrypted, which needs the data key.
+    pub(crate) async fn gemini_config(&self) -> Result<GeminiConfig> {
+        self.store.get::<Gemini>(ItemId::gemini()).await?.unwrap_or_default().reveal(&self.data_keys).await
+    }
+
+    pub(crate) fn provider(&self) -> Option<&Provider> {
+        self.provider.as_ref()
+    }
+
+    fn publish(&self, record: &AuditRecord) {
+        (self.output)(&record.log_line());
+        if !record.metrics.is_empty() {
+            self.count(record.metrics);
         }
     }
 }

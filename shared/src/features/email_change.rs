@@ -3,16 +3,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::account::require_free;
-use crate::audit::Event;
-use crate::error::Result;
+use crate::access::authenticate;
+use crate::base::Result;
+use crate::base::input::{Email, Id, TypedCode};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::input::{Email, Id, TypedCode};
-use crate::mail::{Mail, MailEvent};
-use crate::reauth::{Binding, MailedCode, Method, Pending, Subject, Try, count_mailing};
-use crate::settings::Settings;
-use crate::store::{Key, Transaction};
+use crate::model::{Binding, Event, Mail, MailEvent, Method, Settings, require_free};
+use crate::proof::{MailedCode, Pending, Subject, Try, count_mailing};
+use crate::store::{ItemId, ItemKind, Transaction};
 
 #[derive(Serialize, Deserialize)]
 struct Change {
@@ -21,7 +19,7 @@ struct Change {
 }
 
 impl Subject for Change {
-    const KIND: &'static str = "NEWEMAIL";
+    const KIND: ItemKind = ItemKind::NewEmail;
     const NAME: &'static str = "change of address";
 
     fn life(settings: &Settings) -> i64 {
@@ -30,14 +28,14 @@ impl Subject for Change {
 }
 
 /// What `start` needs to have been read.
-pub fn reads(caller: &Id, email: &Email) -> Vec<Key> {
-    vec![Key::email(email), Key::email_changes_begun(caller)]
+pub fn reads(caller: &Id, email: &Email) -> Vec<ItemId> {
+    vec![ItemId::email(email), ItemId::email_changes_begun(caller)]
 }
 
 pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
     let (context, account) = (scene.context, &scene.caller.account);
     require_free(&scene.snapshot, email)?;
-    let counted = count_mailing(context, &scene.snapshot, Key::email_changes_begun(&account.id))?;
+    let counted = count_mailing(context, &scene.snapshot, ItemId::email_changes_begun(&account.id))?;
     let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
     let to_new = Mail::new(MailEvent::EmailChangeCode, account).addressed_to(email.clone());
     let notice = format!("Someone asked to change the address of your account to {email}.");
@@ -46,7 +44,7 @@ pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
             counted,
             Pending::open(context, &scene.caller, &scene.settings, Change { email: email.clone(), code })?,
             Mail::new(MailEvent::EmailChangeNotice, account).about(notice).queue(scene.now)?,
-            to_new.carrying(&context.services, &secret).await?.queue(scene.now)?,
+            to_new.carrying(&context.services.data_keys, &secret).await?.queue(scene.now)?,
         ])
         .audit(json!({"oldEmail": account.email, "newEmail": email})))
 }
@@ -59,7 +57,8 @@ struct Confirmation {
 
 pub async fn confirm(context: &Context) -> Result<Value> {
     let (caller, snapshot) =
-        context.authenticate(|id| vec![Key::settings(), Key::guesses(id), Pending::<Change>::key(id)]).await?;
+        authenticate(context, |id| vec![ItemId::settings(), ItemId::guesses(id), Pending::<Change>::item_id(id)])
+            .await?;
     let (Confirmation { code: typed }, services) = (context.request.json()?, &context.services);
     let pending = Pending::<Change>::find(context, &caller, &snapshot)?;
     let (Change { email, code }, mut account) = (&pending.subject, caller.account.clone());
@@ -68,19 +67,17 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let guess = attempt.count(&snapshot).await?;
     let checked = code.matches(services, &account.id, &typed).await.map(|is_right| is_right.then_some(()));
     guess.settle(checked, "The code is wrong.").await?;
-    require_free(&services.store.read([Key::email(email)]).await?, email)?;
+    require_free(&services.store.read([ItemId::email(email)]).await?, email)?;
 
     let notice = format!("The address of your account is now {email}.");
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.extend(account.email_change(email)?);
     transaction.add(pending.close());
     transaction.add(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
-    let record = (context.audit(Event::Other("auth.email.changed")).by(&account.id).on_user(&account.id))
+    let record = (context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id))
         .action(binding.action.as_deref())
         .details(json!({"oldEmail": account.email, "newEmail": email}));
     services.commit(transaction, record).await?;
     account.email = email.clone();
-    let mut view = account.view();
-    services.config.policy.redact(account.role.as_str(), &mut view["attributes"]);
-    Ok(view)
+    Ok(account.view(context.grants(&account)))
 }

@@ -3,19 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::account::{Account, EmailClaim, Status};
-use crate::audit::Event;
-use crate::clock::{DAY, HOUR, Timestamp};
-use crate::credentials::Credentials;
-use crate::error::{Code, Error, Result};
+use crate::base::input::{Email, Id, Password};
+use crate::base::{Code, DAY, Error, HOUR, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::input::{Email, Id, Password};
-use crate::limit::{Limit, Reservation};
-use crate::mail::{Mail, MailEvent};
-use crate::password::PasswordHash;
-use crate::policy::Role;
-use crate::secret::Secret;
-use crate::store::{Condition, Key, Snapshot, Transaction, Write};
+use crate::model::{Account, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Role, Status};
+use crate::store::{Condition, ItemId, Limit, Reservation, Snapshot, Transaction, Write};
 
 const LIFE: i64 = HOUR;
 const MAILS_AN_HOUR: usize = 3;
@@ -34,8 +26,8 @@ pub async fn send_link(context: &Context, account: &Account, event: MailEvent) -
     let (token, expires_at) = (Secret::random()?, context.now.plus(LIFE));
     let link = Link { account_id: account.id.clone(), security_epoch: account.security_epoch, expires_at };
     Ok([
-        Write::put_fresh(Key::reset_link(&token.digest()), &link)?.cleared_after(expires_at.plus(DAY)),
-        Mail::new(event, account).carrying(&context.services, &token).await?.queue(context.now)?,
+        Write::put_fresh(ItemId::reset_link(&token.digest()), &link)?.cleared_after(expires_at.plus(DAY)),
+        Mail::new(event, account).carrying(&context.services.data_keys, &token).await?.queue(context.now)?,
     ])
 }
 
@@ -49,17 +41,19 @@ struct Forgot {
 pub async fn request(context: &Context) -> Result<Value> {
     let Forgot { email } = context.request.json()?;
     let store = &context.services.store;
-    let limit = Limit { key: Key::reset_requests(&email), max: MAILS_AN_HOUR, window: HOUR };
-    let snapshot = store.read([Key::email(&email), limit.key.clone()]).await?;
+    let limit = Limit { counter: ItemId::reset_requests(&email), max: MAILS_AN_HOUR, window: HOUR };
+    let snapshot = store.read([ItemId::email(&email), limit.counter.clone()]).await?;
     let stand_in = Account::new(email.clone(), None, Role::user(), context.now);
-    let id = snapshot.get::<EmailClaim>(&Key::email(&email))?.map_or(stand_in.id.clone(), |claim| claim.account_id);
-    let account = store.get::<Account>(Key::account(&id)).await?.filter(|account| account.email == email);
+    let id = snapshot.get::<EmailClaim>(&ItemId::email(&email))?.map_or(stand_in.id.clone(), |claim| claim.account_id);
+    let account = store.get::<Account>(ItemId::account(&id)).await?.filter(|account| account.email == email);
 
-    if let Reservation::Granted = limit.reserve(store, snapshot.get_or_default(&limit.key)?, &context.attempt).await? {
+    if let Reservation::Granted =
+        limit.reserve(store, snapshot.get_or_default(&limit.counter)?, &context.attempt).await?
+    {
         let recipient =
             account.as_ref().filter(|account| account.status == Status::Active && account.identity.is_none());
         let real = send_link(context, recipient.unwrap_or(&stand_in), MailEvent::PasswordReset).await?;
-        let decoy = || Write::put_fresh(Key::decoy(), &json!({})).map(|write| write.cleared_after(context.now));
+        let decoy = || Write::put_fresh(ItemId::decoy(), &json!({})).map(|write| write.cleared_after(context.now));
         let writes = if recipient.is_some() { real } else { [decoy()?, decoy()?] };
         let record = context.audit(Event::ResetRequest).details(json!({"mailed": recipient.is_some()}));
         let record = record.target(Some("user"), account.as_ref().map(|account| &account.id));
@@ -89,7 +83,7 @@ pub async fn complete(context: &Context) -> Result<Value> {
         Write::delete(link).only_if(Condition::above("expiresAt", context.now)),
         account.ending_sessions(context.now).set("hasPassword", true),
         Credentials::of(&snapshot, &account.id)?.with_password(hash).save(&account.id)?,
-        Write::delete(Key::sign_ins(&account.email)),
+        Write::delete(ItemId::sign_ins(&account.email)),
         Mail::new(MailEvent::PasswordChanged, &account).queue(context.now)?,
     ]);
     let record = context.audit(Event::ResetComplete).by(&account.id).on_user(&account.id);
@@ -97,17 +91,17 @@ pub async fn complete(context: &Context) -> Result<Value> {
     Ok(json!({"message": "Your password has been set. Sign in with it."}))
 }
 
-/// A live link's key, its account, and a snapshot that holds the account's credentials.
-async fn open(context: &Context, token: &Secret) -> Result<(Key, Account, Snapshot)> {
+/// A live link's item, its account, and a snapshot that holds the account's credentials.
+async fn open(context: &Context, token: &Secret) -> Result<(ItemId, Account, Snapshot)> {
     let dead = |why: &str| Error::new(Code::InvalidToken, format!("This link {why}. Ask for a new one."));
-    let (store, key) = (&context.services.store, Key::reset_link(&token.pasted_hex().digest()));
-    let link: Link = store.get(key.clone()).await?.ok_or_else(|| dead("is not valid, or has already been used"))?;
+    let (store, item) = (&context.services.store, ItemId::reset_link(&token.pasted_hex().digest()));
+    let link: Link = store.get(item.clone()).await?.ok_or_else(|| dead("is not valid, or has already been used"))?;
     if link.expires_at <= context.now {
         return Err(dead("has expired"));
     }
-    let snapshot = store.read([Key::account(&link.account_id), Key::credentials(&link.account_id)]).await?;
-    match snapshot.get::<Account>(&Key::account(&link.account_id))? {
-        Some(account) if account.security_epoch == link.security_epoch => Ok((key, account, snapshot)),
+    let snapshot = store.read([ItemId::account(&link.account_id), ItemId::credentials(&link.account_id)]).await?;
+    match snapshot.get::<Account>(&ItemId::account(&link.account_id))? {
+        Some(account) if account.security_epoch == link.security_epoch => Ok((item, account, snapshot)),
         _ => Err(dead("was voided by a change to the account")),
     }
 }

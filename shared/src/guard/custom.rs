@@ -4,12 +4,14 @@ use aws_sdk_dynamodb::types::TransactWriteItem;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Plan, Scene, Summary};
-use crate::error::{Error, Result};
+use super::plan::Plan;
+use super::scene::Scene;
+use crate::access::authenticate;
+use crate::base::input::{self, Id, Object};
+use crate::base::{Error, Result};
 use crate::http::{Context, Response};
-use crate::input::{self, Id, Object};
-use crate::reauth::{Intent, Presented, Token};
-use crate::settings::Settings;
+use crate::model::{Intent, Settings, Summary};
+use crate::proof::{Presented, Token};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,7 +40,7 @@ pub(crate) async fn spend_on_custom(
         Ok((action, intent, token))
     });
     let reads = |_: &Id| input.iter().flat_map(|(_, intent, token)| Scene::reads("", intent, token)).collect();
-    let (caller, mut snapshot) = context.authenticate(reads).await?;
+    let (caller, mut snapshot) = authenticate(context, reads).await?;
     let (name, intent, token) = input?;
     let custom = Settings::of(&snapshot)?.custom_actions.remove(&name).ok_or_else(|| {
         Error::invalid(

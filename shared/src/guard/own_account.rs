@@ -1,51 +1,55 @@
 //! What a scene offers to the actions that people take on their own account.
 
-use super::Scene;
-use crate::credentials::Credentials;
-use crate::error::{Code, Error, Result};
-use crate::input::{Id, Password};
-use crate::password::PasswordHash;
+use super::scene::Scene;
+use crate::base::input::{Id, Password};
+use crate::base::{Code, Error, Result};
+use crate::model::{Binding, Credentials, Method, PasswordHash};
+use crate::proof::{Try, is_right_password};
 use crate::provider::clerk;
-use crate::reauth::{Binding, Method, Try};
-use crate::store::{Key, Write};
+use crate::store::{ItemId, Write};
 
 impl Scene<'_> {
     /// What `check_password` needs to have been read.
-    pub fn password_reads(caller: &Id) -> Vec<Key> {
-        vec![Key::credentials(caller), Key::guesses(caller)]
+    pub fn password_reads(caller: &Id) -> Vec<ItemId> {
+        vec![ItemId::credentials(caller), ItemId::guesses(caller)]
     }
 
     /// Checks the caller's current password, if they have one, under the guess limit.
     pub async fn check_password(&self, field: &str, password: Option<&Password>) -> Result<()> {
+        if self.is_replay() {
+            // The guard refuses a replay whatever is planned, so Clerk is not asked, and the old password counts as
+            // no guess. Without a password the plan goes on, because it says which methods the challenge may offer.
+            return match self.caller.account.has_password {
+                true => Err(Error::new(Code::ReauthTokenUsed, "The token has been used.")),
+                false => Ok(()),
+            };
+        }
         let (services, mut account) = (&self.context.services, self.caller.account.clone());
         account.has_password = account.has_local_password();
-        clerk::consult(services, &mut account).await?;
+        clerk::consult(services.provider(), &mut account).await?;
         if !account.has_password {
             return Ok(());
-        }
-        if self.is_replay() {
-            // The guard answers for itself, and the old password must not count as a guess.
-            return Err(Error::new(Code::ReauthTokenUsed, "The token has been used."));
         }
         let password = password.ok_or_else(|| Error::invalid(field, "is required"))?;
         let binding = Binding { action: Some(self.intent.action.clone()), ..Binding::default() };
         let attempt = Try { context: self.context, caller: &self.caller, method: Method::Password, binding: &binding };
-        let (hash, guess) = (self.credentials()?.password_hash, attempt.count(&self.snapshot).await?);
-        let checked = match &account.identity {
-            Some(identity) => clerk::check_password(services, identity, password).await.map(|is| is == Some(true)),
-            None => PasswordHash::check(hash.as_ref(), password).await,
-        };
-        guess.settle(checked.map(|is_right| is_right.then_some(())), &format!("`{field}` is wrong.")).await
+        let (credentials, guess) = (self.credentials()?, attempt.count(&self.snapshot).await?);
+        let checked = is_right_password(services, &account, &credentials, password).await;
+        let checked = checked.map(|is_right| (is_right == Some(true)).then_some(()));
+        guess.settle(checked, &format!("`{field}` is wrong.")).await
     }
 
-    /// Sets the caller's password, and ends every session but this one.
-    pub fn password_change(&self, hash: PasswordHash) -> Result<[Write; 3]> {
+    /// Sets the caller's password, and ends every session but this one. The new one is hashed last, as that costs most.
+    pub async fn password_change(&self, current: Option<&Password>, new: &Password) -> Result<[Write; 3]> {
         let account = &self.caller.account;
+        PasswordHash::require_strong("newPassword", new, &account.email)?;
         if account.identity.is_some() {
             return Err(Error::forbidden(
                 "This account signs in through an identity provider. Change its password there.",
             ));
         }
+        self.check_password("currentPassword", current).await?;
+        let hash = PasswordHash::of(new).await?;
         Ok([
             account.ending_sessions(self.now).set("hasPassword", true),
             self.caller.session.surviving(),

@@ -3,9 +3,9 @@
 use aws_sdk_dynamodb::types::TransactWriteItem;
 use serde_json::Value;
 
-use crate::audit::Event;
+use crate::base::input::Id;
 use crate::http::Response;
-use crate::input::Id;
+use crate::model::Event;
 use crate::store::Write;
 
 #[must_use = "a plan does nothing until the guard commits it"]

@@ -1,18 +1,13 @@
 //! What an action is shown: the caller, the settings and the items that it asked for.
 
-use serde_json::Value;
-
-use super::Summary;
-use crate::account::Account;
-use crate::clock::Timestamp;
-use crate::error::{Code, Error, Result};
+use crate::access::Caller;
+use crate::base::input::Id;
+use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;
-use crate::input::Id;
-use crate::policy::Policy;
-use crate::reauth::{Intent, Presented, Token};
-use crate::session::Caller;
-use crate::settings::Settings;
-use crate::store::{Key, Snapshot};
+use crate::model::{Account, Grants, Intent, Job, Policy, Settings, Summary};
+use crate::proof::{Presented, Token};
+use crate::provider::clerk;
+use crate::store::{ItemId, Snapshot, Write};
 
 pub struct Scene<'a> {
     pub context: &'a Context,
@@ -20,6 +15,8 @@ pub struct Scene<'a> {
     pub snapshot: Snapshot,
     pub settings: Settings,
     pub policy: &'a Policy,
+    /// The caller's, for showing them a user or an agency.
+    pub grants: &'a Grants,
     pub now: Timestamp,
     pub(super) presented: Presented,
     /// As it was read. It can show a replay and word a refusal, but it never allows anything.
@@ -30,11 +27,11 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(crate) fn reads(summary: &str, intent: &Intent, token: &Presented) -> Vec<Key> {
-        let mut keys = Summary::new(summary, intent).reads();
-        keys.push(Key::settings());
-        keys.extend(token.digest().map(Key::token));
-        keys
+    pub(crate) fn reads(summary: &str, intent: &Intent, token: &Presented) -> Vec<ItemId> {
+        let mut items = Summary::new(summary, intent).reads();
+        items.push(ItemId::settings());
+        items.extend(token.digest().map(ItemId::token));
+        items
     }
 
     pub(crate) fn new(
@@ -49,8 +46,9 @@ impl<'a> Scene<'a> {
         Ok(Self {
             settings: Settings::of(&snapshot)?,
             policy: &context.services.config.policy,
+            grants: context.grants(&caller.account),
             now: context.now,
-            token: presented.digest().map(|digest| snapshot.get(&Key::token(digest))).transpose()?.flatten(),
+            token: presented.digest().map(|digest| snapshot.get(&ItemId::token(digest))).transpose()?.flatten(),
             summary: Summary::new(summary, &intent).render(&snapshot)?,
             context,
             caller,
@@ -72,10 +70,11 @@ impl<'a> Scene<'a> {
         Ok(account)
     }
 
-    /// A user or an agency, without the attributes that the caller may not see.
-    pub fn shown(&self, mut view: Value) -> Value {
-        self.policy.redact(self.caller.account.role.as_str(), &mut view["attributes"]);
-        view
+    /// Deletes an account, and queues its deletion at Clerk if that is where it signs in.
+    pub fn account_deletion(&self, account: &Account) -> Result<Vec<Write>> {
+        let at_clerk = account.identity.clone().filter(|_| clerk::knows(self.context.services.provider(), account));
+        let here = account.deletion()?.into_iter().map(Ok);
+        here.chain(at_clerk.map(|identity| Job::Provider { identity }.queue(self.now))).collect()
     }
 
     pub(super) fn is_replay(&self) -> bool {

@@ -3,13 +3,13 @@
 
 use serde_json::json;
 
-use super::{Plan, Scene};
-use crate::audit::{AuditRecord, Event};
-use crate::error::{Error, Result};
+use super::plan::Plan;
+use super::scene::Scene;
+use crate::base::{Error, Result};
 use crate::http::Response;
-use crate::reauth::{Demand, Method, Presented, Refusal, Token};
-use crate::settings::Settings;
-use crate::store::{CommitError, Key, Transaction};
+use crate::model::{AuditRecord, Event, Method, Settings};
+use crate::proof::{Demand, Presented, Refusal, Token, allowed_methods};
+use crate::store::{CommitError, ItemId, Transaction};
 
 impl Scene<'_> {
     pub(crate) async fn spend(self, plan: Result<Plan>) -> Result<Response> {
@@ -51,7 +51,7 @@ impl Scene<'_> {
         match self.context.services.commit(transaction, record).await {
             Ok(()) => Ok(plan.response),
             Err(CommitError::Conditions(failed)) => match failed.as_slice() {
-                [key] if Some(key) == digest.map(Key::token).as_ref() => {
+                [item] if Some(item) == digest.map(ItemId::token).as_ref() => {
                     Err(self.refuse(&demand, demand.explain(self.token.as_ref())).await)
                 }
                 // The caller or the target changed. Judging afresh finds the right refusal, or none.
@@ -72,7 +72,7 @@ impl Scene<'_> {
         let record = self.record(event).details(json!({"reason": refusal, "error": error.code()}));
         self.context.services.record_refusal(Transaction::default(), record).await;
 
-        let mut methods = Method::allowed(&self.caller.account, &self.settings);
+        let mut methods = allowed_methods(&self.caller.account, &self.settings);
         methods.retain(|&method| method != Method::EmailConfirmation || demand.accepts_email_confirmation);
         let mut challenge = json!(self.intent);
         challenge["summary"] = json!(self.summary);

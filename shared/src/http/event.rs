@@ -11,8 +11,9 @@ use lambda_http::aws_lambda_events::apigw::{ApiGatewayProxyRequest, ApiGatewayV2
 use lambda_http::request::LambdaRequest;
 use serde_json::{Map, Value, json};
 
-use super::{Request, Response};
-use crate::error::{Code, Error, Result};
+use super::request::Request;
+use super::response::Response;
+use crate::base::{Code, Error, Result};
 
 #[derive(Clone, Copy)]
 pub(super) enum Payload {

@@ -3,9 +3,9 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use super::Request;
-use crate::config::Forwarding;
-use crate::secret::Digest;
+use super::request::Request;
+use crate::base::Digest;
+use crate::effects::Forwarding;
 
 const PROOF_HEADER: &str = "x-countersign-proxy";
 const FORWARDED_FOR: &str = "x-forwarded-for";

@@ -4,74 +4,46 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::future::{BoxFuture, join, try_join};
+use futures_util::future::{join, try_join};
+use lambda_http::request::LambdaRequest;
 use serde_json::Value;
 
-use super::{Context, LambdaRequest, Response, event, run_lambda};
-use crate::aws::Aws;
-use crate::config::{ConfigError, Env};
-use crate::error::{Code, Error, Result};
-use crate::input::{self, Id, MAX_BODY_BYTES};
-use crate::metrics::Metric;
-use crate::services::Services;
-use crate::store::{Backoff, Key};
-
-/// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
-const DEADLINE: Duration = Duration::from_secs(20);
+use super::context::Context;
+use super::event;
+use super::response::Response;
+use super::route::Route;
+use crate::base::input::{self, Id, MAX_BODY_BYTES};
+use crate::base::{Code, ConfigError, Env, Error, Result};
+use crate::effects::Services;
+use crate::model::Definition;
+use crate::platform::{Aws, run_lambda};
+use crate::store::ItemId;
 
 pub struct Function {
     /// Also the name of its binary and of its file in `events/`.
     pub name: &'static str,
     pub routes: &'static [Route],
-    keys: Keys,
+    keyrings: Keyrings,
     admits_newcomers: bool,
 }
 
-enum Keys {
+enum Keyrings {
     None,
     Signing,
     SigningAndData,
 }
 
-pub type Handler = for<'a> fn(&'a Context) -> BoxFuture<'a, Result<Response>>;
-
-pub struct Route {
-    pub method: &'static str,
-    /// As in `template.yaml`, with at most one `{parameter}`.
-    pub path: &'static str,
-    pub handler: Handler,
-}
-
-impl Route {
-    pub const fn new(method: &'static str, path: &'static str, handler: Handler) -> Self {
-        Self { method, path, handler }
-    }
-
-    /// `Some` if the route serves this request, with the value of its parameter if it has one.
-    pub fn matches<'a>(&self, method: &str, path: &'a str) -> Option<Option<&'a str>> {
-        if method != self.method || path.split('/').count() != self.path.split('/').count() {
-            return None;
-        }
-        self.path.split('/').zip(path.split('/')).try_fold(None, |parameter, (pattern, segment)| {
-            match pattern.starts_with('{') {
-                true => (!segment.is_empty()).then_some(Some(segment)),
-                false => (pattern == segment).then_some(parameter),
-            }
-        })
-    }
-}
-
 impl Function {
     pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
-        Self { name, routes, keys: Keys::Signing, admits_newcomers: false }
+        Self { name, routes, keyrings: Keyrings::Signing, admits_newcomers: false }
     }
 
     pub const fn with_data_key(self) -> Self {
-        Self { keys: Keys::SigningAndData, ..self }
+        Self { keyrings: Keyrings::SigningAndData, ..self }
     }
 
-    pub const fn without_keys(self) -> Self {
-        Self { keys: Keys::None, ..self }
+    pub const fn without_keyrings(self) -> Self {
+        Self { keyrings: Keyrings::None, ..self }
     }
 
     /// Lets it make the account of someone who is new from the provider. Few functions may, so that
@@ -81,29 +53,29 @@ impl Function {
     }
 
     /// The whole of a binary's `main`.
-    pub fn main(&'static self) -> ExitCode {
+    pub fn main(&self, built_in: &'static [Definition]) -> ExitCode {
         let start = async |env: &Env| {
             let services = Services::new(env, &Aws::from_env(env)?)?;
-            join(self.check_keys(&services), self.connect(&services)).await.0?;
+            join(self.check_keyrings(&services), self.connect(&services)).await.0?;
             Ok(Arc::new(services))
         };
-        run_lambda(start, async |services: &Arc<Services>, event| self.invoke(services.clone(), event).await)
+        run_lambda(start, async |services: &Arc<Services>, event| self.invoke(services.clone(), built_in, event).await)
     }
 
     /// Gets the handshake with DynamoDB done while the keys are fetched, and not after. A failure
     /// is left for the first request to meet.
     async fn connect(&self, services: &Services) {
-        if !matches!(self.keys, Keys::None) && services.signing_keys.0.is_remote() {
-            let read = services.store.read([Key::account(&Id::random("nobody"))]);
+        if !matches!(self.keyrings, Keyrings::None) && services.signing_keys.0.is_remote() {
+            let read = services.store.read([ItemId::account(&Id::random("nobody"))]);
             drop(tokio::time::timeout(Duration::from_millis(500), read).await);
         }
     }
 
-    pub async fn check_keys(&self, services: &Services) -> Result<(), ConfigError> {
-        match self.keys {
-            Keys::None => return Ok(()),
-            Keys::Signing => return services.signing_keys.check().await,
-            Keys::SigningAndData => try_join(services.signing_keys.check(), services.data_keys.check()).await?,
+    pub async fn check_keyrings(&self, services: &Services) -> Result<(), ConfigError> {
+        match self.keyrings {
+            Keyrings::None => return Ok(()),
+            Keyrings::Signing => return services.signing_keys.check().await,
+            Keyrings::SigningAndData => try_join(services.signing_keys.check(), services.data_keys.check()).await?,
         };
         match services.data_keys.shares_a_key_with(&services.signing_keys).await? {
             true => Err(ConfigError::new("DATA_KEY", "must differ from SIGNING_KEY")),
@@ -111,10 +83,15 @@ impl Function {
         }
     }
 
-    pub async fn invoke(&self, services: Arc<Services>, event: LambdaRequest) -> Result<Value> {
+    pub async fn invoke(
+        &self,
+        services: Arc<Services>,
+        built_in: &'static [Definition],
+        event: LambdaRequest,
+    ) -> Result<Value> {
         let (payload, request, decoded) =
             event::read(event).ok_or_else(|| Error::internal("the event is not from API Gateway"))?;
-        let mut context = Context::new(services, request);
+        let mut context = Context { built_in, ..Context::new(services, request) };
         let outcome = match decoded {
             Ok(()) => self.route(&mut context).await,
             Err(error) => Err(error),
@@ -136,34 +113,5 @@ impl Function {
         context.admits_newcomers = self.admits_newcomers;
         let context = &*context;
         context.judge(|| (route.handler)(context)).await
-    }
-}
-
-impl Context {
-    /// Runs a handler, again from the start whenever what it read went stale, within the deadline.
-    pub(crate) async fn judge<T, F: Future<Output = Result<T>>>(&self, handler: impl Fn() -> F) -> Result<T> {
-        let tries = async {
-            let mut backoff = Backoff::new();
-            loop {
-                match handler().await {
-                    Err(error) if error.0.rerun && backoff.wait().await => {}
-                    outcome => return outcome,
-                }
-            }
-        };
-        tokio::time::timeout(DEADLINE, tries).await.unwrap_or_else(|_| match self.request.method.is_safe() {
-            true => Err(Error::unavailable("the deadline passed")),
-            false => Err(Error::outcome_unknown("the deadline passed")),
-        })
-    }
-
-    pub(crate) fn answer_error(&self, error: &Error) -> Response {
-        if let Some(cause) = &error.0.cause {
-            tracing::error!(requestId = self.request.id, error = error.code(), cause, "request failed");
-            let metric =
-                if error.is(Code::ProviderUnavailable) { Metric::ProviderErrors } else { Metric::ServerErrors };
-            self.services.count(&[(metric, 1)]);
-        }
-        Response::error(error, &self.request.path, &self.request.id)
     }
 }

@@ -3,8 +3,7 @@
 use http::{HeaderMap, Method};
 use serde::de::DeserializeOwned;
 
-use crate::error::Result;
-use crate::input::{self, tidy};
+use crate::base::{Result, input, tidy};
 use crate::store::Paging;
 
 pub struct Request {

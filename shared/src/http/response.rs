@@ -4,7 +4,7 @@ use http::{HeaderMap, HeaderValue};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::error::{Code, Error};
+use crate::base::{Code, Error};
 
 pub struct Response {
     pub status: u16,

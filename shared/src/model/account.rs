@@ -3,15 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::clock::Timestamp;
-use crate::error::{Code, Error, Result};
-use crate::input::{Attributes, Email, Id, Name};
-use crate::policy::Role;
-use crate::provider::Identity;
-use crate::reauth::Method;
-use crate::store::{Condition, Index, Key, Snapshot, Write};
-
-pub(crate) const LIST: &str = "USERS";
+use super::identity::Identity;
+use super::method::Method;
+use super::policy::{Grants, Role};
+use crate::base::input::{Attributes, Email, Id, Name};
+use crate::base::{Code, Error, Result, Timestamp};
+use crate::store::{Condition, Index, ItemId, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -56,6 +53,8 @@ pub(crate) struct EmailClaim {
 }
 
 impl Account {
+    pub(crate) const LIST: &'static str = "USERS";
+
     pub fn new(email: Email, name: Option<Name>, role: Role, now: Timestamp) -> Self {
         Self {
             id: Id::random("usr"),
@@ -77,21 +76,21 @@ impl Account {
     }
 
     pub fn find(snapshot: &Snapshot, id: &Id) -> Result<Self> {
-        snapshot.get(&Key::account(id))?.ok_or_else(|| Error::not_found("user", id))
+        snapshot.get(&ItemId::account(id))?.ok_or_else(|| Error::not_found("user", id))
     }
 
-    /// What the API shows of a user, before the viewer's field rules.
-    pub fn view(&self) -> Value {
-        json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": self.attributes.0})
+    /// What the API shows of a user to someone with these grants.
+    pub fn view(&self, grants: &Grants) -> Value {
+        json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": grants.visible(&self.attributes)})
     }
 
     pub fn creation(&self) -> Result<Vec<Write>> {
-        let account = Write::put(self.key(), self)?.only_if(Condition::IS_NEW);
-        let account = account.listed_in_shard_of(Index::Kind, LIST).ordered_by(self.email.to_string());
+        let account = Write::put(self.item_id(), self)?.only_if(Condition::IS_NEW);
+        let account = account.listed_in_shard_of(Index::Kind, Self::LIST).ordered_by(self.email.to_string());
         let way_in = match &self.identity {
             Some(identity) => identity.link(&self.id, None)?,
             // Failed sign-ins from before the account existed are not its own.
-            None => Write::delete(Key::sign_ins(&self.email)),
+            None => Write::delete(ItemId::sign_ins(&self.email)),
         };
         Ok(vec![account, self.claim(&self.email)?, way_in])
     }
@@ -104,8 +103,8 @@ impl Account {
             return Err(Error::new(Code::OwnsAgencies, message));
         }
         let account =
-            Write::delete(self.key()).only_if(self.same_epoch()).only_if(Condition::equals("ownedAgencies", 0_u64));
-        Ok([account, Write::delete(Key::email(&self.email)), Write::delete(Key::credentials(&self.id))])
+            Write::delete(self.item_id()).only_if(self.same_epoch()).only_if(Condition::equals("ownedAgencies", 0_u64));
+        Ok([account, Write::delete(ItemId::email(&self.email)), Write::delete(ItemId::credentials(&self.id))])
     }
 
     pub fn role_change(&self, role: &Role, now: Timestamp) -> Write {
@@ -122,7 +121,7 @@ impl Account {
     }
 
     pub(crate) fn unlocking(&self) -> [Write; 2] {
-        [Write::delete(Key::sign_ins(&self.email)), Write::delete(Key::guesses(&self.id))]
+        [Write::delete(ItemId::sign_ins(&self.email)), Write::delete(ItemId::guesses(&self.id))]
     }
 
     pub(crate) fn has_local_password(&self) -> bool {
@@ -141,7 +140,7 @@ impl Account {
 
     /// Holds only while password, address, role, status and factors are as they were read.
     pub(crate) fn unchanged(&self) -> Write {
-        Write::on(self.key()).only_if(self.same_epoch())
+        Write::on(self.item_id()).only_if(self.same_epoch())
     }
 
     pub(crate) fn security_change(&self) -> Write {
@@ -150,7 +149,12 @@ impl Account {
 
     pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
         let account = self.security_change().set("email", email).ordered_by(email.to_string());
-        Ok([account, Write::delete(Key::email(&self.email)), self.claim(email)?, Write::delete(Key::sign_ins(email))])
+        Ok([
+            account,
+            Write::delete(ItemId::email(&self.email)),
+            self.claim(email)?,
+            Write::delete(ItemId::sign_ins(email)),
+        ])
     }
 
     pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
@@ -168,20 +172,20 @@ impl Account {
     }
 
     fn claim(&self, email: &Email) -> Result<Write> {
-        Ok(Write::put(Key::email(email), &EmailClaim { account_id: self.id.clone() })?.only_if(Condition::IS_NEW))
+        Ok(Write::put(ItemId::email(email), &EmailClaim { account_id: self.id.clone() })?.only_if(Condition::IS_NEW))
     }
 
     fn same_epoch(&self) -> Condition {
         Condition::equals("securityEpoch", self.security_epoch)
     }
 
-    fn key(&self) -> Key {
-        Key::account(&self.id)
+    fn item_id(&self) -> ItemId {
+        ItemId::account(&self.id)
     }
 }
 
 pub fn require_free(snapshot: &Snapshot, email: &Email) -> Result<()> {
-    match snapshot.get::<EmailClaim>(&Key::email(email))? {
+    match snapshot.get::<EmailClaim>(&ItemId::email(email))? {
         Some(_) => Err(Error::new(Code::EmailTaken, format!("An account with the address {email} already exists."))),
         None => Ok(()),
     }

@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::account::Account;
-use crate::error::{Error, Result};
-use crate::input::{Attributes, Id, Name};
-use crate::store::{Condition, Index, Key, Snapshot, Write};
-
-pub(crate) const LIST: &str = "AGENCIES";
+use super::account::Account;
+use super::policy::Grants;
+use crate::base::input::{Attributes, Id, Name};
+use crate::base::{Error, Result};
+use crate::store::{Condition, Index, ItemId, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -20,27 +19,37 @@ pub struct Agency {
 }
 
 impl Agency {
+    pub(crate) const LIST: &'static str = "AGENCIES";
+
     pub fn find(snapshot: &Snapshot, id: &Id) -> Result<Self> {
-        snapshot.get(&Key::agency(id))?.ok_or_else(|| Error::not_found("agency", id))
+        snapshot.get(&ItemId::agency(id))?.ok_or_else(|| Error::not_found("agency", id))
     }
 
-    /// What the API shows of an agency, before the viewer's field rules.
-    pub fn view(&self) -> Value {
-        json!({"id": self.id, "name": self.name, "ownerId": self.owner_id, "attributes": self.attributes.0})
+    /// What the API shows of an agency to someone with these grants.
+    pub fn view(&self, grants: &Grants) -> Value {
+        json!({"id": self.id, "name": self.name, "ownerId": self.owner_id, "attributes": grants.visible(&self.attributes)})
     }
 
     pub fn deletion(&self) -> [Write; 2] {
-        [Write::delete(Key::agency(&self.id)).only_if(self.same_owner()), self.owner_loses_it()]
+        [Write::delete(ItemId::agency(&self.id)).only_if(self.same_owner()), self.owner_loses_it()]
     }
 
     pub fn transfer(&self, new_owner: &Account) -> Result<[Write; 3]> {
-        let agency = Write::on(Key::agency(&self.id)).only_if(self.same_owner()).set("ownerId", &new_owner.id);
-        Ok([agency.listed_in(Index::Owner, owned_by(&new_owner.id)), self.owner_loses_it(), gains_one(new_owner)?])
+        let agency = Write::on(ItemId::agency(&self.id)).only_if(self.same_owner()).set("ownerId", &new_owner.id);
+        Ok([
+            agency.listed_in(Index::Owner, Self::owned_by(&new_owner.id)),
+            self.owner_loses_it(),
+            gains_one(new_owner)?,
+        ])
     }
 
     pub(crate) fn creation(&self, owner: &Account) -> Result<[Write; 2]> {
-        let agency = Write::put_fresh(Key::agency(&self.id), self)?.listed_in_shard_of(Index::Kind, LIST);
-        Ok([agency.listed_in(Index::Owner, owned_by(&owner.id)).ordered_by(self.order()), gains_one(owner)?])
+        let agency = Write::put_fresh(ItemId::agency(&self.id), self)?.listed_in_shard_of(Index::Kind, Self::LIST);
+        Ok([agency.listed_in(Index::Owner, Self::owned_by(&owner.id)).ordered_by(self.order()), gains_one(owner)?])
+    }
+
+    pub(crate) fn owned_by(owner: &Id) -> String {
+        format!("AGENCIES#{owner}")
     }
 
     pub(crate) fn order(&self) -> String {
@@ -53,12 +62,8 @@ impl Agency {
     }
 
     fn owner_loses_it(&self) -> Write {
-        Write::on(Key::account(&self.owner_id)).only_if(Condition::EXISTS).add("ownedAgencies", -1)
+        Write::on(ItemId::account(&self.owner_id)).only_if(Condition::EXISTS).add("ownedAgencies", -1)
     }
-}
-
-pub(crate) fn owned_by(owner: &Id) -> String {
-    format!("AGENCIES#{owner}")
 }
 
 fn gains_one(owner: &Account) -> Result<Write> {

@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::factors::passkey::StoredPasskey;
-use crate::factors::totp::Authenticator;
-use crate::input::Id;
-use crate::password::PasswordHash;
-use crate::reauth::Method;
-use crate::secret::Digest;
-use crate::store::{Condition, Key, Snapshot, Write};
+use super::authenticator::Authenticator;
+use super::method::Method;
+use super::passkey::StoredPasskey;
+use super::password::PasswordHash;
+use crate::base::input::Id;
+use crate::base::{Digest, Result};
+use crate::store::{Condition, ItemId, Snapshot, Write};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -23,19 +22,19 @@ pub struct Credentials {
 
 impl Credentials {
     pub fn of(snapshot: &Snapshot, account: &Id) -> Result<Self> {
-        snapshot.get_or_default(&Key::credentials(account))
+        snapshot.get_or_default(&ItemId::credentials(account))
     }
 
     /// Holds only while the secrets are those that a guess was checked against.
     pub(crate) fn unchanged(&self, account: &Id) -> Write {
-        Write::on(Key::credentials(account)).only_if(Condition::version(self.version))
+        Write::on(ItemId::credentials(account)).only_if(Condition::version(self.version))
     }
 
     /// Stores these secrets, unless they have changed since they were read.
     pub(crate) fn save(mut self, account: &Id) -> Result<Write> {
         let seen = self.version;
         self.version += 1;
-        Ok(Write::put(Key::credentials(account), &self)?.only_if(Condition::version(seen)))
+        Ok(Write::put(ItemId::credentials(account), &self)?.only_if(Condition::version(seen)))
     }
 
     /// What the account's item says of these secrets, best first.
@@ -50,7 +49,7 @@ impl Credentials {
 
     /// Needs no read, so the function that does this never sees a secret.
     pub(crate) fn without_factors(account: &Id) -> Write {
-        let write = Write::on(Key::credentials(account)).add("version", 1);
+        let write = Write::on(ItemId::credentials(account)).add("version", 1);
         write.remove("passkeys").remove("authenticator").remove("recoveryCodes")
     }
 

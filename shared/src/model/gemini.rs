@@ -3,12 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::error::{Error, Result};
-use crate::input::{tidy, within};
-use crate::keys::Sealed;
-use crate::secret::Secret;
-use crate::services::Services;
-use crate::store::{Condition, Key, Write};
+use crate::base::input::within;
+use crate::base::{Error, Result, Secret, tidy};
+use crate::platform::{Keyring, Sealed};
+use crate::store::{Condition, ItemId, Write};
 
 const KEY_PURPOSE: &str = "the Gemini API key";
 
@@ -63,7 +61,7 @@ impl Gemini {
         })
     }
 
-    pub async fn changed(self, change: &GeminiChange, services: &Services) -> Result<Self> {
+    pub async fn changed(self, change: &GeminiChange, data_keys: &Keyring) -> Result<Self> {
         change.check()?;
         let mut changed = Self {
             model: change.model.clone().or(self.model),
@@ -74,7 +72,7 @@ impl Gemini {
             ..self
         };
         if let Some(key) = change.key() {
-            changed.api_key = Some(services.data_keys.seal(KEY_PURPOSE, &Secret::new(key)).await?);
+            changed.api_key = Some(data_keys.seal(KEY_PURPOSE, &Secret::new(key)).await?);
             changed.api_key_last4 = key.get(key.len() - 4..).map(str::to_owned);
         }
         Ok(changed)
@@ -82,16 +80,15 @@ impl Gemini {
 
     /// Stores the result of `changed`, unless someone else has changed the configuration since.
     pub fn save(&self) -> Result<Write> {
-        Ok(Write::put(Key::gemini(), self)?.only_if(Condition::version(self.version.saturating_sub(1))))
+        Ok(Write::put(ItemId::gemini(), self)?.only_if(Condition::version(self.version.saturating_sub(1))))
     }
 
-    pub async fn reveal(services: &Services) -> Result<GeminiConfig> {
-        let stored: Self = services.store.get(Key::gemini()).await?.unwrap_or_default();
-        let api_key = match &stored.api_key {
-            Some(sealed) => Some(services.data_keys.open(KEY_PURPOSE, sealed).await?),
+    pub(crate) async fn reveal(self, data_keys: &Keyring) -> Result<GeminiConfig> {
+        let api_key = match &self.api_key {
+            Some(sealed) => Some(data_keys.open(KEY_PURPOSE, sealed).await?),
             None => None,
         };
-        let Self { model, temperature, max_output_tokens, system_prompt, .. } = stored;
+        let Self { model, temperature, max_output_tokens, system_prompt, .. } = self;
         Ok(GeminiConfig { model, api_key, temperature, max_output_tokens, system_prompt })
     }
 }

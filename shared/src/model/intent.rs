@@ -3,10 +3,9 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::error::{Error, Result};
-use crate::input::{self, Id, Object};
-use crate::secret::Digest;
-use crate::settings::Settings;
+use super::settings::Settings;
+use crate::base::input::{self, Id, Object};
+use crate::base::{Digest, Error, Result};
 
 /// An action in full, as the server understands the request.
 #[derive(Clone, Serialize)]
@@ -121,5 +120,4 @@ pub(crate) fn canonical(value: &Value) -> String {
 }
 
 #[cfg(test)]
-#[path = "intent/properties.rs"]
 mod properties;

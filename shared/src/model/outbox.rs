@@ -1,21 +1,14 @@
 //! Work that must follow a transaction but cannot be part of it. It is queued in that transaction,
 //! and done from the table's stream.
 
-#[path = "../effects/delivery.rs"]
-mod stream;
-
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub use stream::{Batch, Undelivered, deliver};
-
-use crate::clock::{DAY, Timestamp};
-use crate::error::Result;
-use crate::input::Id;
-use crate::mail::Mail;
-use crate::provider::clerk::Deletion;
-use crate::services::Services;
-use crate::store::{Index, Key, Listing, Page, Paging, Write};
+use super::identity::Identity;
+use super::mail::Mail;
+use crate::base::input::Id;
+use crate::base::{DAY, Result, Timestamp};
+use crate::store::{Index, ItemId, Listing, Write};
 
 const LIST: &str = "OUTBOX";
 const KEPT_FOR: i64 = 30 * DAY;
@@ -24,12 +17,15 @@ const KEPT_FOR: i64 = 30 * DAY;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Job {
     Mail(Mail),
-    Provider(Deletion),
+    /// Deleting a user at Clerk.
+    Provider {
+        identity: Identity,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum State {
+pub(crate) enum State {
     Pending,
     Sent,
     Failed,
@@ -37,15 +33,15 @@ enum State {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Entry {
-    id: Id,
-    state: State,
-    attempts: u64,
+pub(crate) struct Entry {
+    pub id: Id,
+    pub state: State,
+    pub attempts: u64,
     last_error: Option<String>,
     created_at: Timestamp,
     finished_at: Option<Timestamp>,
     #[serde(flatten)]
-    job: Job,
+    pub job: Job,
 }
 
 impl Job {
@@ -59,31 +55,40 @@ impl Job {
             finished_at: None,
             job: self,
         };
-        Ok(Write::put_fresh(Key::outbox(&entry.id), &entry)?
+        Ok(Write::put_fresh(ItemId::outbox(&entry.id), &entry)?
             .listed_in_shard_of(Index::Kind, LIST)
             .ordered_by(format!("{} {}", now.sortable(), entry.id))
             .cleared_after(now.plus(KEPT_FOR)))
     }
 }
 
-/// States and errors, newest first. Never a mail's words.
-pub(crate) async fn page(services: &Services, paging: &Paging) -> Result<Page<Value>> {
-    let listing = Listing::sharded("outbox", Index::Kind, LIST).newest_first();
-    Ok(services.store.page(listing, paging, |_| true).await?.map(|entry: Entry| {
-        let (kind, event, to) = match &entry.job {
+impl Mail {
+    pub fn queue(self, now: Timestamp) -> Result<Write> {
+        Job::Mail(self).queue(now)
+    }
+}
+
+impl Entry {
+    pub fn listing() -> Listing {
+        Listing::sharded("outbox", Index::Kind, LIST).newest_first()
+    }
+
+    /// Its state and its error. Never a mail's words.
+    pub fn view(self) -> Value {
+        let (kind, event, to) = match &self.job {
             Job::Mail(mail) => ("mail", json!(mail.event), mail.to.as_str()),
-            Job::Provider(deletion) => ("provider", json!("delete_user"), deletion.identity.subject.as_str()),
+            Job::Provider { identity } => ("provider", json!("delete_user"), identity.subject.as_str()),
         };
         json!({
-            "id": entry.id,
+            "id": self.id,
             "kind": kind,
             "event": event,
             "to": to,
-            "state": entry.state,
-            "attempts": entry.attempts,
-            "lastError": entry.last_error,
-            "createdAt": entry.created_at.to_string(),
-            "finishedAt": entry.finished_at.map(|time| time.to_string()),
+            "state": self.state,
+            "attempts": self.attempts,
+            "lastError": self.last_error,
+            "createdAt": self.created_at.to_string(),
+            "finishedAt": self.finished_at.map(|time| time.to_string()),
         })
-    }))
+    }
 }

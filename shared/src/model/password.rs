@@ -11,9 +11,8 @@ use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Code, Error, Result};
-use crate::input::{Email, Password};
-use crate::secret::random_bytes;
+use crate::base::input::{Email, Password};
+use crate::base::{Code, Error, Result, random_bytes};
 
 const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
@@ -31,13 +30,19 @@ pub struct PasswordHash(pub(crate) String);
 impl PasswordHash {
     /// Hashes a password that someone has just chosen, if it is good enough.
     pub async fn choose(field: &str, password: &Password, email: &Email) -> Result<Self> {
+        Self::require_strong(field, password, email)?;
+        Self::of(password).await
+    }
+
+    pub(crate) fn require_strong(field: &str, password: &Password, email: &Email) -> Result<()> {
         match weakness(&normalised(password), email) {
             Some(weakness) => Err(Error::new(Code::WeakPassword, format!("`{field}` {weakness}."))),
-            None => Self::of(password).await,
+            None => Ok(()),
         }
     }
 
     pub async fn of(password: &Password) -> Result<Self> {
+        tracing::debug!("hashing a new password");
         let password = normalised(password);
         off_thread(move || {
             let salt = random_bytes::<16>()?;

@@ -2,12 +2,12 @@
 
 use serde_json::Value;
 
-use crate::account::Account;
-use crate::agency::Agency;
-use crate::error::Result;
-use crate::input::{Id, one_line};
-use crate::reauth::Intent;
-use crate::store::{Key, Snapshot};
+use super::account::Account;
+use super::agency::Agency;
+use super::intent::Intent;
+use crate::base::input::Id;
+use crate::base::{Result, one_line, pieces};
+use crate::store::{ItemId, Snapshot};
 
 const MAX_VALUE_CHARACTERS: usize = 254;
 
@@ -30,13 +30,13 @@ impl<'a> Summary<'a> {
         Self { template, intent }
     }
 
-    pub fn reads(&self) -> Vec<Key> {
-        let key = |part| match part {
-            Part::User(id) => Some(Key::account(&id)),
-            Part::Agency(id) => Some(Key::agency(&id)),
+    pub fn reads(&self) -> Vec<ItemId> {
+        let item = |part| match part {
+            Part::User(id) => Some(ItemId::account(&id)),
+            Part::Agency(id) => Some(ItemId::agency(&id)),
             Part::Words(_) | Part::Value(_) => None,
         };
-        self.parts().filter_map(key).collect()
+        self.parts().filter_map(item).collect()
     }
 
     /// What no longer exists is shown by its id.
@@ -45,11 +45,11 @@ impl<'a> Summary<'a> {
             Ok(match part {
                 Part::Words(words) => words.to_owned(),
                 Part::Value(value) => shortened(&value),
-                Part::User(id) => {
-                    snapshot.get::<Account>(&Key::account(&id))?.map_or(id.to_string(), |user| user.email.to_string())
-                }
+                Part::User(id) => snapshot
+                    .get::<Account>(&ItemId::account(&id))?
+                    .map_or(id.to_string(), |user| user.email.to_string()),
                 Part::Agency(id) => snapshot
-                    .get::<Agency>(&Key::agency(&id))?
+                    .get::<Agency>(&ItemId::agency(&id))?
                     .map_or(id.to_string(), |agency| one_line(agency.name.as_str())),
             })
         };
@@ -57,11 +57,8 @@ impl<'a> Summary<'a> {
     }
 
     fn parts(&self) -> impl Iterator<Item = Part<'a>> {
-        self.template.split_inclusive('}').flat_map(|piece| {
-            match piece.strip_suffix('}').and_then(|piece| piece.rsplit_once('{')) {
-                Some((words, placeholder)) => [Part::Words(words), self.resolve(placeholder)],
-                None => [Part::Words(piece), Part::Words("")],
-            }
+        pieces(self.template, ["{", "}"]).flat_map(|(words, placeholder)| {
+            [Part::Words(words)].into_iter().chain(placeholder.map(|placeholder| self.resolve(placeholder)))
         })
     }
 

@@ -1,20 +1,17 @@
-//! What an operator does with credentials for the table itself. No Lambda function routes here, and
-//! each change is audited without an actor.
+//! What an operator reads and changes, one thing at a time. Each change is audited without an actor.
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::account::{Account, EmailClaim, require_free};
-use crate::agency::Agency;
-use crate::audit::{AuditRecord, Event};
-use crate::credentials::Credentials;
-use crate::error::{Code, Error, Result};
-use crate::input::{Email, Id};
-use crate::password::PasswordHash;
-use crate::provider::Identity;
-use crate::provider::link::Link;
-use crate::services::Services;
-use crate::store::{CommitError, Condition, Key, Transaction, Write};
+use crate::base::input::{Email, Id};
+use crate::base::{Code, Error, Result};
+use crate::effects::Services;
+use crate::features::factors;
+use crate::model::{
+    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Identity, Link,
+    PasswordHash, require_free,
+};
+use crate::store::{CommitError, Condition, ItemId, Page, Paging, Transaction, Write};
 
 pub struct Operator<'a>(pub &'a Services);
 
@@ -27,20 +24,21 @@ struct Seeded {
 
 impl Operator<'_> {
     pub async fn is_seeded(&self) -> Result<bool> {
-        Ok(self.0.store.get::<Seeded>(Key::seeded()).await?.is_some())
+        Ok(self.0.store.get::<Seeded>(ItemId::seeded()).await?.is_some())
     }
 
     /// Returns false, and changes nothing, if the table already has its first super admin.
     pub async fn seed_admin(&self, account: Account, password: Option<PasswordHash>) -> Result<bool> {
         if let Some(identity) = &account.identity
-            && let Some(Link { account_id }) = self.0.store.get(identity.key()).await?
+            && let Some(Link { account_id }) = self.0.store.get(identity.item_id()).await?
             && !self.is_seeded().await?
         {
             let advice = "Seed with a password instead, then run `countersign link --replace`";
             return Err(Error::new(Code::Conflict, format!("That subject is linked to {account_id}. {advice}.")));
         }
-        let marker = Write::put(Key::seeded(), &Seeded { account_id: account.id.clone() })?.only_if(Condition::IS_NEW);
-        match self.create(account, password, vec![marker], "operator.seed_admin").await {
+        let marker =
+            Write::put(ItemId::seeded(), &Seeded { account_id: account.id.clone() })?.only_if(Condition::IS_NEW);
+        match self.create(account, password, vec![marker], Event::OperatorSeedAdmin).await {
             Ok(_) => Ok(true),
             Err(error) if (error.is(Code::EmailTaken) || error.0.rerun) && self.is_seeded().await? => Ok(false),
             Err(error) => Err(error),
@@ -48,25 +46,25 @@ impl Operator<'_> {
     }
 
     pub async fn create_account(&self, account: Account, password: Option<PasswordHash>) -> Result<Account> {
-        self.create(account, password, Vec::new(), "operator.create_user").await
+        self.create(account, password, Vec::new(), Event::OperatorCreateUser).await
     }
 
     pub async fn create_agency(&self, agency: &Agency, owner: &Account) -> Result<()> {
-        let record = self.record("operator.create_agency").target(Some("agency"), Some(&agency.id));
+        let record = self.record(Event::OperatorCreateAgency).target(Some("agency"), Some(&agency.id));
         Ok(self.0.commit(Transaction::of(agency.creation(owner)?), record).await?)
     }
 
     /// The local demo's one departure from a deployed stack's settings.
     pub async fn allow_email_confirmation(&self) -> Result<()> {
-        let write = Write::on(Key::settings()).set("allowEmailConfirmation", true).add("version", 1);
-        Ok(self.0.commit(Transaction::of([write]), self.record("operator.allow_email_confirmation")).await?)
+        let write = Write::on(ItemId::settings()).set("allowEmailConfirmation", true).add("version", 1);
+        Ok(self.0.commit(Transaction::of([write]), self.record(Event::OperatorAllowEmailConfirmation)).await?)
     }
 
     /// Lifts the locks on signing in and on re-authenticating. The status stays as it is.
     pub async fn unlock(&self, email: &Email) -> Result<Account> {
         let account = self.find(email).await?;
         self.0
-            .commit(Transaction::of(account.unlocking()), self.record("operator.unlock").on_user(&account.id))
+            .commit(Transaction::of(account.unlocking()), self.record(Event::OperatorUnlock).on_user(&account.id))
             .await?;
         Ok(account)
     }
@@ -78,8 +76,8 @@ impl Operator<'_> {
             return Ok(account);
         }
         let record =
-            self.record("operator.reset_factors").on_user(&account.id).details(json!({"factors": account.factors}));
-        self.0.commit(Transaction::of(crate::factors::reset(&account, self.0.clock.now())?), record).await?;
+            self.record(Event::OperatorResetFactors).on_user(&account.id).details(json!({"factors": account.factors}));
+        self.0.commit(Transaction::of(factors::reset(&account, self.0.clock.now())?), record).await?;
         Ok(account)
     }
 
@@ -90,7 +88,7 @@ impl Operator<'_> {
         if account.identity.as_ref() == Some(identity) {
             return Ok(account);
         }
-        let earlier = self.0.store.get::<Link>(identity.key()).await?.map(|link| link.account_id);
+        let earlier = self.0.store.get::<Link>(identity.item_id()).await?.map(|link| link.account_id);
         if !replace && (earlier.is_some() || account.identity.is_some()) {
             let taken = earlier.map_or_else(
                 || format!("{email} is linked to another subject"),
@@ -105,35 +103,46 @@ impl Operator<'_> {
                 .add("sessionEpoch", 1)
                 .set("hasPassword", false)
                 .set_record("identity", identity)?,
-            Write::on(Key::credentials(&account.id)).remove("passwordHash").add("version", 1),
+            Write::on(ItemId::credentials(&account.id)).remove("passwordHash").add("version", 1),
         ]);
         if let Some(id) = earlier.filter(|id| *id != account.id)
-            && let Some(loser) = self.0.store.get::<Account>(Key::account(&id)).await?
+            && let Some(loser) = self.0.store.get::<Account>(ItemId::account(&id)).await?
             && loser.identity.as_ref() == Some(identity)
         {
             transaction.add(loser.ending_sessions(now).set("hasPassword", false).remove("identity"));
         }
-        self.0.commit(transaction, self.record("operator.link").on_user(&account.id).details(json!(identity))).await?;
+        self.0
+            .commit(transaction, self.record(Event::OperatorLink).on_user(&account.id).details(json!(identity)))
+            .await?;
         Ok(account)
     }
 
     /// For throw-away accounts. Unlike the API, this can remove the last super admin.
     pub async fn remove_account(&self, email: &Email) -> Result<()> {
         let account = self.find(email).await?;
-        let record = self.record("operator.delete_user").on_user(&account.id).details(json!({"email": email}));
+        let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(json!({"email": email}));
         Ok(self.0.commit(Transaction::of(account.deletion()?), record).await?)
     }
 
     pub async fn remove_agency(&self, id: &Id) -> Result<()> {
-        let Some(agency) = self.0.store.get::<Agency>(Key::agency(id)).await? else { return Ok(()) };
-        let record = self.record("operator.delete_agency").target(Some("agency"), Some(id));
+        let Some(agency) = self.0.store.get::<Agency>(ItemId::agency(id)).await? else { return Ok(()) };
+        let record = self.record(Event::OperatorDeleteAgency).target(Some("agency"), Some(id));
         Ok(self.0.commit(Transaction::of(agency.deletion()), record).await?)
+    }
+
+    /// Newest first.
+    pub async fn audit_trail(&self, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditRecord>> {
+        self.0.audit_trail(filter, paging).await
+    }
+
+    pub async fn gemini_config(&self) -> Result<GeminiConfig> {
+        self.0.gemini_config().await
     }
 
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
-        let claim: EmailClaim = self.0.store.get(Key::email(email)).await?.ok_or_else(missing)?;
-        self.0.store.get(Key::account(&claim.account_id)).await?.ok_or_else(missing)
+        let claim: EmailClaim = self.0.store.get(ItemId::email(email)).await?.ok_or_else(missing)?;
+        self.0.store.get(ItemId::account(&claim.account_id)).await?.ok_or_else(missing)
     }
 
     async fn create(
@@ -141,7 +150,7 @@ impl Operator<'_> {
         mut account: Account,
         password: Option<PasswordHash>,
         also: Vec<Write>,
-        event: &'static str,
+        event: Event,
     ) -> Result<Account> {
         account.has_password = password.is_some();
         let mut transaction = Transaction::of(also);
@@ -152,14 +161,14 @@ impl Operator<'_> {
             self.record(event).on_user(&account.id).details(json!({"email": account.email, "role": account.role}));
         match self.0.commit(transaction, record).await {
             Err(error @ CommitError::Conditions(_)) => {
-                require_free(&self.0.store.read([Key::email(&account.email)]).await?, &account.email)?;
+                require_free(&self.0.store.read([ItemId::email(&account.email)]).await?, &account.email)?;
                 Err(error.into())
             }
             outcome => Ok(outcome.map(|()| account)?),
         }
     }
 
-    fn record(&self, event: &'static str) -> AuditRecord {
-        AuditRecord::new(Event::Other(event), self.0.clock.now())
+    fn record(&self, event: Event) -> AuditRecord {
+        AuditRecord::new(event, self.0.clock.now())
     }
 }

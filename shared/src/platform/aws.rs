@@ -13,7 +13,7 @@ use aws_smithy_http_client::tls::{Provider, TlsContext, TrustStore, rustls_provi
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use crate::config::{ConfigError, Env};
+use crate::base::{ConfigError, Env};
 
 #[derive(Clone)]
 pub struct Aws {
@@ -77,10 +77,6 @@ impl Aws {
         }
         Ok(builder.build())
     }
-}
-
-pub(crate) fn is_loopback(url: &url::Url) -> bool {
-    matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"))
 }
 
 /// A function trusts only Amazon's roots, which spares each cold start the reading of the system's.

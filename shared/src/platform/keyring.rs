@@ -9,10 +9,8 @@ use hkdf::Hkdf;
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use crate::config::ConfigError;
-use crate::error::{Error, Result};
-use crate::managed_secret::ManagedSecret;
-use crate::secret::{Digest, Secret, random_bytes};
+use super::managed_secret::ManagedSecret;
+use crate::base::{ConfigError, Digest, Error, Result, Secret, random_bytes};
 
 const MIN_KEY_CHARACTERS: usize = 32;
 

@@ -6,8 +6,8 @@ use lambda_http::{LambdaEvent, lambda_runtime, service_fn};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::config::{ConfigError, Env};
-use crate::error::Result;
+use super::logging;
+use crate::base::{ConfigError, Env, Result};
 
 /// Builds a function's state once, or exits with the reason, and then serves the Lambda Runtime API.
 pub fn run_lambda<State, Input: DeserializeOwned>(
@@ -16,7 +16,7 @@ pub fn run_lambda<State, Input: DeserializeOwned>(
 ) -> ExitCode {
     let serve = async {
         let env = Env::from_process();
-        crate::logging::start(&env, std::io::stdout, &[])?;
+        logging::start(&env, std::io::stdout, &[])?;
         let state = start(&env).await?;
         // The runtime panics without these.
         for variable in [

@@ -4,7 +4,7 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::config::{ConfigError, Env};
+use crate::base::{ConfigError, Env};
 
 /// `LOG_LEVEL` governs this project's lines alone. Dependencies stay at `warn`, because at `trace`
 /// the Lambda runtime and the SDK print whole requests, passwords included. The crates named in

@@ -7,10 +7,8 @@ use aws_config::retry::RetryConfig;
 use aws_sdk_secretsmanager::error::ProvideErrorMetadata;
 use tokio::sync::Mutex;
 
-use crate::aws::{Aws, describe};
-use crate::clock::{Clock, HOUR, MINUTE, Timestamp};
-use crate::config::{ConfigError, Env};
-use crate::secret::Secret;
+use super::aws::{Aws, describe};
+use crate::base::{Clock, ConfigError, Env, HOUR, MINUTE, Secret, Timestamp};
 
 /// A copy is renewed at this age, so a rotation needs no deployment.
 const LIFE: i64 = 5 * MINUTE;

@@ -3,8 +3,7 @@
 
 use serde_json::json;
 
-use crate::error::Error;
-use crate::services::Services;
+use crate::base::Timestamp;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Metric {
@@ -17,26 +16,20 @@ pub enum Metric {
     MailUndelivered,
 }
 
-impl Services {
-    /// For a failure of ours that changes no answer, and so would otherwise raise no alarm.
-    pub(crate) fn report_fault(&self, what: &str, cause: &Error) {
-        tracing::error!(cause = %cause, "{what}");
-        self.count(&[(Metric::ServerErrors, 1)]);
-    }
-
-    pub fn count(&self, counts: &[(Metric, u32)]) {
+impl Metric {
+    pub(crate) fn line(counts: &[(Self, u32)], stack: &str, now: Timestamp) -> String {
         let metrics: Vec<_> =
             counts.iter().map(|(metric, _)| json!({"Name": format!("{metric:?}"), "Unit": "Count"})).collect();
         let mut line = json!({
             "_aws": {
-                "Timestamp": self.clock.now().millis(),
+                "Timestamp": now.millis(),
                 "CloudWatchMetrics": [{"Namespace": "Countersign", "Dimensions": [["Stack"]], "Metrics": metrics}],
             },
-            "Stack": self.config.stack_name,
+            "Stack": stack,
         });
         for (metric, count) in counts {
             line[format!("{metric:?}")] = json!(count);
         }
-        (self.output)(&line.to_string());
+        line.to_string()
     }
 }

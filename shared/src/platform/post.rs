@@ -10,12 +10,11 @@ use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use serde::Serialize;
 use url::Url;
 
-use crate::aws::{Aws, describe, is_loopback};
-use crate::clock::Clock;
-use crate::config::{ConfigError, Env};
-use crate::managed_secret::ManagedSecret;
-use crate::outbox::Undelivered;
+use super::aws::{Aws, describe};
+use super::managed_secret::ManagedSecret;
+use crate::base::{Clock, ConfigError, Env, is_loopback};
 
+const MAX_ERROR_CHARACTERS: usize = 500;
 const SMTP_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Serialize)]
@@ -31,6 +30,21 @@ pub struct Letter {
 
 pub trait Post: Sync {
     fn send(&self, letter: &Letter) -> impl Future<Output = Result<(), Undelivered>> + Send;
+}
+
+pub struct Undelivered {
+    pub(crate) cause: String,
+    pub(crate) is_final: bool,
+}
+
+impl Undelivered {
+    pub fn for_now(cause: impl std::fmt::Display) -> Self {
+        Self { cause: cause.to_string().chars().take(MAX_ERROR_CHARACTERS).collect(), is_final: false }
+    }
+
+    pub fn for_good(cause: impl std::fmt::Display) -> Self {
+        Self { is_final: true, ..Self::for_now(cause) }
+    }
 }
 
 pub struct Mailer {

@@ -1,33 +1,7 @@
-//! Re-authentication: which methods an account has, checking one, and the token that it earns.
+//! Who may call a route of re-authentication.
 
-#[path = "code.rs"]
-mod code;
-#[path = "evidence.rs"]
-mod credential;
-#[path = "guess.rs"]
-mod guess;
-#[path = "../model/intent.rs"]
-mod intent;
-#[path = "methods.rs"]
-mod method;
-#[path = "pending.rs"]
-mod pending;
-#[path = "request.rs"]
-mod request;
-#[path = "token.rs"]
-mod token;
-#[path = "verify.rs"]
-mod verify;
-
-pub(crate) use code::{MailedCode, count_mailing};
-pub(crate) use guess::Try;
-pub(crate) use intent::Binding;
-pub use intent::Intent;
-pub use method::{Method, detect};
-pub(crate) use pending::{Pending, Subject};
-pub use request::request;
-pub(crate) use token::{Demand, Presented, Refusal, Token};
-pub use verify::{Issued, verify};
+use crate::access::Caller;
+use crate::base::Result;
 
 /// The two families of routes differ in who may call them, and in nothing else.
 #[derive(Clone, Copy)]
@@ -37,7 +11,7 @@ pub enum Audience {
 }
 
 impl Audience {
-    fn admit(self, caller: &crate::session::Caller) -> crate::Result<()> {
+    pub(super) fn admit(self, caller: &Caller) -> Result<()> {
         match self {
             Self::Admins => caller.require_admin(),
             Self::Everyone => Ok(()),

@@ -2,17 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Binding, Subject};
-use crate::clock::MINUTE;
-use crate::error::{Code, Error, Result, in_minutes};
+use super::evidence::{Evidence, Verdict};
+use super::guess::Try;
+use super::pending::{Pending, Subject};
+use crate::base::input::{Id, TypedCode};
+use crate::base::{Code, Error, MINUTE, Result, Secret, in_minutes, random_bytes};
+use crate::effects::Services;
 use crate::http::Context;
-use crate::input::{Id, TypedCode};
-use crate::keys::Sealed;
-use crate::limit::Limit;
-use crate::secret::{Secret, random_bytes};
-use crate::services::Services;
-use crate::settings::Settings;
-use crate::store::{Key, Snapshot, Write};
+use crate::model::{Binding, Method, Settings};
+use crate::platform::Sealed;
+use crate::store::{ItemId, ItemKind, Limit, Snapshot, Write};
 
 /// Encrypted and not hashed: a million digests are tried in a moment.
 #[derive(Serialize, Deserialize)]
@@ -42,7 +41,7 @@ pub(super) struct ReauthCode {
 }
 
 impl Subject for ReauthCode {
-    const KIND: &'static str = "CODE";
+    const KIND: ItemKind = ItemKind::Code;
     const NAME: &'static str = "code";
 
     fn life(settings: &Settings) -> i64 {
@@ -50,10 +49,41 @@ impl Subject for ReauthCode {
     }
 }
 
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub(super) struct CodeFromMail(TypedCode);
+
+impl Evidence for CodeFromMail {
+    fn method(&self) -> Method {
+        Method::EmailCode
+    }
+
+    fn when_wrong(&self) -> &'static str {
+        "The code is wrong."
+    }
+
+    fn pending(&self, account: &Id) -> Option<ItemId> {
+        Some(Pending::<ReauthCode>::item_id(account))
+    }
+
+    fn binding(&self, attempt: &Try<'_>, snapshot: &Snapshot) -> Result<Binding> {
+        Ok(Pending::<ReauthCode>::find(attempt.context, attempt.caller, snapshot)?.subject.binding)
+    }
+
+    fn check<'a>(&'a self, attempt: &'a Try<'_>, snapshot: &'a Snapshot) -> Verdict<'a> {
+        Box::pin(async move {
+            let Try { context, caller, .. } = attempt;
+            let pending = Pending::<ReauthCode>::find(context, caller, snapshot)?;
+            let is_right = pending.subject.code.matches(&context.services, &caller.account.id, &self.0).await?;
+            Ok(is_right.then(|| vec![pending.close()]))
+        })
+    }
+}
+
 /// Counts a mail with a code, in the transaction that queues it. `snapshot` must hold `counter`.
-pub(crate) fn count_mailing(context: &Context, snapshot: &Snapshot, counter: Key) -> Result<Write> {
-    let limit = Limit { key: counter, max: 5, window: 15 * MINUTE };
-    let sent = snapshot.get_or_default(&limit.key)?;
+pub(crate) fn count_mailing(context: &Context, snapshot: &Snapshot, counter: ItemId) -> Result<Write> {
+    let limit = Limit { counter, max: 5, window: 15 * MINUTE };
+    let sent = snapshot.get_or_default(&limit.counter)?;
     limit.admit(&sent, &context.attempt).ok_or_else(|| {
         let wait = limit.retry_after(&sent, context.now);
         let message = format!("Too many codes have been sent. Use the last one, or ask again in {}.", in_minutes(wait));

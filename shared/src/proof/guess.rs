@@ -3,16 +3,11 @@
 use futures_util::future::join;
 use serde_json::json;
 
-use super::{Binding, Method};
-use crate::audit::{AuditRecord, Event};
-use crate::clock::MINUTE;
-use crate::error::{Code, Error, Result, in_minutes};
+use crate::access::{Caller, MAX_REAUTH_FAILURES, Marks};
+use crate::base::{Code, Error, MINUTE, Result, in_minutes};
 use crate::http::Context;
-use crate::limit::{Limit, Reservation, Tally};
-use crate::mail::{Mail, MailEvent};
-use crate::session::{Caller, MAX_REAUTH_FAILURES, Marks};
-use crate::settings::Settings;
-use crate::store::{CommitError, Key, Snapshot, Transaction, Updated, Write};
+use crate::model::{AuditRecord, Binding, Event, Mail, MailEvent, Method, Settings};
+use crate::store::{CommitError, ItemId, Limit, Reservation, Snapshot, Tally, Transaction, Updated, Write};
 
 const MAX_FAILURES: usize = 5;
 const WINDOW: i64 = 15 * MINUTE;
@@ -29,14 +24,14 @@ pub(crate) struct Try<'a> {
 pub(crate) struct Guess<'a>(&'a Try<'a>);
 
 impl Try<'_> {
-    /// `snapshot` must hold the settings and `Key::guesses`. A guess that cannot be counted is not checked.
+    /// `snapshot` must hold the settings and `ItemId::guesses`. A guess that cannot be counted is not checked.
     pub async fn count(&self, snapshot: &Snapshot) -> Result<Guess<'_>> {
         // A mailed code has no count of its own, so a new code earns no guesses.
         let max =
             if self.method == Method::EmailCode { Settings::of(snapshot)?.otp_max_attempts } else { MAX_FAILURES };
         let (Context { services, attempt, now, .. }, limit) = (self.context, Limit { max, ..self.limit() });
         let Reservation::Refused(tally) =
-            limit.reserve(&services.store, snapshot.get_or_default(&limit.key)?, attempt).await?
+            limit.reserve(&services.store, snapshot.get_or_default(&limit.counter)?, attempt).await?
         else {
             return Ok(Guess(self));
         };
@@ -60,7 +55,7 @@ impl Try<'_> {
     }
 
     fn limit(&self) -> Limit {
-        Limit { key: Key::guesses(&self.caller.account.id), max: MAX_FAILURES, window: WINDOW }
+        Limit { counter: ItemId::guesses(&self.caller.account.id), max: MAX_FAILURES, window: WINDOW }
     }
 }
 

@@ -4,17 +4,15 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::clock::{DAY, MINUTE, Timestamp};
-use crate::error::{Code, Error, Result};
+use crate::access::Caller;
+use crate::base::input::Id;
+use crate::base::{Code, DAY, Error, MINUTE, Result, Timestamp};
 use crate::http::Context;
-use crate::input::Id;
-use crate::session::Caller;
-use crate::settings::Settings;
-use crate::store::{Condition, Key, Snapshot, Write};
+use crate::model::Settings;
+use crate::store::{Condition, ItemId, ItemKind, Snapshot, Write};
 
 pub(crate) trait Subject: Serialize + DeserializeOwned {
-    /// Leads the item's key.
-    const KIND: &'static str;
+    const KIND: ItemKind;
     /// What an error calls it.
     const NAME: &'static str;
 
@@ -36,8 +34,8 @@ pub(crate) struct Pending<T> {
 }
 
 impl<T: Subject> Pending<T> {
-    pub fn key(account: &Id) -> Key {
-        Key::pending(T::KIND, account)
+    pub fn item_id(account: &Id) -> ItemId {
+        ItemId::pending(T::KIND, account)
     }
 
     pub fn open(context: &Context, caller: &Caller, settings: &Settings, subject: T) -> Result<Write> {
@@ -50,14 +48,14 @@ impl<T: Subject> Pending<T> {
             expires_at: context.now.plus(T::life(settings)),
             subject,
         };
-        Ok(Write::put(Self::key(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))
+        Ok(Write::put(Self::item_id(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))
     }
 
-    /// `snapshot` must hold `key` and the settings.
+    /// `snapshot` must hold `item_id` and the settings.
     pub fn find(context: &Context, caller: &Caller, snapshot: &Snapshot) -> Result<Self> {
         let none =
             || Error::new(Code::CodeNotFound, format!("No {} is pending for this session. Start again.", T::NAME));
-        let pending = (snapshot.get::<Self>(&Self::key(&caller.account.id))?)
+        let pending = (snapshot.get::<Self>(&Self::item_id(&caller.account.id))?)
             .filter(|pending| pending.session_id == caller.session.id)
             .filter(|pending| pending.security_epoch == caller.account.security_epoch)
             .ok_or_else(none)?;
@@ -70,6 +68,6 @@ impl<T: Subject> Pending<T> {
 
     /// Uses it up. Of several transactions that hold this, one commits.
     pub fn close(&self) -> Write {
-        Write::delete(Self::key(&self.account_id)).only_if(Condition::equals("id", &self.id))
+        Write::delete(Self::item_id(&self.account_id)).only_if(Condition::equals("id", &self.id))
     }
 }

@@ -3,15 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Binding, Intent, Method};
-use crate::clock::{DAY, Timestamp};
-use crate::error::{Code, Error, Result};
+use crate::access::Caller;
+use crate::base::input::{Id, Object};
+use crate::base::{Code, DAY, Digest, Error, Result, Secret, Timestamp, tidy};
 use crate::http::{Context, Request};
-use crate::input::{Id, Object, tidy};
-use crate::secret::{Digest, Secret};
-use crate::session::Caller;
-use crate::settings::Settings;
-use crate::store::{Condition, Key, Write};
+use crate::model::{Binding, Intent, Method, Settings};
+use crate::store::{Condition, ItemId, Write};
 
 /// Stored under the digest of the token, which is stored nowhere.
 #[derive(Serialize, Deserialize)]
@@ -49,7 +46,8 @@ impl Token {
             used: false,
             binding,
         };
-        let write = Write::put_fresh(Key::token(&secret.digest()), &token)?.cleared_after(token.expires_at.plus(DAY));
+        let write =
+            Write::put_fresh(ItemId::token(&secret.digest()), &token)?.cleared_after(token.expires_at.plus(DAY));
         Ok((secret, write))
     }
 
@@ -79,7 +77,7 @@ impl Demand<'_> {
             true => Condition::equals(part, value),
             false => Condition::absent_or(part, Condition::equals(part, value)),
         };
-        let write = Write::on(Key::token(digest))
+        let write = Write::on(ItemId::token(digest))
             .only_if(Condition::equals("used", false))
             .only_if(Condition::equals("ownerId", &self.caller.account.id))
             .only_if(Condition::equals("sessionId", &self.caller.session.id))

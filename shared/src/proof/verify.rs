@@ -1,17 +1,34 @@
-//! Checking one credential and issuing the token: a read, the guess's count, and one transaction.
+//! Checking one piece of evidence and issuing the token: a read, the guess's count, and one transaction.
 
-use super::code::ReauthCode;
-use super::credential::{Credential, Question};
+use serde::Deserialize;
+
+use super::address::TypedAddress;
+use super::audience::Audience;
+use super::code::CodeFromMail;
+use super::evidence::Evidence;
 use super::guess::{Guess, Try};
-use super::{Audience, Binding, Pending, Token};
-use crate::audit::Event;
-use crate::error::{Code, Error, Result};
-use crate::factors::passkey::Challenge;
+use super::methods::require_allowed;
+use super::passkey::Assertion;
+use super::recovery::RecoveryCode;
+use super::token::Token;
+use super::totp::AppCode;
+use crate::access::authenticate;
+use crate::base::input::{self, Id, Password};
+use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
-use crate::input::{self, Id};
-use crate::secret::Secret;
-use crate::settings::Settings;
-use crate::store::{CommitError, Key, Transaction, Write};
+use crate::model::{Binding, Event, Settings};
+use crate::store::{CommitError, ItemId, Transaction, Write};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct Body {
+    password: Option<Password>,
+    code: Option<CodeFromMail>,
+    confirm_email: Option<TypedAddress>,
+    totp: Option<AppCode>,
+    recovery_code: Option<RecoveryCode>,
+    passkey: Option<Assertion>,
+}
 
 pub struct Issued {
     pub token: Secret,
@@ -21,39 +38,54 @@ pub struct Issued {
 pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     let input = parse(context);
     let reads = |id: &Id| {
-        let pending = match &input {
-            Ok((Credential::Code(_), _)) => Some(Pending::<ReauthCode>::key(id)),
-            Ok((Credential::Passkey(_), _)) => Some(Pending::<Challenge>::key(id)),
-            _ => None,
-        };
-        [Key::settings(), Key::credentials(id), Key::guesses(id)].into_iter().chain(pending).collect()
+        let pending = input.as_ref().ok().and_then(|(evidence, _)| evidence.pending(id));
+        [ItemId::settings(), ItemId::credentials(id), ItemId::guesses(id)].into_iter().chain(pending).collect()
     };
-    let (caller, snapshot) = context.authenticate(reads).await?;
+    let (caller, snapshot) = authenticate(context, reads).await?;
     audience.admit(&caller)?;
-    let (settings, (credential, given)) = (Settings::of(&snapshot)?, input?);
+    let (settings, (evidence, given)) = (Settings::of(&snapshot)?, input?);
 
-    let attempt = Try { context, caller: &caller, method: credential.method(), binding: &given };
-    let allowed = attempt.method.require_allowed(context, &caller, &settings).await;
-    let question = match allowed.and_then(|()| Question::find(credential, &attempt, &snapshot)) {
-        Ok(question) => question,
+    let attempt = Try { context, caller: &caller, method: evidence.method(), binding: &given };
+    let allowed = require_allowed(attempt.method, context, &caller, &settings).await;
+    let requested = match allowed.and_then(|()| evidence.binding(&attempt, &snapshot)) {
+        Ok(requested) => requested,
         Err(error) if error.is(Code::ProviderUnavailable) => return Err(error),
         Err(error) => return Err(attempt.refuse(error).await),
     };
-    let binding = question.binding().completed_by(given.clone())?;
+    let binding = requested.completed_by(given.clone())?;
     binding.require_enough(&settings)?;
     let attempt = Try { binding: &binding, ..attempt };
     let guess = attempt.count(&snapshot).await?;
-    match question.check(&attempt, &snapshot).await {
+    match evidence.check(&attempt, &snapshot).await {
         Ok(Some(proof)) => issue(&attempt, guess, proof, &settings).await,
-        Ok(None) => Err(guess.wrong(question.when_wrong()).await),
-        Err(error) => guess.settle(Err(error), question.when_wrong()).await,
+        Ok(None) => Err(guess.wrong(evidence.when_wrong()).await),
+        Err(error) => guess.settle(Err(error), evidence.when_wrong()).await,
     }
 }
 
-fn parse(context: &Context) -> Result<(Credential, Binding)> {
+fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding)> {
+    fn offered(field: Option<impl Evidence + 'static>) -> Option<Box<dyn Evidence>> {
+        Some(Box::new(field?))
+    }
     let mut body = input::object(&context.request.body)?;
     let binding = Binding::take_from(&mut body)?;
-    Ok((Credential::from_body(body)?, binding))
+    let Body { password, code, confirm_email, totp, recovery_code, passkey } = input::fields(body)?;
+    let fields = [
+        offered(password),
+        offered(code),
+        offered(confirm_email),
+        offered(totp),
+        offered(recovery_code),
+        offered(passkey),
+    ];
+    let mut given = fields.into_iter().flatten();
+    match (given.next(), given.next()) {
+        (Some(evidence), None) => Ok((evidence, binding)),
+        _ => Err(Error::new(
+            Code::InvalidRequest,
+            "Send exactly one of `password`, `code`, `confirmEmail`, `totp`, `recoveryCode` and `passkey`.",
+        )),
+    }
 }
 
 /// `proof` uses the right answer up, or holds it true until the token is stored.

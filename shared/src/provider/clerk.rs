@@ -2,26 +2,16 @@
 //! so; every other one is our trouble, and costs them nothing.
 
 use reqwest::Method;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Identity, Provider, unavailable, unreachable};
-use crate::account::Account;
-use crate::clock::Timestamp;
-use crate::error::{Code, Error, Result};
-use crate::input::{Email, Name, Password};
-use crate::metrics::Metric;
-use crate::outbox::{Job, Undelivered};
-use crate::services::Services;
-use crate::store::Write;
+use super::client::{unavailable, unreachable};
+use super::issuer::Provider;
+use crate::base::input::{Email, Name, Password};
+use crate::base::{Code, Error, Result};
+use crate::model::{Account, Identity};
 
 /// Clerk's record of a user.
 pub(crate) struct User(Value);
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Deletion {
-    pub identity: Identity,
-}
 
 struct Answer {
     status: u16,
@@ -30,14 +20,14 @@ struct Answer {
 }
 
 /// Whether Clerk holds this account's password and record.
-pub(crate) fn knows(services: &Services, account: &Account) -> bool {
-    account.identity.as_ref().is_some_and(|identity| serving(services, identity).is_some())
+pub(crate) fn knows(provider: Option<&Provider>, account: &Account) -> bool {
+    account.identity.as_ref().is_some_and(|identity| serving(provider, identity).is_some())
 }
 
 /// `None` for an account that is not Clerk's.
-pub(crate) async fn user(services: &Services, account: &Account) -> Result<Option<User>> {
-    let Some(identity) = account.identity.as_ref().filter(|_| knows(services, account)) else { return Ok(None) };
-    let answer = call(services, Method::GET, identity, None).await?;
+pub(crate) async fn user(provider: Option<&Provider>, account: &Account) -> Result<Option<User>> {
+    let Some(identity) = account.identity.as_ref().filter(|_| knows(provider, account)) else { return Ok(None) };
+    let answer = call(provider, Method::GET, identity, None).await?;
     match &answer.body {
         body if answer.status != 200 || !body["password_enabled"].is_boolean() => Err(answer.into_error()),
         body if body["banned"] == true || body["locked"] == true => {
@@ -48,8 +38,8 @@ pub(crate) async fn user(services: &Services, account: &Account) -> Result<Optio
 }
 
 /// Brings `has_password` and `providers` up to date. The address stays as it was at linking.
-pub(crate) async fn consult(services: &Services, account: &mut Account) -> Result<()> {
-    match user(services, account).await? {
+pub(crate) async fn consult(provider: Option<&Provider>, account: &mut Account) -> Result<()> {
+    match user(provider, account).await? {
         Some(user) => user.describe(account),
         // Once Clerk's key is taken away, a password that it holds cannot be checked.
         None => account.has_password = account.has_local_password(),
@@ -59,12 +49,12 @@ pub(crate) async fn consult(services: &Services, account: &mut Account) -> Resul
 
 /// `None` if the user has no password there.
 pub(crate) async fn check_password(
-    services: &Services,
+    provider: Option<&Provider>,
     identity: &Identity,
     password: &Password,
 ) -> Result<Option<bool>> {
     let body = json!({"password": password.0.expose()});
-    let answer = call(services, Method::POST, identity, Some(("verify_password", body))).await?;
+    let answer = call(provider, Method::POST, identity, Some(("verify_password", body))).await?;
     match (answer.status, answer.code()) {
         (200, _) if answer.body["verified"] == true => Ok(Some(true)),
         (422, "incorrect_password") => Ok(Some(false)),
@@ -73,22 +63,10 @@ pub(crate) async fn check_password(
     }
 }
 
-/// Queues the deletion at Clerk of an account that is being deleted here.
-pub fn deletion(services: &Services, account: &Account, now: Timestamp) -> Result<Option<Write>> {
-    let identity = account.identity.clone().filter(|_| knows(services, account));
-    identity.map(|identity| Job::Provider(Deletion { identity }).queue(now)).transpose()
-}
-
-impl Deletion {
-    pub async fn perform(&self, services: &Services) -> Result<(), Undelivered> {
-        let error = match call(services, Method::DELETE, &self.identity, None).await {
-            Ok(answer) if answer.status == 200 || answer.is_gone() => return Ok(()),
-            Ok(answer) => answer.into_error(),
-            Err(error) => error,
-        };
-        services.count(&[(Metric::ProviderErrors, 1)]);
-        Err(Undelivered::for_now(error))
-    }
+/// A user who is gone already counts as deleted.
+pub(crate) async fn delete_user(provider: Option<&Provider>, identity: &Identity) -> Result<()> {
+    let answer = call(provider, Method::DELETE, identity, None).await?;
+    if answer.status == 200 || answer.is_gone() { Ok(()) } else { Err(answer.into_error()) }
 }
 
 impl User {
@@ -135,17 +113,22 @@ impl Answer {
     }
 }
 
-fn serving<'a>(services: &'a Services, identity: &Identity) -> Option<&'a Provider> {
-    services.provider.as_ref().filter(|provider| provider.clerk_key.is_set() && provider.issuer == identity.issuer)
+fn serving<'a>(provider: Option<&'a Provider>, identity: &Identity) -> Option<&'a Provider> {
+    provider.filter(|provider| provider.clerk_key.is_set() && provider.issuer == identity.issuer)
 }
 
-async fn call(services: &Services, method: Method, identity: &Identity, post: Option<(&str, Value)>) -> Result<Answer> {
-    let provider = serving(services, identity).ok_or_else(|| unavailable("Clerk is not configured for this issuer"))?;
+async fn call(
+    provider: Option<&Provider>,
+    method: Method,
+    identity: &Identity,
+    post: Option<(&str, Value)>,
+) -> Result<Answer> {
+    let provider = serving(provider, identity).ok_or_else(|| unavailable("Clerk is not configured for this issuer"))?;
     let mut url = provider.clerk_url.clone();
     (url.path_segments_mut().map_err(|()| Error::internal("CLERK_API_URL has no path"))?.pop_if_empty())
         .extend(["users", &identity.subject].into_iter().chain(post.as_ref().map(|(path, _)| *path)));
     let key = provider.clerk_key.current().await.map_err(unavailable)?;
-    let mut request = provider.http()?.request(method, url).bearer_auth(key.expose());
+    let mut request = provider.http.get()?.request(method, url).bearer_auth(key.expose());
     if let Some((_, body)) = &post {
         request = request.json(body);
     }

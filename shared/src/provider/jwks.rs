@@ -6,9 +6,8 @@ use serde_json::Value;
 use tokio::sync::Mutex;
 use url::Url;
 
-use super::{Provider, unavailable, unreachable};
-use crate::clock::{MINUTE, Timestamp};
-use crate::error::Result;
+use super::client::{LazyClient, unavailable, unreachable};
+use crate::base::{MINUTE, Result, Timestamp};
 
 /// A key that the provider has withdrawn is trusted for no longer than this.
 const LIFE: i64 = 10 * MINUTE;
@@ -36,18 +35,16 @@ impl Jwks {
     pub fn new(url: Url) -> Self {
         Self { url, cache: Mutex::default() }
     }
-}
 
-impl Provider {
-    pub(super) async fn key(&self, id: Option<&str>, now: Timestamp) -> Result<Option<Jwk>> {
-        let mut cache = self.keys.cache.lock().await;
+    pub async fn key(&self, http: &LazyClient, id: Option<&str>, now: Timestamp) -> Result<Option<Jwk>> {
+        let mut cache = self.cache.lock().await;
         let within = |time: Option<Timestamp>, seconds| time.is_some_and(|time| now < time.plus(seconds));
         if let Some(key) = cache.find(id).filter(|_| within(cache.fetched_at, LIFE)) {
             return Ok(Some(key));
         }
         if !within(cache.tried_at, MIN_GAP) {
             cache.tried_at = Some(now);
-            cache.keys = self.fetch_keys().await?;
+            cache.keys = self.fetch_keys(http).await?;
             cache.fetched_at = Some(now);
         }
         match cache.fetched_at == cache.tried_at {
@@ -57,8 +54,8 @@ impl Provider {
     }
 
     /// A key of a kind that we do not know must not hide the others.
-    async fn fetch_keys(&self) -> Result<Vec<Jwk>> {
-        let answer = self.http()?.get(self.keys.url.clone()).send().await.and_then(reqwest::Response::error_for_status);
+    async fn fetch_keys(&self, http: &LazyClient) -> Result<Vec<Jwk>> {
+        let answer = http.get()?.get(self.url.clone()).send().await.and_then(reqwest::Response::error_for_status);
         let document: Document = answer.map_err(unreachable)?.json().await.map_err(unreachable)?;
         let keys = document.keys.into_iter().filter_map(|key| serde_json::from_value::<Jwk>(key).ok());
         Ok(keys.filter(|key| matches!(key.common.public_key_use, None | Some(PublicKeyUse::Signature))).collect())

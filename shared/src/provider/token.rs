@@ -4,11 +4,10 @@ use jsonwebtoken::{DecodingKey, Validation};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Identity, Provider, without_slash};
-use crate::clock::Timestamp;
-use crate::error::{Code, Error, Result};
-use crate::input::{Email, Name};
-use crate::secret::{Digest, Secret};
+use super::issuer::Provider;
+use crate::base::input::{Email, Name};
+use crate::base::{Code, Digest, Error, Result, Secret, Timestamp, without_slash};
+use crate::model::Identity;
 
 /// How far the provider's clock may be ahead of ours. Expiry gets no such allowance.
 const SKEW: f64 = 5.0;
@@ -75,7 +74,7 @@ impl Provider {
         if header.alg != self.algorithm {
             return Err(refused("is signed with another algorithm"));
         }
-        let key = (self.key(header.kid.as_deref(), now).await?)
+        let key = (self.keys.key(&self.http, header.kid.as_deref(), now).await?)
             .filter(|key| key.common.key_algorithm.as_ref().is_none_or(|meant| json!(meant) == json!(self.algorithm)))
             .and_then(|key| DecodingKey::from_jwk(&key).ok())
             .ok_or_else(|| refused("is signed with an unknown key"))?;

@@ -6,14 +6,16 @@ use aws_sdk_dynamodb::error::ProvideErrorMetadata;
 use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError;
 use aws_sdk_dynamodb::types::CancellationReason;
 
+use super::item::ItemId;
 use super::retry::{Backoff, Failure};
-use super::{Key, Store, Transaction};
-use crate::aws::describe;
-use crate::error::{Code, Error};
+use super::table::Store;
+use super::write::Transaction;
+use crate::base::{Code, Error};
+use crate::platform::describe;
 
 pub(crate) enum CommitError {
     /// The conditions on these items did not hold.
-    Conditions(Vec<Key>),
+    Conditions(Vec<ItemId>),
     /// Our own conditions held, and those at these places of `Transaction::foreign` did not.
     Foreign(Vec<usize>),
     /// DynamoDB will never take this write. Nothing changed.
@@ -67,7 +69,7 @@ impl Store {
                     // While our own earlier try may be landing, a failed condition may be its doing.
                     if !(failed.is_empty() || may_have_committed && passing) {
                         return Err(CommitError::Conditions(
-                            failed.iter().map(|(write, _)| write.key.clone()).collect(),
+                            failed.iter().map(|(write, _)| write.id.clone()).collect(),
                         ));
                     }
                     let foreign = reasons.iter().skip(transaction.writes.len()).enumerate();

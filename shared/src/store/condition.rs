@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::Item;
-use crate::clock::Timestamp;
+use super::item::Item;
+use crate::base::Timestamp;
+use crate::base::input::CheckedText;
 
 #[derive(Clone)]
 pub(crate) enum Condition {
@@ -118,4 +119,10 @@ to_value! {
     u64: number => AttributeValue::N(number.to_string());
     usize: number => AttributeValue::N(number.to_string());
     Timestamp: time => time.millis().to_value();
+}
+
+impl<T: CheckedText> ToValue for &T {
+    fn to_value(self) -> AttributeValue {
+        self.text().to_value()
+    }
 }

@@ -1,132 +1,133 @@
-//! Every item's key. The kind of item leads the partition key, because that is all that IAM can see.
+//! The id of every item, which is its partition key. The kind leads it, because that is all that IAM can see.
+
+use std::collections::HashMap;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
-use super::Item;
-use crate::input::{Email, Id};
-use crate::mail::MailEvent;
-use crate::secret::Digest;
+use super::kind::ItemKind;
+use crate::base::Digest;
+use crate::base::input::{Email, Id};
 
-/// How many partitions share a list, so that no list's writes meet in one.
-pub(crate) const SHARDS: u8 = 8;
+pub(super) type Item = HashMap<String, AttributeValue>;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Key(String);
+pub struct ItemId(String);
 
-impl Key {
+impl ItemId {
     pub fn account(id: &Id) -> Self {
-        Self::new("ACCOUNT", id)
+        Self::new(ItemKind::Account, id)
     }
 
     pub fn email(email: &Email) -> Self {
-        Self::new("EMAIL", email)
+        Self::new(ItemKind::Email, email)
     }
 
     pub fn credentials(account: &Id) -> Self {
-        Self::new("CREDENTIALS", account)
+        Self::new(ItemKind::Credentials, account)
     }
 
     pub fn agency(id: &Id) -> Self {
-        Self::new("AGENCY", id)
+        Self::new(ItemKind::Agency, id)
     }
 
     pub fn settings() -> Self {
-        Self::new("SETTINGS", "stack")
+        Self::new(ItemKind::Settings, "stack")
     }
 
     pub fn gemini() -> Self {
-        Self::new("GEMINI", "stack")
+        Self::new(ItemKind::Gemini, "stack")
     }
 
+    #[cfg(feature = "operator")]
     pub(crate) fn seeded() -> Self {
-        Self::new("SEEDED", "stack")
+        Self::new(ItemKind::Seeded, "stack")
     }
 
     pub(crate) fn session(id: &Id) -> Self {
-        Self::new("SESSION", id)
+        Self::new(ItemKind::Session, id)
     }
 
     /// No `Id` holds a '#', so no route can name one of these.
     pub(crate) fn provider_session(id: &Id) -> Self {
-        Self::new("SESSION", format!("provider#{id}"))
+        Self::new(ItemKind::Session, format!("provider#{id}"))
     }
 
     pub(crate) fn link(identity: &Digest) -> Self {
-        Self::new("LINK", identity.as_str())
+        Self::new(ItemKind::Link, identity.as_str())
     }
 
     pub(crate) fn roster(account: &Id) -> Self {
-        Self::new("ROSTER", account)
+        Self::new(ItemKind::Roster, account)
     }
 
     pub(crate) fn refresh_token(digest: &Digest) -> Self {
-        Self::new("REFRESH", digest.as_str())
+        Self::new(ItemKind::Refresh, digest.as_str())
     }
 
     pub(crate) fn token(digest: &Digest) -> Self {
-        Self::new("TOKEN", digest.as_str())
+        Self::new(ItemKind::Token, digest.as_str())
     }
 
     pub(crate) fn guesses(account: &Id) -> Self {
-        Self::new("GUESSES", account)
+        Self::new(ItemKind::Guesses, account)
     }
 
     /// By address and not by account, so that an address without an account locks like any other.
     pub(crate) fn sign_ins(email: &Email) -> Self {
-        Self::new("SIGNINS", Digest::of(email.as_str()).as_str())
+        Self::new(ItemKind::SignIns, Digest::of(email.as_str()).as_str())
     }
 
     pub(crate) fn client_sign_ins(network: &str) -> Self {
-        Self::new("CLIENT", network)
+        Self::new(ItemKind::Client, network)
     }
 
     pub(crate) fn reset_link(digest: &Digest) -> Self {
-        Self::new("RESET", digest.as_str())
+        Self::new(ItemKind::Reset, digest.as_str())
     }
 
     pub(crate) fn reset_requests(email: &Email) -> Self {
-        Self::new("RESETS", Digest::of(email.as_str()).as_str())
+        Self::new(ItemKind::Resets, Digest::of(email.as_str()).as_str())
     }
 
-    pub fn template(event: MailEvent) -> Self {
-        Self::new("TEMPLATE", event.key())
+    pub(crate) fn template(event: &str) -> Self {
+        Self::new(ItemKind::Template, event)
     }
 
-    /// What an account has begun and must finish. `kind` is a `Subject::KIND`.
-    pub(crate) fn pending(kind: &str, account: &Id) -> Self {
+    /// What an account has begun and must finish.
+    pub(crate) fn pending(kind: ItemKind, account: &Id) -> Self {
         Self::new(kind, account)
     }
 
     pub(crate) fn codes_sent(account: &Id) -> Self {
-        Self::new("CODES", account)
+        Self::new(ItemKind::Codes, account)
     }
 
     pub(crate) fn email_changes_begun(account: &Id) -> Self {
-        Self::new("EMAILCHANGES", account)
+        Self::new(ItemKind::EmailChanges, account)
     }
 
     pub(crate) fn decoy() -> Self {
-        Self::new("DECOY", Id::random("dcy"))
+        Self::new(ItemKind::Decoy, Id::random("dcy"))
     }
 
     pub(crate) fn audit(id: &Id) -> Self {
-        Self::new("AUDIT", id)
+        Self::new(ItemKind::Audit, id)
     }
 
     pub(crate) fn outbox(id: &Id) -> Self {
-        Self::new("OUTBOX", id)
+        Self::new(ItemKind::Outbox, id)
     }
 
-    /// The id in an outbox entry's key, as the stream reports it.
-    pub(crate) fn outbox_id(key: &str) -> Option<Id> {
-        Id::parse(key.strip_prefix("OUTBOX#")?).ok()
+    /// An outbox entry's own id, from the partition key that the stream reports.
+    pub(crate) fn outbox_id(pk: &str) -> Option<Id> {
+        Id::parse(pk.strip_prefix(ItemKind::Outbox.name())?.strip_prefix('#')?).ok()
     }
 
-    fn new(kind: &str, name: impl std::fmt::Display) -> Self {
-        Self(format!("{kind}#{name}"))
+    fn new(kind: ItemKind, name: impl std::fmt::Display) -> Self {
+        Self(format!("{}#{name}", kind.name()))
     }
 
-    pub(super) fn to_item(&self) -> Item {
+    pub(super) fn to_attributes(&self) -> Item {
         Item::from([("pk".to_owned(), AttributeValue::S(self.0.clone()))])
     }
 

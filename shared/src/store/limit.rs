@@ -7,9 +7,11 @@ use std::collections::BTreeSet;
 use aws_sdk_dynamodb::types::AttributeValue;
 use serde::{Deserialize, Serialize};
 
-use crate::clock::{DAY, Timestamp};
-use crate::error::{Error, Result};
-use crate::store::{Condition, Key, Store, ToValue, Updated, Write};
+use super::condition::{Condition, ToValue};
+use super::item::ItemId;
+use super::table::{Store, Updated};
+use super::write::Write;
+use crate::base::{DAY, Error, Result, Timestamp};
 
 /// `<time> <random>`, so that attempts sort by age.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -44,7 +46,7 @@ pub(crate) struct Tally {
 
 /// At most `max` attempts in any `window` seconds.
 pub(crate) struct Limit {
-    pub key: Key,
+    pub counter: ItemId,
     pub max: usize,
     pub window: i64,
 }
@@ -138,7 +140,7 @@ impl Limit {
     }
 
     fn write(&self, now: Timestamp) -> Write {
-        Write::on(self.key.clone()).cleared_after(now.plus(self.window + DAY))
+        Write::on(self.counter.clone()).cleared_after(now.plus(self.window + DAY))
     }
 
     fn is_live(&self, attempt: &Attempt, now: Timestamp) -> bool {

@@ -9,36 +9,16 @@ use futures_util::future::try_join_all;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::key::SHARDS;
-use super::{Backoff, Item, Store, ToValue, decode};
-use crate::error::{Error, Result};
-use crate::input::tidy;
+use super::condition::ToValue;
+use super::index::{Index, SHARDS};
+use super::item::Item;
+use super::retry::Backoff;
+use super::table::{Store, decode};
+use crate::base::{Error, Result, tidy};
 
 /// A filter that matches little ends the page early, with a cursor, after this many items.
 const MAX_EXAMINED: usize = 500;
 const MAX_ORDER_BYTES: usize = 1024;
-
-#[derive(Clone, Copy)]
-pub(crate) enum Index {
-    Kind,
-    Owner,
-    Target,
-    Event,
-    Action,
-}
-
-impl Index {
-    /// The index's name, which is also its partition key's. All sort by `order`.
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Kind => "byKind",
-            Self::Owner => "byOwner",
-            Self::Target => "byTarget",
-            Self::Event => "byEvent",
-            Self::Action => "byAction",
-        }
-    }
-}
 
 pub(crate) struct Listing {
     /// Keeps one list's cursor from being used on another.

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 
-use crate::aws::describe;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
+use crate::platform::describe;
 
 const MAX_TRIES: u32 = 8;
 const BUDGET: Duration = Duration::from_secs(6);

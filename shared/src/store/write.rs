@@ -7,19 +7,18 @@ use aws_sdk_dynamodb::types::{self, AttributeValue, TransactWriteItem};
 use serde::Serialize;
 
 use super::condition::{Condition, Placeholders, ToValue};
-use super::key::SHARDS;
-use super::{Index, Item, Key};
-use crate::clock::Timestamp;
-use crate::error::{Error, Result};
+use super::index::{Index, SHARDS};
+use super::item::{Item, ItemId};
+use crate::base::{Error, Result, Timestamp};
 
 /// A change to one item, or only a condition on it.
 #[derive(Clone)]
 #[must_use = "a write does nothing until it is committed"]
 pub struct Write {
-    pub(super) key: Key,
+    pub(super) id: ItemId,
     effect: Effect,
     conditions: Vec<Condition>,
-    /// The key is new and unique to this transaction, so finding it taken proves that an earlier
+    /// The id is new and unique to this transaction, so finding it taken proves that an earlier
     /// try was committed.
     pub(super) witness: bool,
 }
@@ -42,28 +41,28 @@ enum Change {
 }
 
 impl Write {
-    pub(crate) fn put(key: Key, record: &impl Serialize) -> Result<Self> {
+    pub(crate) fn put(id: ItemId, record: &impl Serialize) -> Result<Self> {
         let mut item: Item = serde_dynamo::to_item(record).map_err(Error::internal)?;
         item.retain(|_, value| !value.is_null());
-        item.extend(key.to_item());
-        Ok(Self::new(key, Effect::Put(item)))
+        item.extend(id.to_attributes());
+        Ok(Self::new(id, Effect::Put(item)))
     }
 
-    /// Puts a record under a key that was made for it a moment ago.
-    pub(crate) fn put_fresh(key: Key, record: &impl Serialize) -> Result<Self> {
-        Ok(Self { witness: true, ..Self::put(key, record)?.only_if(Condition::IS_NEW) })
+    /// Puts a record under an id that was made for it a moment ago.
+    pub(crate) fn put_fresh(id: ItemId, record: &impl Serialize) -> Result<Self> {
+        Ok(Self { witness: true, ..Self::put(id, record)?.only_if(Condition::IS_NEW) })
     }
 
-    pub(crate) fn on(key: Key) -> Self {
-        Self::new(key, Effect::Update(BTreeMap::new()))
+    pub(crate) fn on(id: ItemId) -> Self {
+        Self::new(id, Effect::Update(BTreeMap::new()))
     }
 
-    pub(crate) fn delete(key: Key) -> Self {
-        Self::new(key, Effect::Delete)
+    pub(crate) fn delete(id: ItemId) -> Self {
+        Self::new(id, Effect::Delete)
     }
 
-    fn new(key: Key, effect: Effect) -> Self {
-        Self { key, effect, conditions: Vec::new(), witness: false }
+    fn new(id: ItemId, effect: Effect) -> Self {
+        Self { id, effect, conditions: Vec::new(), witness: false }
     }
 
     pub(crate) fn only_if(mut self, condition: Condition) -> Self {
@@ -161,7 +160,7 @@ impl Write {
                     .build()?
             };
         }
-        let (action, key) = (TransactWriteItem::builder(), Some(self.key.to_item()));
+        let (action, key) = (TransactWriteItem::builder(), Some(self.id.to_attributes()));
         let action = match (&self.effect, update) {
             (Effect::Put(item), _) => action.put(finish!(types::Put::builder().set_item(Some(item.clone())))),
             (Effect::Delete, _) => action.delete(finish!(types::Delete::builder().set_key(key))),
@@ -216,7 +215,7 @@ impl Transaction {
     }
 
     pub fn add(&mut self, write: Write) {
-        match self.writes.iter_mut().find(|earlier| earlier.key == write.key) {
+        match self.writes.iter_mut().find(|earlier| earlier.id == write.id) {
             Some(earlier) => *earlier = earlier.clone().merge(write),
             None => self.writes.push(write),
         }

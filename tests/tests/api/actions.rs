@@ -1,8 +1,71 @@
-//! What each admin action changes, and whom it refuses.
+//! Who may take each action, what each admin action changes, and whom it refuses.
 
-use countersign::gemini::Gemini;
+use std::collections::BTreeSet;
+
+use countersign::internal::operator::Operator;
+use countersign_tests::guarded::Case;
 
 use crate::prelude::*;
+
+#[derive(PartialEq)]
+pub enum Takes {
+    AnyMethod,
+    /// Never a token from email confirmation.
+    RealProof,
+}
+
+const EVERYONE: &[&str] = &["user", "tech", "pm", "reviewer", "admin", "super_admin"];
+/// For an action that closes the caller's own account.
+const ALL_BUT_SUPER_ADMINS: &[&str] = &["user", "tech", "pm", "reviewer", "admin"];
+const ADMINS: &[&str] = &["admin", "super_admin"];
+const SUPER_ADMINS: &[&str] = &["super_admin"];
+
+/// Each action, the roles that may take it, and the proof that its sample takes. The other tests get their cases from
+/// the declarations and what to expect from here, so that they fail if a declaration is loosened.
+pub const REVIEWED: &[(&str, &[&str], Takes)] = &[
+    ("change_email", EVERYONE, Takes::RealProof),
+    ("change_password", EVERYONE, Takes::RealProof),
+    ("change_role", ADMINS, Takes::AnyMethod),
+    ("create_user", ADMINS, Takes::RealProof),
+    ("critical_action", ALL_BUT_SUPER_ADMINS, Takes::AnyMethod),
+    ("delete_account", ALL_BUT_SUPER_ADMINS, Takes::AnyMethod),
+    ("delete_agency", ADMINS, Takes::AnyMethod),
+    ("delete_project", ADMINS, Takes::AnyMethod),
+    ("delete_user", ADMINS, Takes::AnyMethod),
+    ("gemini_config", ADMINS, Takes::AnyMethod),
+    ("manage_factors", EVERYONE, Takes::RealProof),
+    ("reset_factors", ADMINS, Takes::RealProof),
+    ("set_user_status", ADMINS, Takes::AnyMethod),
+    ("transfer_agency", ADMINS, Takes::AnyMethod),
+    ("update_settings", SUPER_ADMINS, Takes::RealProof),
+];
+
+pub trait Reviewed {
+    fn roles(&self) -> &'static [&'static str];
+
+    /// What its audit record is called.
+    fn event(&self) -> String;
+
+    fn closes_own_account(&self) -> bool {
+        self.roles() == ALL_BUT_SUPER_ADMINS
+    }
+}
+
+impl Reviewed for Case {
+    fn roles(&self) -> &'static [&'static str] {
+        REVIEWED.iter().find(|row| row.0 == self.action).unwrap_or_else(|| panic!("REVIEWED lacks {}", self.action)).1
+    }
+
+    fn event(&self) -> String {
+        if self.action == "change_role" { "auth.role.changed".to_owned() } else { format!("action.{}", self.action) }
+    }
+}
+
+#[test]
+fn every_action_has_been_reviewed() {
+    let declared: BTreeSet<_> = cases().iter().map(|case| case.action).collect();
+    assert_eq!(declared, REVIEWED.iter().map(|row| row.0).collect());
+}
 
 #[tokio::test]
 async fn deleting_a_user_frees_the_address_ends_the_sessions_and_keeps_the_trail() {
@@ -71,6 +134,6 @@ async fn the_gemini_key_is_kept_encrypted_and_fields_left_out_stay() {
     assert_eq!([&shown["model"], &shown["apiKeyLast4"]], ["gemini-2.5-pro", "wxyz"]);
     assert_eq!(shown["temperature"], 0.7);
     assert!(!json!([shown, world.dump().await, world.lines()]).to_string().contains("sample-key"));
-    let revealed = Gemini::reveal(&world.stack.services).await.unwrap();
+    let revealed = Operator(&world.stack.services).gemini_config().await.unwrap();
     assert_eq!(revealed.api_key.unwrap().expose(), "sample-key-wxyz");
 }

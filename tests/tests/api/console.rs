@@ -1,6 +1,6 @@
 //! How the console's files are served. What they do is tested in a browser, from `web/tests`.
 
-use countersign::secret::Digest;
+use countersign::internal::base::Digest;
 
 use crate::prelude::*;
 

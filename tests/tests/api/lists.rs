@@ -113,7 +113,7 @@ async fn audit_filters_work_alone_and_together() {
 
 #[tokio::test]
 async fn from_and_to_are_inclusive_and_a_date_is_a_whole_day() {
-    use countersign::clock::{Clock, DAY, Timestamp};
+    use countersign::internal::base::{Clock, DAY, Timestamp};
     let clock = Clock::stopped(Timestamp::parse("2090-03-01T00:00:00Z").unwrap());
     let world = World::on(countersign_cli::local::Database::in_memory().await.unwrap(), clock, &[]).await;
     for seconds in [DAY - 1, 1, DAY] {

@@ -2,8 +2,8 @@
 
 use std::sync::Mutex;
 
-use countersign::mail::{Letter, Post};
-use countersign::outbox::{Undelivered, deliver};
+use countersign::internal::effects::deliver;
+use countersign::internal::platform::{Letter, Post, Undelivered};
 
 use crate::prelude::*;
 

@@ -34,6 +34,8 @@ mod prelude {
     pub use futures_util::future::join_all;
     pub use serde_json::{Value, json};
 
+    pub use crate::actions::Reviewed;
+
     pub const DELETE_USER: &str = "/api/admin/delete-user";
     pub const CHANGE_ROLE: &str = "/api/admin/change-role";
 

@@ -8,10 +8,10 @@ mod secrets;
 mod sessions;
 mod tokens;
 
-use countersign::clock::Clock;
-use countersign::input::Email;
-use countersign::operator::Operator;
-use countersign::provider::Identity;
+use countersign::internal::base::Clock;
+use countersign::internal::base::input::Email;
+use countersign::internal::model::Identity;
+use countersign::internal::operator::Operator;
 use countersign_cli::local::Database;
 use countersign_tests::Api;
 use countersign_tests::issuer::Issuer;

@@ -1,6 +1,6 @@
 //! Whose address a request has, behind the operator's proxies and past them.
 
-use countersign::secret::Digest;
+use countersign::internal::base::Digest;
 use countersign_tests::Api;
 
 use crate::prelude::*;

@@ -129,7 +129,7 @@ async fn every_role_on_every_guarded_route() {
             staged.send(&world.api).await.refused(401, "unauthorized");
             let (without, with) = (staged.send(&person).await, staged.send(&holding).await);
             let errors = [&without, &with].map(|answer| answer.body["error"].as_str());
-            match [role, "user"].contains(&case.role) || role == "super_admin" {
+            match case.roles().contains(&role) || role == "super_admin" {
                 true if role == "super_admin" && case.closes_own_account() => {
                     assert_eq!(errors, [Some("self_action"); 2], "{about}");
                 }

@@ -6,9 +6,8 @@ mod make;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use countersign::clock::{Clock, Timestamp};
-use countersign::gemini::Gemini;
-use countersign::operator::Operator;
+use countersign::internal::base::{Clock, Timestamp};
+use countersign::internal::operator::Operator;
 use countersign_cli::local::Database;
 use countersign_tests::Api;
 use countersign_tests::clerk::Clerk;
@@ -170,7 +169,7 @@ async fn lists_and_settings_show_all_that_was_saved() {
             assert_holds(&admin.get(path).await.is(200), shown, path);
         }
         assert_eq!(saved.person("owner").list("/api/admin/agencies").await.len(), 1);
-        let gemini = Gemini::reveal(&saved.site.world.stack.services).await.unwrap();
+        let gemini = Operator(&saved.site.world.stack.services).gemini_config().await.unwrap();
         assert_eq!(gemini.api_key.unwrap().expose(), GEMINI_KEY);
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use countersign::clock::Clock;
+use countersign::internal::base::Clock;
 use countersign_cli::local::Database;
 use rusqlite::Connection;
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use countersign_tests::guarded::Case;
 
+use crate::actions::{REVIEWED, Takes};
 use crate::prelude::*;
 
 const GUESS: &str = "a guess at the password";
@@ -196,17 +197,7 @@ async fn a_passwordless_super_admins_session_alone_gains_nothing() {
 
 #[tokio::test]
 async fn email_confirmation_lets_a_session_do_harm_but_gives_it_no_lasting_access() {
-    let allowed = [
-        "delete_user",
-        "change_role",
-        "delete_agency",
-        "transfer_agency",
-        "gemini_config",
-        "set_user_status",
-        "delete_account",
-        "critical_action",
-        "delete_project",
-    ];
+    let allowed: Vec<_> = REVIEWED.iter().filter(|row| row.2 == Takes::AnyMethod).map(|row| row.0).collect();
     let world = World::start().await;
     let mut settings = switches(false);
     settings["allowEmailConfirmation"] = json!(true);

@@ -3,6 +3,7 @@
 use countersign_tests::guarded::{Case, Staged};
 
 use crate::prelude::*;
+use countersign::internal::base::Digest;
 
 #[tokio::test]
 async fn every_action_refuses_every_bad_token_and_takes_a_good_one_once() {
@@ -98,7 +99,7 @@ async fn mark_used(world: &World, token: &str) {
 }
 
 fn key_of(token: &str) -> String {
-    format!("TOKEN#{}", countersign::secret::Digest::of(token).as_str())
+    format!("TOKEN#{}", Digest::of(token).as_str())
 }
 
 #[tokio::test]

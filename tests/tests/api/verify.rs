@@ -1,6 +1,6 @@
 //! Detecting the method, checking a password or an address, and the guess limit.
 
-use countersign::operator::Operator;
+use countersign::internal::operator::Operator;
 
 use crate::prelude::*;
 

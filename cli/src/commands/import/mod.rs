@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use countersign::ConfigError;
-use countersign::import::{BATCH, Import, Newcomer, Outcome};
-use countersign::input::Email;
-use countersign::provider::Identity;
-use countersign::services::Services;
+use countersign::internal::base::input::Email;
+use countersign::internal::effects::Services;
+use countersign::internal::model::Identity;
+use countersign::internal::operator::import::{BATCH, Import, Outcome};
 use encoding_rs::Encoding;
 use futures_util::{StreamExt, stream};
-use report::Report;
+use report::{Entry, Report};
 use tokio::sync::mpsc;
 
 use super::table::Table;
@@ -50,12 +50,6 @@ pub struct Arguments {
     parallel: u8,
 }
 
-struct Entry {
-    line: u64,
-    email: Option<Email>,
-    newcomer: Result<Newcomer, String>,
-}
-
 pub async fn run(arguments: Arguments) -> Result<()> {
     if let Some(issuer) = &arguments.issuer {
         Identity::new(issuer, "anyone").map_err(|_| ConfigError::new("--issuer", "must be an https URL"))?;
@@ -69,7 +63,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         services.data_keys.check().await?;
     }
 
-    let mut report = Report::new(&arguments, survey.rows)?;
+    let mut report = Report::new(arguments.dry_run, arguments.list, survey.rows)?;
     if let Some(name) = source.guessed {
         report.warn(&format!("The file is not UTF-8, and is read as {name}. If that is wrong, pass --encoding."));
     }

@@ -3,16 +3,23 @@
 use std::io::Write;
 
 use anyhow::{Result, anyhow, ensure};
-use countersign::import::{Newcomer, Outcome};
-use countersign::input::Email;
+use countersign::internal::base::input::Email;
+use countersign::internal::model::Grants;
+use countersign::internal::operator::import::{Newcomer, Outcome};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use super::{Arguments, Entry};
-use crate::commands::{plain, plain_json};
+use crate::commands::terminal::{plain, plain_json};
 
-pub struct Report<'a> {
-    arguments: &'a Arguments,
+pub struct Entry {
+    pub line: u64,
+    pub email: Option<Email>,
+    pub newcomer: Result<Newcomer, String>,
+}
+
+pub struct Report {
+    is_dry_run: bool,
+    lists_accounts: bool,
     bar: ProgressBar,
     new: u64,
     with_password: u64,
@@ -22,11 +29,21 @@ pub struct Report<'a> {
     bad: u64,
 }
 
-impl<'a> Report<'a> {
-    pub fn new(arguments: &'a Arguments, rows: u64) -> Result<Self> {
+impl Report {
+    pub fn new(is_dry_run: bool, lists_accounts: bool, rows: u64) -> Result<Self> {
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
         let bar = ProgressBar::new(rows).with_style(style).with_finish(ProgressFinish::AndClear);
-        Ok(Self { arguments, bar, new: 0, with_password: 0, with_authenticator: 0, admins: 0, known: 0, bad: 0 })
+        Ok(Self {
+            is_dry_run,
+            lists_accounts,
+            bar,
+            new: 0,
+            with_password: 0,
+            with_authenticator: 0,
+            admins: 0,
+            known: 0,
+            bad: 0,
+        })
     }
 
     pub fn add(&mut self, entries: Vec<Entry>, outcomes: Vec<Outcome>) -> Result<()> {
@@ -54,11 +71,11 @@ impl<'a> Report<'a> {
         self.with_password += u64::from(password.is_some());
         self.with_authenticator += u64::from(authenticator.is_some());
         self.admins += u64::from(account.role.is_admin());
-        if !self.arguments.list {
+        if !self.lists_accounts {
             return Ok(());
         }
-        let mut view = account.view();
-        if self.arguments.dry_run {
+        let mut view = account.view(&Grants::hiding_nothing());
+        if self.is_dry_run {
             view["id"] = json!(null);
         }
         view["identity"] = json!(account.identity);
@@ -79,14 +96,14 @@ impl<'a> Report<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self { arguments, bar, new, with_password, with_authenticator, admins, known, bad } = self;
+        let Self { is_dry_run, lists_accounts, bar, new, with_password, with_authenticator, admins, known, bad } = self;
         bar.finish_and_clear();
-        let verb = if arguments.dry_run { "Dry run, nothing written. Would create" } else { "Created" };
+        let verb = if is_dry_run { "Dry run, nothing written. Would create" } else { "Created" };
         let summary = format!(
             "{verb}: {new} (with a password: {with_password}, with an authenticator: {with_authenticator}, \
              admins: {admins}). Already there: {known}. Bad rows: {bad}."
         );
-        let printed = match arguments.list {
+        let printed = match lists_accounts {
             true => writeln!(std::io::stderr(), "{summary}"),
             false => writeln!(std::io::stdout(), "{summary}"),
         };

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use countersign::input::{Email, Id};
-use countersign::policy::Role;
+use countersign::internal::base::input::{Email, Id};
+use countersign::internal::model::Role;
 use futures_util::future::try_join_all;
 use reqwest::Url;
 use serde_json::{Value, json};

@@ -8,7 +8,7 @@ mod trial;
 
 use anyhow::{Result, anyhow, ensure};
 use countersign::ConfigError;
-use countersign::input::Email;
+use countersign::internal::base::input::Email;
 
 use super::table::Table;
 use crate::client::Client;

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use anyhow::Result;
 
-use crate::commands::plain;
+use crate::commands::terminal::plain;
 
 #[derive(Default)]
 pub struct Report {

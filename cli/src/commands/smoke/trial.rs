@@ -3,13 +3,11 @@
 use std::cell::RefCell;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use countersign::account::Account;
-use countersign::error::Code;
-use countersign::input::{Email, Id, Password};
-use countersign::operator::Operator;
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
-use countersign::services::Services;
+use countersign::internal::base::Code;
+use countersign::internal::base::input::{Email, Id, Password};
+use countersign::internal::effects::Services;
+use countersign::internal::model::{Account, PasswordHash, Role};
+use countersign::internal::operator::Operator;
 use serde_json::{Value, json};
 
 use crate::client::{Answer, Client};

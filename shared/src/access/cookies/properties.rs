@@ -7,10 +7,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::{ACCESS, REFRESH, read, set};
-use crate::aws::Aws;
-use crate::config::Env;
+use crate::base::Env;
+use crate::effects::Services;
 use crate::http::{Context, Request, Response};
-use crate::services::Services;
+use crate::platform::Aws;
 
 const TOKEN: &str = "[A-Za-z0-9._-]{1,40}";
 const NAME: &str = "__Host-countersign_access";
@@ -63,7 +63,7 @@ fn ours(token: &str) -> Vec<Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded::config())]
+    #![proptest_config(crate::base::seeded::config())]
 
     #[test]
     fn what_was_set_is_read_back_among_strangers(token in TOKEN, before in strangers(), after in strangers(), on_one_line: bool) {

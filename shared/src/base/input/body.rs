@@ -1,21 +1,9 @@
-//! Input becomes a checked type on arrival, in the one form that the rest of the code compares.
-
-#[path = "code.rs"]
-mod code;
-#[path = "email.rs"]
-mod email;
-#[path = "values.rs"]
-mod text;
+//! A JSON body, and its fields.
 
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-pub use code::TypedCode;
-pub use email::Email;
-pub(crate) use text::one_line;
-pub use text::{Attributes, Id, Name, Password, is_layout, tidy};
-
-use crate::error::{Code, Error, Result};
+use crate::base::error::{Code, Error, Result};
 
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
@@ -110,45 +98,3 @@ pub fn nullable<'de, D: serde::Deserializer<'de>, T: serde::Deserialize<'de>>(
 ) -> Result<Option<Option<T>>, D::Error> {
     serde::Deserialize::deserialize(deserializer).map(Some)
 }
-
-/// Declares a string that `parse` has checked and normalised.
-macro_rules! checked_text {
-    ($(#[$comment:meta])* $name:ident) => {
-        $(#[$comment])*
-        #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
-        #[serde(try_from = "String")]
-        pub struct $name(String);
-
-        impl $name {
-            pub fn as_str(&self) -> &str {
-                &self.0
-            }
-
-            /// As `parse`, with an error that names `field`.
-            pub fn from_field(field: &str, text: &str) -> $crate::Result<Self> {
-                Self::parse(text).map_err(|problem| $crate::Error::invalid(field, problem))
-            }
-        }
-
-        impl TryFrom<String> for $name {
-            type Error = &'static str;
-
-            fn try_from(text: String) -> Result<Self, Self::Error> {
-                Self::parse(&text)
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                formatter.write_str(&self.0)
-            }
-        }
-
-        impl $crate::store::ToValue for &$name {
-            fn to_value(self) -> aws_sdk_dynamodb::types::AttributeValue {
-                self.as_str().to_value()
-            }
-        }
-    };
-}
-pub(crate) use checked_text;

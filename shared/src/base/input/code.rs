@@ -3,8 +3,8 @@
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
-use super::text::is_invisible;
-use crate::secret::Secret;
+use crate::base::secret::Secret;
+use crate::base::text::is_invisible;
 
 /// The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits, which NFKC leaves alone.
 const ZEROS: [u32; 5] = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];

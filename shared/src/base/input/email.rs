@@ -3,8 +3,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::checked_text;
-use super::text::is_invisible;
+use super::checked::{CheckedText, checked_text};
+use crate::base::error::{Error, Result};
+use crate::base::text::is_invisible;
 
 const PLACEHOLDER_DOMAIN: &str = "@unverified.invalid";
 
@@ -35,7 +36,7 @@ impl Email {
     }
 
     /// Stands in for someone whose provider has verified no address. No mail is sent to it.
-    pub(crate) fn placeholder(name: &str) -> crate::Result<Self> {
+    pub(crate) fn placeholder(name: &str) -> Result<Self> {
         Self::from_field("email", &format!("{name}{PLACEHOLDER_DOMAIN}"))
     }
 
@@ -100,5 +101,4 @@ mod tests {
 }
 
 #[cfg(test)]
-#[path = "email/properties.rs"]
 mod properties;

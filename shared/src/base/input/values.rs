@@ -3,26 +3,12 @@
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Object, checked_text};
-use crate::secret::Secret;
-
-/// Drops the white space and invisible marks that copying and pasting leaves around a value.
-pub fn tidy(text: &str) -> &str {
-    text.trim_matches(|character: char| character.is_whitespace() || is_invisible(character))
-}
-
-/// A value must not be able to pass for more of the text around it, by a line break or a change of direction.
-pub(crate) fn one_line(text: &str) -> String {
-    text.replace(is_layout, " ")
-}
-
-pub fn is_layout(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-pub(crate) fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
-}
+use super::body::Object;
+use super::checked::{CheckedText, checked_text};
+use super::email::Email;
+use crate::base::error::{Error, Result};
+use crate::base::secret::Secret;
+use crate::base::text::tidy;
 
 checked_text! {
     /// Safe inside a key, a path and a log line.
@@ -64,7 +50,7 @@ impl Name {
     }
 
     /// Stands in where nobody has given a name.
-    pub fn from_email(email: &super::Email) -> Self {
+    pub fn from_email(email: &Email) -> Self {
         Self(email.local_part().chars().take(200).collect())
     }
 }

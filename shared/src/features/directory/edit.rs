@@ -3,15 +3,12 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::account::Account;
-use crate::agency::Agency;
-use crate::audit::Event;
-use crate::error::{Error, Result};
+use crate::access::{Caller, authenticate};
+use crate::base::input::{Attributes, Id, Name, Object};
+use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::input::{Attributes, Id, Name, Object};
-use crate::policy::Grants;
-use crate::session::Caller;
-use crate::store::{Condition, Key, Transaction, Write};
+use crate::model::{Account, Agency, Event, Grants};
+use crate::store::{Condition, ItemId, Transaction, Write};
 
 /// Keeps an item, and an audit record with its old and new values, well inside DynamoDB's 400 KB.
 const MAX_ATTRIBUTE_BYTES: usize = 64 * 1024;
@@ -35,7 +32,8 @@ struct Edit {
 pub async fn create_agency(context: &Context) -> Result<Value> {
     let input = context.request.json::<NewAgency>();
     let (caller, snapshot) =
-        context.authenticate(|_| input.iter().flat_map(|input| &input.owner_id).map(Key::account).collect()).await?;
+        authenticate(context, |_| input.iter().flat_map(|input| &input.owner_id).map(ItemId::account).collect())
+            .await?;
     let policy = &context.services.config.policy;
     caller.require(policy, "agencies:create")?;
     let input = input?;
@@ -43,29 +41,31 @@ pub async fn create_agency(context: &Context) -> Result<Value> {
     if owner_id != caller.account.id {
         caller.require(policy, "agencies:manage")?;
     }
-    let attributes = merged(grants(context, &caller), &Attributes::default(), input.attributes.unwrap_or_default())?;
+    let attributes =
+        merged(context.grants(&caller.account), &Attributes::default(), input.attributes.unwrap_or_default())?;
     let owner = Account::find(&snapshot, &owner_id)?;
     let agency = Agency { id: Id::random("agc"), name: input.name, owner_id, attributes };
     let details = json!({"name": agency.name, "ownerId": agency.owner_id});
-    commit(context, &caller, agency.creation(&owner)?, ("agency.created", "agency", &agency.id), details).await?;
-    Ok(agency.view())
+    commit(context, &caller, agency.creation(&owner)?, (Event::AgencyCreated, "agency", &agency.id), details).await?;
+    Ok(agency.view(context.grants(&caller.account)))
 }
 
 pub async fn edit_agency(context: &Context) -> Result<Value> {
     let id = context.path_id();
-    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::agency).collect()).await?;
+    let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::agency).collect()).await?;
     caller.require(&context.services.config.policy, "agencies:manage")?;
     let (id, edit) = (id?, Edit::parse(context)?);
     let mut agency = Agency::find(&snapshot, &id)?;
     let (write, details) =
-        edit.apply(grants(context, &caller), Key::agency(&id), &mut agency.name, &mut agency.attributes)?;
-    commit(context, &caller, [write.ordered_by(agency.order())], ("agency.updated", "agency", &id), details).await?;
-    Ok(shown(context, &caller, agency.view()))
+        edit.apply(context.grants(&caller.account), ItemId::agency(&id), &mut agency.name, &mut agency.attributes)?;
+    commit(context, &caller, [write.ordered_by(agency.order())], (Event::AgencyUpdated, "agency", &id), details)
+        .await?;
+    Ok(agency.view(context.grants(&caller.account)))
 }
 
 pub async fn edit_user(context: &Context) -> Result<Value> {
     let id = context.path_id();
-    let (caller, snapshot) = context.authenticate(|_| id.iter().map(Key::account).collect()).await?;
+    let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::account).collect()).await?;
     let policy = &context.services.config.policy;
     let is_own = id.as_ref().ok() == Some(&caller.account.id);
     if !is_own {
@@ -77,9 +77,9 @@ pub async fn edit_user(context: &Context) -> Result<Value> {
         policy.require_power_over(&caller.account.role, &account.role)?;
     }
     let (write, details) =
-        edit.apply(grants(context, &caller), Key::account(&id), &mut account.name, &mut account.attributes)?;
-    commit(context, &caller, [write, account.unchanged()], ("user.updated", "user", &id), details).await?;
-    Ok(shown(context, &caller, account.view()))
+        edit.apply(context.grants(&caller.account), ItemId::account(&id), &mut account.name, &mut account.attributes)?;
+    commit(context, &caller, [write, account.unchanged()], (Event::UserUpdated, "user", &id), details).await?;
+    Ok(account.view(context.grants(&caller.account)))
 }
 
 impl Edit {
@@ -91,8 +91,14 @@ impl Edit {
     }
 
     /// The write holds only if the old values are still there, so the audit record is true.
-    fn apply(self, grants: &Grants, key: Key, name: &mut Name, attributes: &mut Attributes) -> Result<(Write, Value)> {
-        let write = Write::on(key)
+    fn apply(
+        self,
+        grants: &Grants,
+        item: ItemId,
+        name: &mut Name,
+        attributes: &mut Attributes,
+    ) -> Result<(Write, Value)> {
+        let write = Write::on(item)
             .only_if(Condition::equals("name", &*name))
             .only_if(Condition::equals("attributes", String::from(attributes.clone())));
         let old = json!({"name": name, "attributes": attributes.0});
@@ -125,23 +131,10 @@ async fn commit(
     context: &Context,
     caller: &Caller,
     writes: impl IntoIterator<Item = Write>,
-    about: (&'static str, &str, &Id),
+    about: (Event, &str, &Id),
     details: Value,
 ) -> Result<()> {
     let (event, target_type, target) = about;
-    let record = context
-        .audit(Event::Other(event))
-        .by(&caller.account.id)
-        .target(Some(target_type), Some(target))
-        .details(details);
+    let record = context.audit(event).by(&caller.account.id).target(Some(target_type), Some(target)).details(details);
     Ok(context.services.commit(Transaction::of(writes.into_iter().chain(caller.standing(context.now))), record).await?)
-}
-
-fn grants<'a>(context: &'a Context, caller: &Caller) -> &'a Grants {
-    context.services.config.policy.grants(caller.account.role.as_str())
-}
-
-fn shown(context: &Context, caller: &Caller, mut thing: Value) -> Value {
-    grants(context, caller).redact(&mut thing["attributes"]);
-    thing
 }

@@ -1,30 +1,18 @@
-//! What can be read and edited without a token, narrowed to what the caller's role may see.
-
-#[path = "edit.rs"]
-mod edit;
-#[path = "view.rs"]
-mod view;
+//! The routes that only read.
 
 use serde_json::{Value, json};
 
-pub use edit::{create_agency, edit_agency, edit_user};
-use view::View;
-
-use crate::account::{self, Account};
-use crate::agency::{self, Agency};
-use crate::audit::AuditFilter;
-use crate::error::{Error, Result};
-use crate::gemini::Gemini;
+use super::view::View;
+use crate::base::input::{Email, Id};
+use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::input::{Email, Id};
-use crate::mail::{EventSetup, MailEvent};
-use crate::settings::Settings;
-use crate::store::{Index, Key, Listing, Page};
+use crate::model::{Account, Agency, AuditFilter, Entry, EventSetup, Gemini, MailEvent, Settings};
+use crate::store::{Index, ItemId, Listing, Page};
 
 pub async fn me(context: &Context) -> Result<Value> {
     let (view, _) = View::open(context, Vec::new()).await?;
     let mut answer = json!(view.grants);
-    answer["user"] = view.shown(view.caller.account.view());
+    answer["user"] = view.caller.account.view(&view.grants);
     answer["viewAs"] = json!(view.view_as);
     answer["canViewAs"] = json!(view.may_view_as());
     answer["roles"] = json!(context.services.config.policy.role_names());
@@ -40,60 +28,60 @@ pub async fn users(context: &Context) -> Result<Page<Value>> {
     if prefix.as_ref().is_some_and(|prefix| prefix.len() > 254) {
         return Err(Error::invalid("email", "must be at most 254 bytes long"));
     }
-    let listing = Listing::sharded("users", Index::Kind, account::LIST)
+    let listing = Listing::sharded("users", Index::Kind, Account::LIST)
         .between(prefix.clone(), prefix.map(|prefix| format!("{prefix}{}", char::MAX)));
     let page = context.services.store.page(listing, &context.request.paging()?, |_: &Account| true).await?;
-    Ok(page.map(|account| view.shown(account.view())))
+    Ok(page.map(|account| account.view(&view.grants)))
 }
 
 pub async fn user(context: &Context) -> Result<Value> {
     let id = context.path_id();
-    let (view, snapshot) = View::open(context, id.iter().map(Key::account).collect()).await?;
+    let (view, snapshot) = View::open(context, id.iter().map(ItemId::account).collect()).await?;
     if id.as_ref().ok() != Some(&view.caller.account.id) {
         view.require("users:manage")?;
     }
-    Ok(view.shown(Account::find(&snapshot, &id?)?.view()))
+    Ok(Account::find(&snapshot, &id?)?.view(&view.grants))
 }
 
 pub async fn agencies(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     let store = &context.services.store;
     let listing = match view.sees_only_own_agencies() {
-        true => Listing::single("agencies", Index::Owner, agency::owned_by(&view.caller.account.id)),
-        false => Listing::sharded("agencies", Index::Kind, agency::LIST),
+        true => Listing::single("agencies", Index::Owner, Agency::owned_by(&view.caller.account.id)),
+        false => Listing::sharded("agencies", Index::Kind, Agency::LIST),
     };
     let mut page = store.page(listing, &context.request.paging()?, |agency| view.sees(agency)).await?;
     if !view.sees_all_agencies() {
         // The index may still show an agency that has just been given to someone else.
         let ids: Vec<Id> = page.items.drain(..).map(|agency| agency.id).collect();
-        let snapshot = store.read(ids.iter().map(Key::agency)).await?;
+        let snapshot = store.read(ids.iter().map(ItemId::agency)).await?;
         for id in &ids {
-            page.items.extend(snapshot.get(&Key::agency(id))?.filter(|agency| view.sees(agency)));
+            page.items.extend(snapshot.get(&ItemId::agency(id))?.filter(|agency| view.sees(agency)));
         }
     }
-    Ok(page.map(|agency| view.shown(agency.view())))
+    Ok(page.map(|agency| agency.view(&view.grants)))
 }
 
 pub async fn agency(context: &Context) -> Result<Value> {
     let id = context.path_id();
-    let (view, snapshot) = View::open(context, id.iter().map(Key::agency).collect()).await?;
+    let (view, snapshot) = View::open(context, id.iter().map(ItemId::agency).collect()).await?;
     match Agency::find(&snapshot, &id?)? {
-        agency if view.sees(&agency) => Ok(view.shown(agency.view())),
+        agency if view.sees(&agency) => Ok(agency.view(&view.grants)),
         agency => Err(Error::not_found("agency", agency.id)),
     }
 }
 
 pub async fn gemini(context: &Context) -> Result<Value> {
-    let (view, snapshot) = View::open(context, vec![Key::gemini()]).await?;
+    let (view, snapshot) = View::open(context, vec![ItemId::gemini()]).await?;
     view.require("config:manage")?;
-    Ok(snapshot.get_or_default::<Gemini>(&Key::gemini())?.view())
+    Ok(snapshot.get_or_default::<Gemini>(&ItemId::gemini())?.view())
 }
 
 pub async fn audit(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     view.require("audit:view")?;
     let filter = AuditFilter::parse(|name| context.request.query(name))?;
-    Ok(filter.page(&context.services, &context.request.paging()?).await?.map(|record| {
+    Ok(context.services.audit_trail(&filter, &context.request.paging()?).await?.map(|record| {
         let mut record = record.view();
         view.grants.redact(&mut record["details"]);
         record
@@ -103,11 +91,11 @@ pub async fn audit(context: &Context) -> Result<Page<Value>> {
 pub async fn outbox(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     view.require("audit:view")?;
-    crate::outbox::page(&context.services, &context.request.paging()?).await
+    Ok(context.services.store.page(Entry::listing(), &context.request.paging()?, |_| true).await?.map(Entry::view))
 }
 
 pub async fn settings(context: &Context) -> Result<Value> {
-    let (view, snapshot) = View::open(context, vec![Key::settings()]).await?;
+    let (view, snapshot) = View::open(context, vec![ItemId::settings()]).await?;
     view.require("settings:manage")?;
     Ok(Settings::of(&snapshot)?.view())
 }
@@ -121,8 +109,8 @@ pub async fn deployment(context: &Context) -> Result<Value> {
 }
 
 pub async fn mail_events(context: &Context) -> Result<Page<Value>> {
-    let keys = MailEvent::ALL.map(Key::template).into_iter().chain([Key::settings()]);
-    let (view, snapshot) = View::open(context, keys.collect()).await?;
+    let items = MailEvent::ALL.map(MailEvent::template_item).into_iter().chain([ItemId::settings()]);
+    let (view, snapshot) = View::open(context, items.collect()).await?;
     view.require("settings:manage")?;
     let items = MailEvent::ALL.iter().map(|&event| Ok(EventSetup::of(&snapshot, event)?.view()));
     Ok(Page { items: items.collect::<Result<_>>()?, next_cursor: None })

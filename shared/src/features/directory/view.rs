@@ -1,13 +1,10 @@
 //! What a reader is shown: their role's grants, narrowed further by `x-view-as`.
 
-use serde_json::Value;
-
-use crate::agency::Agency;
-use crate::error::{Error, Result};
+use crate::access::{Caller, authenticate_reader, lacks};
+use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::policy::{Grants, Role, Scope, Viewer};
-use crate::session::{Caller, lacks};
-use crate::store::{Key, Snapshot};
+use crate::model::{Agency, Grants, Role, Scope, Viewer};
+use crate::store::{ItemId, Snapshot};
 
 pub(super) struct View<'a> {
     context: &'a Context,
@@ -17,11 +14,10 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub async fn open(context: &'a Context, also: Vec<Key>) -> Result<(Self, Snapshot)> {
-        let (caller, snapshot) = context.authenticate_reader(|_| also).await?;
+    pub async fn open(context: &'a Context, also: Vec<ItemId>) -> Result<(Self, Snapshot)> {
+        let (caller, snapshot) = authenticate_reader(context, |_| also).await?;
         let policy = &context.services.config.policy;
-        let mut view =
-            Self { context, grants: policy.grants(caller.account.role.as_str()).clone(), caller, view_as: None };
+        let mut view = Self { context, grants: context.grants(&caller.account).clone(), caller, view_as: None };
         // Where it is switched off, or from anyone but an admin, the header means nothing.
         if let Some(header) = context.request.header("x-view-as").filter(|_| view.may_view_as()) {
             let role = Role::from_field("x-view-as", &header)?;
@@ -40,14 +36,13 @@ impl<'a> View<'a> {
         if self.grants.permissions.contains(permission) { Ok(()) } else { Err(lacks(permission)) }
     }
 
-    pub fn shown(&self, mut thing: Value) -> Value {
-        self.grants.redact(&mut thing["attributes"]);
-        thing
-    }
-
     pub fn sees(&self, agency: &Agency) -> bool {
         let account = &self.caller.account;
-        self.grants.shows(&Viewer::new(account.role.as_str(), account.id.as_str()), "agencies", &agency.view())
+        self.grants.shows(
+            &Viewer::new(account.role.as_str(), account.id.as_str()),
+            "agencies",
+            &agency.view(&Grants::hiding_nothing()),
+        )
     }
 
     pub fn sees_all_agencies(&self) -> bool {

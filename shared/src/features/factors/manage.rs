@@ -1,28 +1,17 @@
-//! Passkeys, authenticator apps and recovery codes. An account that has one can use nothing weaker.
-
-#[path = "passkey.rs"]
-pub mod passkey;
-#[path = "../../model/recovery.rs"]
-pub mod recovery;
-#[path = "../../model/authenticator.rs"]
-pub mod totp;
+//! Listing and removing factors, and what every change of them writes.
 
 use serde_json::{Value, json};
 
-use crate::account::Account;
-use crate::audit::Event;
-use crate::clock::Timestamp;
-use crate::credentials::Credentials;
-use crate::error::{Error, Result};
+use crate::access::{Caller, authenticate_reader};
+use crate::base::input::Id;
+use crate::base::{Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::input::Id;
-use crate::mail::{Mail, MailEvent};
-use crate::session::Caller;
-use crate::store::{Key, Transaction, Write};
+use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, StoredPasskey};
+use crate::store::{ItemId, Transaction, Write};
 
 pub async fn list(context: &Context) -> Result<Value> {
-    let (caller, snapshot) = context.authenticate_reader(|id| vec![Key::credentials(id)]).await?;
+    let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::credentials(id)]).await?;
     let credentials = Credentials::of(&snapshot, &caller.account.id)?;
     Ok(json!({"items": views(&credentials), "nextCursor": null, "recoveryCodesLeft": credentials.recovery_codes.len()}))
 }
@@ -54,7 +43,7 @@ pub fn reset(account: &Account, now: Timestamp) -> Result<[Write; 3]> {
 }
 
 /// Ends an enrolment: `credentials` already hold `factor`, and `closing` uses the enrolment up.
-async fn enrol(
+pub(super) async fn enrol(
     context: &Context,
     caller: &Caller,
     mut credentials: Credentials,
@@ -62,11 +51,11 @@ async fn enrol(
     closing: Write,
 ) -> Result<Value> {
     let account = &caller.account;
-    let record = context.audit(Event::Other("auth.factor.added")).by(&account.id).on_user(&account.id);
+    let record = context.audit(Event::FactorAdded).by(&account.id).on_user(&account.id);
     let record = record.action(Some("manage_factors")).details(json!({"added": factor}));
     let notice = format!("\"{}\" was added to your account.", factor["name"].as_str().unwrap_or_default());
     if account.factors.is_empty() {
-        factor["recoveryCodes"] = json!(recovery::replace(&mut credentials)?);
+        factor["recoveryCodes"] = json!(credentials.replace_recovery_codes()?);
     }
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(closing);
@@ -75,7 +64,7 @@ async fn enrol(
     Ok(factor)
 }
 
-fn change(account: &Account, credentials: Credentials, notice: &str, now: Timestamp) -> Result<[Write; 3]> {
+pub(super) fn change(account: &Account, credentials: Credentials, notice: &str, now: Timestamp) -> Result<[Write; 3]> {
     Ok([
         account.security_change().set_record("factors", &credentials.factors())?,
         credentials.save(&account.id)?,
@@ -84,6 +73,6 @@ fn change(account: &Account, credentials: Credentials, notice: &str, now: Timest
 }
 
 fn views(credentials: &Credentials) -> Vec<Value> {
-    let passkeys = credentials.passkeys.iter().map(passkey::StoredPasskey::view);
-    passkeys.chain(credentials.authenticator.iter().map(totp::Authenticator::view)).collect()
+    let passkeys = credentials.passkeys.iter().map(StoredPasskey::view);
+    passkeys.chain(credentials.authenticator.iter().map(Authenticator::view)).collect()
 }

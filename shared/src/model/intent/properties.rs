@@ -55,7 +55,7 @@ fn with_floats(value: &Value) -> Value {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded::config())]
+    #![proptest_config(crate::base::seeded::config())]
 
     #[test]
     fn a_challenge_that_comes_back_in_another_spelling_binds_the_same_params(value in values()) {

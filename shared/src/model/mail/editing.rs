@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::MailEvent;
+use super::event::MailEvent;
 use super::template::Template;
-use crate::error::{Error, Result};
-use crate::settings::Settings;
-use crate::store::{Key, Snapshot, Write};
+use crate::base::{Error, Result};
+use crate::model::settings::Settings;
+use crate::store::{Snapshot, Write};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -37,10 +37,10 @@ pub struct EventSetup {
 }
 
 impl EventSetup {
-    /// `snapshot` must hold the settings and `Key::template`.
+    /// `snapshot` must hold the settings and `MailEvent::template_item`.
     pub fn of(snapshot: &Snapshot, event: MailEvent) -> Result<Self> {
         let active = event != MailEvent::Reauthentication || Settings::of(snapshot)?.email_codes_active;
-        let template = snapshot.get(&Key::template(event))?.unwrap_or_else(|| event.default_template());
+        let template = snapshot.get(&event.template_item())?.unwrap_or_else(|| event.default_template());
         Ok(Self { event, active, template })
     }
 
@@ -83,7 +83,7 @@ impl EventSetup {
             None if change.active.is_none() => return Err(Error::invalid("active", "or `template` is required")),
             None => {}
         }
-        self.template.check(self.event)?;
-        Ok([settings.save()?, Write::put(Key::template(self.event), &self.template)?])
+        self.template.check(&self.event.placeholders(), self.event.secret_placeholder())?;
+        Ok([settings.save()?, Write::put(self.event.template_item(), &self.template)?])
     }
 }

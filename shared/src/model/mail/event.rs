@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
-use crate::input::tidy;
+use crate::base::tidy;
+use crate::store::ItemId;
 
 const NOTICE: &str = "{{ .ActionSummary }}\n\nIf you did not expect this, tell an admin at once.";
 
@@ -47,6 +48,10 @@ impl MailEvent {
 
     pub fn key(self) -> String {
         serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
+    pub fn template_item(self) -> ItemId {
+        ItemId::template(&self.key())
     }
 
     /// The placeholder without which this mail would be useless.

@@ -1,30 +1,13 @@
-//! Mail. It is queued in the transaction that causes it, and put into words when it is delivered.
-
-#[path = "editing.rs"]
-mod editing;
-#[path = "event.rs"]
-mod event;
-#[path = "../../platform/post.rs"]
-mod post;
-#[path = "template.rs"]
-mod template;
+//! One mail, from the outbox to its words.
 
 use serde::{Deserialize, Serialize};
 
-pub use editing::{EventChange, EventSetup};
-pub use event::MailEvent;
-pub use post::{Letter, Mailer, Post};
-use template::Values;
-
-use crate::account::Account;
-use crate::clock::Timestamp;
-use crate::error::Result;
-use crate::input::{Email, Id, Name};
-use crate::keys::Sealed;
-use crate::outbox::Job;
-use crate::secret::Secret;
-use crate::services::Services;
-use crate::store::{Key, Write};
+use super::event::MailEvent;
+use super::template::{Template, Values};
+use crate::base::input::{Email, Id, Name};
+use crate::base::{Result, Secret};
+use crate::model::account::Account;
+use crate::platform::{Keyring, Letter, Sealed};
 
 /// What a mail is about.
 #[derive(Serialize, Deserialize)]
@@ -54,20 +37,22 @@ impl Mail {
         Self { summary: Some(summary.into()), ..self }
     }
 
-    pub(crate) async fn carrying(self, services: &Services, secret: &Secret) -> Result<Self> {
-        Ok(Self { secret: Some(services.data_keys.seal(&self.purpose(), secret).await?), ..self })
+    pub(crate) async fn carrying(self, data_keys: &Keyring, secret: &Secret) -> Result<Self> {
+        Ok(Self { secret: Some(data_keys.seal(&self.purpose(), secret).await?), ..self })
     }
 
-    pub fn queue(self, now: Timestamp) -> Result<Write> {
-        Job::Mail(self).queue(now)
-    }
-
-    pub(crate) async fn letter(&self, services: &Services, id: &Id) -> Result<Letter> {
+    /// `edited` is what is stored under the event's `template_item`.
+    pub(crate) async fn letter(
+        &self,
+        id: &Id,
+        edited: Option<Template>,
+        site_url: &str,
+        data_keys: &Keyring,
+    ) -> Result<Letter> {
         let secret = match &self.secret {
-            Some(sealed) => services.data_keys.open(&self.purpose(), sealed).await?,
+            Some(sealed) => data_keys.open(&self.purpose(), sealed).await?,
             None => Secret::new(""),
         };
-        let site_url = services.config.site_url.as_deref().unwrap_or_default();
         let values = Values {
             email: self.to.as_str(),
             name: self.name.as_str(),
@@ -78,7 +63,6 @@ impl Mail {
             // In the fragment, the token reaches no server's log and no Referer header.
             link: &format!("{site_url}/reset-password#token={}", secret.expose()),
         };
-        let edited = services.store.get(Key::template(self.event)).await?;
         Ok(edited.unwrap_or_else(|| self.event.default_template()).render(id, &values))
     }
 

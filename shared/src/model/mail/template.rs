@@ -3,9 +3,11 @@
 use html_escape::encode_quoted_attribute as escape;
 use serde::{Deserialize, Serialize};
 
-use super::{Letter, MailEvent};
-use crate::error::{Error, Result};
-use crate::input::{Id, one_line};
+use crate::base::input::Id;
+use crate::base::{Error, Result, one_line, pieces};
+use crate::platform::Letter;
+
+const BRACES: [&str; 2] = ["{{", "}}"];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Template {
@@ -42,8 +44,7 @@ impl Values<'_> {
 }
 
 impl Template {
-    pub(super) fn check(&self, event: MailEvent) -> Result<()> {
-        let (known, required) = (event.placeholders(), event.secret_placeholder());
+    pub(super) fn check(&self, known: &[&str], required: Option<&str>) -> Result<()> {
         let parts = [
             ("subject", Some(&self.subject), 200),
             ("text", Some(&self.text), 20_000),
@@ -54,10 +55,10 @@ impl Template {
             if source.trim().is_empty() || source.chars().count() > most {
                 return refused(format!("must be 1 to {most} characters long"));
             }
-            if pieces(source).any(|(words, _)| words.contains("{{")) {
+            if pieces(source, BRACES).any(|(words, _)| words.contains("{{")) {
                 return refused("has a {{ without its }}".to_owned());
             }
-            let used: Vec<_> = pieces(source).filter_map(|(_, placeholder)| placeholder).collect();
+            let used: Vec<_> = pieces(source, BRACES).filter_map(|(_, placeholder)| placeholder).collect();
             let is = |used: &str, name: &str| normalised(used).eq_ignore_ascii_case(name);
             if let Some(unknown) = used.iter().find(|used| !known.iter().any(|name| is(used, name))) {
                 let unknown: String = one_line(unknown.trim()).chars().take(100).collect();
@@ -103,15 +104,7 @@ fn fill(
         let name = placeholder.map(normalised).unwrap_or_default();
         words(before) + &values.get(&name).map(|text| value(&name, &one_line(text))).unwrap_or_default()
     };
-    pieces(source).map(piece).collect()
-}
-
-/// Each run of words, with what stood between the `{{` and `}}` that follow it.
-fn pieces(source: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
-    source.split_inclusive("}}").map(|piece| match piece.strip_suffix("}}").and_then(|piece| piece.rsplit_once("{{")) {
-        Some((words, placeholder)) => (words, Some(placeholder)),
-        None => (piece, None),
-    })
+    pieces(source, BRACES).map(piece).collect()
 }
 
 fn normalised(placeholder: &str) -> String {

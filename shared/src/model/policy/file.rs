@@ -7,8 +7,9 @@ use std::path::Path;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{Grants, Policy, Role, Scope};
-use crate::input::tidy;
+use super::grants::{Grants, Roles, Scope};
+use super::role::Role;
+use crate::base::tidy;
 
 /// What is wrong with a policy file, and where.
 #[derive(Debug, thiserror::Error)]
@@ -62,19 +63,19 @@ fn unique<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Re
     deserializer.deserialize_map(Entries(PhantomData))
 }
 
-pub(super) fn read(path: &Path) -> Result<Policy, PolicyError> {
+pub(super) fn read(path: &Path) -> Result<Roles, PolicyError> {
     decode(&std::fs::read(path).map_err(|error| PolicyError(format!("cannot be read: {error}")))?)
 }
 
 /// Windows editors save JSON with a byte-order mark, and sometimes as UTF-16.
-pub(super) fn decode(bytes: &[u8]) -> Result<Policy, PolicyError> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Roles, PolicyError> {
     match encoding_rs::UTF_8.decode(bytes) {
         (text, _, false) => parse(&text),
         (_, _, true) => Err(PolicyError("is not valid UTF-8; save it as UTF-8".to_owned())),
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Policy, PolicyError> {
+pub(super) fn parse(text: &str) -> Result<Roles, PolicyError> {
     let mut json = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
     let file: File = serde_path_to_error::deserialize(&mut json).map_err(|error| match error.inner().is_data() {
         true => PolicyError(error.to_string()),
@@ -95,7 +96,10 @@ pub(super) fn parse(text: &str) -> Result<Policy, PolicyError> {
         }
         roles.insert(name.clone(), grants);
     }
-    Ok(Policy { roles, nothing: Grants { hidden_fields: file.fields.into_keys().collect(), ..Grants::default() } })
+    Ok(Roles {
+        named: roles,
+        nothing: Grants { hidden_fields: file.fields.into_keys().collect(), ..Grants::default() },
+    })
 }
 
 fn not_json(error: &serde_json::Error) -> PolicyError {

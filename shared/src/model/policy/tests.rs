@@ -1,8 +1,10 @@
 //! The policy on an adopter's own JSON, and files that are refused.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::*;
+use super::file;
+use super::roles::Policy;
+use super::viewer::Viewer;
 
 const BUILT_IN: &str = include_str!("../../../policy.json");
 
@@ -75,7 +77,7 @@ fn a_bad_file_is_refused_with_the_place_and_the_cause() {
 #[test]
 fn a_file_reads_the_same_as_windows_saves_it() {
     let text = format!("\u{feff}{}", BUILT_IN.replace("margin", "marge_é").replace('\n', "\r\n"));
-    let hidden = |bytes: &[u8]| file::decode(bytes).map(|policy| policy.grants("pm").hidden_fields.contains("marge_é"));
+    let hidden = |bytes: &[u8]| file::decode(bytes).map(|roles| roles.of("pm").hidden_fields.contains("marge_é"));
     assert!(hidden(text.as_bytes()).unwrap());
     assert!(hidden(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap());
     let legacy = encoding_rs::WINDOWS_1252.encode(text.trim_start_matches('\u{feff}')).0;

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{CustomAction, Settings};
-use crate::error::{Error, Result};
-use crate::guard::Definition;
-use crate::input::{Id, within};
-use crate::policy::Policy;
+use super::values::{CustomAction, Settings};
+use crate::base::input::{Id, within};
+use crate::base::{Error, Result};
+use crate::model::definition::Definition;
+use crate::model::policy::Policy;
 
 const TOKEN_SECONDS: std::ops::RangeInclusive<u32> = 30..=300;
 /// Every guarded request reads the settings, so they are kept small.

@@ -1,20 +1,14 @@
-//! Settings that a super admin changes at run time. Every request that depends on them reads them
-//! afresh, so a tightened one holds at once.
-
-#[path = "change.rs"]
-mod change;
+//! The settings as they are stored, and their defaults.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub use change::SettingsChange;
-
-use crate::account::Account;
-use crate::error::Result;
-use crate::input::Id;
-use crate::store::{Condition, Key, Snapshot, Write};
+use crate::base::Result;
+use crate::base::input::Id;
+use crate::model::account::Account;
+use crate::store::{Condition, ItemId, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -67,7 +61,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Result<Self> {
-        snapshot.get_or_default(&Key::settings())
+        snapshot.get_or_default(&ItemId::settings())
     }
 
     pub fn view(&self) -> Value {
@@ -81,7 +75,7 @@ impl Settings {
     /// Stores these settings, unless someone else has changed them since they were read.
     pub fn save(&self) -> Result<Write> {
         let next = Self { version: self.version + 1, ..self.clone() };
-        Ok(Write::put(Key::settings(), &next)?.only_if(Condition::version(self.version)))
+        Ok(Write::put(ItemId::settings(), &next)?.only_if(Condition::version(self.version)))
     }
 
     /// The four switches spare only an ordinary account whose best proof is its password.

@@ -2,8 +2,7 @@
 
 use url::Url;
 
-use crate::input::tidy;
-use crate::secret::Secret;
+use crate::base::{Secret, tidy};
 
 /// Base32 in its one form.
 pub struct AuthenticatorSecret(pub(super) Secret);

@@ -1,25 +1,16 @@
-//! Creating accounts in bulk, for `countersign import`. An account is written whole or not at all, and
-//! only if its address is free, so an import can be repeated or killed at any point.
-
-#[path = "authenticator.rs"]
-mod authenticator;
+//! An account is written whole or not at all, and only if its address is free, so an import can be
+//! repeated or killed at any point.
 
 use std::time::Duration;
 
 use serde_json::json;
 
-pub use authenticator::AuthenticatorSecret;
-
-use crate::account::{Account, EmailClaim};
-use crate::audit::{AuditRecord, Event, Trail};
-use crate::credentials::Credentials;
-use crate::error::{Code, Error, Result};
-use crate::factors::totp::Authenticator;
-use crate::input::Id;
-use crate::password::PasswordHash;
-use crate::provider::link::Link;
-use crate::services::Services;
-use crate::store::{Key, Snapshot, Transaction};
+use super::authenticator::AuthenticatorSecret;
+use crate::base::input::Id;
+use crate::base::{Code, Error, Result};
+use crate::effects::Services;
+use crate::model::{Account, AuditRecord, Authenticator, Credentials, EmailClaim, Event, Link, PasswordHash, Trail};
+use crate::store::{ItemId, Snapshot, Transaction};
 
 /// A transaction holds 100 writes, and an account takes up to five with its audit record.
 pub const BATCH: usize = 20;
@@ -92,8 +83,8 @@ impl<'a> Import<'a> {
     }
 
     async fn read(&self, batch: &[&Newcomer]) -> Result<Snapshot> {
-        let emails = batch.iter().map(|newcomer| Key::email(&newcomer.account.email));
-        let links = batch.iter().filter_map(|newcomer| Some(newcomer.account.identity.as_ref()?.key()));
+        let emails = batch.iter().map(|newcomer| ItemId::email(&newcomer.account.email));
+        let links = batch.iter().filter_map(|newcomer| Some(newcomer.account.identity.as_ref()?.item_id()));
         self.services.store.read(emails.chain(links)).await
     }
 
@@ -102,7 +93,8 @@ impl<'a> Import<'a> {
         let mut credentials = Credentials::default();
         credentials.password_hash = newcomer.password.clone().filter(|_| account.identity.is_none());
         if let Some(secret) = &newcomer.authenticator {
-            credentials.authenticator = Some(Authenticator::new(self.services, &account.id, &secret.0, now).await?);
+            credentials.authenticator =
+                Some(Authenticator::new(&self.services.data_keys, &account.id, &secret.0, now).await?);
         }
         (account.has_password, account.factors) = (credentials.password_hash.is_some(), credentials.factors());
         transaction.extend(account.creation()?);
@@ -117,19 +109,19 @@ impl<'a> Import<'a> {
             "hasPassword": account.has_password,
             "factors": account.factors,
         });
-        let record = AuditRecord::new(Event::Other("operator.import"), now).on_user(&account.id);
+        let record = AuditRecord::new(Event::OperatorImport, now).on_user(&account.id);
         Ok(record.details(details).details(json!(account.identity)))
     }
 }
 
 impl Newcomer {
     fn holder(&self, snapshot: &Snapshot) -> Result<Option<Id>> {
-        Ok(snapshot.get::<EmailClaim>(&Key::email(&self.account.email))?.map(|claim| claim.account_id))
+        Ok(snapshot.get::<EmailClaim>(&ItemId::email(&self.account.email))?.map(|claim| claim.account_id))
     }
 
     fn outcome(&self, snapshot: &Snapshot) -> Result<Outcome> {
         let link = match &self.account.identity {
-            Some(identity) => snapshot.get::<Link>(&identity.key())?.map(|link| link.account_id),
+            Some(identity) => snapshot.get::<Link>(&identity.item_id())?.map(|link| link.account_id),
             None => None,
         };
         let is_anothers = |id: Option<Id>| id.is_some_and(|id| id != self.account.id);

@@ -4,8 +4,8 @@
 use argon2::password_hash::phc;
 use argon2::{Algorithm, Params, Version};
 
-use crate::input::tidy;
-use crate::password::PasswordHash;
+use crate::base::tidy;
+use crate::model::PasswordHash;
 
 const MAX_BCRYPT_COST: u32 = 14;
 const MAX_ARGON2_KIB: u32 = 256 * 1024;
@@ -15,26 +15,24 @@ const MAX_ARGON2_LANES: u32 = 64;
 /// What Spring Security and Django put before an ordinary hash.
 const LABELS: [&str; 4] = ["{bcrypt}", "{argon2}", "bcrypt$", "argon2"];
 
-impl PasswordHash {
-    /// `hasher` is the exporter's name for the scheme. Some schemes look like bcrypt and are not.
-    pub fn import(text: &str, hasher: Option<&str>) -> Result<Self, &'static str> {
-        let text = tidy(text);
-        let text = LABELS.iter().find_map(|label| text.strip_prefix(label)).unwrap_or(text);
-        let expected = match hasher.map(|hasher| tidy(hasher).to_ascii_lowercase()).as_deref() {
-            None => "",
-            Some("bcrypt") => "$2",
-            Some("argon2" | "argon2i" | "argon2d" | "argon2id") => "$argon2",
-            Some(_) => return Err("was made by another hasher than bcrypt or Argon2"),
-        };
-        if !text.starts_with(expected) {
-            Err("is not a hash of the kind that the row's hasher names")
-        } else if text.starts_with("$2") {
-            checked_bcrypt(text).map(Self)
-        } else if text.starts_with("$argon2") {
-            checked_argon2(text).map(Self)
-        } else {
-            Err("is not a bcrypt or Argon2 hash, and plain-text passwords are never imported")
-        }
+/// `hasher` is the exporter's name for the scheme. Some schemes look like bcrypt and are not.
+pub fn imported_hash(text: &str, hasher: Option<&str>) -> Result<PasswordHash, &'static str> {
+    let text = tidy(text);
+    let text = LABELS.iter().find_map(|label| text.strip_prefix(label)).unwrap_or(text);
+    let expected = match hasher.map(|hasher| tidy(hasher).to_ascii_lowercase()).as_deref() {
+        None => "",
+        Some("bcrypt") => "$2",
+        Some("argon2" | "argon2i" | "argon2d" | "argon2id") => "$argon2",
+        Some(_) => return Err("was made by another hasher than bcrypt or Argon2"),
+    };
+    if !text.starts_with(expected) {
+        Err("is not a hash of the kind that the row's hasher names")
+    } else if text.starts_with("$2") {
+        checked_bcrypt(text).map(PasswordHash)
+    } else if text.starts_with("$argon2") {
+        checked_argon2(text).map(PasswordHash)
+    } else {
+        Err("is not a bcrypt or Argon2 hash, and plain-text passwords are never imported")
     }
 }
 

@@ -10,7 +10,7 @@ const LISTS: &[&str] = &["users", "agencies", "audit", "outbox"];
 const ORDER: &str = r"(?s)([a-z| ]|.){1,60}";
 
 proptest! {
-    #![proptest_config(crate::seeded::config())]
+    #![proptest_config(crate::base::seeded::config())]
 
     #[test]
     fn a_cursor_survives_a_url_and_a_paste(list in select(LISTS), order in ORDER, padding in r"[ \r\n\u{200b}]{0,2}") {

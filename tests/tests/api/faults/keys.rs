@@ -1,6 +1,6 @@
 //! A function that holds a key outlives an outage of Secrets Manager, but not for ever, and not a refusal.
 
-use countersign::clock::{HOUR, MINUTE};
+use countersign::internal::base::{HOUR, MINUTE};
 use countersign_tests::secrets_manager::{SecretsManager, Trouble};
 
 use crate::prelude::*;

@@ -219,3 +219,23 @@ async fn a_change_of_address_needs_the_password_that_clerk_holds() {
     change(Some("not the password")).await.refused(401, "invalid_credentials");
     change(Some(PASSWORD)).await.is(200);
 }
+
+#[tokio::test]
+async fn a_replay_is_refused_without_asking_clerk() {
+    let (site, clerk) = start().await;
+    site.set(json!({"allowEmailConfirmation": true})).await;
+    for (id, password, methods) in
+        [("user_ada", Some(PASSWORD), json!(["password", "email_code"])), ("user_bob", None, json!(["email_code"]))]
+    {
+        let person = member(&site, &clerk, id, password).await;
+        let sudo = sudo_by_code(&site, &person).await;
+        let body = json!({"currentEmail": person.email, "newEmail": "new@example.com", "password": password});
+        let change = async || sudo.post("/api/auth-client/change-email/start", body.clone()).await;
+        let mut requests = vec![clerk.instance().requests];
+        change().await.is(200);
+        requests.push(clerk.instance().requests);
+        assert_eq!(change().await.refused(401, "reauth_token_used")["challenge"]["methods"], methods);
+        requests.push(clerk.instance().requests);
+        assert!(requests[0] < requests[1] && requests[1] == requests[2], "{id}: {requests:?}");
+    }
+}

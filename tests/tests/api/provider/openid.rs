@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use aws_lc_rs::digest::{SHA256, digest};
-use countersign::input::Id;
+use countersign::internal::base::input::Id;
 use countersign_tests::issuer::{AUDIENCE, encode};
 use countersign_tests::outside;
 use reqwest::redirect::Policy;

@@ -1,8 +1,8 @@
 //! Which of a provider's tokens are accepted, and how its keys are kept.
 
 use aws_lc_rs::hmac;
-use countersign::aws::Aws;
-use countersign::services::Services;
+use countersign::internal::effects::Services;
+use countersign::internal::platform::Aws;
 use countersign_tests::issuer::{AUDIENCE, Key, jwt};
 use http::StatusCode;
 

@@ -1,12 +1,14 @@
 //! No kind of item goes without a saved example.
 
+use countersign::internal::store::ItemKind;
+
 use super::*;
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 #[test]
 fn the_code_and_the_docs_have_the_same_kinds_and_each_is_saved() {
-    let kinds = in_the_code(&Path::new(ROOT).join("shared/src"));
+    let kinds = in_the_code();
     assert_eq!(kinds, in_the_docs(), "the code and docs/table.md differ");
     let saved: BTreeSet<_> = folders().iter().flat_map(|folder| items(folder)).map(|item| kind(key(&item))).collect();
     let missing: Vec<_> = kinds.difference(&saved).collect();
@@ -27,12 +29,6 @@ fn in_the_docs() -> BTreeSet<String> {
     cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(kind).collect()
 }
 
-/// A kind is named where `Key` makes it, or by a pending item's `Subject`.
-fn in_the_code(path: &Path) -> BTreeSet<String> {
-    if path.is_dir() {
-        return path.read_dir().unwrap().flat_map(|entry| in_the_code(&entry.unwrap().path())).collect();
-    }
-    let opening = if path.ends_with("store/key.rs") { "Self::new(\"" } else { "const KIND: &'static str = \"" };
-    let source = std::fs::read_to_string(path).unwrap();
-    source.split(opening).skip(1).map(|rest| rest.split('"').next().unwrap().to_owned()).collect()
+fn in_the_code() -> BTreeSet<String> {
+    ItemKind::ALL.iter().map(|kind| kind.name().to_owned()).collect()
 }

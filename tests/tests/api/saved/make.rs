@@ -1,10 +1,8 @@
 //! Fills a table with every kind of item, and saves it beside the earlier ones.
 
-use countersign::account::Account;
-use countersign::input::Email;
-use countersign::password::PasswordHash;
-use countersign::policy::Role;
-use countersign::provider::Identity;
+use countersign::internal::base::input::Email;
+use countersign::internal::model::{Account, Identity, Role};
+use countersign::internal::operator::import::imported_hash;
 use countersign_tests::factors::{PASSKEYS, Passkey, TOTP, recovery_codes};
 
 use super::*;
@@ -48,7 +46,7 @@ impl Maker {
             Account::new(Email::parse(email).unwrap(), None, Role::parse(role).unwrap(), site.world.clock.now())
         };
         assert!(operator.seed_admin(account("first@example.com", "super_admin"), None).await.unwrap());
-        let hash = PasswordHash::import(&bcrypt::hash(SAVED_PASSWORD, 4).unwrap(), None).unwrap();
+        let hash = imported_hash(&bcrypt::hash(SAVED_PASSWORD, 4).unwrap(), None).unwrap();
         operator.create_account(account("imported@example.com", "user"), Some(hash)).await.unwrap();
         let identity = Identity::new(ISSUER, "user_linked").unwrap();
         operator.link(&Email::parse(&linked.email).unwrap(), &identity, false).await.unwrap();

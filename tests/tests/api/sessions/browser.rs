@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use countersign::clock::{DAY, MINUTE};
+use countersign::internal::base::{DAY, MINUTE};
 use countersign_tests::Api;
 
 use super::ME;

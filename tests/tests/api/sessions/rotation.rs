@@ -1,6 +1,6 @@
 //! Refresh tokens: rotation, the grace for the one just replaced, reuse, and how long they last.
 
-use countersign::clock::DAY;
+use countersign::internal::base::DAY;
 
 use super::{ME, assert_ended, refresh, session_id};
 use crate::prelude::*;

@@ -1,6 +1,6 @@
 //! The limits on failed sign-ins, for an address and for a client.
 
-use countersign::clock::DAY;
+use countersign::internal::base::DAY;
 use countersign_tests::Api;
 
 use super::NOBODY;

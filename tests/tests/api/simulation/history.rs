@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use countersign::clock::Timestamp;
+use countersign::internal::base::Timestamp;
 
 use super::model::{Intent, Model, text};
 use crate::prelude::*;

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use countersign::clock::Timestamp;
-use countersign::secret::Digest;
+use countersign::internal::base::{Digest, Timestamp};
 
 use super::history::{Ask, Effect, History, Operation, Proof, Token};
 use super::model::{Intent, Model, text};

@@ -22,7 +22,7 @@ fn full_width(text: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: crate::seeded::config().cases * 8, ..crate::seeded::config() })]
+    #![proptest_config(ProptestConfig { cases: crate::base::seeded::config().cases * 8, ..crate::base::seeded::config() })]
 
     /// A stored address is parsed again whenever its item is read.
     #[test]

@@ -1,0 +1,43 @@
+//! The account of someone whom the provider knows and the table does not.
+
+use serde_json::json;
+
+use crate::base::input::{Email, Id};
+use crate::base::{Error, Result};
+use crate::http::Context;
+use crate::model::{Account, EmailClaim, Event, Identity, Link, Role};
+use crate::provider::{Vouched, clerk};
+use crate::store::{ItemId, Transaction};
+
+/// The account that a subject without a link would get. It is the same on every request.
+pub(super) fn newcomer(context: &Context, vouched: &Vouched) -> Result<Account> {
+    let name = vouched.identity.digest().as_str()[..32].to_owned();
+    let email = vouched.email.clone().map_or_else(|| Email::placeholder(&name), Ok)?;
+    let mut account = Account::new(email, vouched.name.clone(), Role::user(), context.now);
+    account.id = Id::from_field("id", &format!("usr_{name}"))?;
+    account.identity = Some(vouched.identity.clone());
+    Ok(account)
+}
+
+/// Stores a newcomer's account, and returns its id. An address never leads to an account that exists already.
+pub(super) async fn store_newcomer(context: &Context, mut account: Account, identity: &Identity) -> Result<Id> {
+    let services = &context.services;
+    if let Some(user) = clerk::user(services.provider(), &account).await? {
+        user.introduce(&mut account);
+    }
+    let snapshot = services.store.read([ItemId::email(&account.email), identity.item_id()]).await?;
+    if snapshot.get::<Link>(&identity.item_id())?.is_some() {
+        // Linked meanwhile, and perhaps to another account.
+        return Err(Error::stale());
+    }
+    // A parallel first request may have claimed the address for this very account.
+    if snapshot.get::<EmailClaim>(&ItemId::email(&account.email))?.is_some_and(|claim| claim.account_id != account.id) {
+        return Err(Error::forbidden(
+            "An account with your address exists. Ask the operator to run `countersign link`.",
+        ));
+    }
+    let record = context.audit(Event::AccountLinked).by(&account.id).on_user(&account.id);
+    let details = json!({"issuer": identity.issuer, "subject": identity.subject, "email": account.email});
+    services.commit(Transaction::of(account.creation()?), record.details(details)).await?;
+    Ok(account.id)
+}

@@ -1,0 +1,11 @@
+//! What leaves a process: commits with their audit records, metrics and queued work, through clients
+//! that are built once from the configuration.
+
+mod config;
+mod delivery;
+mod services;
+
+pub use config::Config;
+pub(crate) use config::Forwarding;
+pub use delivery::deliver;
+pub use services::{Output, Services};

@@ -1,0 +1,8 @@
+//! Adding and removing passkeys, authenticator apps and recovery codes.
+
+mod manage;
+pub mod passkey;
+pub mod recovery;
+pub mod totp;
+
+pub use manage::{list, remove, reset};

@@ -1,0 +1,110 @@
+//! What every handler is given, and how a handler is run.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::request::Request;
+use super::response::Response;
+use crate::base::input::Id;
+use crate::base::{Code, Error, Result, Timestamp};
+use crate::effects::Services;
+use crate::model::{Account, AuditRecord, Definition, Event, Grants};
+use crate::platform::Metric;
+use crate::store::{Attempt, Backoff};
+
+/// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
+const DEADLINE: Duration = Duration::from_secs(20);
+const MAX_USER_AGENT_CHARACTERS: usize = 256;
+
+/// One request, and the moment at which it is judged.
+pub struct Context {
+    pub services: Arc<Services>,
+    pub request: Request,
+    pub now: Timestamp,
+    /// Every built-in action. It is passed in, because some of them need the list that they are on.
+    pub built_in: &'static [Definition],
+    pub(crate) ip: Option<IpAddr>,
+    /// What stands for this request in any counter, however often its handler is run.
+    pub(crate) attempt: Attempt,
+    /// What stood for the route's `{id}`, not yet checked.
+    pub(crate) path_parameter: Option<String>,
+    pub(crate) admits_newcomers: bool,
+}
+
+impl Context {
+    pub fn new(services: Arc<Services>, request: Request) -> Self {
+        let (now, ip) = (services.clock.now(), request.client_ip(services.config.forwarding.as_ref()));
+        Self {
+            services,
+            request,
+            now,
+            built_in: &[],
+            ip,
+            attempt: Attempt::new(now),
+            path_parameter: None,
+            admits_newcomers: false,
+        }
+    }
+
+    pub fn path_id(&self) -> Result<Id> {
+        Id::from_field("id", self.path_parameter.as_deref().unwrap_or_default())
+    }
+
+    /// What the holder of `account` may do and see.
+    pub fn grants(&self, account: &Account) -> &Grants {
+        self.services.config.policy.grants(account.role.as_str())
+    }
+
+    pub(crate) fn user_agent(&self) -> Option<String> {
+        Some(self.request.header("user-agent")?.chars().take(MAX_USER_AGENT_CHARACTERS).collect())
+    }
+
+    pub(crate) fn audit(&self, event: Event) -> AuditRecord {
+        AuditRecord::new(event, self.now).seen_from(self.ip, self.user_agent())
+    }
+
+    /// Browsers name the page's origin on every write, and another site cannot forge it.
+    pub(crate) fn require_allowed_origin(&self) -> Result<()> {
+        let Some(origin) = self.request.header("origin") else {
+            return Err(Error::forbidden(
+                "A write that is authenticated by cookie needs an Origin header. Scripts should use a bearer token.",
+            ));
+        };
+        match self.services.config.allowed_origins.contains(&origin) || self.own_origin() == Some(origin) {
+            true => Ok(()),
+            false => Err(Error::forbidden("This Origin is not allowed. The operator can add it to AllowedOrigins.")),
+        }
+    }
+
+    pub(crate) fn own_origin(&self) -> Option<String> {
+        self.request.domain_name.as_ref().map(|domain| format!("https://{domain}"))
+    }
+
+    /// Runs a handler, again from the start whenever what it read went stale, within the deadline.
+    pub(crate) async fn judge<T, F: Future<Output = Result<T>>>(&self, handler: impl Fn() -> F) -> Result<T> {
+        let tries = async {
+            let mut backoff = Backoff::new();
+            loop {
+                match handler().await {
+                    Err(error) if error.0.rerun && backoff.wait().await => {}
+                    outcome => return outcome,
+                }
+            }
+        };
+        tokio::time::timeout(DEADLINE, tries).await.unwrap_or_else(|_| match self.request.method.is_safe() {
+            true => Err(Error::unavailable("the deadline passed")),
+            false => Err(Error::outcome_unknown("the deadline passed")),
+        })
+    }
+
+    pub(crate) fn answer_error(&self, error: &Error) -> Response {
+        if let Some(cause) = &error.0.cause {
+            tracing::error!(requestId = self.request.id, error = error.code(), cause, "request failed");
+            let metric =
+                if error.is(Code::ProviderUnavailable) { Metric::ProviderErrors } else { Metric::ServerErrors };
+            self.services.count(&[(metric, 1)]);
+        }
+        Response::error(error, &self.request.path, &self.request.id)
+    }
+}

@@ -1,0 +1,26 @@
+//! A passkey that an account holds.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use webauthn_rs::prelude::Passkey;
+
+use super::as_json;
+use super::method::Method;
+use crate::base::Timestamp;
+use crate::base::input::{Id, Name};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct StoredPasskey {
+    pub id: Id,
+    pub name: Name,
+    pub created_at: Timestamp,
+    #[serde(with = "as_json")]
+    pub key: Passkey,
+}
+
+impl StoredPasskey {
+    pub fn view(&self) -> Value {
+        json!({"id": self.id, "type": Method::Passkey, "name": self.name, "createdAt": self.created_at.to_string()})
+    }
+}

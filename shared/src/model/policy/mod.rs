@@ -1,0 +1,15 @@
+//! Roles, permissions, field rules and scopes, all from one policy file.
+
+mod file;
+mod grants;
+mod role;
+mod roles;
+#[cfg(test)]
+mod tests;
+mod viewer;
+
+pub use file::PolicyError;
+pub use grants::{Grants, Scope};
+pub use role::Role;
+pub use roles::Policy;
+pub use viewer::Viewer;

@@ -1,0 +1,8 @@
+//! Settings that a super admin changes at run time. Every request that depends on them reads them
+//! afresh, so a tightened one holds at once.
+
+mod change;
+mod values;
+
+pub use change::SettingsChange;
+pub use values::Settings;

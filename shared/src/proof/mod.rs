@@ -1,0 +1,28 @@
+//! Proving it again: which methods an account has, checking one, and the token that it earns.
+
+mod address;
+mod audience;
+mod code;
+mod evidence;
+mod guess;
+mod methods;
+mod passkey;
+mod password;
+mod pending;
+mod recovery;
+mod request;
+mod token;
+mod totp;
+mod verify;
+
+pub use audience::Audience;
+pub(crate) use code::{MailedCode, count_mailing};
+pub(crate) use guess::Try;
+pub(crate) use methods::allowed_methods;
+pub use methods::detect;
+pub(crate) use passkey::{passkey_domain, relying_party};
+pub(crate) use password::is_right_password;
+pub(crate) use pending::{Pending, Subject};
+pub use request::request;
+pub(crate) use token::{Demand, Presented, Refusal, Token};
+pub use verify::verify;

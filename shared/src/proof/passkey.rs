@@ -1,0 +1,107 @@
+//! Proof by passkey. `webauthn-rs` demands user verification for it, and every challenge stays on the server.
+
+use serde::{Deserialize, Serialize};
+use webauthn_rs::prelude::*;
+
+use super::evidence::{Evidence, Verdict};
+use super::guess::Try;
+use super::pending::{Pending, Subject};
+use crate::base::input::Id;
+use crate::base::{Error, Result};
+use crate::http::Context;
+use crate::model::{Binding, Credentials, Method, as_json};
+use crate::store::{CommitError, ItemId, ItemKind, Snapshot, Transaction};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Challenge {
+    #[serde(with = "as_json")]
+    state: PasskeyAuthentication,
+    pub binding: Binding,
+}
+
+impl Subject for Challenge {
+    const KIND: ItemKind = ItemKind::Challenge;
+    const NAME: &'static str = "passkey challenge";
+}
+
+impl Challenge {
+    pub fn new(
+        context: &Context,
+        credentials: &Credentials,
+        binding: Binding,
+    ) -> Result<(RequestChallengeResponse, Self)> {
+        let keys: Vec<_> = credentials.passkeys.iter().map(|passkey| passkey.key.clone()).collect();
+        let (options, state) = relying_party(context)?.start_passkey_authentication(&keys).map_err(Error::internal)?;
+        Ok((options, Self { state, binding }))
+    }
+
+    /// For a right answer, the credentials with the passkey's new counter.
+    fn check(
+        &self,
+        context: &Context,
+        mut credentials: Credentials,
+        assertion: &PublicKeyCredential,
+    ) -> Result<Option<Credentials>> {
+        let Ok(result) = relying_party(context)?.finish_passkey_authentication(assertion, &self.state) else {
+            return Ok(None);
+        };
+        let is_held = credentials.passkeys.iter_mut().any(|passkey| passkey.key.update_credential(&result).is_some());
+        Ok((is_held && result.user_verified()).then_some(credentials))
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub(super) struct Assertion(PublicKeyCredential);
+
+impl Evidence for Assertion {
+    fn method(&self) -> Method {
+        Method::Passkey
+    }
+
+    fn when_wrong(&self) -> &'static str {
+        "The passkey could not be verified."
+    }
+
+    fn pending(&self, account: &Id) -> Option<ItemId> {
+        Some(Pending::<Challenge>::item_id(account))
+    }
+
+    fn binding(&self, attempt: &Try<'_>, snapshot: &Snapshot) -> Result<Binding> {
+        Ok(Pending::<Challenge>::find(attempt.context, attempt.caller, snapshot)?.subject.binding)
+    }
+
+    fn check<'a>(&'a self, attempt: &'a Try<'_>, snapshot: &'a Snapshot) -> Verdict<'a> {
+        Box::pin(async move {
+            let (context, account) = (attempt.context, &attempt.caller.account.id);
+            let pending = Pending::<Challenge>::find(context, attempt.caller, snapshot)?;
+            if let Some(credentials) = pending.subject.check(context, Credentials::of(snapshot, account)?, &self.0)? {
+                return Ok(Some(vec![credentials.save(account)?, pending.close()]));
+            }
+            // A challenge is answered once, rightly or not.
+            match context.services.store.commit(&Transaction::of([pending.close()])).await {
+                Ok(()) | Err(CommitError::Conditions(_)) => Ok(None),
+                Err(error) => Err(error.into()),
+            }
+        })
+    }
+}
+
+/// `PASSKEY_DOMAIN`, or else the console's host.
+pub(crate) fn passkey_domain(context: &Context) -> Option<String> {
+    let config = &context.services.config;
+    let site = config.site_url.clone().or_else(|| context.own_origin());
+    config.passkey_domain.clone().or_else(|| Some(Url::parse(&site?).ok()?.domain()?.to_owned()))
+}
+
+/// Accepts the allowed origins that lie within the domain.
+pub(crate) fn relying_party(context: &Context) -> Result<Webauthn> {
+    let unusable = || Error::internal("passkeys need PASSKEY_DOMAIN, or SITE_URL's host, to hold an allowed origin");
+    let domain = passkey_domain(context).ok_or_else(unusable)?;
+    let origins = context.services.config.allowed_origins.iter().cloned().chain(context.own_origin());
+    let origins: Vec<_> = (origins.filter_map(|origin| Url::parse(&origin).ok()))
+        .filter(|origin| origin.domain().is_some_and(|host| host == domain || host.ends_with(&format!(".{domain}"))))
+        .collect();
+    let builder = WebauthnBuilder::new(&domain, origins.first().ok_or_else(unusable)?).map_err(Error::internal)?;
+    origins.iter().fold(builder, WebauthnBuilder::append_allowed_origin).build().map_err(Error::internal)
+}
