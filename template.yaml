@@ -668,395 +668,6 @@ Resources:
                     dynamodb:LeadingKeys: [CHALLENGE#*, CODE#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
-  DeleteUserFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-user}}
-    Properties:
-      Description: Deletes a user
-      Role: !GetAtt DeleteUserFunctionRole.Arn
-      Events:
-        PostDeleteUser:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/delete-user}
-        DeleteDeleteUser:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: DELETE, Path: /api/admin/delete-user}
-
-  DeleteUserFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
-
-  ChangeRoleFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-role}}
-    Properties:
-      Description: Changes a user's role
-      Role: !GetAtt ChangeRoleFunctionRole.Arn
-      Events:
-        PostChangeRole:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/change-role}
-
-  ChangeRoleFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  DeleteAgencyFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-agency}}
-    Properties:
-      Description: Deletes an agency
-      Role: !GetAtt DeleteAgencyFunctionRole.Arn
-      Events:
-        DeleteAgenciesId:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/admin/agencies/{id}'}
-
-  DeleteAgencyFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AGENCY#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  TransferAgencyFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: transfer-agency}}
-    Properties:
-      Description: Gives an agency to another owner
-      Role: !GetAtt TransferAgencyFunctionRole.Arn
-      Events:
-        PatchAgenciesId:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/agencies/{id}'}
-
-  TransferAgencyFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  GeminiConfigFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: gemini-config}}
-    Properties:
-      Description: Changes the Gemini configuration
-      Role: !GetAtt GeminiConfigFunctionRole.Arn
-      Events:
-        PostGeminiConfig:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/gemini-config}
-
-  GeminiConfigFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, GEMINI#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  CreateUserFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: create-user}}
-    Properties:
-      Description: Creates a user
-      Role: !GetAtt CreateUserFunctionRole.Arn
-      Events:
-        PostUsers:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/users}
-
-  CreateUserFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, RESET#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SIGNINS#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  SetUserStatusFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: set-user-status}}
-    Properties:
-      Description: Deactivates or reactivates a user
-      Role: !GetAtt SetUserStatusFunctionRole.Arn
-      Events:
-        PostUserStatus:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/user-status}
-
-  SetUserStatusFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [GUESSES#*, SIGNINS#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
   ReauthRequestFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reauth-request}}
@@ -1110,395 +721,6 @@ Resources:
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: [CODES#*, SESSION#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  ChangePasswordFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-password}}
-    Properties:
-      Description: Changes the caller's password
-      Role: !GetAtt ChangePasswordFunctionRole.Arn
-      MemorySize: !Ref HashingMemorySize
-      Events:
-        PostChangePassword:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-password}
-
-  ChangePasswordFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
-
-  ChangeEmailFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-email}}
-    Properties:
-      Description: Changes the caller's address
-      Role: !GetAtt ChangeEmailFunctionRole.Arn
-      MemorySize: !Ref HashingMemorySize
-      Events:
-        PostChangeEmailStart:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/start}
-        PostChangeEmailConfirm:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/confirm}
-
-  ChangeEmailFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns:
-        - !Ref WriteLogs
-        - !Ref ReadSigningKey
-        - !Ref ReadDataKey
-        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*, EMAILCHANGES#*, GUESSES#*, LINK#*, NEWEMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, EMAIL#*, NEWEMAIL#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAILCHANGES#*, GUESSES#*, SESSION#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [EMAIL#*, NEWEMAIL#*, SIGNINS#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  DeleteAccountFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-account}}
-    Properties:
-      Description: Deletes the caller's account
-      Role: !GetAtt DeleteAccountFunctionRole.Arn
-      Events:
-        PostDeleteAccount:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/delete-account}
-
-  DeleteAccountFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
-
-  CriticalActionFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: critical-action}}
-    Properties:
-      Description: Suspends the caller's account
-      Role: !GetAtt CriticalActionFunctionRole.Arn
-      Events:
-        PostCriticalAction:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/critical-action}
-
-  CriticalActionFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  ManageFactorsFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: manage-factors}}
-    Properties:
-      Description: Manages the caller's passkeys, authenticator app and recovery codes
-      Role: !GetAtt ManageFactorsFunctionRole.Arn
-      Events:
-        PostFactorsTotp:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp}
-        GetFactors:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth-client/factors}
-        PostFactorsTotpConfirm:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp/confirm}
-        PostFactorsPasskeys:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys}
-        PostFactorsPasskeysConfirm:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys/confirm}
-        PostFactorsRecoveryCodes:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/recovery-codes}
-        DeleteFactorsId:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/auth-client/factors/{id}'}
-
-  ManageFactorsFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, NEWPASSKEY#*, NEWTOTP#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:DeleteItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [NEWPASSKEY#*, NEWTOTP#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-
-  ResetFactorsFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reset-factors}}
-    Properties:
-      Description: Removes a user's factors
-      Role: !GetAtt ResetFactorsFunctionRole.Arn
-      Events:
-        PostResetFactors:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/reset-factors}
-
-  ResetFactorsFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, SESSION#*, TOKEN#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
-
-  UpdateSettingsFunction:
-    Type: AWS::Serverless::Function
-    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: update-settings}}
-    Properties:
-      Description: Changes the settings and the mail templates
-      Role: !GetAtt UpdateSettingsFunctionRole.Arn
-      Events:
-        PostStmpSettings:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/settings}
-        PostStmpEvents:
-          Type: HttpApi
-          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/events}
-
-  UpdateSettingsFunctionRole:
-    Type: AWS::IAM::Role
-    Properties:
-      AssumeRolePolicyDocument:
-        Version: '2012-10-17'
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
-      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
-      Policies:
-        - PolicyName: Table
-          PolicyDocument:
-            Version: '2012-10-17'
-            Statement:
-              - Effect: Allow
-                Action: dynamodb:BatchGetItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
-              - Effect: Allow
-                Action: dynamodb:ConditionCheckItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, SETTINGS#*, TEMPLATE#*]
-                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
-              - Effect: Allow
-                Action: dynamodb:UpdateItem
-                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
-                Condition:
-                  ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ConsoleFunction:
@@ -1772,6 +994,789 @@ Resources:
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byKind]]
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byOwner]]
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byTarget]]
+
+  # The guarded actions
+  # From here, written by scripts/generate.sh from functions/src/actions.
+
+  ChangeEmailFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-email}}
+    Properties:
+      Description: Changes the caller's address
+      Role: !GetAtt ChangeEmailFunctionRole.Arn
+      MemorySize: !Ref HashingMemorySize
+      Events:
+        PostChangeEmailStart:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/start}
+        PostChangeEmailConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-email/confirm}
+
+  ChangeEmailFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref WriteLogs
+        - !Ref ReadSigningKey
+        - !Ref ReadDataKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*, EMAILCHANGES#*, GUESSES#*, LINK#*, NEWEMAIL#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, EMAIL#*, NEWEMAIL#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAILCHANGES#*, GUESSES#*, SESSION#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [EMAIL#*, NEWEMAIL#*, SIGNINS#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  ChangePasswordFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-password}}
+    Properties:
+      Description: Changes the caller's password
+      Role: !GetAtt ChangePasswordFunctionRole.Arn
+      MemorySize: !Ref HashingMemorySize
+      Events:
+        PostChangePassword:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/change-password}
+
+  ChangePasswordFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
+
+  ChangeRoleFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: change-role}}
+    Properties:
+      Description: Changes a user's role
+      Role: !GetAtt ChangeRoleFunctionRole.Arn
+      Events:
+        PostChangeRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/change-role}
+
+  ChangeRoleFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  CreateUserFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: create-user}}
+    Properties:
+      Description: Creates a user
+      Role: !GetAtt CreateUserFunctionRole.Arn
+      Events:
+        PostUsers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/users}
+
+  CreateUserFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, RESET#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SIGNINS#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  CriticalActionFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: critical-action}}
+    Properties:
+      Description: Suspends the caller's account
+      Role: !GetAtt CriticalActionFunctionRole.Arn
+      Events:
+        PostCriticalAction:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/critical-action}
+
+  CriticalActionFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  DeleteAccountFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-account}}
+    Properties:
+      Description: Deletes the caller's account
+      Role: !GetAtt DeleteAccountFunctionRole.Arn
+      Events:
+        PostDeleteAccount:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/delete-account}
+
+  DeleteAccountFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
+
+  DeleteAgencyFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-agency}}
+    Properties:
+      Description: Deletes an agency
+      Role: !GetAtt DeleteAgencyFunctionRole.Arn
+      Events:
+        DeleteAgenciesId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/admin/agencies/{id}'}
+
+  DeleteAgencyFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AGENCY#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  DeleteUserFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: delete-user}}
+    Properties:
+      Description: Deletes a user
+      Role: !GetAtt DeleteUserFunctionRole.Arn
+      Events:
+        PostDeleteUser:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/delete-user}
+        DeleteDeleteUser:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: /api/admin/delete-user}
+
+  DeleteUserFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, EMAIL#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
+
+  GeminiConfigFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: gemini-config}}
+    Properties:
+      Description: Changes the Gemini configuration
+      Role: !GetAtt GeminiConfigFunctionRole.Arn
+      Events:
+        PostGeminiConfig:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/gemini-config}
+
+  GeminiConfigFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, GEMINI#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  ManageFactorsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: manage-factors}}
+    Properties:
+      Description: Manages the caller's passkeys, authenticator app and recovery codes
+      Role: !GetAtt ManageFactorsFunctionRole.Arn
+      Events:
+        GetFactors:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth-client/factors}
+        PostFactorsTotp:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp}
+        PostFactorsTotpConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/totp/confirm}
+        PostFactorsPasskeys:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys}
+        PostFactorsPasskeysConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/passkeys/confirm}
+        PostFactorsRecoveryCodes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth-client/factors/recovery-codes}
+        DeleteFactorsId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/auth-client/factors/{id}'}
+
+  ManageFactorsFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, CREDENTIALS#*, NEWPASSKEY#*, NEWTOTP#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [NEWPASSKEY#*, NEWTOTP#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  ResetFactorsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: reset-factors}}
+    Properties:
+      Description: Removes a user's factors
+      Role: !GetAtt ResetFactorsFunctionRole.Arn
+      Events:
+        PostResetFactors:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/reset-factors}
+
+  ResetFactorsFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
+
+  SetUserStatusFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: set-user-status}}
+    Properties:
+      Description: Deactivates or reactivates a user
+      Role: !GetAtt SetUserStatusFunctionRole.Arn
+      Events:
+        PostUserStatus:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/user-status}
+
+  SetUserStatusFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [GUESSES#*, SIGNINS#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  TransferAgencyFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: transfer-agency}}
+    Properties:
+      Description: Gives an agency to another owner
+      Role: !GetAtt TransferAgencyFunctionRole.Arn
+      Events:
+        PatchAgenciesId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/agencies/{id}'}
+
+  TransferAgencyFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  UpdateSettingsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: update-settings}}
+    Properties:
+      Description: Changes the settings and the mail templates
+      Role: !GetAtt UpdateSettingsFunctionRole.Arn
+      Events:
+        PostStmpSettings:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/settings}
+        PostStmpEvents:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/stmp/events}
+
+  UpdateSettingsFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, SETTINGS#*, TEMPLATE#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  # The end of what scripts/generate.sh writes.
 
   # The outbox
 

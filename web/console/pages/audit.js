@@ -1,5 +1,6 @@
 // The audit log, with its filters and chart.
 
+import { ACTIONS } from "../actions.js";
 import { keepParameters, parameter } from "../address.js";
 import { reauthChart } from "../chart.js";
 import { fill, h, newId } from "../dom.js";
@@ -12,22 +13,6 @@ import { pagedTable } from "../table.js";
 /** @typedef {import("../types.js").AuditRecord} AuditRecord */
 
 const FILTERS = ["event", "action", "actor", "target", "from", "to"];
-const ACTIONS = [
-  "delete_user",
-  "change_role",
-  "create_user",
-  "set_user_status",
-  "reset_factors",
-  "delete_agency",
-  "transfer_agency",
-  "gemini_config",
-  "update_settings",
-  "change_password",
-  "change_email",
-  "delete_account",
-  "critical_action",
-  "manage_factors",
-];
 const FAILURES = ["REAUTH_FAILED", "REAUTH_TOKEN_INVALID", "auth.login.failed", "server.write_refused"];
 const EVENTS = [
   "REAUTH_SUCCESS",

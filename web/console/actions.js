@@ -1,0 +1,18 @@
+// Written by scripts/generate.sh from functions/src/actions.
+
+export const ACTIONS = [
+  "change_email",
+  "change_password",
+  "change_role",
+  "create_user",
+  "critical_action",
+  "delete_account",
+  "delete_agency",
+  "delete_user",
+  "gemini_config",
+  "manage_factors",
+  "reset_factors",
+  "set_user_status",
+  "transfer_agency",
+  "update_settings",
+];
