@@ -12,12 +12,15 @@ import requests
 PASSWORD = "lantern mosaic tide"
 CUSTOM_ACTION = "delete_project"
 OWN = "/api/auth-client"
-# Elsewhere a typed address earns the token, which spares two password hashes.
+# Any other guarded operation gets its token with a password. Doing without spares two password hashes.
+NEED_NO_PASSWORD = {
+    *("deleteUser", "deleteUserWithDelete", "changeRole", "setUserStatus", "transferAgency", "deleteAgency"),
+    *("changeGeminiConfig", "deleteAccount", "criticalAction", "consumeToken"),
+}
+# Of the operations that take no token.
 NEED_A_PASSWORD = {
     *("signIn", "signInWithCookies", "verifyAdminReauth", "confirmReauth"),
-    *("changePassword", "startEmailChange", "confirmEmailChange", "createUser", "updateSettings", "updateMailEvent"),
-    *("listFactors", "addAuthenticator", "confirmAuthenticator", "addPasskey", "confirmPasskey"),
-    *("renewRecoveryCodes", "removeFactor", "resetFactors"),
+    *("confirmEmailChange", "listFactors", "confirmAuthenticator", "confirmPasskey"),
 }
 
 
@@ -105,14 +108,16 @@ class Stage:
                 change = {"eventKey": first["eventKey"], "active": True, "template": template}
                 self._keeper.sudo("/api/stmp/events", change)
 
-    def prepare(self, operation: str, is_guarded: bool) -> Staged:
+    def prepare(self, operation: str, path: str, is_guarded: bool) -> Staged:
         """A new caller, so that neither a sign-out nor a guess limit outlasts the request that caused it."""
-        role = "user" if operation in {"deleteAccount", "criticalAction"} else "super_admin"
-        caller = self._person(role, has_password=operation in NEED_A_PASSWORD)
-        values = self._values(operation, caller)
+        # A super admin may do everything but close their own account.
+        role = "user" if is_guarded and path.startswith(OWN) else "super_admin"
+        has_password = operation not in NEED_NO_PASSWORD if is_guarded else operation in NEED_A_PASSWORD
+        caller = self._person(role, has_password=has_password)
+        values = self._values(operation, caller, is_guarded)
         return Staged(caller.headers, values, caller.token() if is_guarded else None)
 
-    def _values(self, operation: str, caller: Person) -> dict[str, str]:
+    def _values(self, operation: str, caller: Person, is_guarded: bool) -> dict[str, str]:
         match operation:
             case "signIn" | "signInWithCookies":
                 caller.headers = {"origin": self._api.url}
@@ -166,6 +171,10 @@ class Stage:
             case "listUsers" | "listAudit":
                 path = "/api/admin/users" if operation == "listUsers" else "/api/admin/audit"
                 return {"cursor": caller.call("GET", f"{path}?limit=1")["nextCursor"]}
+            case _ if is_guarded:
+                # Most actions name a user in the body or an agency in the path, and so need no case here.
+                agency = self._keeper.call("POST", "/api/admin/agencies", {"name": "North Studio"})
+                return {"userId": self._person("user").id, "id": agency["id"]}
         return {}
 
     def _person(self, role: str, *, has_password: bool = False) -> Person:

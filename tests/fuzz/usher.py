@@ -27,7 +27,7 @@ class Usher:
         operation = operation_id(case)
         if operation not in self._staged:
             # One at a time, so that nothing staged grows old while other operations have their turn.
-            self._staged = {operation: self._stage.prepare(operation, is_guarded(case))}
+            self._staged = {operation: self._stage.prepare(operation, case.operation.path, is_guarded(case))}
         staged = self._staged[operation]
         case.headers.update(staged.headers)
         if not self.successes[operation]:
