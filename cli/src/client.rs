@@ -54,15 +54,20 @@ impl Client {
     }
 
     pub async fn send(&self, method: &str, path: &str, body: Vec<u8>) -> Result<Answer> {
+        let response = self.exchange(method, path, body).await?;
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        Ok(Answer { status, headers, body: serde_json::from_slice(&response.bytes().await?).unwrap_or_default() })
+    }
+
+    /// As `send`, with the answer's body still unread.
+    pub async fn exchange(&self, method: &str, path: &str, body: Vec<u8>) -> Result<reqwest::Response> {
         let mut request = self.http.request(Method::from_bytes(method.as_bytes())?, format!("{}{path}", self.url));
         if !body.is_empty() && self.headers.iter().all(|(name, _)| name != "content-type") {
             request = request.header("content-type", "application/json");
         }
         let request =
             self.headers.iter().fold(request.body(body), |request, (name, value)| request.header(name, value));
-        let response = request.send().await.with_context(|| format!("{} did not answer", self.url))?;
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Ok(Answer { status, headers, body: serde_json::from_slice(&response.bytes().await?).unwrap_or_default() })
+        request.send().await.with_context(|| format!("{} did not answer", self.url))
     }
 }
 

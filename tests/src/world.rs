@@ -155,6 +155,11 @@ impl World {
         self.lines.lock().unwrap().iter().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    /// The same, as they were printed.
+    pub fn log(&self) -> String {
+        self.lines.lock().unwrap().join("\n")
+    }
+
     pub fn metric(&self, name: &str) -> u64 {
         self.lines().iter().filter_map(|line| line[name].as_u64()).sum()
     }

@@ -1,6 +1,6 @@
 //! Users' text, made safe to print.
 
-use countersign::internal::base::is_layout;
+use countersign::internal::base::{is_layout, json};
 use serde_json::Value;
 
 /// Spells out whatever a terminal would obey rather than show.
@@ -10,7 +10,7 @@ pub fn plain(text: &str) -> String {
 
 /// The same for one line of JSON, with JSON's own escapes, so that it still parses to `value`.
 pub fn plain_json(value: &Value) -> String {
-    escaped(&value.to_string(), |character| format!("\\u{:04x}", u32::from(character)))
+    escaped(&json::text(value), |character| format!("\\u{:04x}", u32::from(character)))
 }
 
 fn escaped(text: &str, escape: impl Fn(char) -> String) -> String {

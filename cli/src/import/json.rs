@@ -1,15 +1,18 @@
 //! JSON: an array of users, a list in its envelope, or one user after another.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use anyhow::{Result, anyhow, ensure};
-use countersign::internal::base::input::Object;
+use countersign::internal::base::input::MAX_STORED_DEPTH;
+use countersign::internal::base::json::{self, Unreadable};
 use countersign::internal::base::tidy;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_json::error::Category;
+use serde_json::value::RawValue;
 
 use super::columns::Field;
 use super::row::{MAX_ROW_BYTES, Row, Sink};
@@ -17,9 +20,12 @@ use super::row::{MAX_ROW_BYTES, Row, Sink};
 /// Where Countersign's API, Clerk's and many others put a list.
 const ENVELOPES: [&str; 3] = ["items", "data", "users"];
 
+/// An object whose values are still text, so that no number in them has been rounded.
+type Members = BTreeMap<String, Box<RawValue>>;
+
 pub fn read(opening: &str, text: impl BufRead, sink: Sink<'_>) -> Result<()> {
     let mut filled = opening.lines().filter(|line| !line.trim().is_empty());
-    let first = filled.next().and_then(|line| serde_json::from_str::<Object>(line).ok());
+    let first = filled.next().and_then(|line| serde_json::from_str::<Members>(line).ok());
     match first.is_some_and(|object| has_address(&object)) {
         true => lines(text, sink),
         false => document(text, sink),
@@ -38,9 +44,7 @@ fn lines(mut text: impl BufRead, sink: Sink<'_>) -> Result<()> {
         let json = String::from_utf8_lossy(&bytes);
         let json = tidy(&json);
         if !json.is_empty() {
-            let user =
-                serde_json::from_str(json).map_err(|error| format!("not valid JSON at column {}", error.column()));
-            sink(line, user.and_then(row))?;
+            sink(line, exact(json).and_then(row))?;
         }
     }
     Ok(())
@@ -67,6 +71,14 @@ fn document(text: impl BufRead, sink: Sink<'_>) -> Result<()> {
     }
 }
 
+/// A problem never quotes a value.
+fn exact(text: &str) -> Result<Value, String> {
+    json::parse(text, MAX_STORED_DEPTH).map_err(|error| match error {
+        Unreadable::Syntax(error) => format!("not valid JSON at column {}", error.column()),
+        other => format!("the user {other}"),
+    })
+}
+
 fn row(user: Value) -> Result<Row, String> {
     let Value::Object(mut user) = user else { return Err("a user must be a JSON object".to_owned()) };
     let mut row = Row::default();
@@ -88,11 +100,11 @@ fn cell(value: &Value) -> String {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
         Value::Array(values) if values.len() < 2 => values.first().map(cell).unwrap_or_default(),
-        other => other.to_string(),
+        other => json::text(other),
     }
 }
 
-fn has_address(object: &Object) -> bool {
+fn has_address(object: &Members) -> bool {
     object.keys().any(|key| key == "email_addresses" || Field::named(key) == Some(Field::Email))
 }
 
@@ -127,9 +139,9 @@ struct Users<'a, 'b> {
 }
 
 impl Users<'_, '_> {
-    fn emit<E: de::Error>(&mut self, line: u64, user: Value) -> Result<(), E> {
+    fn emit<E: de::Error>(&mut self, line: u64, user: Result<Value, String>) -> Result<(), E> {
         self.position.row_bytes.set(0);
-        self.stopped = (self.sink)(line, row(user)).err();
+        self.stopped = (self.sink)(line, user.and_then(row)).err();
         if self.stopped.is_some() { Err(E::custom("stopped")) } else { Ok(()) }
     }
 }
@@ -151,13 +163,13 @@ impl<'de> Visitor<'de> for &mut Users<'_, '_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
         while let Some((line, user)) = list.next_element_seed(self.position)? {
-            self.emit(line, user)?;
+            self.emit(line, exact(user.get()))?;
         }
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let (line, mut object, mut is_envelope) = (self.position.line.get(), Object::new(), false);
+        let (line, mut object, mut is_envelope) = (self.position.line.get(), Members::new(), false);
         while let Some(key) = members.next_key::<String>()? {
             if ENVELOPES.contains(&key.to_lowercase().as_str()) && !has_address(&object) {
                 is_envelope = true;
@@ -166,15 +178,18 @@ impl<'de> Visitor<'de> for &mut Users<'_, '_> {
                 object.insert(key, members.next_value()?);
             }
         }
-        if is_envelope && !has_address(&object) { Ok(()) } else { self.emit(line, Value::Object(object)) }
+        if is_envelope && !has_address(&object) {
+            return Ok(());
+        }
+        self.emit(line, exact(&serde_json::to_string(&object).map_err(de::Error::custom)?))
     }
 }
 
 /// A value, with the line on which it starts.
 impl<'de> DeserializeSeed<'de> for &Position {
-    type Value = (u64, Value);
+    type Value = (u64, Box<RawValue>);
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Self::Value, D::Error> {
-        Ok((self.line.get(), Value::deserialize(parser)?))
+        Ok((self.line.get(), Deserialize::deserialize(parser)?))
     }
 }

@@ -105,3 +105,14 @@ async fn a_bad_option_is_named_and_prints_no_records() {
     }
     run(&mut dev.countersign(&["audit", "--table", "no-such-table"])).await.assert_failure(1, "ResourceNotFound");
 }
+
+#[tokio::test]
+async fn a_long_number_keeps_every_digit_in_every_format() {
+    let dev = Dev::start().await;
+    let body = br#"{"attributes": {"sim": 89441000301234567891}}"#.to_vec();
+    assert_eq!(dev.admin().await.send("PATCH", "/api/admin/users/usr_sam", body).await.unwrap().status, 200);
+    for format in ["table", "jsonl", "csv"] {
+        let printed = audit(&dev, &["--event", "user.updated", "--format", format]).await;
+        assert!(printed.contains(":89441000301234567891}"), "{printed}");
+    }
+}

@@ -5,6 +5,7 @@ mod clock;
 mod env;
 mod error;
 pub mod input;
+pub mod json;
 mod placeholders;
 mod secret;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use http::{HeaderMap, HeaderValue};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::base::{Code, Error};
+use crate::base::{Code, Error, json};
 
 pub struct Response {
     pub status: u16,
@@ -19,7 +19,7 @@ impl Response {
     }
 
     pub fn json(status: u16, body: impl Serialize) -> Self {
-        Self::new(status, json!(body).to_string()).header("content-type", "application/json")
+        Self::new(status, json::text(&json!(body))).header("content-type", "application/json")
     }
 
     pub fn ok(body: impl Serialize) -> Self {

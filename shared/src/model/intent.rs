@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::settings::Settings;
 use crate::base::input::{self, Id, Object};
+use crate::base::json::Decimal;
 use crate::base::{Digest, Error, Result};
 
 /// An action in full, as the server understands the request.
@@ -103,6 +104,9 @@ fn digest(params: &Object) -> Digest {
 /// One text for values that mean the same: keys sorted, and `1.0` written as `1`, which is what a
 /// JavaScript client sends back.
 pub(crate) fn canonical(value: &Value) -> String {
+    if let Some(number) = Decimal::of(value) {
+        return number.in_full();
+    }
     match value {
         Value::Object(object) => {
             let mut members: Vec<_> = object
@@ -113,8 +117,6 @@ pub(crate) fn canonical(value: &Value) -> String {
             format!("{{{}}}", members.join(","))
         }
         Value::Array(values) => format!("[{}]", values.iter().map(canonical).collect::<Vec<_>>().join(",")),
-        // Adding zero turns -0 into 0.
-        Value::Number(number) if number.is_f64() => (number.as_f64().unwrap_or_default() + 0.0).to_string(),
         other => other.to_string(),
     }
 }

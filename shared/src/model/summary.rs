@@ -6,7 +6,7 @@ use super::account::Account;
 use super::agency::Agency;
 use super::intent::Intent;
 use crate::base::input::Id;
-use crate::base::{Result, one_line, pieces};
+use crate::base::{Result, json, one_line, pieces};
 use crate::store::{ItemId, Snapshot};
 
 const MAX_VALUE_CHARACTERS: usize = 254;
@@ -68,7 +68,7 @@ impl<'a> Summary<'a> {
             ("*", _) => Some(self.intent.params.keys().map(String::as_str).collect::<Vec<_>>().join(", ")),
             ("target", _) => self.intent.target.as_ref().map(Id::to_string),
             (_, Some(Value::String(text))) => Some(text.clone()),
-            (_, value) => value.map(Value::to_string),
+            (_, value) => value.map(json::text),
         };
         let Some(value) = value.filter(|value| !value.is_empty()) else { return Part::Words("(not specified)") };
         match (kind, Id::parse(&value)) {

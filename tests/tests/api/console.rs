@@ -23,9 +23,8 @@ async fn pages_and_scripts_come_with_a_strict_policy_and_without_a_call_to_the_t
 #[tokio::test]
 async fn the_page_is_checked_on_each_visit_and_what_it_loads_is_kept_under_its_digest() {
     let world = World::start().await;
-    let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
     let get = async |path: &str| {
-        let answer = http.get(format!("{}{path}", world.stack.url)).send().await.unwrap().error_for_status().unwrap();
+        let answer = world.api.0.exchange("GET", path, Vec::new()).await.unwrap().error_for_status().unwrap();
         (answer.headers()["cache-control"].to_str().unwrap().to_owned(), answer.text().await.unwrap())
     };
     let (caching, page) = get("/users").await;

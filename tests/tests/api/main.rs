@@ -10,6 +10,7 @@ mod factors;
 mod faults;
 mod lists;
 mod mail;
+mod numbers;
 mod own_account;
 mod provider;
 mod proxies;

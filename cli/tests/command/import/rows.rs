@@ -105,3 +105,26 @@ async fn a_files_text_cannot_drive_the_terminal() {
     assert_eq!(json_lines(&finished.stdout)[0]["name"], text);
     assert!((finished.stdout + &finished.stderr).chars().all(|shown| shown == '\n' || (' '..='~').contains(&shown)));
 }
+
+#[tokio::test]
+async fn long_numbers_keep_every_digit_in_every_format() {
+    const ATTRIBUTES: &str = r#"{"sim":89441000301234567891}"#;
+    let dev = Dev::start().await;
+    let user = |name: &str| format!(r#"{{"email": "{name}@example.com", "attributes": {ATTRIBUTES}}}"#);
+    let admin = dev.admin().await;
+    for (name, contents) in [
+        ("line", user("line")),
+        ("list", format!("[{}]", user("list"))),
+        ("alone", user("alone").replace(", ", ",\n")),
+        ("csv", format!("email,attributes\ncsv@example.com,\"{}\"", ATTRIBUTES.replace('"', "\"\""))),
+    ] {
+        import(&dev, contents, &[]).await.success();
+        let listed = admin.exchange("GET", &format!("/api/admin/users?email={name}@"), Vec::new()).await;
+        let listed = listed.unwrap().text().await.unwrap();
+        assert!(listed.contains(ATTRIBUTES), "{name}: {listed}");
+    }
+
+    let numbered = r#"[{"id": 108204268033311374519, "email": "linked@example.com"}]"#;
+    import(&dev, numbered, &["--issuer", "https://issuer.example.com"]).await.success();
+    assert_eq!(trail(&dev).await[0]["details"]["subject"], "108204268033311374519");
+}

@@ -4,11 +4,13 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use crate::base::error::{Code, Error, Result};
+use crate::base::json::{self, Unreadable};
 
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
-/// Parts of a body are stored inside audit records, which must stay within the parser's own limit of 128.
+/// Parts of a body are stored inside audit records, which must stay within `MAX_STORED_DEPTH`.
 const MAX_DEPTH: usize = 64;
+pub const MAX_STORED_DEPTH: usize = 128;
 
 pub type Object = Map<String, Value>;
 
@@ -22,22 +24,16 @@ pub fn object(body: &[u8]) -> Result<Object> {
         .map_err(|error| invalid(format!("The body is not valid UTF-8 at byte {}.", error.valid_up_to())))?;
     match text.trim_start_matches('\u{feff}').trim() {
         "" => Ok(Object::new()),
-        text => match serde_json::from_str(text) {
-            Ok(value) if depth(&value) > MAX_DEPTH => {
-                Err(invalid(format!("The body is nested more than {MAX_DEPTH} levels deep.")))
+        text => match json::parse(text, MAX_DEPTH) {
+            Ok(value) => match (json::is_long(&value), value) {
+                (false, Value::Object(object)) => Ok(object),
+                _ => Err(invalid("The body must be a JSON object.".to_owned())),
+            },
+            Err(Unreadable::Field { path, problem }) if !path.is_empty() => {
+                Err(Error::invalid(&format!("{path:.200}"), problem))
             }
-            Ok(Value::Object(object)) => Ok(object),
-            Ok(_) => Err(invalid("The body must be a JSON object.".to_owned())),
-            Err(error) => Err(invalid(format!("The body is not valid JSON: {error}."))),
+            Err(error) => Err(invalid(format!("The body {error}."))),
         },
-    }
-}
-
-fn depth(value: &Value) -> usize {
-    match value {
-        Value::Object(object) => 1 + object.values().map(depth).max().unwrap_or(0),
-        Value::Array(values) => 1 + values.iter().map(depth).max().unwrap_or(0),
-        _ => 0,
     }
 }
 
@@ -47,6 +43,10 @@ pub fn too_large() -> Error {
 
 /// Reads an object's fields. An error names the field and never quotes its value, which may be secret.
 pub fn fields<T: DeserializeOwned>(object: Object) -> Result<T> {
+    // Only a field that holds the caller's own JSON has room for one, and then inside it.
+    if let Some((name, _)) = object.iter().find(|(_, value)| json::is_long(value)) {
+        return Err(Error::invalid(&format!("{name:.200}"), "is a number with more digits than this field can hold"));
+    }
     serde_path_to_error::deserialize(Value::Object(object)).map_err(|error| {
         let (path, reason) = (error.path().to_string(), error.inner().to_string());
         let expected = reason.rsplit_once(", expected ").map(|(_, expected)| plain_words(expected));

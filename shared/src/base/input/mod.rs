@@ -6,7 +6,7 @@ mod code;
 mod email;
 mod values;
 
-pub use body::{MAX_BODY_BYTES, Object, object, too_large, within};
+pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, object, too_large, within};
 pub(crate) use body::{fields, nullable};
 pub(crate) use checked::{CheckedText, checked_text};
 pub use code::TypedCode;

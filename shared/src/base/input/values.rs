@@ -1,12 +1,14 @@
 //! Ids, names, passwords and attributes.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 
-use super::body::Object;
+use super::body::{MAX_STORED_DEPTH, Object};
 use super::checked::{CheckedText, checked_text};
 use super::email::Email;
 use crate::base::error::{Error, Result};
+use crate::base::json;
 use crate::base::secret::Secret;
 use crate::base::text::tidy;
 
@@ -80,14 +82,17 @@ pub struct Attributes(pub Object);
 
 impl From<Attributes> for String {
     fn from(attributes: Attributes) -> Self {
-        serde_json::Value::Object(attributes.0).to_string()
+        json::text(&Value::Object(attributes.0))
     }
 }
 
 impl TryFrom<String> for Attributes {
-    type Error = serde_json::Error;
+    type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        serde_json::from_str(&text).map(Self)
+        match json::parse(&text, MAX_STORED_DEPTH) {
+            Ok(Value::Object(object)) => Ok(Self(object)),
+            _ => Err("is not a JSON object"),
+        }
     }
 }

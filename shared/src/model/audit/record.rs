@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::event::Event;
 use crate::base::input::{Attributes, Id};
-use crate::base::{Result, Timestamp};
+use crate::base::{Result, Timestamp, json};
 use crate::platform::Metric;
 use crate::store::{Index, ItemId, Write};
 
@@ -119,7 +119,7 @@ impl AuditRecord {
         line["level"] = json!("INFO");
         line["timestamp"] = line["time"].clone();
         line["message"] = json!("audit");
-        line.to_string()
+        json::text(&line)
     }
 }
 
