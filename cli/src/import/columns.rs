@@ -63,6 +63,10 @@ impl Field {
             _ => return None,
         })
     }
+
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::Name | Self::DisplayName | Self::FirstName | Self::LastName | Self::Username)
+    }
 }
 
 fn is_password(name: &str) -> bool {

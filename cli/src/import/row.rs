@@ -2,7 +2,7 @@
 //! row whose cells have slipped any of them may be a secret.
 
 use countersign::internal::base::input::{self, Attributes, Email, Name};
-use countersign::internal::base::tidy;
+use countersign::internal::base::{is_blank, tidy, trim_words};
 use countersign::internal::effects::Services;
 use countersign::internal::model::{Account, Identity, PasswordHash, Role, Status};
 use countersign::internal::operator::import::{AuthenticatorSecret, Newcomer, imported_hash};
@@ -44,7 +44,11 @@ impl Rules {
 impl Row {
     pub(super) fn push(&mut self, column: &str, field: Option<Field>, text: &str) {
         // Fixed-width exports pad with NUL.
-        let text = tidy(text.trim_end_matches('\0'));
+        let text = match text.trim_end_matches('\0') {
+            words if field.is_some_and(Field::is_name) && !is_blank(words) => trim_words(words),
+            _ if field.is_some_and(Field::is_name) => "",
+            value => tidy(value),
+        };
         // How databases export a null, and a flag such as `has_password`.
         let is_void = matches!(text, "NULL" | "\\N") || field == Some(Field::Password) && is_flag(column, text);
         self.0.push(Cell { column: column.to_owned(), field, text: if is_void { "" } else { text }.to_owned() });

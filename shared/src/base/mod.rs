@@ -12,6 +12,7 @@ mod secret;
 pub(crate) mod seeded;
 mod text;
 mod urls;
+mod words;
 
 pub use clock::{Clock, DAY, HOUR, MINUTE, Timestamp};
 pub use env::{ConfigError, Env};
@@ -21,5 +22,6 @@ pub(crate) use placeholders::pieces;
 pub(crate) use secret::random_bytes;
 pub use secret::{Digest, Secret};
 pub(crate) use text::one_line;
-pub use text::{is_layout, tidy};
+pub use text::{is_blank, is_layout, tidy};
 pub(crate) use urls::{is_loopback, secure_url, without_slash};
+pub use words::trim_words;

@@ -15,6 +15,7 @@ use crate::store::{Condition, Index, ItemId, Snapshot, Write};
 pub struct Account {
     pub id: Id,
     pub email: Email,
+    #[serde(deserialize_with = "Name::stored")]
     pub name: Name,
     pub role: Role,
     pub status: Status,

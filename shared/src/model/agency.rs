@@ -13,6 +13,7 @@ use crate::store::{Condition, Index, ItemId, Snapshot, Write};
 #[serde(rename_all = "camelCase")]
 pub struct Agency {
     pub id: Id,
+    #[serde(deserialize_with = "Name::stored")]
     pub name: Name,
     pub owner_id: Id,
     pub attributes: Attributes,

@@ -13,6 +13,7 @@ use crate::base::input::{Id, Name};
 #[serde(rename_all = "camelCase")]
 pub(crate) struct StoredPasskey {
     pub id: Id,
+    #[serde(deserialize_with = "Name::stored")]
     pub name: Name,
     pub created_at: Timestamp,
     #[serde(with = "as_json")]

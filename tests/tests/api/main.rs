@@ -10,6 +10,7 @@ mod factors;
 mod faults;
 mod lists;
 mod mail;
+mod names;
 mod numbers;
 mod own_account;
 mod provider;

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::base::secret::Secret;
-use crate::base::text::is_invisible;
+use crate::base::text::is_shapeless;
 
 /// The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits, which NFKC leaves alone.
 const ZEROS: [u32; 5] = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
@@ -20,7 +20,7 @@ impl TryFrom<String> for TypedCode {
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let is_padding = |character: char| {
             character.is_whitespace()
-                || is_invisible(character)
+                || is_shapeless(character)
                 || matches!(character, '-' | '.' | '\u{2010}'..='\u{2015}' | '\u{2212}')
         };
         let code: String = text.nfkc().filter(|&character| !is_padding(character)).map(plain).collect();

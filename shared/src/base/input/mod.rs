@@ -4,6 +4,7 @@ mod body;
 mod checked;
 mod code;
 mod email;
+mod name;
 mod values;
 
 pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, object, too_large, within};
@@ -11,4 +12,5 @@ pub(crate) use body::{fields, nullable};
 pub(crate) use checked::{CheckedText, checked_text};
 pub use code::TypedCode;
 pub use email::Email;
-pub use values::{Attributes, Id, Name, Password};
+pub use name::Name;
+pub use values::{Attributes, Id, Password};

@@ -1,12 +1,10 @@
-//! Ids, names, passwords and attributes.
+//! Ids, passwords and attributes.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use unicode_normalization::UnicodeNormalization;
 
 use super::body::{MAX_STORED_DEPTH, Object};
 use super::checked::{CheckedText, checked_text};
-use super::email::Email;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 use crate::base::secret::Secret;
@@ -34,26 +32,6 @@ impl Id {
     /// Sorts after every id that this process made before, so records of one millisecond keep their order.
     pub(crate) fn ordered(prefix: &str) -> Self {
         Self(format!("{prefix}_{}", uuid::Uuid::now_v7().simple()))
-    }
-}
-
-checked_text! {
-    /// Any text. Whatever shows a name escapes it.
-    Name
-}
-
-impl Name {
-    pub fn parse(text: &str) -> Result<Self, &'static str> {
-        let name: String = tidy(text).nfc().collect();
-        match name.chars().count() {
-            1..=200 => Ok(Self(name)),
-            _ => Err("must be 1 to 200 characters long"),
-        }
-    }
-
-    /// Stands in where nobody has given a name.
-    pub fn from_email(email: &Email) -> Self {
-        Self(email.local_part().chars().take(200).collect())
     }
 }
 

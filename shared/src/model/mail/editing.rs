@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::event::MailEvent;
 use super::template::Template;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, is_blank};
 use crate::model::settings::Settings;
 use crate::store::{Snapshot, Write};
 
@@ -77,7 +77,7 @@ impl EventSetup {
                 self.template = Template {
                     subject: subject.as_ref().unwrap_or(&old.subject).trim().to_owned(),
                     text: text.as_ref().unwrap_or(&old.text).replace("\r\n", "\n"),
-                    html: html.clone().or(old.html.clone()).filter(|html| !html.trim().is_empty()),
+                    html: html.clone().or(old.html.clone()).filter(|html| !is_blank(html)),
                 };
             }
             None if change.active.is_none() => return Err(Error::invalid("active", "or `template` is required")),

@@ -16,6 +16,7 @@ pub struct Mail {
     pub(crate) event: MailEvent,
     pub(crate) to: Email,
     account_id: Id,
+    #[serde(deserialize_with = "Name::stored")]
     name: Name,
     summary: Option<String>,
     /// A code, or the token of a link. Erased on delivery.

@@ -4,7 +4,7 @@ use html_escape::encode_quoted_attribute as escape;
 use serde::{Deserialize, Serialize};
 
 use crate::base::input::Id;
-use crate::base::{Error, Result, one_line, pieces};
+use crate::base::{Error, Result, is_blank, one_line, pieces};
 use crate::platform::Letter;
 
 const BRACES: [&str; 2] = ["{{", "}}"];
@@ -52,7 +52,7 @@ impl Template {
         ];
         for (part, source, most) in parts.into_iter().filter_map(|(part, source, most)| Some((part, source?, most))) {
             let refused = |problem: String| Err(Error::invalid(&format!("template.{part}"), problem));
-            if source.trim().is_empty() || source.chars().count() > most {
+            if is_blank(source) || source.chars().count() > most {
                 return refused(format!("must be 1 to {most} characters long"));
             }
             if pieces(source, BRACES).any(|(words, _)| words.contains("{{")) {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::values::{CustomAction, Settings};
 use crate::base::input::{Id, within};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, is_blank};
 use crate::model::definition::Definition;
 use crate::model::policy::Policy;
 
@@ -75,7 +75,7 @@ impl SettingsChange {
             if action.permission.as_ref().is_some_and(|permission| !policy.has_permission(permission)) {
                 return refused(".permission", "is held by no role of the policy");
             }
-            if !(1..=300).contains(&action.summary.trim().chars().count()) {
+            if is_blank(&action.summary) || action.summary.trim().chars().count() > 300 {
                 return refused(".summary", "must be 1 to 300 characters long");
             }
         }
