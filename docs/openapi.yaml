@@ -688,6 +688,7 @@ paths:
       tags: [Directory]
       parameters:
         - {name: email, in: query, description: The start of an address., schema: {type: string, maxLength: 254}}
+        - {name: address, in: query, description: A whole address in any spelling. It takes the place of `email`., schema: {$ref: '#/components/schemas/Email'}}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
         - {$ref: '#/components/parameters/ViewAs'}

@@ -52,7 +52,7 @@ export function userField(label, name, value) {
 
 /** @param {string} email */
 export async function idOf(email) {
-  const user = (await startingWith(email)).find((user) => user.email.toLowerCase() === email.trim().toLowerCase());
+  const [user] = email.trim() ? (await api("GET", withQuery(USERS, { address: email }))).items : [];
   if (!user) throw new Error(`No user has the address ${email}.`);
   return user.id;
 }

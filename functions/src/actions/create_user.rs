@@ -3,7 +3,7 @@
 use countersign::internal::base::input::{Email, Name};
 use countersign::internal::features::password_reset;
 use countersign::internal::http::Response;
-use countersign::internal::model::{MailEvent, Role, require_free};
+use countersign::internal::model::{EmailClaim, MailEvent, Role};
 
 use crate::prelude::*;
 
@@ -45,13 +45,13 @@ impl Action for CreateUser {
     }
 
     fn reads(&self, _caller: &Id) -> Vec<ItemId> {
-        vec![ItemId::email(&self.email)]
+        EmailClaim::reads(&self.email)
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         scene.policy.require_known("role", &self.role)?;
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
-        require_free(&scene.snapshot, &self.email)?;
+        EmailClaim::require_free(&scene.snapshot, &self.email)?;
         let user = Account::new(self.email.clone(), self.name.clone(), self.role.clone(), scene.now);
         Ok(Plan::answering(Response::json(201, user.view(scene.grants)))
             .write(user.creation()?)

@@ -33,8 +33,9 @@ impl<'a> Lockout<'a> {
         Self { context, address: ItemId::sign_ins(email), client }
     }
 
-    pub fn counters(&self) -> [ItemId; 2] {
-        [self.address.clone(), self.client.counter.clone()]
+    /// What `reserve` needs to have been read, whichever spelling of the address has an account.
+    pub fn reads(context: &Context, email: &Email) -> Vec<ItemId> {
+        email.spellings().iter().map(ItemId::sign_ins).chain([ItemId::client_sign_ins(&network(context.ip))]).collect()
     }
 
     /// Counts this attempt in both limits before the password is checked.

@@ -7,7 +7,7 @@ use crate::base::{Error, Result};
 use crate::http::Context;
 use crate::model::{Account, EmailClaim, Event, Identity, Link, Role};
 use crate::provider::{Vouched, clerk};
-use crate::store::{ItemId, Transaction};
+use crate::store::Transaction;
 
 /// The account that a subject without a link would get. It is the same on every request.
 pub(super) fn newcomer(context: &Context, vouched: &Vouched) -> Result<Account> {
@@ -25,13 +25,14 @@ pub(super) async fn store_newcomer(context: &Context, mut account: Account, iden
     if let Some(user) = clerk::user(services.provider(), &account).await? {
         user.introduce(&mut account);
     }
-    let snapshot = services.store.read([ItemId::email(&account.email), identity.item_id()]).await?;
+    let snapshot =
+        services.store.read(EmailClaim::reads(&account.email).into_iter().chain([identity.item_id()])).await?;
     if snapshot.get::<Link>(&identity.item_id())?.is_some() {
         // Linked meanwhile, and perhaps to another account.
         return Err(Error::stale());
     }
     // A parallel first request may have claimed the address for this very account.
-    if snapshot.get::<EmailClaim>(&ItemId::email(&account.email))?.is_some_and(|claim| claim.account_id != account.id) {
+    if EmailClaim::find(&snapshot, &account.email)?.is_some_and(|claim| claim.account_id != account.id) {
         return Err(Error::forbidden(
             "An account with your address exists. Ask the operator to run `countersign link`.",
         ));

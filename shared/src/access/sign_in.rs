@@ -29,13 +29,13 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
         context.require_allowed_origin()?;
     }
     let store = &context.services.store;
-    let lockout = Lockout::new(context, &input.email);
-    let counters = store.read(lockout.counters().into_iter().chain([ItemId::email(&input.email)])).await?;
-    let id = counters
-        .get::<EmailClaim>(&ItemId::email(&input.email))?
-        .map_or_else(|| Id::random("usr"), |claim| claim.account_id);
+    let counters =
+        store.read([Lockout::reads(context, &input.email), EmailClaim::reads(&input.email)].concat()).await?;
+    let EmailClaim { account_id: id, email } = EmailClaim::find(&counters, &input.email)?
+        .unwrap_or_else(|| EmailClaim { account_id: Id::random("usr"), email: input.email.afresh() });
+    let lockout = Lockout::new(context, &email);
     let snapshot = store.read([ItemId::account(&id), ItemId::credentials(&id), ItemId::roster(&id)]).await?;
-    let account = snapshot.get::<Account>(&ItemId::account(&id))?.filter(|account| account.email == input.email);
+    let account = snapshot.get::<Account>(&ItemId::account(&id))?.filter(|account| account.email.key() == email.key());
     let credentials = Credentials::of(&snapshot, &id)?;
 
     if let Err(error) = lockout.reserve(&counters).await {

@@ -8,7 +8,7 @@ use crate::base::Result;
 use crate::base::input::{Email, Id, TypedCode};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Binding, Event, Mail, MailEvent, Method, Settings, require_free};
+use crate::model::{Binding, EmailClaim, Event, Mail, MailEvent, Method, Settings};
 use crate::proof::{MailedCode, Pending, Subject, Try, count_mailing};
 use crate::store::{ItemId, ItemKind, Transaction};
 
@@ -29,12 +29,12 @@ impl Subject for Change {
 
 /// What `start` needs to have been read.
 pub fn reads(caller: &Id, email: &Email) -> Vec<ItemId> {
-    vec![ItemId::email(email), ItemId::email_changes_begun(caller)]
+    [EmailClaim::reads(email), vec![ItemId::email_changes_begun(caller)]].concat()
 }
 
 pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
     let (context, account) = (scene.context, &scene.caller.account);
-    require_free(&scene.snapshot, email)?;
+    EmailClaim::require_free(&scene.snapshot, email)?;
     let counted = count_mailing(context, &scene.snapshot, ItemId::email_changes_begun(&account.id))?;
     let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
     let to_new = Mail::new(MailEvent::EmailChangeCode, account).addressed_to(email.clone());
@@ -67,7 +67,7 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let guess = attempt.count(&snapshot).await?;
     let checked = code.matches(services, &account.id, &typed).await.map(|is_right| is_right.then_some(()));
     guess.settle(checked, "The code is wrong.").await?;
-    require_free(&services.store.read([ItemId::email(email)]).await?, email)?;
+    EmailClaim::require_free(&services.store.read(EmailClaim::reads(email)).await?, email)?;
 
     let notice = format!("The address of your account is now {email}.");
     let mut transaction = Transaction::of(caller.standing(context.now));

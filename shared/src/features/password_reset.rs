@@ -42,10 +42,12 @@ pub async fn request(context: &Context) -> Result<Value> {
     let Forgot { email } = context.request.json()?;
     let store = &context.services.store;
     let limit = Limit { counter: ItemId::reset_requests(&email), max: MAILS_AN_HOUR, window: HOUR };
-    let snapshot = store.read([ItemId::email(&email), limit.counter.clone()]).await?;
+    let snapshot = store.read(EmailClaim::reads(&email).into_iter().chain([limit.counter.clone()])).await?;
     let stand_in = Account::new(email.clone(), None, Role::user(), context.now);
-    let id = snapshot.get::<EmailClaim>(&ItemId::email(&email))?.map_or(stand_in.id.clone(), |claim| claim.account_id);
-    let account = store.get::<Account>(ItemId::account(&id)).await?.filter(|account| account.email == email);
+    let (id, email) = EmailClaim::find(&snapshot, &email)?
+        .map_or((stand_in.id.clone(), email), |claim| (claim.account_id, claim.email));
+    let account =
+        store.get::<Account>(ItemId::account(&id)).await?.filter(|account| account.email.key() == email.key());
 
     if let Reservation::Granted =
         limit.reserve(store, snapshot.get_or_default(&limit.counter)?, &context.attempt).await?

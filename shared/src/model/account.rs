@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::claim::EmailClaim;
 use super::identity::Identity;
 use super::method::Method;
 use super::policy::{Grants, Role};
@@ -46,13 +47,6 @@ pub enum Status {
     Suspended,
 }
 
-/// Claims an address, and leads from it to its account.
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct EmailClaim {
-    pub account_id: Id,
-}
-
 impl Account {
     pub(crate) const LIST: &'static str = "USERS";
 
@@ -60,7 +54,7 @@ impl Account {
         Self {
             id: Id::random("usr"),
             name: name.unwrap_or_else(|| Name::from_email(&email)),
-            email,
+            email: email.afresh(),
             role,
             status: Status::Active,
             attributes: Attributes::default(),
@@ -93,7 +87,7 @@ impl Account {
             // Failed sign-ins from before the account existed are not its own.
             None => Write::delete(ItemId::sign_ins(&self.email)),
         };
-        Ok(vec![account, self.claim(&self.email)?, way_in])
+        Ok(vec![account, EmailClaim::creation(&self.email, &self.id)?, way_in])
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
@@ -149,12 +143,12 @@ impl Account {
     }
 
     pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
-        let account = self.security_change().set("email", email).ordered_by(email.to_string());
+        let account = self.security_change().set("email", email.as_str()).ordered_by(email.to_string());
         Ok([
             account,
             Write::delete(ItemId::email(&self.email)),
-            self.claim(email)?,
-            Write::delete(ItemId::sign_ins(email)),
+            EmailClaim::creation(email, &self.id)?,
+            Write::delete(ItemId::sign_ins(&email.afresh())),
         ])
     }
 
@@ -172,22 +166,11 @@ impl Account {
         self.unchanged().only_if(Condition::equals("sessionEpoch", self.session_epoch))
     }
 
-    fn claim(&self, email: &Email) -> Result<Write> {
-        Ok(Write::put(ItemId::email(email), &EmailClaim { account_id: self.id.clone() })?.only_if(Condition::IS_NEW))
-    }
-
     fn same_epoch(&self) -> Condition {
         Condition::equals("securityEpoch", self.security_epoch)
     }
 
     fn item_id(&self) -> ItemId {
         ItemId::account(&self.id)
-    }
-}
-
-pub fn require_free(snapshot: &Snapshot, email: &Email) -> Result<()> {
-    match snapshot.get::<EmailClaim>(&ItemId::email(email))? {
-        Some(_) => Err(Error::new(Code::EmailTaken, format!("An account with the address {email} already exists."))),
-        None => Ok(()),
     }
 }

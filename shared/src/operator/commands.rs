@@ -9,7 +9,7 @@ use crate::effects::Services;
 use crate::features::factors;
 use crate::model::{
     Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Identity, Link,
-    PasswordHash, require_free,
+    PasswordHash,
 };
 use crate::store::{CommitError, Condition, ItemId, Page, Paging, Transaction, Write};
 
@@ -141,7 +141,8 @@ impl Operator<'_> {
 
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
-        let claim: EmailClaim = self.0.store.get(ItemId::email(email)).await?.ok_or_else(missing)?;
+        let claim =
+            EmailClaim::find(&self.0.store.read(EmailClaim::reads(email)).await?, email)?.ok_or_else(missing)?;
         self.0.store.get(ItemId::account(&claim.account_id)).await?.ok_or_else(missing)
     }
 
@@ -152,6 +153,7 @@ impl Operator<'_> {
         also: Vec<Write>,
         event: Event,
     ) -> Result<Account> {
+        self.require_free(&account.email).await?;
         account.has_password = password.is_some();
         let mut transaction = Transaction::of(also);
         transaction.extend(account.creation()?);
@@ -161,11 +163,15 @@ impl Operator<'_> {
             self.record(event).on_user(&account.id).details(json!({"email": account.email, "role": account.role}));
         match self.0.commit(transaction, record).await {
             Err(error @ CommitError::Conditions(_)) => {
-                require_free(&self.0.store.read([ItemId::email(&account.email)]).await?, &account.email)?;
+                self.require_free(&account.email).await?;
                 Err(error.into())
             }
             outcome => Ok(outcome.map(|()| account)?),
         }
+    }
+
+    async fn require_free(&self, email: &Email) -> Result<()> {
+        EmailClaim::require_free(&self.0.store.read(EmailClaim::reads(email)).await?, email)
     }
 
     fn record(&self, event: Event) -> AuditRecord {

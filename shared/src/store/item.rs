@@ -19,7 +19,7 @@ impl ItemId {
     }
 
     pub fn email(email: &Email) -> Self {
-        Self::new(ItemKind::Email, email)
+        Self::new(ItemKind::Email, email.key())
     }
 
     pub fn credentials(account: &Id) -> Self {
@@ -74,7 +74,7 @@ impl ItemId {
 
     /// By address and not by account, so that an address without an account locks like any other.
     pub(crate) fn sign_ins(email: &Email) -> Self {
-        Self::new(ItemKind::SignIns, Digest::of(email.as_str()).as_str())
+        Self::new(ItemKind::SignIns, Digest::of(email.key()).as_str())
     }
 
     pub(crate) fn client_sign_ins(network: &str) -> Self {

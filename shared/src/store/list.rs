@@ -38,7 +38,7 @@ impl Listing {
             partitions: vec![list],
             newest_first: false,
             lowest: "\0".to_owned(),
-            highest: char::MAX.to_string(),
+            highest: after_all(""),
         }
     }
 
@@ -51,6 +51,10 @@ impl Listing {
 
     pub fn newest_first(self) -> Self {
         Self { newest_first: true, ..self }
+    }
+
+    pub fn starting_with(self, start: String) -> Self {
+        self.between(Some(start.clone()).filter(|start| !start.is_empty()), Some(after_all(&start)))
     }
 
     pub fn between(self, lowest: Option<String>, highest: Option<String>) -> Self {
@@ -160,6 +164,12 @@ impl Store {
         }
         Ok(())
     }
+}
+
+/// Sorts after every place that begins with `start`, even one that goes on with the last of all characters.
+fn after_all(start: &str) -> String {
+    let room = MAX_ORDER_BYTES.saturating_sub(start.len()) / char::MAX.len_utf8();
+    start.chars().chain(std::iter::repeat_n(char::MAX, room)).collect()
 }
 
 fn order(item: &Item) -> &str {

@@ -11,6 +11,8 @@ use super::retry::Backoff;
 use super::write::Write;
 use crate::base::{Error, Result};
 
+const MAX_KEYS: usize = 100;
+
 pub(crate) struct Store {
     pub(super) client: aws_sdk_dynamodb::Client,
     pub(super) table: String,
@@ -21,7 +23,7 @@ impl Store {
         Self { client, table }
     }
 
-    /// Reads up to 100 items in one round trip, always consistently. The items may straddle another
+    /// Reads consistently, with one round trip for every 100 items. The items may straddle another
     /// request's transaction, so what a write relies on goes into its conditions too.
     pub async fn read(&self, ids: impl IntoIterator<Item = ItemId>) -> Result<Snapshot> {
         let ids: BTreeSet<ItemId> = ids.into_iter().collect();
@@ -29,7 +31,8 @@ impl Store {
         let mut snapshot = Snapshot(ids.into_iter().map(|id| (id, None)).collect());
         let mut backoff = Backoff::new();
         while !pending.is_empty() {
-            let wanted = KeysAndAttributes::builder().set_keys(Some(pending.clone())).consistent_read(true);
+            let count = pending.len().min(MAX_KEYS);
+            let wanted = KeysAndAttributes::builder().set_keys(Some(pending[..count].to_vec())).consistent_read(true);
             match self
                 .client
                 .batch_get_item()
@@ -40,13 +43,11 @@ impl Store {
                 Ok(answer) => {
                     let items = answer.responses.into_iter().flat_map(HashMap::into_values).flatten();
                     snapshot.0.extend(items.filter_map(|item| Some((ItemId::of(&item)?, Some(item)))));
-                    pending = answer
-                        .unprocessed_keys
-                        .into_iter()
-                        .flat_map(HashMap::into_values)
-                        .flat_map(|left| left.keys)
-                        .collect();
-                    if !pending.is_empty() && !backoff.wait().await {
+                    let left = answer.unprocessed_keys.into_iter().flat_map(HashMap::into_values);
+                    let left: Vec<_> = left.flat_map(|left| left.keys).collect();
+                    let is_throttled = !left.is_empty();
+                    pending.splice(..count, left);
+                    if is_throttled && !backoff.wait().await {
                         return Err(Error::unavailable("DynamoDB kept leaving keys unprocessed"));
                     }
                 }

@@ -1,6 +1,7 @@
 //! The API from outside, over HTTP. One binary, because each further one costs a link of the SDK.
 
 mod actions;
+mod addresses;
 mod bad_input;
 mod codes;
 mod console;

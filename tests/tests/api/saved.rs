@@ -2,6 +2,7 @@
 
 mod kinds;
 mod make;
+mod spellings;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -132,8 +132,8 @@ async fn long_numbers_keep_every_digit_in_every_format() {
 #[tokio::test]
 async fn a_name_is_kept_as_it_is_drawn_and_a_blank_one_counts_as_none() {
     let dev = Dev::start().await;
-    let users = "email,name,first_name\nraman@example.com,രാമന്\u{200d},\nrobin@example.com,\u{3164},Robin\n";
+    let users = "email,name,first_name\nzraman@example.com,രാമന്\u{200d},\nzrobin@example.com,\u{3164},Robin\n";
     import(&dev, users, &[]).await.success();
-    let listed = dev.admin().await.get("/api/admin/users?email=r").await.unwrap().body;
+    let listed = dev.admin().await.get("/api/admin/users?email=z").await.unwrap().body;
     assert_eq!([&listed["items"][0]["name"], &listed["items"][1]["name"]], ["രാമന്\u{200d}", "Robin"]);
 }

@@ -23,14 +23,22 @@ pub async fn me(context: &Context) -> Result<Value> {
 pub async fn users(context: &Context) -> Result<Page<Value>> {
     let (view, _) = View::open(context, Vec::new()).await?;
     view.require("users:manage")?;
-    let normal = |text: &str| Email::parse(text).map_or_else(|_| text.to_lowercase(), |email| email.to_string());
-    let prefix = context.request.query("email").map(normal);
-    if prefix.as_ref().is_some_and(|prefix| prefix.len() > 254) {
+    let (request, paging) = (&context.request, context.request.paging()?);
+    let exact = request.query("address").map(|text| Email::from_field("address", text)).transpose()?;
+    let beginnings = Email::beginnings(request.query("address").or(request.query("email")).unwrap_or_default());
+    if beginnings.first().is_some_and(|normal| normal.len() > 254) {
         return Err(Error::invalid("email", "must be at most 254 bytes long"));
     }
-    let listing = Listing::sharded("users", Index::Kind, Account::LIST)
-        .between(prefix.clone(), prefix.map(|prefix| format!("{prefix}{}", char::MAX)));
-    let page = context.services.store.page(listing, &context.request.paging()?, |_: &Account| true).await?;
+    let is_wanted = |account: &Account| exact.as_ref().is_none_or(|email| *email == account.email);
+    let mut page = Page { items: Vec::new(), next_cursor: None };
+    // The other spellings are those that the first release stored, and are tried only if nobody is found.
+    for beginning in beginnings {
+        let listing = Listing::sharded("users", Index::Kind, Account::LIST).starting_with(beginning);
+        page = context.services.store.page(listing, &paging, is_wanted).await?;
+        if !page.items.is_empty() || page.next_cursor.is_some() {
+            break;
+        }
+    }
     Ok(page.map(|account| account.view(&view.grants)))
 }
 

@@ -28,7 +28,9 @@ pub async fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let key = totp_rs::Secret::from(random_bytes::<20>()?);
     let secret = Secret::new(key.to_base32());
     let issuer = passkey_domain(context).unwrap_or_else(|| "Countersign".to_owned());
-    let app = Builder::new().with_secret(key).with_issuer(Some(issuer)).with_account_name(account.email.as_str());
+    // A colon parts the issuer from the account in an app's label.
+    let label = account.email.as_str().replace(':', ".");
+    let app = Builder::new().with_secret(key).with_issuer(Some(issuer)).with_account_name(label);
     let uri = app.build().and_then(|app| app.to_url()).map_err(Error::internal)?;
     let authenticator = Authenticator::new(&context.services.data_keys, &account.id, &secret, scene.now).await?;
     Ok(Plan::new(json!({"secret": secret.expose(), "uri": uri, "qrCode": qr_code(&uri)?}))

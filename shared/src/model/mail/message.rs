@@ -25,13 +25,13 @@ pub struct Mail {
 
 impl Mail {
     pub fn new(event: MailEvent, account: &Account) -> Self {
-        let (to, account_id, name) = (account.email.clone(), account.id.clone(), account.name.clone());
+        let (to, account_id, name) = (account.email.afresh(), account.id.clone(), account.name.clone());
         Self { event, to, account_id, name, summary: None, secret: None }
     }
 
     /// Sends it to an address that is not yet the account's.
     pub(crate) fn addressed_to(self, to: Email) -> Self {
-        Self { to, ..self }
+        Self { to: to.afresh(), ..self }
     }
 
     pub fn about(self, summary: impl Into<String>) -> Self {
@@ -69,6 +69,6 @@ impl Mail {
 
     /// Names the recipient, so that an entry whose address was altered cannot be opened.
     fn purpose(&self) -> String {
-        format!("a mail to {}", self.to)
+        format!("a mail to {}", self.to.key())
     }
 }

@@ -10,7 +10,7 @@ use crate::base::input::Id;
 use crate::base::{Code, Error, Result};
 use crate::effects::Services;
 use crate::model::{Account, AuditRecord, Authenticator, Credentials, EmailClaim, Event, Link, PasswordHash, Trail};
-use crate::store::{ItemId, Snapshot, Transaction};
+use crate::store::{Snapshot, Transaction};
 
 /// A transaction holds 100 writes, and an account takes up to five with its audit record.
 pub const BATCH: usize = 20;
@@ -83,7 +83,7 @@ impl<'a> Import<'a> {
     }
 
     async fn read(&self, batch: &[&Newcomer]) -> Result<Snapshot> {
-        let emails = batch.iter().map(|newcomer| ItemId::email(&newcomer.account.email));
+        let emails = batch.iter().flat_map(|newcomer| EmailClaim::reads(&newcomer.account.email));
         let links = batch.iter().filter_map(|newcomer| Some(newcomer.account.identity.as_ref()?.item_id()));
         self.services.store.read(emails.chain(links)).await
     }
@@ -116,7 +116,7 @@ impl<'a> Import<'a> {
 
 impl Newcomer {
     fn holder(&self, snapshot: &Snapshot) -> Result<Option<Id>> {
-        Ok(snapshot.get::<EmailClaim>(&ItemId::email(&self.account.email))?.map(|claim| claim.account_id))
+        Ok(EmailClaim::find(snapshot, &self.account.email)?.map(|claim| claim.account_id))
     }
 
     fn outcome(&self, snapshot: &Snapshot) -> Result<Outcome> {

@@ -1,0 +1,13 @@
+//! An email address has one normal form, so that every spelling reaches the same account and the
+//! same counters.
+
+mod address;
+mod earlier;
+mod pasted;
+#[cfg(test)]
+mod properties;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+pub use address::Email;
