@@ -1460,13 +1460,17 @@ components:
     Me:
       type: object
       additionalProperties: false
-      required: [user, permissions, hiddenFields, scopes, roles, viewAs, canViewAs, idleSeconds]
+      required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds]
       properties:
         user: {$ref: '#/components/schemas/User'}
         permissions: {$ref: '#/components/schemas/Words'}
         hiddenFields: {$ref: '#/components/schemas/Words'}
         scopes: {type: object, additionalProperties: {$ref: '#/components/schemas/Scope'}}
         roles: {type: array, items: {$ref: '#/components/schemas/Role'}}
+        manageableRoles:
+          description: The roles that the caller may give, and whose holders they may change.
+          type: array
+          items: {$ref: '#/components/schemas/Role'}
         viewAs: {type: [string, 'null']}
         canViewAs: {type: boolean}
         idleSeconds: {type: [integer, 'null'], description: How long the session may idle. Null is no limit.}

@@ -11,6 +11,7 @@
  * @property {User} user
  * @property {string[]} permissions
  * @property {string[]} roles
+ * @property {string[]} manageableRoles
  * @property {string | null} viewAs
  * @property {boolean} canViewAs
  * @property {number | null} idleSeconds

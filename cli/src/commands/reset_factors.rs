@@ -14,7 +14,9 @@ pub async fn run(arguments: AccountArguments) -> Result<()> {
     let email = plain(before.email.as_str());
     let outcome = match before.factors.is_empty() {
         true => format!("{email} has no passkey or authenticator app. Nothing changed."),
-        false => format!("Removed the passkeys, authenticator app and recovery codes of {email}."),
+        false => {
+            format!("Removed the passkeys, authenticator app and recovery codes of {email}. Their sessions have ended.")
+        }
     };
     Ok(writeln!(std::io::stdout(), "{outcome}")?)
 }

@@ -58,7 +58,7 @@ struct NewAccount {
 
 async fn create_account(context: &Context) -> Result<Response> {
     let input: NewAccount = context.request.json()?;
-    context.services.config.policy.require_known("role", &input.role)?;
+    context.policy().require_known("role", &input.role)?;
     let mut account = Account::new(input.email, input.name, input.role, context.now);
     account.providers = input.providers.unwrap_or_default();
     let hash = match &input.password {

@@ -20,8 +20,13 @@ async fn gives_the_only_super_admin_their_password_back() {
     assert_eq!(by_password().await.body["error"], "method_not_allowed");
 
     let said = run(&mut dev.countersign(&["reset-factors", " Admin@Example.com "])).await.success();
-    assert_eq!(said, format!("Removed the passkeys, authenticator app and recovery codes of {EMAIL}.\n"));
-    assert_eq!(by_password().await.status, 200);
+    assert_eq!(
+        said,
+        format!("Removed the passkeys, authenticator app and recovery codes of {EMAIL}. Their sessions have ended.\n")
+    );
+    assert_eq!(by_password().await.body["error"], "unauthorized");
+    let admin = dev.admin().await;
+    assert_eq!(admin.post("/api/admin/reauth", json!({"password": DEMO_PASSWORD})).await.unwrap().status, 200);
     assert!(run(&mut dev.countersign(&["reset-factors", EMAIL])).await.success().contains("Nothing changed"));
 
     let trail = admin.get("/api/admin/audit?event=operator.reset_factors").await.unwrap().body;

@@ -43,7 +43,7 @@ impl Action for ChangeRole {
         let old_role = std::mem::replace(&mut user.role, self.role.clone());
         Ok(Plan::new(user.view(scene.grants))
             .write([write])
-            .needs_real_proof(self.role.is_admin())
+            .needs_real_proof(scene.policy.is_admin(&self.role))
             .audit_as(Event::RoleChanged)
             .audit(json!({"email": user.email, "oldRole": old_role, "newRole": self.role})))
     }

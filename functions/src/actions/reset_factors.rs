@@ -1,4 +1,4 @@
-//! Removes the factors of a user who has lost them.
+//! Removes the factors of a user who has lost them, and ends their sessions.
 
 use countersign::internal::features::factors;
 

@@ -70,8 +70,8 @@ impl Action for SetUserStatus {
         let old_status = std::mem::replace(&mut user.status, status);
         Ok(Plan::new(user.view(scene.grants))
             .write(writes)
-            // Bringing an admin back is as good as making one.
-            .needs_real_proof(user.role.is_admin() && old_status != status && status == Status::Active)
+            // Bringing an admin back is as good as making one, and lifting their locks allows endless guesses.
+            .needs_real_proof(scene.policy.is_admin(&user.role) && status == Status::Active)
             .audit(json!({"email": user.email, "oldStatus": old_status, "newStatus": status})))
     }
 }

@@ -27,8 +27,8 @@ impl Caller {
         }
     }
 
-    pub fn require_admin(&self) -> Result<()> {
-        match self.account.role.is_admin() {
+    pub fn require_admin(&self, policy: &Policy) -> Result<()> {
+        match policy.is_admin(&self.account.role) {
             true => Ok(()),
             false => Err(Error::forbidden("Admin role required.")),
         }

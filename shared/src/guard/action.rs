@@ -48,7 +48,7 @@ async fn run<A: Action>(context: &Context) -> Result<Response> {
     })
     .await?;
     if let Some(permission) = definition.permission {
-        caller.require(&context.services.config.policy, permission)?;
+        caller.require(context.policy(), permission)?;
     }
     let (action, token) = input?;
     let intent = intent(&action, &caller.account.id);

@@ -49,7 +49,7 @@ pub(crate) async fn spend_on_custom(
         )
     })?;
     if let Some(permission) = &custom.permission {
-        caller.require(&context.services.config.policy, permission)?;
+        caller.require(context.policy(), permission)?;
     }
     snapshot.extend(context.services.store.read(Summary::new(&custom.summary, &intent).reads()).await?);
 

@@ -4,9 +4,9 @@
 //! commits that plan in the transaction that spends the token. A write is only a value:
 //!
 //! ```no_run
-//! # fn example(account: countersign::internal::model::Account) -> countersign::Result<()> {
-//! let writes = account.deletion()?;
-//! # Ok(()) }
+//! # fn example(agency: countersign::internal::model::Agency) {
+//! let writes = agency.deletion();
+//! # }
 //! ```
 //!
 //! and outside this crate there is nothing to commit it with:

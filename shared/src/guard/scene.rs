@@ -43,9 +43,11 @@ impl<'a> Scene<'a> {
         summary: &str,
         target_type: &'static str,
     ) -> Result<Self> {
+        // Before any plan, which could check a password or tell whose address is taken.
+        caller.require_in_person()?;
         Ok(Self {
             settings: Settings::of(&snapshot)?,
-            policy: &context.services.config.policy,
+            policy: context.policy(),
             grants: context.grants(&caller.account),
             now: context.now,
             token: presented.digest().map(|digest| snapshot.get(&ItemId::token(digest))).transpose()?.flatten(),
@@ -73,7 +75,7 @@ impl<'a> Scene<'a> {
     /// Deletes an account, and queues its deletion at Clerk if that is where it signs in.
     pub fn account_deletion(&self, account: &Account) -> Result<Vec<Write>> {
         let at_clerk = account.identity.clone().filter(|_| clerk::knows(self.context.services.provider(), account));
-        let here = account.deletion()?.into_iter().map(Ok);
+        let here = account.deletion(self.grants)?.into_iter().map(Ok);
         here.chain(at_clerk.map(|identity| Job::Provider { identity }.queue(self.now))).collect()
     }
 

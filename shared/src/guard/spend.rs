@@ -27,14 +27,15 @@ impl Scene<'_> {
             _ if self.is_replay() => return Err(self.refuse(&demand, Refusal::Used).await),
             plan => plan?,
         };
-        self.caller.require_in_person()?;
         let digest = match &self.presented {
             // No token is issued before the account is stored.
             Presented::Token(_) if self.caller.is_newcomer() => {
                 return Err(self.refuse(&demand, Refusal::Unknown).await);
             }
             Presented::Token(digest) => Some(digest),
-            Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account) => None,
+            Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account, self.policy) => {
+                None
+            }
             Presented::Nothing => return Err(self.refuse(&demand, Refusal::Missing).await),
             Presented::Malformed => return Err(self.refuse(&demand, Refusal::Malformed).await),
         };
@@ -68,11 +69,11 @@ impl Scene<'_> {
             Refusal::Unverified => Event::WriteRefused,
             _ => Event::ReauthTokenInvalid,
         };
-        let error = refusal.error(&self.caller);
+        let error = refusal.error(self.policy.is_admin(&self.caller.account.role));
         let record = self.record(event).details(json!({"reason": refusal, "error": error.code()}));
         self.context.services.record_refusal(Transaction::default(), record).await;
 
-        let mut methods = allowed_methods(&self.caller.account, &self.settings);
+        let mut methods = allowed_methods(&self.caller.account, &self.settings, self.policy);
         methods.retain(|&method| method != Method::EmailConfirmation || demand.accepts_email_confirmation);
         let mut challenge = json!(self.intent);
         challenge["summary"] = json!(self.summary);

@@ -9,7 +9,7 @@ use super::response::Response;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::effects::Services;
-use crate::model::{Account, AuditRecord, Definition, Event, Grants};
+use crate::model::{Account, AuditRecord, Definition, Event, Grants, Policy};
 use crate::platform::Metric;
 use crate::store::{Attempt, Backoff};
 
@@ -51,9 +51,13 @@ impl Context {
         Id::from_field("id", self.path_parameter.as_deref().unwrap_or_default())
     }
 
+    pub fn policy(&self) -> &Policy {
+        &self.services.config.policy
+    }
+
     /// What the holder of `account` may do and see.
     pub fn grants(&self, account: &Account) -> &Grants {
-        self.services.config.policy.grants(account.role.as_str())
+        self.policy().grants(account.role.as_str())
     }
 
     pub(crate) fn user_agent(&self) -> Option<String> {

@@ -91,10 +91,13 @@ impl Account {
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
-    pub fn deletion(&self) -> Result<[Write; 3]> {
+    pub fn deletion(&self, asker: &Grants) -> Result<[Write; 3]> {
         if self.owned_agencies > 0 {
-            let message =
-                format!("{} still owns agencies ({}). Transfer or delete them first.", self.email, self.owned_agencies);
+            let advice = match asker.permissions.contains("agencies:manage") {
+                true => "Transfer or delete them first",
+                false => "Ask an admin to transfer or delete them first",
+            };
+            let message = format!("{} still owns agencies ({}). {advice}.", self.email, self.owned_agencies);
             return Err(Error::new(Code::OwnsAgencies, message));
         }
         let account =

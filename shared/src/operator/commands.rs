@@ -8,7 +8,7 @@ use crate::base::{Code, Error, Result};
 use crate::effects::Services;
 use crate::features::factors;
 use crate::model::{
-    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Identity, Link,
+    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Grants, Identity, Link,
     PasswordHash,
 };
 use crate::store::{CommitError, Condition, ItemId, Page, Paging, Transaction, Write};
@@ -121,7 +121,7 @@ impl Operator<'_> {
     pub async fn remove_account(&self, email: &Email) -> Result<()> {
         let account = self.find(email).await?;
         let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(json!({"email": email}));
-        Ok(self.0.commit(Transaction::of(account.deletion()?), record).await?)
+        Ok(self.0.commit(Transaction::of(account.deletion(&Grants::hiding_nothing())?), record).await?)
     }
 
     pub async fn remove_agency(&self, id: &Id) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use crate::access::Caller;
 use crate::base::Result;
+use crate::model::Policy;
 
 /// The two families of routes differ in who may call them, and in nothing else.
 #[derive(Clone, Copy)]
@@ -11,9 +12,9 @@ pub enum Audience {
 }
 
 impl Audience {
-    pub(super) fn admit(self, caller: &Caller) -> Result<()> {
+    pub(super) fn admit(self, caller: &Caller, policy: &Policy) -> Result<()> {
         match self {
-            Self::Admins => caller.require_admin(),
+            Self::Admins => caller.require_admin(policy),
             Self::Everyone => Ok(()),
         }
     }

@@ -7,16 +7,17 @@ use super::audience::Audience;
 use crate::access::{Caller, authenticate};
 use crate::base::{Code, Error, Result};
 use crate::http::Context;
-use crate::model::{Account, Method, Settings};
+use crate::model::{Account, Method, Policy, Settings};
 use crate::provider::clerk;
 use crate::store::ItemId;
 
-pub(crate) fn allowed_methods(account: &Account, settings: &Settings) -> Vec<Method> {
+pub(crate) fn allowed_methods(account: &Account, settings: &Settings, policy: &Policy) -> Vec<Method> {
     if !account.factors.is_empty() {
         return account.factors.clone();
     }
-    // Typing an address cannot switch the codes back on, so it does not count as another method.
-    let has_nothing_else = account.role.is_admin() && !account.has_password;
+    // Typing an address can neither switch the codes back on nor add a factor, so it does not count as another
+    // method. Anyone else can set a password by mail, which a linked account cannot.
+    let has_nothing_else = !account.has_password && (policy.is_admin(&account.role) || account.identity.is_some());
     let has_address = !account.email.is_placeholder();
     let candidates = [
         (Method::Password, account.has_password),
@@ -46,7 +47,7 @@ pub(super) async fn require_allowed(
         }
         Method::Passkey | Method::Totp | Method::RecoveryCode => {}
     }
-    require_among(method, &allowed_methods(&account, settings))
+    require_among(method, &allowed_methods(&account, settings, context.policy()))
 }
 
 pub(super) fn require_among(method: Method, allowed: &[Method]) -> Result<()> {
@@ -59,7 +60,7 @@ pub(super) fn require_among(method: Method, allowed: &[Method]) -> Result<()> {
 
 pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
     let (caller, snapshot) = authenticate(context, |_| vec![ItemId::settings()]).await?;
-    audience.admit(&caller)?;
+    audience.admit(&caller, context.policy())?;
     let mut account = caller.account.clone();
     clerk::consult(context.services.provider(), &mut account).await?;
     if (account.has_password, &account.providers) != (caller.account.has_password, &caller.account.providers) {
@@ -68,7 +69,7 @@ pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
             account.unchanged().set("hasPassword", account.has_password).set_record("providers", &account.providers)?;
         context.services.store.update::<IgnoredAny>(write).await?;
     }
-    let mut methods = allowed_methods(&account, &Settings::of(&snapshot)?);
+    let mut methods = allowed_methods(&account, &Settings::of(&snapshot)?, context.policy());
     methods.retain(|_| caller.require_in_person().is_ok());
     Ok(json!({
         "authMethod": methods.first(),

@@ -43,8 +43,11 @@ impl Evidence for Password {
             let credentials = Credentials::of(snapshot, &account.id)?;
             let Some(is_right) = is_right_password(&context.services, account, &credentials, self).await? else {
                 let account = Account { has_password: false, ..account.clone() };
-                return require_among(Method::Password, &allowed_methods(&account, &Settings::of(snapshot)?))
-                    .map(|()| None);
+                return require_among(
+                    Method::Password,
+                    &allowed_methods(&account, &Settings::of(snapshot)?, context.policy()),
+                )
+                .map(|()| None);
             };
             let hash_stands = account.identity.is_none().then(|| credentials.unchanged(&account.id));
             Ok(is_right.then(|| Vec::from_iter(hash_stands)))

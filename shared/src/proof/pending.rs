@@ -53,6 +53,7 @@ impl<T: Subject> Pending<T> {
 
     /// `snapshot` must hold `item_id` and the settings.
     pub fn find(context: &Context, caller: &Caller, snapshot: &Snapshot) -> Result<Self> {
+        caller.require_in_person()?;
         let none =
             || Error::new(Code::CodeNotFound, format!("No {} is pending for this session. Start again.", T::NAME));
         let pending = (snapshot.get::<Self>(&Self::item_id(&caller.account.id))?)

@@ -68,7 +68,7 @@ async fn describe(
     let known =
         (context.built_in.iter().find(|known| known.name == action).map(|known| (known.permission, known.summary)))
             .or(custom.map(|custom| (custom.permission.as_deref(), custom.summary.as_str())));
-    let may = |permission| caller.require(&context.services.config.policy, permission).is_ok();
+    let may = |permission| caller.require(context.policy(), permission).is_ok();
     let Some((_, sentence)) = known.filter(|(permission, _)| permission.is_none_or(may)) else {
         return Ok(format!("The action {action}"));
     };

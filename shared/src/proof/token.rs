@@ -187,7 +187,7 @@ pub(crate) enum Refusal {
 }
 
 impl Refusal {
-    pub fn error(self, caller: &Caller) -> Error {
+    pub fn error(self, to_an_admin: bool) -> Error {
         let mismatch = |which: &str| {
             Error::new(Code::ReauthTokenMismatch, format!("Re-authentication token {which}. Please re-authenticate."))
         };
@@ -195,7 +195,7 @@ impl Refusal {
             Self::Missing => Error::new(Code::ReauthRequired, "Reauthentication required"),
             Self::Malformed | Self::Unknown => Error::new(Code::ReauthTokenInvalid, "Invalid re-authentication token."),
             Self::WrongOwner => {
-                let owner = if caller.account.role.is_admin() { "admin" } else { "account" };
+                let owner = if to_an_admin { "admin" } else { "account" };
                 Error::new(
                     Code::ReauthTokenWrongOwner,
                     format!("Re-authentication token does not belong to this {owner}."),

@@ -42,7 +42,7 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
         [ItemId::settings(), ItemId::credentials(id), ItemId::guesses(id)].into_iter().chain(pending).collect()
     };
     let (caller, snapshot) = authenticate(context, reads).await?;
-    audience.admit(&caller)?;
+    audience.admit(&caller, context.policy())?;
     let (settings, (evidence, given)) = (Settings::of(&snapshot)?, input?);
 
     let attempt = Try { context, caller: &caller, method: evidence.method(), binding: &given };

@@ -14,6 +14,7 @@ mod mail;
 mod names;
 mod numbers;
 mod own_account;
+mod power;
 mod provider;
 mod proxies;
 mod races;

@@ -6,7 +6,7 @@ import { h } from "../dom.js";
 import { emptyState, toast } from "../feedback.js";
 import { EMAIL, field, formModal, labelled, select } from "../forms.js";
 import { addButton, badge, heading, inWords, menu, person } from "../parts.js";
-import { api, can, loadSession } from "../session.js";
+import { api, loadSession } from "../session.js";
 import { pagedTable } from "../table.js";
 
 /** @typedef {import("../types.js").User} User */
@@ -14,11 +14,10 @@ import { pagedTable } from "../table.js";
 
 const USERS = "/api/admin/users";
 
-/** @param {string} role */
-const mayManage = (role) => can("admins:manage") || !["admin", "super_admin"].includes(role);
-
 /** @param {import("../types.js").Me} me */
 export function users(me) {
+  // A role that the policy no longer has grants nothing.
+  const mayManage = (/** @type {string} */ role) => me.manageableRoles.includes(role) || !me.roles.includes(role);
   const table = pagedTable({
     label: "Users",
     path: USERS,

@@ -63,7 +63,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         services.data_keys.check().await?;
     }
 
-    let mut report = Report::new(arguments.dry_run, arguments.list, survey.rows)?;
+    let mut report = Report::new(&services.config.policy, arguments.dry_run, arguments.list, survey.rows)?;
     if let Some(name) = source.guessed {
         report.warn(&format!("The file is not UTF-8, and is read as {name}. If that is wrong, pass --encoding."));
     }

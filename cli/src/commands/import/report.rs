@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Result, anyhow, ensure};
 use countersign::internal::base::input::Email;
-use countersign::internal::model::Grants;
+use countersign::internal::model::{Grants, Policy};
 use countersign::internal::operator::import::{Newcomer, Outcome};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
@@ -17,7 +17,8 @@ pub struct Entry {
     pub newcomer: Result<Newcomer, String>,
 }
 
-pub struct Report {
+pub struct Report<'a> {
+    policy: &'a Policy,
     is_dry_run: bool,
     lists_accounts: bool,
     bar: ProgressBar,
@@ -29,11 +30,12 @@ pub struct Report {
     bad: u64,
 }
 
-impl Report {
-    pub fn new(is_dry_run: bool, lists_accounts: bool, rows: u64) -> Result<Self> {
+impl<'a> Report<'a> {
+    pub fn new(policy: &'a Policy, is_dry_run: bool, lists_accounts: bool, rows: u64) -> Result<Self> {
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
         let bar = ProgressBar::new(rows).with_style(style).with_finish(ProgressFinish::AndClear);
         Ok(Self {
+            policy,
             is_dry_run,
             lists_accounts,
             bar,
@@ -70,7 +72,7 @@ impl Report {
         self.new += 1;
         self.with_password += u64::from(password.is_some());
         self.with_authenticator += u64::from(authenticator.is_some());
-        self.admins += u64::from(account.role.is_admin());
+        self.admins += u64::from(self.policy.is_admin(&account.role));
         if !self.lists_accounts {
             return Ok(());
         }
@@ -96,7 +98,9 @@ impl Report {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self { is_dry_run, lists_accounts, bar, new, with_password, with_authenticator, admins, known, bad } = self;
+        let Self {
+            is_dry_run, lists_accounts, bar, new, with_password, with_authenticator, admins, known, bad, ..
+        } = self;
         bar.finish_and_clear();
         let verb = if is_dry_run { "Dry run, nothing written. Would create" } else { "Created" };
         let summary = format!(

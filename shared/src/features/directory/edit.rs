@@ -34,7 +34,7 @@ pub async fn create_agency(context: &Context) -> Result<Value> {
     let (caller, snapshot) =
         authenticate(context, |_| input.iter().flat_map(|input| &input.owner_id).map(ItemId::account).collect())
             .await?;
-    let policy = &context.services.config.policy;
+    let policy = context.policy();
     caller.require(policy, "agencies:create")?;
     let input = input?;
     let owner_id = input.owner_id.unwrap_or_else(|| caller.account.id.clone());
@@ -53,7 +53,7 @@ pub async fn create_agency(context: &Context) -> Result<Value> {
 pub async fn edit_agency(context: &Context) -> Result<Value> {
     let id = context.path_id();
     let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::agency).collect()).await?;
-    caller.require(&context.services.config.policy, "agencies:manage")?;
+    caller.require(context.policy(), "agencies:manage")?;
     let (id, edit) = (id?, Edit::parse(context)?);
     let mut agency = Agency::find(&snapshot, &id)?;
     let (write, details) =
@@ -66,7 +66,7 @@ pub async fn edit_agency(context: &Context) -> Result<Value> {
 pub async fn edit_user(context: &Context) -> Result<Value> {
     let id = context.path_id();
     let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::account).collect()).await?;
-    let policy = &context.services.config.policy;
+    let policy = context.policy();
     let is_own = id.as_ref().ok() == Some(&caller.account.id);
     if !is_own {
         caller.require(policy, "users:manage")?;

@@ -15,7 +15,8 @@ pub async fn me(context: &Context) -> Result<Value> {
     answer["user"] = view.caller.account.view(&view.grants);
     answer["viewAs"] = json!(view.view_as);
     answer["canViewAs"] = json!(view.may_view_as());
-    answer["roles"] = json!(context.services.config.policy.role_names());
+    answer["roles"] = json!(context.policy().role_names());
+    answer["manageableRoles"] = json!(view.manageable_roles());
     answer["idleSeconds"] = json!(view.caller.session.idle_limit());
     Ok(answer)
 }

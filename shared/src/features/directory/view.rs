@@ -16,7 +16,7 @@ pub(super) struct View<'a> {
 impl<'a> View<'a> {
     pub async fn open(context: &'a Context, also: Vec<ItemId>) -> Result<(Self, Snapshot)> {
         let (caller, snapshot) = authenticate_reader(context, |_| also).await?;
-        let policy = &context.services.config.policy;
+        let policy = context.policy();
         let mut view = Self { context, grants: context.grants(&caller.account).clone(), caller, view_as: None };
         // Where it is switched off, or from anyone but an admin, the header means nothing.
         if let Some(header) = context.request.header("x-view-as").filter(|_| view.may_view_as()) {
@@ -29,7 +29,18 @@ impl<'a> View<'a> {
     }
 
     pub fn may_view_as(&self) -> bool {
-        self.context.services.config.view_as && self.caller.account.role.is_admin()
+        let config = &self.context.services.config;
+        config.view_as && config.policy.is_admin(&self.caller.account.role)
+    }
+
+    pub fn manageable_roles(&self) -> Vec<Role> {
+        let policy = self.context.policy();
+        let mut roles = policy.roles_under(&self.caller.account.role);
+        roles.retain(|role| {
+            self.require("users:manage").is_ok()
+                && self.view_as.as_ref().is_none_or(|viewed| policy.require_power_over(viewed, role).is_ok())
+        });
+        roles
     }
 
     pub fn require(&self, permission: &str) -> Result<(), Error> {

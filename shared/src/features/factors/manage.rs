@@ -32,11 +32,11 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
         .audit(json!({"removed": factor})))
 }
 
-/// Removes every factor of someone who has lost theirs.
+/// Removes every factor of someone who has lost theirs, and ends their sessions: one may be on the lost device.
 pub fn reset(account: &Account, now: Timestamp) -> Result<[Write; 3]> {
-    let notice = "An admin removed the passkeys, the authenticator app and the recovery codes of your account.";
+    let notice = "An admin removed the passkeys, the authenticator app and the recovery codes of your account, and signed you out everywhere.";
     Ok([
-        account.security_change().set_record("factors", &json!([]))?,
+        account.ending_sessions(now).set_record("factors", &json!([]))?,
         Credentials::without_factors(&account.id),
         Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?,
     ])

@@ -59,6 +59,26 @@ impl Grants {
         }
     }
 
+    /// In what way these grants go beyond `held`. What a `newcomer` sees gives nobody anything, so it does not count.
+    pub(super) fn excess_over(&self, held: &Self, newcomer: &Self) -> Option<&'static str> {
+        let sees_more_rows = |(resource, wanted): (&String, &Scope)| {
+            let known: Vec<_> = [held, newcomer].iter().filter_map(|grants| grants.scope(resource)).collect();
+            let has = |rule| known.iter().any(|scope| matches!(scope, Scope::Rules(rules) if rules.contains(rule)));
+            !known.contains(&&Scope::All) && !matches!(wanted, Scope::Rules(rules) if rules.iter().all(has))
+        };
+        if !self.permissions.is_subset(&held.permissions) {
+            Some("holds permissions")
+        } else if held
+            .hidden_fields
+            .intersection(&newcomer.hidden_fields)
+            .any(|field| !self.hidden_fields.contains(field))
+        {
+            Some("sees fields")
+        } else {
+            self.scopes.iter().any(sees_more_rows).then_some("sees rows")
+        }
+    }
+
     /// Keeps only what `other` is granted too.
     pub fn narrow_to(&mut self, other: &Self) {
         self.permissions.retain(|permission| other.permissions.contains(permission));

@@ -27,10 +27,6 @@ impl Role {
         Self("super_admin".to_owned())
     }
 
-    pub fn is_admin(&self) -> bool {
-        self.0 == "admin" || self.is_super_admin()
-    }
-
     pub fn is_super_admin(&self) -> bool {
         self.0 == "super_admin"
     }

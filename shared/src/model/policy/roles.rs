@@ -89,15 +89,27 @@ impl Policy {
         }
     }
 
+    /// A role counts as an admin's by its powers, whatever it is called.
+    pub fn is_admin(&self, role: &Role) -> bool {
+        let (held, admins) = (&self.grants(role.as_str()).permissions, &self.grants("admin").permissions);
+        role.as_str() == "admin" || role.is_super_admin() || !admins.is_empty() && admins.is_subset(held)
+    }
+
     /// Whether someone with the role `actor` may give `role`, or change or remove an account that has it.
     pub fn require_power_over(&self, actor: &Role, role: &Role) -> Result<()> {
         let (held, wanted) = (self.grants(actor.as_str()), self.grants(role.as_str()));
-        if role.is_admin() && !held.permissions.contains("admins:manage") {
+        if self.is_admin(role) && !held.permissions.contains("admins:manage") {
             return Err(Error::forbidden("Only a super_admin can create, change or remove an admin or a super_admin."));
         }
-        match actor.is_super_admin() || wanted.permissions.is_subset(&held.permissions) {
-            true => Ok(()),
-            false => Err(Error::forbidden(format!("The role {role} holds permissions that yours does not."))),
+        match wanted.excess_over(held, self.grants("user")).filter(|_| !actor.is_super_admin()) {
+            Some(excess) => Err(Error::forbidden(format!("The role {role} {excess} that yours does not."))),
+            None => Ok(()),
         }
+    }
+
+    /// The roles that `require_power_over` lets `actor` give.
+    pub fn roles_under(&self, actor: &Role) -> Vec<Role> {
+        let roles = self.roles.named.keys().filter_map(|name| Role::parse(name).ok());
+        roles.filter(|role| self.require_power_over(actor, role).is_ok()).collect()
     }
 }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::base::Result;
 use crate::base::input::Id;
 use crate::model::account::Account;
+use crate::model::policy::Policy;
 use crate::store::{Condition, ItemId, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -79,8 +80,8 @@ impl Settings {
     }
 
     /// The four switches spare only an ordinary account whose best proof is its password.
-    pub(crate) fn can_spare(account: &Account) -> bool {
-        !account.role.is_admin() && account.has_local_password() && account.factors.is_empty()
+    pub(crate) fn can_spare(account: &Account, policy: &Policy) -> bool {
+        !policy.is_admin(&account.role) && account.has_local_password() && account.factors.is_empty()
     }
 
     pub(crate) fn token_life(&self, action: Option<&str>) -> i64 {

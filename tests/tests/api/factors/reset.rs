@@ -9,7 +9,7 @@ async fn reset(api: &countersign_tests::Api, user: &Person) -> Answer {
 }
 
 #[tokio::test]
-async fn a_reset_removes_every_factor_and_voids_what_they_proved() {
+async fn a_reset_removes_every_factor_and_ends_the_sessions() {
     let world = World::start().await;
     let (admin, user) = (world.person("admin").await, world.person("user").await);
     let app = App::enrol(&world, &user.sudo().await).await;
@@ -23,8 +23,14 @@ async fn a_reset_removes_every_factor_and_voids_what_they_proved() {
         ["action.reset_factors", &admin.id, &user.id]
     );
     assert!(world.mail_to(&user.email).await[0]["text"].as_str().unwrap().contains("An admin removed"));
+    earlier_token.post(TOTP, Value::Null).await.refused(401, "unauthorized");
+    world
+        .api
+        .post("/api/v1/auth/refresh", json!({"refreshToken": user.refresh_token}))
+        .await
+        .refused(401, "unauthorized");
+    let user = user.in_another_session().await;
     assert_eq!(user.get(FACTORS).await.is(200), json!({"items": [], "nextCursor": null, "recoveryCodesLeft": 0}));
-    earlier_token.post(TOTP, Value::Null).await.refused(401, "reauth_token_mismatch");
 
     assert_eq!(App::enrol(&world, &user.sudo().await).await.recovery_codes.len(), 10);
     assert_eq!(user.methods().await, json!(["totp", "recovery_code"]));
@@ -55,6 +61,6 @@ async fn a_code_that_is_being_checked_during_a_reset_brings_no_factor_back() {
     let (admin, user) = (world.person("admin").await, world.person("user").await);
     let (codes, sudo) = (App::enrol(&world, &user.sudo().await).await.recovery_codes, admin.sudo().await);
     let checking = user.confirm(json!({"recoveryCode": codes[0]}));
-    world.proxy.pause("TOKEN").between(checking, reset(&sudo, &user)).await.refused(403, "method_not_allowed");
-    assert!(user.list(FACTORS).await.is_empty());
+    world.proxy.pause("TOKEN").between(checking, reset(&sudo, &user)).await.refused(401, "unauthorized");
+    assert!(user.in_another_session().await.list(FACTORS).await.is_empty());
 }

@@ -239,3 +239,25 @@ async fn a_replay_is_refused_without_asking_clerk() {
         assert!(requests[0] < requests[1] && requests[1] == requests[2], "{id}: {requests:?}");
     }
 }
+
+#[tokio::test]
+async fn an_impersonated_session_has_no_password_or_code_checked() {
+    let (site, clerk) = start().await;
+    let ada = member(&site, &clerk, "user_ada", Some(PASSWORD)).await;
+    let change = |password| json!({"currentEmail": ada.email, "password": password, "newEmail": "new@example.com"});
+    ada.sudo().await.post("/api/auth-client/change-email/start", change(PASSWORD)).await.is(200);
+    let mut impersonating = claims();
+    impersonating["act"] = json!({"sub": "user_support"});
+    let (support, asked) = (site.bearer("user_ada", impersonating), clerk.instance().requests);
+    for password in ["a wrong guess", PASSWORD] {
+        support.post("/api/auth-client/change-email/start", change(password)).await.refused(403, "forbidden");
+    }
+    let code = json!({"code": site.code("new@example.com").await});
+    for (path, body) in
+        [("change-email", code.clone()), ("factors/totp", code), ("factors/passkeys", made_up_passkey())]
+    {
+        support.post(&format!("/api/auth-client/{path}/confirm"), body).await.refused(403, "forbidden");
+    }
+    assert_eq!(clerk.instance().requests, asked);
+    assert_no_guess_is_counted(&site).await;
+}

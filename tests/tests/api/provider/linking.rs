@@ -115,3 +115,13 @@ async fn replacing_a_link_shuts_out_the_old_subject_and_unlinks_the_old_account(
     delete(&bob.holding(&token), &bob).await.refused(403, "reauth_token_mismatch");
     assert!(site.dump().await[&format!("ACCOUNT#{}", bob.id)].get("identity").is_none());
 }
+
+#[tokio::test]
+async fn a_linked_account_keeps_its_codes_when_they_are_switched_off() {
+    let site = Site::start().await;
+    let codes_off = json!({"eventKey": "reauthentication", "active": false});
+    site.person("super_admin").await.sudo().await.post("/api/stmp/events", codes_off).await.is(200);
+    let ada = site.visitor("ada", json!({})).await;
+    assert_eq!(ada.methods().await, json!(["email_code"]));
+    sudo_by_code(&site, &ada).await.post(DELETE_ACCOUNT, json!({})).await.is(200);
+}

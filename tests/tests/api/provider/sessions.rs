@@ -115,3 +115,11 @@ async fn a_pending_session_can_do_nothing() {
     pending.post(REQUEST, json!({})).await.refused(403, "forbidden");
     pending.post("/api/auth-client/reauth/confirm", json!({"code": code})).await.refused(403, "forbidden");
 }
+
+#[tokio::test]
+async fn a_reset_of_factors_ends_the_providers_sessions_too() {
+    let site = Site::start().await;
+    let (admin, ada) = (site.person("admin").await, site.visitor("ada", json!({})).await);
+    admin.sudo().await.post("/api/admin/reset-factors", json!({"userId": ada.id})).await.is(200);
+    ada.get(ME).await.refused(401, "unauthorized");
+}
