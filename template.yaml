@@ -659,7 +659,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CODES#*, GUESSES#*, SESSION#*]
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -873,7 +873,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -892,7 +892,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, RESETS#*, SESSION#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, GUESSES#*, RESETS#*, SESSION#*, SIGNINS#*]
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1107,6 +1107,13 @@ Resources:
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SIGNINS#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ChangeRoleFunction:
     Type: AWS::Serverless::Function

@@ -22,6 +22,7 @@ pub const DECLARATION: Declaration = Declaration {
         reads: &[ItemKind::Credentials, ItemKind::Guesses],
         puts: &[ItemKind::Credentials, ItemKind::Outbox],
         updates: &[ItemKind::Account, ItemKind::Guesses],
+        deletes: &[ItemKind::SignIns],
         changes_caller: true,
         hashing_memory: true,
         ..Needs::GUARD

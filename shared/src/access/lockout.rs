@@ -44,10 +44,9 @@ impl<'a> Lockout<'a> {
         let mut tally: Tally = snapshot.get_or_default(&self.address)?;
         // A request that is being run again must not be locked out by itself.
         tally.attempts.remove(attempt);
-        let max = self.allowance(&tally)?;
-        if let Reservation::Refused(full) =
-            self.client.reserve(&services.store, snapshot.get_or_default(&self.client.counter)?, attempt).await?
-        {
+        let network: Tally = snapshot.get_or_default(&self.client.counter)?;
+        let max = self.allowance(&tally, &network)?;
+        if let Reservation::Refused(full) = self.client.reserve(&services.store, network, attempt).await? {
             if self.client.is_burst(&full, *now) {
                 return Err(burst());
             }
@@ -90,15 +89,20 @@ impl<'a> Lockout<'a> {
     }
 
     /// The lock follows from the attempts themselves, so no crash can leave one unset.
-    fn allowance(&self, tally: &Tally) -> Result<usize> {
+    fn allowance(&self, tally: &Tally, network: &Tally) -> Result<usize> {
         let now = self.context.now;
-        let lock = match tally.attempts.iter().nth(FAILURES_TO_LOCK - 1).map(|fifth| fifth.time().plus(LOCK)) {
+        let (lock, max) = match tally.attempts.iter().nth(FAILURES_TO_LOCK - 1).map(|fifth| fifth.time().plus(LOCK)) {
             None => return Ok(FAILURES_TO_LOCK),
-            Some(_) if tally.attempts.len() >= FAILURES_TO_LOCK_FOR_GOOD => Lock::UntilLifted,
-            Some(until) if now < until => Lock::Until(until),
+            Some(_) if tally.attempts.len() >= FAILURES_TO_LOCK_FOR_GOOD => {
+                (Lock::UntilLifted, FAILURES_TO_LOCK_FOR_GOOD)
+            }
+            // The wait that is told is the whole wait, so it covers the network's limit too.
+            Some(until) if now < until => {
+                (Lock::Until(self.client.full_until(network, now).unwrap_or(until).max(until)), FAILURES_TO_LOCK)
+            }
             Some(_) => return Ok(FAILURES_TO_LOCK_FOR_GOOD),
         };
-        Err(if self.limit(0).is_burst(tally, now) { burst() } else { lock.error(now) })
+        Err(if self.limit(max).is_burst(tally, now) { burst() } else { lock.error(now) })
     }
 
     fn limit(&self, max: usize) -> Limit {

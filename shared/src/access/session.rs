@@ -132,9 +132,15 @@ impl Session {
         }
     }
 
-    /// Carries this session over a change that ends the account's others.
+    /// Carries this session over a change of password, which ends the account's others. Its wrong guesses at the
+    /// old one are forgotten.
     pub fn surviving(&self) -> Write {
-        Write::on(self.item_id()).set("epoch", self.epoch + 1)
+        let write = Write::on(self.item_id()).set("epoch", self.epoch + 1);
+        let moot = self.reauth_failures.iter().filter(|failure| failure.is_at_password());
+        match Vec::from_iter(moot.map(|failure| failure.as_str().to_owned())) {
+            moot if moot.is_empty() => write,
+            moot => write.discard("reauthFailures", moot),
+        }
     }
 
     pub fn count_failure(&self, attempt: &Attempt) -> Write {

@@ -9,7 +9,7 @@ use crate::base::input::{Email, Id, TypedCode};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
 use crate::model::{Binding, EmailClaim, Event, Mail, MailEvent, Method, Settings};
-use crate::proof::{MailedCode, Pending, Subject, Try, count_mailing};
+use crate::proof::{MailedCode, Pending, Subject, Try, count_mailing, uncount_mailing};
 use crate::store::{ItemId, ItemKind, Transaction};
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +73,7 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.extend(account.email_change(email)?);
     transaction.add(pending.close());
+    transaction.extend(uncount_mailing(&pending, ItemId::email_changes_begun(&account.id)));
     transaction.add(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
     let record = (context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id))
         .action(binding.action.as_deref())

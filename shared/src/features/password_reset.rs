@@ -7,6 +7,7 @@ use crate::base::input::{Email, Id, Password};
 use crate::base::{Code, DAY, Error, HOUR, Result, Secret, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Role, Status};
+use crate::proof::forgive_old_password;
 use crate::store::{Condition, ItemId, Limit, Reservation, Snapshot, Transaction, Write};
 
 const LIFE: i64 = HOUR;
@@ -81,19 +82,19 @@ pub async fn complete(context: &Context) -> Result<Value> {
     let Reset { token, password } = context.request.json()?;
     let (link, account, snapshot) = open(context, &token).await?;
     let hash = PasswordHash::choose("password", &password, &account.email).await?;
-    let transaction = Transaction::of([
+    let mut transaction = Transaction::of([
         Write::delete(link).only_if(Condition::above("expiresAt", context.now)),
         account.ending_sessions(context.now).set("hasPassword", true),
         Credentials::of(&snapshot, &account.id)?.with_password(hash).save(&account.id)?,
-        Write::delete(ItemId::sign_ins(&account.email)),
         Mail::new(MailEvent::PasswordChanged, &account).queue(context.now)?,
     ]);
+    transaction.extend(forgive_old_password(&account, &snapshot, context.now)?);
     let record = context.audit(Event::ResetComplete).by(&account.id).on_user(&account.id);
     context.services.commit(transaction, record).await?;
     Ok(json!({"message": "Your password has been set. Sign in with it."}))
 }
 
-/// A live link's item, its account, and a snapshot that holds the account's credentials.
+/// A live link's item, its account, and a snapshot that holds the account's credentials and guesses.
 async fn open(context: &Context, token: &Secret) -> Result<(ItemId, Account, Snapshot)> {
     let dead = |why: &str| Error::new(Code::InvalidToken, format!("This link {why}. Ask for a new one."));
     let (store, item) = (&context.services.store, ItemId::reset_link(&token.pasted_hex().digest()));
@@ -101,7 +102,8 @@ async fn open(context: &Context, token: &Secret) -> Result<(ItemId, Account, Sna
     if link.expires_at <= context.now {
         return Err(dead("has expired"));
     }
-    let snapshot = store.read([ItemId::account(&link.account_id), ItemId::credentials(&link.account_id)]).await?;
+    let snapshot =
+        store.read([ItemId::account, ItemId::credentials, ItemId::guesses].map(|item| item(&link.account_id))).await?;
     match snapshot.get::<Account>(&ItemId::account(&link.account_id))? {
         Some(account) if account.security_epoch == link.security_epoch => Ok((item, account, snapshot)),
         _ => Err(dead("was voided by a change to the account")),

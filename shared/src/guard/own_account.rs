@@ -4,7 +4,7 @@ use super::scene::Scene;
 use crate::base::input::{Id, Password};
 use crate::base::{Code, Error, Result};
 use crate::model::{Binding, Credentials, Method, PasswordHash};
-use crate::proof::{Try, is_right_password};
+use crate::proof::{Try, forgive_old_password, is_right_password};
 use crate::provider::clerk;
 use crate::store::{ItemId, Write};
 
@@ -40,7 +40,7 @@ impl Scene<'_> {
     }
 
     /// Sets the caller's password, and ends every session but this one. The new one is hashed last, as that costs most.
-    pub async fn password_change(&self, current: Option<&Password>, new: &Password) -> Result<[Write; 3]> {
+    pub async fn password_change(&self, current: Option<&Password>, new: &Password) -> Result<Vec<Write>> {
         let account = &self.caller.account;
         PasswordHash::require_strong("newPassword", new, &account.email)?;
         if account.identity.is_some() {
@@ -50,11 +50,13 @@ impl Scene<'_> {
         }
         self.check_password("currentPassword", current).await?;
         let hash = PasswordHash::of(new).await?;
-        Ok([
+        let mut writes = forgive_old_password(account, &self.snapshot, self.now)?;
+        writes.extend([
             account.ending_sessions(self.now).set("hasPassword", true),
             self.caller.session.surviving(),
             self.credentials()?.with_password(hash).save(&account.id)?,
-        ])
+        ]);
+        Ok(writes)
     }
 
     /// With `managed_account`, this is why a super admin always remains.

@@ -75,18 +75,28 @@ impl Evidence for CodeFromMail {
             let Try { context, caller, .. } = attempt;
             let pending = Pending::<ReauthCode>::find(context, caller, snapshot)?;
             let is_right = pending.subject.code.matches(&context.services, &caller.account.id, &self.0).await?;
-            Ok(is_right.then(|| vec![pending.close()]))
+            let uncounted = uncount_mailing(&pending, ItemId::codes_sent(&caller.account.id));
+            Ok(is_right.then(|| [pending.close()].into_iter().chain(uncounted).collect()))
         })
     }
 }
 
 /// Counts a mail with a code, in the transaction that queues it. `snapshot` must hold `counter`.
 pub(crate) fn count_mailing(context: &Context, snapshot: &Snapshot, counter: ItemId) -> Result<Write> {
-    let limit = Limit { counter, max: 5, window: 15 * MINUTE };
+    let limit = mailings(counter);
     let sent = snapshot.get_or_default(&limit.counter)?;
     limit.admit(&sent, &context.attempt).ok_or_else(|| {
         let wait = limit.retry_after(&sent, context.now);
-        let message = format!("Too many codes have been sent. Use the last one, or ask again in {}.", in_minutes(wait));
+        let message = format!("Too many codes have been sent and not used. Ask again in {}.", in_minutes(wait));
         Error::new(Code::TooManyAttempts, message).retry_after(wait)
     })
+}
+
+/// For the transaction that uses a code up. The limit is against floods of mail, and this mail was wanted.
+pub(crate) fn uncount_mailing<T>(pending: &Pending<T>, counter: ItemId) -> Option<Write> {
+    pending.attempt.as_ref().map(|attempt| mailings(counter).withdraw(attempt))
+}
+
+fn mailings(counter: ItemId) -> Limit {
+    Limit { counter, max: 5, window: 15 * MINUTE }
 }

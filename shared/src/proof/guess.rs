@@ -4,10 +4,10 @@ use futures_util::future::join;
 use serde_json::json;
 
 use crate::access::{Caller, MAX_REAUTH_FAILURES, Marks};
-use crate::base::{Code, Error, MINUTE, Result, in_minutes};
+use crate::base::{Code, Error, MINUTE, Result, Timestamp, in_minutes};
 use crate::http::Context;
-use crate::model::{AuditRecord, Binding, Event, Mail, MailEvent, Method, Settings};
-use crate::store::{CommitError, ItemId, Limit, Reservation, Snapshot, Tally, Transaction, Updated, Write};
+use crate::model::{Account, AuditRecord, Binding, Event, Mail, MailEvent, Method, Settings};
+use crate::store::{Attempt, CommitError, ItemId, Limit, Reservation, Snapshot, Tally, Transaction, Updated, Write};
 
 const MAX_FAILURES: usize = 5;
 const WINDOW: i64 = 15 * MINUTE;
@@ -29,9 +29,9 @@ impl Try<'_> {
         // A mailed code has no count of its own, so a new code earns no guesses.
         let max =
             if self.method == Method::EmailCode { Settings::of(snapshot)?.otp_max_attempts } else { MAX_FAILURES };
-        let (Context { services, attempt, now, .. }, limit) = (self.context, Limit { max, ..self.limit() });
+        let (Context { services, now, .. }, limit) = (self.context, Limit { max, ..self.limit() });
         let Reservation::Refused(tally) =
-            limit.reserve(&services.store, snapshot.get_or_default(&limit.counter)?, attempt).await?
+            limit.reserve(&services.store, snapshot.get_or_default(&limit.counter)?, &self.attempt()).await?
         else {
             return Ok(Guess(self));
         };
@@ -54,9 +54,25 @@ impl Try<'_> {
             .details(json!({"method": self.method, "sessionId": self.caller.session.id}))
     }
 
-    fn limit(&self) -> Limit {
-        Limit { counter: ItemId::guesses(&self.caller.account.id), max: MAX_FAILURES, window: WINDOW }
+    fn attempt(&self) -> Attempt {
+        if self.method == Method::Password { self.context.attempt.at_password() } else { self.context.attempt.clone() }
     }
+
+    fn limit(&self) -> Limit {
+        limit(&self.caller.account)
+    }
+}
+
+/// For the transaction that sets a new password: wrong guesses at the old one count toward no lock, and all others
+/// stay counted. `snapshot` must hold `ItemId::guesses`.
+pub(crate) fn forgive_old_password(account: &Account, snapshot: &Snapshot, now: Timestamp) -> Result<Vec<Write>> {
+    let limit = limit(account);
+    let guesses = limit.forgive(&snapshot.get_or_default(&limit.counter)?, now, Attempt::is_at_password);
+    Ok(guesses.into_iter().chain([Write::delete(ItemId::sign_ins(&account.email))]).collect())
+}
+
+fn limit(account: &Account) -> Limit {
+    Limit { counter: ItemId::guesses(&account.id), max: MAX_FAILURES, window: WINDOW }
 }
 
 impl Guess<'_> {
@@ -70,7 +86,7 @@ impl Guess<'_> {
 
     /// For the transaction that follows a right answer.
     pub fn give_back(&self) -> Write {
-        self.0.limit().give_back(&self.0.context.attempt)
+        self.0.limit().give_back(&self.0.attempt())
     }
 
     /// For a guess that was right or was never judged, where no transaction will give it back.
@@ -95,8 +111,8 @@ impl Guess<'_> {
     }
 
     async fn count_for_account(&self) -> Result<()> {
-        let (Context { services, attempt, now, .. }, limit) = (self.0.context, self.0.limit());
-        if limit.fail(&services.store, attempt).await? < MAX_FAILURES {
+        let (Context { services, now, .. }, limit) = (self.0.context, self.0.limit());
+        if limit.fail(&services.store, &self.0.attempt()).await? < MAX_FAILURES {
             return Ok(());
         }
         let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account);
@@ -109,7 +125,7 @@ impl Guess<'_> {
     /// A session with this many failures is no longer live, so counting the last one ends it.
     async fn count_for_session(&self) -> Result<()> {
         let Try { context, caller, .. } = self.0;
-        let counted = context.services.store.update::<Marks>(caller.session.count_failure(&context.attempt)).await?;
+        let counted = context.services.store.update::<Marks>(caller.session.count_failure(&self.0.attempt())).await?;
         if matches!(counted, Updated::Applied(session) if session.reauth_failures.len() == MAX_REAUTH_FAILURES) {
             let record = caller.session.revocation(context, "too_many_reauth_failures");
             context.services.record_refusal(Transaction::default(), record).await;

@@ -16,8 +16,8 @@ mod totp;
 mod verify;
 
 pub use audience::Audience;
-pub(crate) use code::{MailedCode, count_mailing};
-pub(crate) use guess::Try;
+pub(crate) use code::{MailedCode, count_mailing, uncount_mailing};
+pub(crate) use guess::{Try, forgive_old_password};
 pub(crate) use methods::allowed_methods;
 pub use methods::detect;
 pub(crate) use passkey::{passkey_domain, relying_party};

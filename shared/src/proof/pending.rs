@@ -9,7 +9,7 @@ use crate::base::input::Id;
 use crate::base::{Code, DAY, Error, MINUTE, Result, Timestamp};
 use crate::http::Context;
 use crate::model::Settings;
-use crate::store::{Condition, ItemId, ItemKind, Snapshot, Write};
+use crate::store::{Attempt, Condition, ItemId, ItemKind, Snapshot, Write};
 
 pub(crate) trait Subject: Serialize + DeserializeOwned {
     const KIND: ItemKind;
@@ -30,6 +30,8 @@ pub(crate) struct Pending<T> {
     security_epoch: u64,
     created_at: Timestamp,
     expires_at: Timestamp,
+    /// What stood for the request that began it in any counter.
+    pub(super) attempt: Option<Attempt>,
     pub subject: T,
 }
 
@@ -46,6 +48,7 @@ impl<T: Subject> Pending<T> {
             security_epoch: caller.account.security_epoch,
             created_at: context.now,
             expires_at: context.now.plus(T::life(settings)),
+            attempt: Some(context.attempt.clone()),
             subject,
         };
         Ok(Write::put(Self::item_id(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))

@@ -13,7 +13,9 @@ use super::table::{Store, Updated};
 use super::write::Write;
 use crate::base::{DAY, Error, Result, Timestamp};
 
-/// `<time> <random>`, so that attempts sort by age.
+const AT_PASSWORD: &str = " password";
+
+/// `<time> <random>`, so that attempts sort by age. A guess at a password says so after that.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct Attempt(String);
@@ -21,6 +23,14 @@ pub(crate) struct Attempt(String);
 impl Attempt {
     pub fn new(now: Timestamp) -> Self {
         Self(format!("{} {:016x}", now.sortable(), fastrand::u64(..)))
+    }
+
+    pub fn at_password(&self) -> Self {
+        Self(format!("{}{AT_PASSWORD}", self.0))
+    }
+
+    pub fn is_at_password(&self) -> bool {
+        self.0.ends_with(AT_PASSWORD)
     }
 
     pub fn time(&self) -> Timestamp {
@@ -100,6 +110,23 @@ impl Limit {
         self.discard(vec![attempt.0.clone()], attempt.time())
     }
 
+    /// Undoes `admit`.
+    pub fn withdraw(&self, attempt: &Attempt) -> Write {
+        self.give_back(attempt).add("version", 1)
+    }
+
+    /// Forgets the attempts that no longer matter, and lifts a block that they helped to start: while one lasts,
+    /// the counter holds just the attempts that filled it. `None` if there are none.
+    pub fn forgive(&self, seen: &Tally, now: Timestamp, is_moot: impl Fn(&Attempt) -> bool) -> Option<Write> {
+        let moot: Vec<_> =
+            seen.attempts.iter().filter(|attempt| is_moot(attempt)).map(|attempt| attempt.0.clone()).collect();
+        let write = (!moot.is_empty()).then(|| self.discard(moot, now))?;
+        Some(match seen.blocked_until {
+            Some(until) => write.remove("blockedUntil").only_if(Condition::equals("blockedUntil", until)),
+            None => write,
+        })
+    }
+
     /// Marks the attempt as wrong, and returns the failures that now count.
     pub async fn fail(&self, store: &Store, attempt: &Attempt) -> Result<usize> {
         let write =
@@ -114,20 +141,29 @@ impl Limit {
         tally.failures.iter().filter(|failure| self.is_live(failure, now)).count()
     }
 
+    /// When there will be room again, if there is none now. A limit that was lowered may have to wait for several
+    /// attempts to age out.
+    pub fn full_until(&self, tally: &Tally, now: Timestamp) -> Option<Timestamp> {
+        let live: Vec<_> = tally.attempts.iter().filter(|attempt| self.is_live(attempt, now)).collect();
+        let last_in_the_way = live.len().checked_sub(self.max).and_then(|excess| live.get(excess));
+        last_in_the_way
+            .map(|attempt| attempt.time().plus(self.window))
+            .max(tally.blocked_until.filter(|&until| until > now))
+    }
+
     /// Seconds until a refused attempt is worth repeating.
     pub fn retry_after(&self, tally: &Tally, now: Timestamp) -> u64 {
-        let oldest = tally.attempts.iter().find(|attempt| self.is_live(attempt, now));
-        let until =
-            tally.blocked_until.filter(|&until| until > now).or(oldest.map(|oldest| oldest.time().plus(self.window)));
-        now.seconds_until(until.unwrap_or(now))
+        now.seconds_until(self.full_until(tally, now).unwrap_or(now))
     }
 
     /// Whether the counter is full only because attempts are being checked at this moment.
     pub fn is_burst(&self, tally: &Tally, now: Timestamp) -> bool {
         const LONGEST_CHECK: i64 = 30;
-        let is_undecided =
-            |attempt: &Attempt| !tally.failures.contains(attempt) && attempt.time().plus(LONGEST_CHECK) > now;
-        tally.blocked_until.is_none_or(|until| until <= now) && tally.attempts.iter().any(is_undecided)
+        let mut decided = tally.clone();
+        decided
+            .attempts
+            .retain(|attempt| tally.failures.contains(attempt) || attempt.time().plus(LONGEST_CHECK) <= now);
+        decided.attempts.len() < tally.attempts.len() && self.full_until(&decided, now).is_none()
     }
 
     /// Refuses everything for one window. Of several requests that try this, one succeeds.

@@ -10,6 +10,7 @@ mod contract;
 mod factors;
 mod faults;
 mod lists;
+mod locks;
 mod mail;
 mod names;
 mod numbers;

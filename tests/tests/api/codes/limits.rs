@@ -63,7 +63,7 @@ async fn parallel_guesses_stop_at_the_setting() {
 }
 
 #[tokio::test]
-async fn five_codes_are_sent_to_an_account_in_fifteen_minutes() {
+async fn five_unused_codes_are_sent_to_an_account_in_fifteen_minutes() {
     let world = World::with(&[("ACCESS_TOKEN_SECONDS", "86400")]).await;
     let user = world.person("user").await;
     for _ in 0..5 {
@@ -73,7 +73,6 @@ async fn five_codes_are_sent_to_an_account_in_fifteen_minutes() {
     refusal.refused(429, "too_many_attempts");
     assert_eq!(refusal.header("retry-after"), "900");
     assert_eq!(world.mail_to(&user.email).await.len(), 5);
-    user.confirm(json!({"code": world.code(&user.email).await})).await.is(200);
 
     world.clock.advance(899);
     user.post(REQUEST, Value::Null).await.is(429);
@@ -92,4 +91,31 @@ async fn parallel_requests_send_no_sixth_code() {
     let answers = join_all((0..6).map(|_| user.post(REQUEST, Value::Null))).await;
     assert_eq!((count(&answers, 200), count(&answers, 429)), (1, 5));
     assert_eq!(world.mail_to(&user.email).await.len(), 5);
+}
+
+#[tokio::test]
+async fn a_code_that_was_used_does_not_count_toward_the_five() {
+    let world = World::start().await;
+    let user = world.passwordless("user").await;
+    for _ in 0..4 {
+        user.post(REQUEST, Value::Null).await.is(200);
+    }
+    for _ in 0..6 {
+        user.confirm(json!({"code": user.mailed_code(&world, Value::Null).await})).await.is(200);
+    }
+    user.post(REQUEST, Value::Null).await.is(200);
+    user.post(REQUEST, Value::Null).await.refused(429, "too_many_attempts");
+}
+
+#[tokio::test]
+async fn nor_does_a_change_of_address_that_was_confirmed() {
+    let world = World::start().await;
+    let mut user = world.person("user").await;
+    for number in 0..6 {
+        let email = format!("move-{number}@example.com");
+        let change = json!({"currentEmail": user.email, "password": PASSWORD, "newEmail": email});
+        user.sudo().await.post("/api/auth-client/change-email/start", change).await.is(200);
+        user.post("/api/auth-client/change-email/confirm", json!({"code": world.code(&email).await})).await.is(200);
+        user.email = email;
+    }
 }
