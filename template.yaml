@@ -601,7 +601,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*]
 
   ReauthVerifyFunction:
     Type: AWS::Serverless::Function

@@ -126,6 +126,7 @@ impl Countersign {
     pub async fn user<B>(&self, request: &http::Request<B>) -> Result<User> {
         let context = self.context(request);
         let account = context.judge(|| authenticate(&context, |_| Vec::new())).await?.0.account;
+        context.note_activity().await;
         Ok(User { id: account.id.to_string(), email: account.email.to_string(), role: account.role.to_string() })
     }
 

@@ -3,7 +3,7 @@
 
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Secret};
@@ -47,6 +47,12 @@ pub(super) async fn read(context: &Context, token: &Secret) -> Result<Claims> {
 
 pub(super) fn looks_ours(token: &Secret) -> bool {
     jsonwebtoken::decode_header(token.expose()).is_ok_and(|header| header.alg == Algorithm::HS256)
+}
+
+/// Whether it says that it is from this stack, which only `read` can confirm.
+pub(super) fn is_addressed_to_us(context: &Context, token: &Secret) -> bool {
+    jsonwebtoken::dangerous::insecure_decode_claims::<Value>(token.expose())
+        .is_ok_and(|claims| claims["iss"] == ISSUER && claims["aud"] == context.services.config.stack_name)
 }
 
 pub(super) fn invalid() -> Error {

@@ -1,5 +1,7 @@
 //! The two session cookies.
 
+use std::collections::BTreeSet;
+
 use cookie::Cookie;
 
 use super::session::Tokens;
@@ -10,17 +12,14 @@ use crate::http::{Context, Response};
 pub(super) const ACCESS: &str = "countersign_access";
 pub(super) const REFRESH: &str = "countersign_refresh";
 
-/// A name that is sent with two values is treated as absent: one of them was planted.
-pub(super) fn read(context: &Context, name: &str) -> Option<Secret> {
+/// Each value that is sent under the name. Another application on a parent domain may use it too.
+pub(super) fn read(context: &Context, name: &str) -> Vec<Secret> {
     let name = prefixed(&context.services.config, name);
     let headers =
         context.request.headers.get_all("cookie").iter().map(|header| String::from_utf8_lossy(header.as_bytes()));
-    let mut values = headers
-        .flat_map(Cookie::split_parse)
-        .flatten()
-        .filter(|cookie| cookie.name() == name && !cookie.value().is_empty());
-    let first = values.next()?;
-    values.all(|other| other.value() == first.value()).then(|| Secret::new(first.value()))
+    let named = headers.flat_map(Cookie::split_parse).flatten().filter(|cookie| cookie.name() == name);
+    let values: BTreeSet<_> = named.map(|cookie| cookie.value().to_owned()).filter(|value| !value.is_empty()).collect();
+    values.into_iter().map(Secret::new).collect()
 }
 
 impl Tokens {

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::request::{authenticate, authenticate_reader, presented_token, vouched};
+use super::presented::{Credential, credential};
+use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
 use super::session::Session;
-use super::{access_token, cookies, outside};
+use super::{cookies, outside};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
 use crate::model::Event;
@@ -34,13 +35,13 @@ pub async fn revoke(context: &Context) -> Result<Response> {
 
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
-    let token = presented_token(context)?;
-    let (account, session, write) = if let Some(vouched) = vouched(context, &token).await? {
-        outside::ending(context, &vouched).await?
-    } else {
-        let claims = access_token::read(context, &token).await?;
-        let write = Write::delete(ItemId::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
-        (claims.sub, claims.sid, write)
+    let (account, session, write) = match credential(context).await? {
+        Credential::Provider(vouched) => outside::ending(context, &vouched).await?,
+        Credential::Own(claims) => {
+            let write =
+                Write::delete(ItemId::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
+            (claims.sub, claims.sid, write)
+        }
     };
     let record = context.audit(Event::Logout).by(&account).on_user(&account);
     match context.services.commit(Transaction::of([write]), record.details(json!({"sessionId": session}))).await {

@@ -7,6 +7,7 @@ mod lockout;
 mod manage;
 mod newcomer;
 mod outside;
+mod presented;
 mod refresh;
 mod request;
 mod roster;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use sha2::Sha256;
 
 use super::caller::ended;
-use super::cookies;
+use super::presented::refresh_cookie;
 use super::session::{MAX_AGE, RefreshRecord, Rotation, Session, Tokens, Transport, refresh_life};
 use super::sign_in::require_active;
 use crate::base::{Error, Result, Secret};
@@ -26,7 +26,7 @@ struct Body {
 }
 
 pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> {
-    let presented = presented(context, transport)?;
+    let presented = presented(context, transport).await?;
     let (store, digest) = (&context.services.store, presented.digest());
     let record: RefreshRecord = store.get(ItemId::refresh_token(&digest)).await?.ok_or_else(ended)?;
     let items = [ItemId::account(&record.account_id), ItemId::session(&record.session_id)];
@@ -53,11 +53,11 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
     }
 }
 
-fn presented(context: &Context, transport: Transport) -> Result<Secret> {
+async fn presented(context: &Context, transport: Transport) -> Result<Secret> {
     match transport {
         Transport::Bearer | Transport::Provider => Ok(context.request.json::<Body>()?.refresh_token.pasted_hex()),
         Transport::Cookie => {
-            let token = cookies::read(context, cookies::REFRESH).ok_or_else(ended)?;
+            let token = refresh_cookie(context).await?;
             context.require_allowed_origin().map(|()| token)
         }
     }

@@ -2,13 +2,12 @@
 
 use super::caller::{Caller, Standing, ended, expired};
 use super::outside::authenticate_outsider;
-use super::session::{Session, Transport};
-use super::{access_token, cookies};
+use super::presented::{Credential, credential};
+use super::session::Session;
+use crate::base::Result;
 use crate::base::input::Id;
-use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Account, Status};
-use crate::provider::Vouched;
 use crate::store::{ItemId, Snapshot};
 
 /// Activity is noted at most this often, so that most reads cost no write.
@@ -20,11 +19,10 @@ pub(crate) async fn authenticate(
     context: &Context,
     also: impl FnOnce(&Id) -> Vec<ItemId>,
 ) -> Result<(Caller, Snapshot)> {
-    let token = presented_token(context)?;
-    if let Some(vouched) = vouched(context, &token).await? {
-        return authenticate_outsider(context, vouched, also).await;
-    }
-    let claims = access_token::read(context, &token).await?;
+    let claims = match credential(context).await? {
+        Credential::Provider(vouched) => return authenticate_outsider(context, vouched, also).await,
+        Credential::Own(claims) => claims,
+    };
     if claims.exp <= context.now.seconds() {
         return Err(expired());
     }
@@ -38,6 +36,9 @@ pub(crate) async fn authenticate(
         (Some(account), Some(session))
             if account.status == Status::Active && session.is_live(&account, context.now) =>
         {
+            if session.last_active_at.plus(ACTIVITY_STEP) <= context.now {
+                context.keep_activity(session.still_live(context.now));
+            }
             Ok((Caller { account, session, standing: Standing::Full }, snapshot))
         }
         _ => Err(ended()),
@@ -50,33 +51,11 @@ pub(crate) async fn authenticate_reader(
     also: impl FnOnce(&Id) -> Vec<ItemId>,
 ) -> Result<(Caller, Snapshot)> {
     let (caller, snapshot) = authenticate(context, also).await?;
-    if caller.session.transport != Transport::Provider
-        && caller.session.last_active_at.plus(ACTIVITY_STEP) <= context.now
-        && let Err(error) = context.services.store.update::<Session>(caller.session.still_live(context.now)).await
+    if let Some(activity) = context.take_activity()
+        && let Err(error) = context.services.store.update::<Session>(activity).await
     {
         // The session only goes idle sooner.
         context.services.report_fault("a session's activity could not be noted", &error);
     }
     Ok((caller, snapshot))
-}
-
-/// `None` for a token that can only be one of our own.
-pub(super) async fn vouched(context: &Context, token: &Secret) -> Result<Option<Vouched>> {
-    match context.services.provider().filter(|_| !access_token::looks_ours(token)) {
-        Some(provider) => provider.vouch(token, context.now).await.map(Some),
-        None => Ok(None),
-    }
-}
-
-pub(super) fn presented_token(context: &Context) -> Result<Secret> {
-    if let Some(header) = context.request.header("authorization") {
-        let bearer = header.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-        return bearer.map(|(_, token)| Secret::new(token.trim())).ok_or_else(access_token::invalid);
-    }
-    let token =
-        cookies::read(context, cookies::ACCESS).ok_or_else(|| Error::new(Code::Unauthorized, "Sign in first."))?;
-    if !context.request.method.is_safe() {
-        context.require_allowed_origin()?;
-    }
-    Ok(token)
 }

@@ -32,17 +32,21 @@ impl Roster {
         Ok(sessions?.into_iter().flatten().filter(|session| session.is_live(account, context.now)).collect())
     }
 
-    /// The writes that add `session`, and the ids of the live sessions that must make room for it.
+    /// The writes that add `session`, and the live sessions that must make room for it: those used least recently.
+    /// The `replaced` ones end anyway.
     pub async fn admit(
         &self,
         context: &Context,
         account: &Account,
         session: &Session,
-    ) -> Result<(Vec<Write>, Vec<Id>)> {
-        let mut evicted: Vec<_> =
-            self.live_sessions(context, account).await?.into_iter().map(|session| session.id).collect();
-        let mut session_ids = evicted.split_off(evicted.len().saturating_sub(MAX_SESSIONS - 1));
-        session_ids.push(session.id.clone());
+        replaced: &[Session],
+    ) -> Result<(Vec<Write>, Vec<Session>)> {
+        let mut evicted = self.live_sessions(context, account).await?;
+        evicted.retain(|live| replaced.iter().all(|replaced| replaced.id != live.id));
+        evicted.sort_by_key(|live| live.last_active_at);
+        let kept = evicted.split_off(evicted.len().saturating_sub(MAX_SESSIONS - 1));
+        let is_kept = |id: &&Id| kept.iter().any(|kept| kept.id == **id);
+        let session_ids: Vec<_> = self.session_ids.iter().filter(is_kept).chain([&session.id]).cloned().collect();
         let dropped = self.session_ids.iter().filter(|id| !session_ids.contains(id));
         let mut writes: Vec<_> = dropped.map(|id| Write::delete(ItemId::session(id))).collect();
         let roster = Write::put(ItemId::roster(&account.id), &Self { session_ids, version: self.version + 1 })?;

@@ -70,6 +70,13 @@ pub(super) struct RefreshRecord {
     pub(super) account_id: Id,
 }
 
+impl RefreshRecord {
+    /// Its account's and its session's.
+    pub fn ids(&self) -> (Id, Id) {
+        (self.account_id.clone(), self.session_id.clone())
+    }
+}
+
 /// What a sign-in or a refresh hands to the client.
 pub struct Tokens {
     pub account: Account,
@@ -102,6 +109,20 @@ impl Session {
             user_agent: context.user_agent(),
             reauth_failures: BTreeSet::new(),
         }
+    }
+
+    /// `ids` are those of an account and of its session.
+    pub(super) async fn live_among(context: &Context, ids: impl IntoIterator<Item = (Id, Id)>) -> Result<Vec<Self>> {
+        let items: BTreeSet<_> =
+            ids.into_iter().map(|(account, session)| [ItemId::account(&account), ItemId::session(&session)]).collect();
+        let (snapshot, mut live) = (context.services.store.read(items.iter().flatten().cloned()).await?, Vec::new());
+        for [account, session] in &items {
+            let found = snapshot.get::<Account>(account)?.zip(snapshot.get::<Self>(session)?);
+            live.extend(
+                found.filter(|(account, session)| session.is_live(account, context.now)).map(|(_, session)| session),
+            );
+        }
+        Ok(live)
     }
 
     pub(super) fn is_live(&self, account: &Account, now: Timestamp) -> bool {

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::lockout::{Lock, Lockout};
+use super::presented::browser_sessions;
 use super::roster::Roster;
 use super::session::{Session, Tokens, Transport};
 use crate::base::input::{Email, Id, Password};
@@ -13,7 +14,7 @@ use crate::http::Context;
 use crate::model::{
     Account, AuditRecord, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Status, Trail,
 };
-use crate::store::{ItemId, Tally, Transaction};
+use crate::store::{ItemId, Tally, Transaction, Write};
 
 #[derive(Deserialize)]
 pub struct SignIn {
@@ -82,16 +83,17 @@ pub(crate) async fn start_session(
 ) -> Result<Tokens> {
     let refresh_token = Secret::random()?;
     let session = Session::new(context, &account, transport, remember, &refresh_token);
-    let (admission, evicted) = roster.admit(context, &account, &session).await?;
+    // The new cookies take the place of the old, whoever's they were, and nobody could then end that session.
+    let replaced = if transport == Transport::Cookie { browser_sessions(context).await? } else { Vec::new() };
+    let (admission, evicted) = roster.admit(context, &account, &session, &replaced).await?;
     transaction.extend(admission);
+    transaction.extend(replaced.iter().map(|earlier| Write::delete(earlier.item_id())));
     transaction.extend(session.creation()?);
     transaction.add(account.sessions_stand());
-    let record = |event, details| context.audit(event).by(&account.id).on_user(&account.id).details(details);
-    let mut records: Vec<_> = evicted
-        .iter()
-        .map(|id| record(Event::SessionRevoked, json!({"sessionId": id, "reason": "too_many_sessions"})))
-        .collect();
-    records.push(record(Event::LoginSuccess, json!({"sessionId": session.id, "transport": transport})));
+    let mut records: Vec<_> = replaced.iter().map(|earlier| earlier.revocation(context, "signed_in_again")).collect();
+    records.extend(evicted.iter().map(|idlest| idlest.revocation(context, "too_many_sessions")));
+    let success = context.audit(Event::LoginSuccess).by(&account.id).on_user(&account.id);
+    records.push(success.details(json!({"sessionId": session.id, "transport": transport})));
     let tokens = session.tokens(context, account, refresh_token).await?;
     context.services.commit(transaction, Trail(records)).await?;
     Ok(tokens)

@@ -1,7 +1,7 @@
 //! What every handler is given, and how a handler is run.
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::request::Request;
@@ -11,7 +11,7 @@ use crate::base::{Code, Error, Result, Timestamp};
 use crate::effects::Services;
 use crate::model::{Account, AuditRecord, Definition, Event, Grants, Policy};
 use crate::platform::Metric;
-use crate::store::{Attempt, Backoff};
+use crate::store::{Attempt, Backoff, CommitError, Transaction, Write};
 
 /// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
 const DEADLINE: Duration = Duration::from_secs(20);
@@ -30,6 +30,8 @@ pub struct Context {
     /// What stood for the route's `{id}`, not yet checked.
     pub(crate) path_parameter: Option<String>,
     pub(crate) admits_newcomers: bool,
+    /// The write that notes the caller's activity, kept for a request that commits no transaction to hold it.
+    activity: Mutex<Option<Write>>,
 }
 
 impl Context {
@@ -44,6 +46,7 @@ impl Context {
             attempt: Attempt::new(now),
             path_parameter: None,
             admits_newcomers: false,
+            activity: Mutex::default(),
         }
     }
 
@@ -85,6 +88,24 @@ impl Context {
         self.request.domain_name.as_ref().map(|domain| format!("https://{domain}"))
     }
 
+    pub(crate) fn keep_activity(&self, write: Write) {
+        *self.activity.lock().unwrap_or_else(PoisonError::into_inner) = Some(write);
+    }
+
+    pub(crate) fn take_activity(&self) -> Option<Write> {
+        self.activity.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    /// In a transaction, because most roles may write a session in no other way. A failure only makes the session
+    /// seem older than it is.
+    pub(crate) async fn note_activity(&self) {
+        let Some(write) = self.take_activity() else { return };
+        match self.services.store.commit(&Transaction::of([write])).await {
+            Ok(()) | Err(CommitError::Conditions(_)) => {}
+            Err(error) => self.services.report_fault("a session's activity could not be noted", &error.into()),
+        }
+    }
+
     /// Runs a handler, again from the start whenever what it read went stale, within the deadline.
     pub(crate) async fn judge<T, F: Future<Output = Result<T>>>(&self, handler: impl Fn() -> F) -> Result<T> {
         let tries = async {
@@ -92,6 +113,11 @@ impl Context {
             loop {
                 match handler().await {
                     Err(error) if error.0.rerun && backoff.wait().await => {}
+                    // Someone who is refused or challenged is using their session all the same.
+                    Err(refusal) if refusal.0.cause.is_none() => {
+                        self.note_activity().await;
+                        return Err(refusal);
+                    }
                     outcome => return outcome,
                 }
             }

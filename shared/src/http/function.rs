@@ -91,7 +91,8 @@ impl Function {
     ) -> Result<Value> {
         let (payload, request, decoded) =
             event::read(event).ok_or_else(|| Error::internal("the event is not from API Gateway"))?;
-        let mut context = Context { built_in, ..Context::new(services, request) };
+        let mut context = Context::new(services, request);
+        context.built_in = built_in;
         let outcome = match decoded {
             Ok(()) => self.route(&mut context).await,
             Err(error) => Err(error),

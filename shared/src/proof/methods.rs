@@ -4,7 +4,7 @@ use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use super::audience::Audience;
-use crate::access::{Caller, authenticate};
+use crate::access::{Caller, authenticate_reader};
 use crate::base::{Code, Error, Result};
 use crate::http::Context;
 use crate::model::{Account, Method, Policy, Settings};
@@ -59,7 +59,7 @@ pub(super) fn require_among(method: Method, allowed: &[Method]) -> Result<()> {
 }
 
 pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
-    let (caller, snapshot) = authenticate(context, |_| vec![ItemId::settings()]).await?;
+    let (caller, snapshot) = authenticate_reader(context, |_| vec![ItemId::settings()]).await?;
     audience.admit(&caller, context.policy())?;
     let mut account = caller.account.clone();
     clerk::consult(context.services.provider(), &mut account).await?;

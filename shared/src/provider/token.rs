@@ -68,6 +68,13 @@ impl Provider {
         })
     }
 
+    /// Whether it says that it is from this provider and for this service, which only `vouch` can confirm.
+    pub fn is_addressed_to_us(&self, token: &Secret) -> bool {
+        jsonwebtoken::dangerous::insecure_decode_claims::<Value>(token.expose()).is_ok_and(|claims| {
+            claims["iss"].as_str().map(without_slash) == Some(&self.issuer) && self.is_for_us(&claims)
+        })
+    }
+
     /// The algorithm is the operator's choice and the key's, never the token's.
     async fn signed_claims(&self, token: &Secret, now: Timestamp) -> Result<Claims> {
         let header = jsonwebtoken::decode_header(token.expose()).map_err(|_| refused("is malformed"))?;

@@ -1,7 +1,9 @@
 //! Access tokens, signing out, the list of sessions and its cap.
 
 mod browser;
+mod cap;
 mod rotation;
+mod strangers;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;

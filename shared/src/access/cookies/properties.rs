@@ -54,8 +54,8 @@ fn request(cookies: &[Vec<u8>], on_one_line: bool) -> Context {
     Context::new(SERVICES.clone(), request)
 }
 
-fn access_token(groups: &[Vec<Vec<u8>>], on_one_line: bool) -> Option<String> {
-    read(&request(&groups.concat(), on_one_line), ACCESS).map(|token| token.expose().to_owned())
+fn access_token(groups: &[Vec<Vec<u8>>], on_one_line: bool) -> Vec<String> {
+    read(&request(&groups.concat(), on_one_line), ACCESS).iter().map(|token| token.expose().to_owned()).collect()
 }
 
 fn ours(token: &str) -> Vec<Vec<u8>> {
@@ -69,22 +69,22 @@ proptest! {
     fn what_was_set_is_read_back_among_strangers(token in TOKEN, before in strangers(), after in strangers(), on_one_line: bool) {
         let response = set(&request(&[], true), Response::no_content(), ACCESS, &token, Some(60));
         let sent_back = response.headers["set-cookie"].to_str().unwrap().split(';').next().unwrap();
-        prop_assert_eq!(access_token(&[before, vec![sent_back.into()], after], on_one_line), Some(token));
+        prop_assert_eq!(access_token(&[before, vec![sent_back.into()], after], on_one_line), [token]);
     }
 
     #[test]
     fn no_stranger_passes_for_ours(cookies in strangers(), on_one_line: bool) {
-        prop_assert_eq!(access_token(&[cookies], on_one_line), None);
+        prop_assert!(access_token(&[cookies], on_one_line).is_empty());
     }
 
     #[test]
-    fn a_repeat_counts_only_if_it_agrees(first in "[ab]{1,2}", second in "[ab]{1,2}", between in strangers(), on_one_line: bool) {
+    fn each_value_is_read_once(first in "[ab]{1,2}", second in "[ab]{1,2}", between in strangers(), on_one_line: bool) {
         let found = access_token(&[ours(&first), between, ours(&second)], on_one_line);
-        prop_assert_eq!(found, (first == second).then_some(first));
+        prop_assert_eq!(found, Vec::from_iter(std::collections::BTreeSet::from([first, second])));
     }
 
     #[test]
     fn the_access_cookie_is_not_the_refresh_cookie(token in TOKEN) {
-        prop_assert!(read(&request(&ours(&token), true), REFRESH).is_none());
+        prop_assert!(read(&request(&ours(&token), true), REFRESH).is_empty());
     }
 }

@@ -185,3 +185,19 @@ async fn bad_configuration_is_named_at_start() {
         assert!(error.starts_with(&format!("{variable} ")), "{error}");
     }
 }
+
+#[tokio::test]
+async fn a_token_for_another_application_hides_no_session_and_asks_the_provider_nothing() {
+    let site = Site::start().await;
+    let user = site.person("user").await;
+    for changes in [json!({"aud": "the-proxy"}), json!({"iss": "https://proxy.example.com"})] {
+        let both = format!("Bearer {}, Bearer {}", site.issuer.token("ada", changes), user.access_token);
+        assert_eq!(site.api.with("authorization", &both).get(ME).await.is(200)["user"]["id"], user.id);
+    }
+    assert_eq!(site.issuer.jwks().fetches, 0);
+    let behind_a_proxy = format!("Basic cHJveHk6cGFzcw==, Bearer {}", site.issuer.token("ada", json!({})));
+    assert_eq!(
+        site.api.with("authorization", &behind_a_proxy).get(ME).await.is(200)["user"]["email"],
+        "ada@example.com"
+    );
+}

@@ -10,25 +10,25 @@ use crate::prelude::*;
 
 const REFRESH: &str = "/auth/refresh";
 
-async fn login(world: &World, user: &Person, remember: bool) -> Answer {
+pub async fn login(world: &World, user: &Person, remember: bool) -> Answer {
     let body = json!({"email": user.email, "password": PASSWORD, "remember_me": remember});
     world.api.with("origin", &world.stack.url).post("/auth/login", body).await
 }
 
 /// Each cookie that the answer sets, as `name=value` and attributes.
-fn cookies(answer: &Answer) -> Vec<(&str, BTreeSet<&str>)> {
+pub fn cookies(answer: &Answer) -> Vec<(&str, BTreeSet<&str>)> {
     let parts = answer.headers.get_all("set-cookie").iter().map(|header| header.to_str().unwrap().split("; "));
     parts.map(|mut parts| (parts.next().unwrap(), parts.collect())).collect()
 }
 
 /// Sends the answer's cookies, and no Origin.
-fn holding_cookies(world: &World, answer: &Answer) -> Api {
+pub fn holding_cookies(world: &World, answer: &Answer) -> Api {
     answer.is(200);
     world.api.with("cookie", &cookies(answer).iter().map(|(pair, _)| *pair).collect::<Vec<_>>().join("; "))
 }
 
 /// One of the site's own pages, in a browser that got this answer.
-fn page(world: &World, answer: &Answer) -> Api {
+pub fn page(world: &World, answer: &Answer) -> Api {
     holding_cookies(world, answer).with("origin", &world.stack.url)
 }
 
