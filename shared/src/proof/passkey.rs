@@ -1,6 +1,7 @@
 //! Proof by passkey. `webauthn-rs` demands user verification for it, and every challenge stays on the server.
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use webauthn_rs::prelude::*;
 
 use super::evidence::{Evidence, Verdict};
@@ -42,11 +43,31 @@ impl Challenge {
         mut credentials: Credentials,
         assertion: &PublicKeyCredential,
     ) -> Result<Option<Credentials>> {
-        let Ok(result) = relying_party(context)?.finish_passkey_authentication(assertion, &self.state) else {
+        let Ok(result) = relying_party(context)?.finish_passkey_authentication(assertion, &self.state_for(assertion)?)
+        else {
             return Ok(None);
         };
         let is_held = credentials.passkeys.iter_mut().any(|passkey| passkey.key.update_credential(&result).is_some());
         Ok((is_held && result.user_verified()).then_some(credentials))
+    }
+
+    /// The state as it would be had the passkey always been backed up as `assertion` says. `webauthn-rs` refuses one
+    /// that starts to sync after it is enrolled, or stops, or that stops counting once it does. The flags are signed,
+    /// and no rule here rests on them. A counter other than 0 must still rise.
+    fn state_for(&self, assertion: &PublicKeyCredential) -> Result<PasskeyAuthentication> {
+        const BACKUP_ELIGIBLE: u8 = 0x08;
+        // After the digest of the domain come the flags and the counter.
+        let Some([flags, counter @ ..]) = assertion.response.authenticator_data.get(32..37) else {
+            return Ok(self.state.clone());
+        };
+        let (mut state, can_sync) = (json!(self.state), flags & BACKUP_ELIGIBLE != 0);
+        for credential in state["ast"]["credentials"].as_array_mut().into_iter().flatten() {
+            credential["backup_eligible"] = json!(can_sync);
+            if can_sync && counter == [0; 4] {
+                credential["counter"] = json!(0);
+            }
+        }
+        serde_json::from_str(&state.to_string()).map_err(Error::internal)
     }
 }
 

@@ -5,6 +5,7 @@ mod manage;
 mod passkeys;
 mod recovery;
 mod reset;
+mod syncing;
 
 use countersign_tests::factors::*;
 
