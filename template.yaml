@@ -745,6 +745,21 @@ Resources:
         GetConsolePagesFile:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: '/console/pages/{file}'}
+        HeadRoot:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: /}
+        HeadPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/{page}'}
+        HeadClientFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/client/{file}'}
+        HeadConsoleFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/console/{file}'}
+        HeadConsolePagesFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/console/pages/{file}'}
 
   ConsoleFunctionRole:
     Type: AWS::IAM::Role

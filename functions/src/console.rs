@@ -50,6 +50,11 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/client/{file}", serve),
         Route::new("GET", "/console/{file}", serve),
         Route::new("GET", "/console/pages/{file}", serve),
+        Route::new("HEAD", "/", serve),
+        Route::new("HEAD", "/{page}", serve),
+        Route::new("HEAD", "/client/{file}", serve),
+        Route::new("HEAD", "/console/{file}", serve),
+        Route::new("HEAD", "/console/pages/{file}", serve),
     ],
 )
 .without_keyrings();

@@ -22,6 +22,7 @@ pub(super) static FUNCTION: Function = Function::new(
         Route::new("POST", "/dev/sign-in", |context| Box::pin(sign_in(context))),
         Route::new("POST", "/dev/clock", |context| Box::pin(advance_clock(context))),
         Route::new("GET", "/dev/{file}", |context| Box::pin(async { script(context) })),
+        Route::new("HEAD", "/dev/{file}", |context| Box::pin(async { script(context) })),
     ],
 );
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::{join, try_join};
+use http::Method;
 use lambda_http::request::LambdaRequest;
 use serde_json::Value;
 
@@ -99,7 +100,10 @@ impl Function {
         };
         let response = outcome.unwrap_or_else(|error| context.answer_error(&error));
         tracing::debug!(function = self.name, requestId = context.request.id, status = response.status, "answered");
-        Ok(event::write(payload, response))
+        Ok(event::write(
+            payload,
+            if context.request.method == Method::HEAD { response.without_body() } else { response },
+        ))
     }
 
     async fn route(&self, context: &mut Context) -> Result<Response> {

@@ -38,6 +38,14 @@ impl Response {
         self
     }
 
+    /// For `HEAD`, whose answer still tells the body's length.
+    pub(super) fn without_body(mut self) -> Self {
+        match std::mem::take(&mut self.body).len() {
+            0 => self,
+            length => self.header("content-length", &length.to_string()),
+        }
+    }
+
     pub fn error(error: &Error, path: &str, request_id: &str) -> Self {
         let details = &error.0;
         let challenge = details.extra.contains_key("challenge");

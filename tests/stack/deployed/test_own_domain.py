@@ -68,6 +68,11 @@ def test_a_code_and_a_link_arrive_through_the_stream_and_ses(account, admin):
     assert admin.call("POST", DELETE_USER, body, x_reauth_token=token).json()["deleted"] is True
 
 
+def test_a_monitor_gets_the_consoles_page_with_head(admin):
+    get, head = (admin.call(method, "/") for method in ("GET", "HEAD"))
+    assert (head.status, head.body, head.headers["etag"]) == (200, b"", get.headers["etag"])
+
+
 def test_smoke_passes_without_a_warning(stack):
     said = stack.smoke(f"--origin https://{APP_HOST}")
     assert all(line.startswith("ok ") for line in said.splitlines()), said

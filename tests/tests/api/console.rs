@@ -41,6 +41,22 @@ async fn the_page_is_checked_on_each_visit_and_what_it_loads_is_kept_under_its_d
 }
 
 #[tokio::test]
+async fn head_is_answered_as_get_is_without_the_body() {
+    let world = World::start().await;
+    let page = world.api.0.exchange("GET", "/", Vec::new()).await.unwrap().text().await.unwrap();
+    let others = ["/", "/users", "/client/index.js", "/console/dom.js", "/console/pages/users.js", "/dev/demo.js"];
+    for path in page.split('"').filter(|value| value.starts_with('/')).chain(others) {
+        let [mut get, mut head] = [world.api.get(path).await, world.api.raw("HEAD", path, Vec::new()).await];
+        [&mut get, &mut head].iter_mut().for_each(|answer| drop(answer.headers.remove("date")));
+        assert_eq!((head.status, &head.headers), (200, &get.headers), "{path}");
+        assert_ne!(head.header("content-length"), "0");
+    }
+    let held = world.api.with("if-none-match", world.api.get("/").await.header("etag"));
+    held.raw("HEAD", "/", Vec::new()).await.is(304);
+    world.api.raw("HEAD", "/client/none.js", Vec::new()).await.is(404);
+}
+
+#[tokio::test]
 async fn nothing_else_is_served() {
     let world = World::start().await;
     for path in ["/package.json", "/client/none.js", "/console/pages", "/client/..%2Fpackage.json", "/tests/harness.js"]
