@@ -1653,7 +1653,7 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
       PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
       Policies:
         - PolicyName: Table
           PolicyDocument:
@@ -1676,7 +1676,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, RESET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem

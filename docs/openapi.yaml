@@ -1085,7 +1085,7 @@ components:
       type: string
       enum: [
         reauthentication, invitation, password_reset, password_changed, account_locked, reauth_blocked,
-        email_change_code, email_change_notice, factors_changed, account_closed]
+        email_change_code, email_change_notice, factors_changed, account_closed, first_password, welcome]
     CustomAction:
       type: object
       additionalProperties: false

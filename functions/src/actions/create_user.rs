@@ -3,7 +3,7 @@
 use countersign::internal::base::input::{Email, Name};
 use countersign::internal::features::password_reset;
 use countersign::internal::http::Response;
-use countersign::internal::model::{EmailClaim, MailEvent, Role};
+use countersign::internal::model::{EmailClaim, Role};
 
 use crate::prelude::*;
 
@@ -52,10 +52,10 @@ impl Action for CreateUser {
         scene.policy.require_known("role", &self.role)?;
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
         EmailClaim::require_free(&scene.snapshot, &self.email)?;
-        let user = Account::new(self.email.clone(), self.name.clone(), self.role.clone(), scene.now);
+        let user = Account::new(self.email.clone(), self.name.clone(), self.role.clone(), scene.now).invited();
         Ok(Plan::answering(Response::json(201, user.view(scene.grants)))
             .write(user.creation()?)
-            .write(password_reset::send_link(scene.context, &user, MailEvent::Invitation).await?)
+            .write(password_reset::invite(scene.context, &user).await?)
             .needs_real_proof(true)
             .audit(json!({"email": user.email, "name": user.name, "role": user.role}))
             .creates(user.id))

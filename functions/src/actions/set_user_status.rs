@@ -1,6 +1,7 @@
 //! Deactivates a user, or makes them active and lifts their locks.
 
 use countersign::internal::base::tidy;
+use countersign::internal::features::password_reset;
 use countersign::internal::model::Status;
 
 use crate::prelude::*;
@@ -18,7 +19,13 @@ pub const DECLARATION: Declaration = Declaration {
         "/api/admin/user-status",
         r#"{"userId": "$user", "status": "deactivated"}"#,
     )],
-    needs: Needs { updates: &[ItemKind::Account], deletes: &[ItemKind::Guesses, ItemKind::SignIns], ..Needs::GUARD },
+    needs: Needs {
+        puts: &[ItemKind::Outbox, ItemKind::Reset],
+        updates: &[ItemKind::Account],
+        deletes: &[ItemKind::Guesses, ItemKind::SignIns],
+        data_key: true,
+        ..Needs::GUARD
+    },
 };
 
 #[derive(Deserialize, Serialize)]
@@ -66,7 +73,11 @@ impl Action for SetUserStatus {
             Wanted::Active => Status::Active,
             Wanted::Deactivated => Status::Deactivated,
         };
-        let writes = user.status_change(status, scene.now)?;
+        let mut writes = user.status_change(status, scene.now)?;
+        // Deactivating them voided their invitation.
+        if user.is_invited() && user.status != Status::Active && status == Status::Active {
+            writes.extend(password_reset::invite(scene.context, &user).await?);
+        }
         let old_status = std::mem::replace(&mut user.status, status);
         Ok(Plan::new(user.view(scene.grants))
             .write(writes)

@@ -105,7 +105,8 @@ async fn wrong_password(context: &Context, lockout: &Lockout<'_>, account: Optio
     if let Some(Lock::UntilLifted) = lock {
         transaction.add(lockout.keep());
     }
-    if let (Some(lock), Some(account)) = (&lock, account) {
+    // A newcomer has no password to guess, and choosing one lifts the lock.
+    if let (Some(lock), Some(account)) = (&lock, account.filter(|account| !account.is_invited())) {
         transaction
             .add(Mail::new(MailEvent::AccountLocked, account).about(lock.sentence(context.now)).queue(context.now)?);
     }

@@ -10,7 +10,9 @@ use crate::model::{Account, Credentials, EmailClaim, Event, Mail, MailEvent, Pas
 use crate::proof::forgive_old_password;
 use crate::store::{Condition, ItemId, Limit, Reservation, Snapshot, Transaction, Write};
 
-const LIFE: i64 = HOUR;
+const RESET_LIFE: i64 = HOUR;
+/// An invitation waits for someone who did not ask for it.
+const INVITATION_LIFE: i64 = 7 * DAY;
 const MAILS_AN_HOUR: usize = 3;
 
 /// Stored under the digest of the link's token.
@@ -20,12 +22,21 @@ struct Link {
     account_id: Id,
     security_epoch: u64,
     expires_at: Timestamp,
+    #[serde(default)]
+    is_invitation: bool,
+}
+
+/// For an account that `is_invited`.
+pub async fn invite(context: &Context, account: &Account) -> Result<[Write; 2]> {
+    send_link(context, account, MailEvent::Invitation).await
 }
 
 /// Stores a new link and queues the mail that carries it.
-pub async fn send_link(context: &Context, account: &Account, event: MailEvent) -> Result<[Write; 2]> {
-    let (token, expires_at) = (Secret::random()?, context.now.plus(LIFE));
-    let link = Link { account_id: account.id.clone(), security_epoch: account.security_epoch, expires_at };
+async fn send_link(context: &Context, account: &Account, event: MailEvent) -> Result<[Write; 2]> {
+    let (token, is_invitation) = (Secret::random()?, event == MailEvent::Invitation);
+    let expires_at = context.now.plus(if is_invitation { INVITATION_LIFE } else { RESET_LIFE });
+    let link =
+        Link { account_id: account.id.clone(), security_epoch: account.security_epoch, expires_at, is_invitation };
     Ok([
         Write::put_fresh(ItemId::reset_link(&token.digest()), &link)?.cleared_after(expires_at.plus(DAY)),
         Mail::new(event, account).carrying(&context.services.data_keys, &token).await?.queue(context.now)?,
@@ -55,7 +66,12 @@ pub async fn request(context: &Context) -> Result<Value> {
     {
         let recipient =
             account.as_ref().filter(|account| account.status == Status::Active && account.identity.is_none());
-        let real = send_link(context, recipient.unwrap_or(&stand_in), MailEvent::PasswordReset).await?;
+        let event = if recipient.is_some_and(Account::is_invited) {
+            MailEvent::FirstPassword
+        } else {
+            MailEvent::PasswordReset
+        };
+        let real = send_link(context, recipient.unwrap_or(&stand_in), event).await?;
         let decoy = || Write::put_fresh(ItemId::decoy(), &json!({})).map(|write| write.cleared_after(context.now));
         let writes = if recipient.is_some() { real } else { [decoy()?, decoy()?] };
         let record = context.audit(Event::ResetRequest).details(json!({"mailed": recipient.is_some()}));
@@ -82,11 +98,12 @@ pub async fn complete(context: &Context) -> Result<Value> {
     let Reset { token, password } = context.request.json()?;
     let (link, account, snapshot) = open(context, &token).await?;
     let hash = PasswordHash::choose("password", &password, &account.email).await?;
+    let notice = if account.is_invited() { MailEvent::Welcome } else { MailEvent::PasswordChanged };
     let mut transaction = Transaction::of([
         Write::delete(link).only_if(Condition::above("expiresAt", context.now)),
         account.ending_sessions(context.now).set("hasPassword", true),
         Credentials::of(&snapshot, &account.id)?.with_password(hash).save(&account.id)?,
-        Mail::new(MailEvent::PasswordChanged, &account).queue(context.now)?,
+        Mail::new(notice, &account).queue(context.now)?,
     ]);
     transaction.extend(forgive_old_password(&account, &snapshot, context.now)?);
     let record = context.audit(Event::ResetComplete).by(&account.id).on_user(&account.id);
@@ -104,8 +121,12 @@ async fn open(context: &Context, token: &Secret) -> Result<(ItemId, Account, Sna
     }
     let snapshot =
         store.read([ItemId::account, ItemId::credentials, ItemId::guesses].map(|item| item(&link.account_id))).await?;
+    let stands = |account: &Account| match link.is_invitation {
+        true => account.awaits_invitation_of(link.security_epoch),
+        false => account.security_epoch == link.security_epoch,
+    };
     match snapshot.get::<Account>(&ItemId::account(&link.account_id))? {
-        Some(account) if account.security_epoch == link.security_epoch => Ok((item, account, snapshot)),
+        Some(account) if stands(&account) => Ok((item, account, snapshot)),
         _ => Err(dead("was voided by a change to the account")),
     }
 }

@@ -36,6 +36,9 @@ pub struct Account {
     pub(crate) session_epoch: u64,
     /// A provider's tokens carry no epoch, so they are judged by when they were issued.
     pub(crate) sessions_ended_at: Option<Timestamp>,
+    /// Only for someone who was invited: the `security_epoch` from which their invitations count. A new role
+    /// leaves it alone, because the person who holds the link could not know to ask for another.
+    pub(crate) invited_at_epoch: Option<u64>,
     pub(crate) created_at: Timestamp,
 }
 
@@ -66,8 +69,23 @@ impl Account {
             security_epoch: 0,
             session_epoch: 0,
             sessions_ended_at: None,
+            invited_at_epoch: None,
             created_at: now,
         }
+    }
+
+    pub fn invited(self) -> Self {
+        Self { invited_at_epoch: Some(self.security_epoch), ..self }
+    }
+
+    /// They were invited, and have yet to choose a password.
+    pub fn is_invited(&self) -> bool {
+        self.invited_at_epoch.is_some() && !self.has_password && self.identity.is_none()
+    }
+
+    /// Whether an invitation that was made under this `security_epoch` still stands.
+    pub(crate) fn awaits_invitation_of(&self, epoch: u64) -> bool {
+        self.is_invited() && self.status == Status::Active && self.invited_at_epoch.is_some_and(|from| epoch >= from)
     }
 
     pub fn find(snapshot: &Snapshot, id: &Id) -> Result<Self> {
@@ -113,7 +131,8 @@ impl Account {
     pub fn status_change(&self, status: Status, now: Timestamp) -> Result<Vec<Write>> {
         let change = match status == self.status {
             true => self.unchanged(),
-            false => self.ending_sessions(now).set_record("status", &status)?,
+            false if status == Status::Active => self.ending_sessions(now).set_record("status", &status)?,
+            false => self.voiding_invitations(self.ending_sessions(now).set_record("status", &status)?),
         };
         Ok([change].into_iter().chain(self.unlocking().into_iter().filter(|_| status == Status::Active)).collect())
     }
@@ -146,7 +165,8 @@ impl Account {
     }
 
     pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
-        let account = self.security_change().set("email", email.as_str()).ordered_by(email.to_string());
+        let account =
+            self.voiding_invitations(self.security_change()).set("email", email.as_str()).ordered_by(email.to_string());
         Ok([
             account,
             Write::delete(ItemId::email(&self.email)),
@@ -167,6 +187,11 @@ impl Account {
     /// As `unchanged`, and nothing has ended all of the account's sessions.
     pub(crate) fn sessions_stand(&self) -> Write {
         self.unchanged().only_if(Condition::equals("sessionEpoch", self.session_epoch))
+    }
+
+    /// `change` raises the epoch.
+    pub(crate) fn voiding_invitations(&self, change: Write) -> Write {
+        if self.is_invited() { change.set("invitedAtEpoch", self.security_epoch + 1) } else { change }
     }
 
     fn same_epoch(&self) -> Condition {

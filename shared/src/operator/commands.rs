@@ -99,7 +99,7 @@ impl Operator<'_> {
         let mut transaction = Transaction::of([
             identity.link(&account.id, earlier.as_ref())?,
             account
-                .security_change()
+                .voiding_invitations(account.security_change())
                 .add("sessionEpoch", 1)
                 .set("hasPassword", false)
                 .set_record("identity", identity)?,

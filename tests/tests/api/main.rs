@@ -9,6 +9,7 @@ mod consume;
 mod contract;
 mod factors;
 mod faults;
+mod invitations;
 mod lists;
 mod locks;
 mod mail;

@@ -33,13 +33,18 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
 }
 
 /// Removes every factor of someone who has lost theirs, and ends their sessions: one may be on the lost device.
-pub fn reset(account: &Account, now: Timestamp) -> Result<[Write; 3]> {
-    let notice = "An admin removed the passkeys, the authenticator app and the recovery codes of your account, and signed you out everywhere.";
-    Ok([
+pub fn reset(account: &Account, now: Timestamp) -> Result<Vec<Write>> {
+    let notice = "An admin removed the passkeys, the authenticator app and the recovery codes of your account, \
+                  and signed you out everywhere.";
+    let mut writes = vec![
         account.ending_sessions(now).set_record("factors", &json!([]))?,
         Credentials::without_factors(&account.id),
-        Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?,
-    ])
+    ];
+    // A newcomer has had neither factors nor sessions.
+    if !account.is_invited() {
+        writes.push(Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?);
+    }
+    Ok(writes)
 }
 
 /// Ends an enrolment: `credentials` already hold `factor`, and `closing` uses the enrolment up.

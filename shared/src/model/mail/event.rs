@@ -21,6 +21,8 @@ pub enum MailEvent {
     EmailChangeNotice,
     FactorsChanged,
     AccountClosed,
+    FirstPassword,
+    Welcome,
 }
 
 impl TryFrom<String> for MailEvent {
@@ -33,7 +35,7 @@ impl TryFrom<String> for MailEvent {
 }
 
 impl MailEvent {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Reauthentication,
         Self::Invitation,
         Self::PasswordReset,
@@ -44,6 +46,8 @@ impl MailEvent {
         Self::EmailChangeNotice,
         Self::FactorsChanged,
         Self::AccountClosed,
+        Self::FirstPassword,
+        Self::Welcome,
     ];
 
     pub fn key(self) -> String {
@@ -58,7 +62,7 @@ impl MailEvent {
     pub(super) fn secret_placeholder(self) -> Option<&'static str> {
         match self {
             Self::Reauthentication | Self::EmailChangeCode => Some("CodeConfirmation"),
-            Self::Invitation | Self::PasswordReset => Some("Link"),
+            Self::Invitation | Self::FirstPassword | Self::PasswordReset => Some("Link"),
             _ => None,
         }
     }
@@ -89,7 +93,17 @@ impl MailEvent {
             Self::Invitation => (
                 "Set your password",
                 "An account has been made for {{ .EmailUser }}. Choose its password here:\n\n{{ .Link }}\n\n\
-                 The link works once, for an hour. After that, use \"Forgot your password?\" at {{ .SiteURL }}",
+                 The link works once, for seven days. After that, ask for a new one where you sign in: {{ .SiteURL }}",
+            ),
+            Self::FirstPassword => (
+                "Set your password",
+                "Here is a new link with which to choose the first password of {{ .EmailUser }}:\n\n{{ .Link }}\n\n\
+                 It works once, for an hour.",
+            ),
+            Self::Welcome => (
+                "Your account is ready",
+                "You have chosen the password of {{ .EmailUser }}, and can now sign in at {{ .SiteURL }}\n\n\
+                 If someone else used your invitation, tell an admin at once.",
             ),
             Self::PasswordReset => (
                 "Reset your password",
