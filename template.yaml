@@ -1826,6 +1826,8 @@ Resources:
             Stream: !If [MakesTable, !GetAtt Table.StreamArn, !Ref ExistingStreamArn]
             StartingPosition: TRIM_HORIZON
             BatchSize: 10
+            # A mail server that stalls on one recipient then holds up only one lane of a shard.
+            ParallelizationFactor: 5
             MaximumRetryAttempts: 10
             BisectBatchOnFunctionError: true
             FunctionResponseTypes: [ReportBatchItemFailures]
@@ -1834,6 +1836,9 @@ Resources:
                 - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"pk": {"S": [{"prefix": "OUTBOX#"}]}}}}'
             DestinationConfig:
               OnFailure: {Type: SQS, Destination: !GetAtt OutboxFailures.Arn}
+        Retry:
+          Type: Schedule
+          Properties: {Schedule: rate(1 minute), Input: '{"retry": true}', Description: Tries failed mail again}
 
   OutboxFunctionRole:
     Type: AWS::IAM::Role
@@ -1862,6 +1867,12 @@ Resources:
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [OUTBOX#*]
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byOwner]]
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: [OUTBOX#*]

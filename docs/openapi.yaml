@@ -1750,7 +1750,7 @@ components:
     OutboxItem:
       type: object
       additionalProperties: false
-      required: [id, kind, event, to, state, attempts, lastError, createdAt, finishedAt]
+      required: [id, kind, event, to, state, attempts, lastError, createdAt, nextTryAt, finishedAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         kind: {type: string, enum: [mail, provider]}
@@ -1760,6 +1760,7 @@ components:
         attempts: {type: integer, minimum: 0}
         lastError: {type: [string, 'null']}
         createdAt: {type: string, format: date-time}
+        nextTryAt: {type: [string, 'null'], format: date-time, description: The earliest time of its next try.}
         finishedAt: {type: [string, 'null'], format: date-time}
     UserPage:
       type: object

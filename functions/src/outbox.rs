@@ -1,4 +1,5 @@
-//! Delivers what transactions have queued. Its events come from the table's stream, not from the API.
+//! Delivers what transactions have queued. Its events come from the table's stream and from a schedule,
+//! not from the API.
 
 use std::process::ExitCode;
 

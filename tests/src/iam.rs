@@ -83,7 +83,8 @@ fn granted() -> BTreeSet<Permission> {
                 .map(|pattern| pattern.as_str().unwrap().strip_suffix("#*").unwrap());
             // An index's ARN is joined from the table's, "index" and its name.
             let indexes = each(&statement["Resource"]).filter_map(|resource| resource["!Join"][1][2].as_str());
-            let subjects: Vec<_> = kinds.chain(indexes).collect();
+            let indexes = Vec::from_iter(indexes);
+            let subjects = if indexes.is_empty() { kinds.collect() } else { indexes };
             for action in each(&statement["Action"]).map(|action| action.as_str().unwrap()) {
                 assert!(!subjects.is_empty(), "{function} has {action} on the whole table");
                 granted

@@ -1,5 +1,7 @@
 //! Routes that only the local server has. No Lambda binary links this crate.
 
+use std::sync::Arc;
+
 use countersign::internal::access::Transport;
 use countersign::internal::base::input::{self, Email, Name, Password, within};
 use countersign::internal::base::{Code, DAY};
@@ -36,7 +38,7 @@ fn script(context: &Context) -> Result<Response> {
 }
 
 /// The routes that need the mail room, which a function's context does not hold.
-pub(super) async fn mail(room: &MailRoom, method: &str, path: &str, body: &[u8]) -> Result<Option<Response>> {
+pub(super) async fn mail(room: &Arc<MailRoom>, method: &str, path: &str, body: &[u8]) -> Result<Option<Response>> {
     Ok(Some(Response::ok(match (method, path) {
         ("GET", "/dev/mail") => json!({"items": room.letters().await.map_err(Error::internal)?}),
         ("POST", "/dev/ses/v2/email/outbound-emails") => {

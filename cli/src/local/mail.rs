@@ -1,4 +1,4 @@
-//! Does what Lambda's stream poller does, and keeps the mail that results.
+//! Does what Lambda's stream poller and the outbox's schedule do, and keeps the mail that results.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use countersign::internal::effects::{Services, deliver};
 use countersign::internal::platform::{Letter, Mailer, Post, Undelivered};
 use serde_json::{Value, json};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, Semaphore, watch};
 
 use super::database::call;
 use crate::client::Client;
@@ -16,6 +16,12 @@ use crate::client::Client;
 const KEPT_LETTERS: usize = 1000;
 const POLL: Duration = Duration::from_millis(250);
 const RETRY: Duration = Duration::from_secs(5);
+/// The schedule's, which on AWS is a minute.
+const POLLS_BETWEEN_RETRIES: u64 = 8;
+const BATCH_SIZE: usize = 10;
+const BATCHES_AT_ONCE: usize = 16;
+/// How long a reader of the inbox waits for the user's own SMTP server.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct MailRoom {
     services: Arc<Services>,
@@ -24,33 +30,45 @@ pub struct MailRoom {
     onward: Option<Mailer>,
     reader: Mutex<Reader>,
     letters: Mutex<VecDeque<Letter>>,
+    lanes: Semaphore,
+    /// Each invocation that is under way holds a receiver.
+    under_way: watch::Sender<()>,
 }
 
 #[derive(Default)]
 struct Reader {
     iterator: Value,
-    /// Records that the handler has not yet settled.
+    /// Records that have not been handed to the handler, or that it handed back.
     waiting: Vec<Value>,
 }
 
 impl MailRoom {
     pub(super) fn new(services: Arc<Services>, database: Client, onward: Option<Mailer>) -> Self {
-        Self { services, database, onward, reader: Mutex::default(), letters: Mutex::default() }
+        let (lanes, under_way) = (Semaphore::new(BATCHES_AT_ONCE), watch::Sender::new(()));
+        Self { services, database, onward, reader: Mutex::default(), letters: Mutex::default(), lanes, under_way }
     }
 
-    /// Newest first, with everything that has been queued so far.
-    pub async fn letters(&self) -> Result<Vec<Letter>> {
-        self.drain().await?;
+    /// Newest first, with everything that has been queued or has fallen due so far.
+    pub async fn letters(self: &Arc<Self>) -> Result<Vec<Letter>> {
+        self.invoke(json!({"retry": true}));
+        self.dispatch().await?;
+        match self.onward {
+            Some(_) => drop(tokio::time::timeout(PATIENCE, self.under_way.closed()).await),
+            None => self.under_way.closed().await,
+        }
         Ok(self.letters.lock().await.iter().cloned().collect())
     }
 
     pub(super) async fn poll(self: Arc<Self>) {
-        loop {
-            let is_clear = self.drain().await.unwrap_or_else(|error| {
+        for round in 0.. {
+            if round % POLLS_BETWEEN_RETRIES == 0 {
+                self.invoke(json!({"retry": true}));
+            }
+            let was_clear = self.dispatch().await.unwrap_or_else(|error| {
                 eprintln!("countersign: cannot read the table's stream: {error:#}");
                 false
             });
-            tokio::time::sleep(if is_clear { POLL } else { RETRY }).await;
+            tokio::time::sleep(if was_clear { POLL } else { RETRY }).await;
         }
     }
 
@@ -67,16 +85,28 @@ impl MailRoom {
         .await;
     }
 
-    /// Whether nothing is left for another try.
-    async fn drain(&self) -> Result<bool> {
+    /// Starts on whatever the stream has, and says whether nothing had been handed back.
+    async fn dispatch(self: &Arc<Self>) -> Result<bool> {
         let mut reader = self.reader.lock().await;
+        let was_clear = reader.waiting.is_empty();
         self.read(&mut reader).await?;
-        let answer = deliver(&self.services, self, serde_json::from_value(json!({"Records": reader.waiting}))?).await;
-        let failed = &answer["batchItemFailures"][0]["itemIdentifier"];
-        let settled =
-            reader.waiting.iter().take_while(|record| record["dynamodb"]["SequenceNumber"] != *failed).count();
-        reader.waiting.drain(..settled);
-        Ok(reader.waiting.is_empty())
+        std::mem::take(&mut reader.waiting).chunks(BATCH_SIZE).for_each(|batch| self.invoke(json!({"Records": batch})));
+        Ok(was_clear)
+    }
+
+    /// In the background, so that a server that stalls on one recipient holds up no other.
+    fn invoke(self: &Arc<Self>, event: Value) {
+        let (room, under_way) = (self.clone(), self.under_way.subscribe());
+        tokio::spawn(async move {
+            let (_under_way, _lane) = (under_way, room.lanes.acquire().await);
+            let Ok(batch) = serde_json::from_value(event.clone()) else { return };
+            let answer = deliver(&room.services, &*room, batch).await;
+            let failed = &answer["batchItemFailures"][0]["itemIdentifier"];
+            let records = event["Records"].as_array().into_iter().flatten();
+            let handed_back =
+                Vec::from_iter(records.skip_while(|record| record["dynamodb"]["SequenceNumber"] != *failed).cloned());
+            room.reader.lock().await.waiting.extend(handed_back);
+        });
     }
 
     async fn read(&self, reader: &mut Reader) -> Result<()> {
@@ -110,7 +140,10 @@ impl MailRoom {
 
     async fn keep(&self, letter: Letter) {
         let mut letters = self.letters.lock().await;
-        letters.push_front(letter);
+        // Ids rise in the order of queueing, which is not always that of delivery. A letter from SES has none.
+        let place =
+            letters.iter().position(|kept| letter.id.is_empty() || kept.id < letter.id).unwrap_or(letters.len());
+        letters.insert(place, letter);
         letters.truncate(KEPT_LETTERS);
     }
 }

@@ -9,13 +9,16 @@ use countersign_tests::lambda::Lambda;
 use countersign_tests::outside;
 use serde_json::{Value, json};
 
-use crate::harness::{Harness, binary, items, sample};
+use crate::harness::{Harness, binary, items, sample, template};
 
 const NAME: &str = "<i>Zoë</i>\nBcc: x@example.com";
 
 /// Queues a mail to someone new, and gives their address and the stream's event for it.
 async fn queued(harness: &Harness) -> (String, Value) {
-    let email = format!("{}@example.com", Id::random("to"));
+    queued_to(harness, format!("{}@example.com", Id::random("to"))).await
+}
+
+async fn queued_to(harness: &Harness, email: String) -> (String, Value) {
     let account = harness.client.post("/dev/accounts", json!({"email": email, "name": NAME, "role": "admin"})).await;
     harness.client.post("/auth/forgot-password", json!({"email": email})).await.unwrap();
     let admin = harness.client.signed_in(&account.unwrap().field("accessToken").unwrap());
@@ -98,15 +101,39 @@ async fn mail_reaches_ses_once() {
 }
 
 #[tokio::test]
-async fn a_server_that_hangs_up_fails_the_record_for_another_try() {
+async fn a_server_that_hangs_up_leaves_the_stream_free_and_the_mail_to_the_schedule() {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let harness = Harness::start().await;
-    let ((_, event), mut env) = (queued(&harness).await, harness.stack.env.clone());
+    let ((email, event), mut env) = (queued(&harness).await, harness.stack.env.clone());
     env.set("SMTP_URL", format!("smtp://{}", listener.local_addr().unwrap()));
     let mut lambda = Lambda::start(&binary("outbox"), &env).await.unwrap();
     let (answer, ()) = tokio::join!(lambda.invoke(&event), async { drop(listener.accept().await) });
-    assert_eq!(
-        answer.unwrap()["batchItemFailures"][0]["itemIdentifier"],
-        event["Records"][0]["dynamodb"]["SequenceNumber"]
-    );
+    assert_eq!(answer.unwrap(), json!({"batchItemFailures": []}));
+
+    // A binary's clock cannot be moved, so the entry's time is.
+    let due = json!({
+        "TableName": harness.stack.env.require("TABLE_NAME").unwrap(),
+        "Key": event["Records"][0]["dynamodb"]["Keys"],
+        "ConditionExpression": "attribute_exists(nextTryAt)",
+        "UpdateExpression": "SET nextTryAt = :then",
+        "ExpressionAttributeValues": {":then": {"N": "0"}},
+    });
+    harness.database.call("UpdateItem", due).await.unwrap();
+    let scheduled = template().properties("OutboxFunction")["Events"]["Retry"]["Properties"]["Input"].as_str().unwrap();
+    deliver(&harness.stack.env, &serde_json::from_str(scheduled).unwrap()).await;
+    let letters = harness.stack.mail.letters().await.unwrap();
+    assert_eq!(letters.iter().map(|letter| (&*letter.to, &*letter.id)).collect::<Vec<_>>(), [(&*email, "")]);
+}
+
+#[tokio::test]
+async fn an_address_that_the_server_cannot_take_fails_at_once() {
+    let Some([smtp]) = outside(["TEST_SMTP_URL"]) else { return };
+    let harness = Harness::start().await;
+    let (email, event) = queued_to(&harness, format!("renée-{}@example.com", Id::random("to"))).await;
+    let mut env = harness.stack.env.clone();
+    env.set("SMTP_URL", smtp);
+    deliver(&env, &event).await;
+    let item = json!({"TableName": env.require("TABLE_NAME").unwrap(), "Key": event["Records"][0]["dynamodb"]["Keys"]});
+    let entry = harness.database.call("GetItem", item).await.unwrap()["Item"].take();
+    assert_eq!([&entry["to"]["S"], &entry["state"]["S"], &entry["attempts"]["N"]], [&*email, "failed", "1"]);
 }

@@ -14,7 +14,7 @@ use serde_json::Value;
 pub struct Harness {
     pub stack: Stack,
     pub client: Client,
-    _database: Database,
+    pub database: Database,
 }
 
 impl Harness {
@@ -25,7 +25,7 @@ impl Harness {
     pub async fn with(env: Env) -> Self {
         let database = Database::in_memory().await.unwrap();
         let stack = Stack::start(Options { env, ..Options::new(&database) }).await.unwrap();
-        Self { client: Client::new(&stack.url).unwrap(), stack, _database: database }
+        Self { client: Client::new(&stack.url).unwrap(), stack, database }
     }
 
     pub async fn lambda(&self, function: &str) -> Lambda {

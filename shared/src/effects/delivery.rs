@@ -1,71 +1,110 @@
-//! The stream's handler. An entry is done first and marked after, so a crash between the two
+//! Doing what is queued. The stream brings each entry once. One that fails joins a waiting list, which a schedule
+//! works through, so that it holds up no other. An entry is done first and marked after, so a crash between the two
 //! repeats it and never loses it.
 
 use std::time::{Duration, Instant};
 
+use futures_util::future::join_all;
+use futures_util::stream::{self, StreamExt};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use super::services::Services;
-use crate::base::Result;
 use crate::base::input::Id;
+use crate::base::{Error, Result};
 use crate::model::{Entry, Job, Mail, State};
 use crate::platform::{Letter, Metric, Post, Undelivered};
 use crate::provider::clerk;
-use crate::store::{Condition, ItemId, Write};
+use crate::store::{ItemId, Paging, Updated};
 
-/// Fewer than the stream's own retries, so that the last failure is written down.
-const MAX_ATTEMPTS: u64 = 8;
-/// No entry is begun after this, so that the function is not stopped between doing and marking.
-const LAST_START: Duration = Duration::from_secs(30);
+/// No retry is begun after this, so that the function is not stopped between doing and marking.
+const LAST_START: Duration = Duration::from_secs(40);
+/// As many as the stream brings at once.
+const AT_ONCE: usize = 10;
 
-/// A DynamoDB stream event.
+/// A DynamoDB stream event, or the schedule's `{"retry": true}`.
 #[derive(Deserialize)]
 pub struct Batch {
-    #[serde(rename = "Records")]
+    #[serde(default, rename = "Records")]
     records: Vec<Value>,
+    #[serde(default)]
+    retry: bool,
 }
 
-/// Stops at the first entry that needs another try, because Lambda sends everything from there again.
+/// Only an entry that could not be read or marked is handed back, because Lambda sends everything from there again
+/// and nothing else meanwhile.
 pub async fn deliver(services: &Services, post: &impl Post, batch: Batch) -> Value {
-    let started = Instant::now();
-    for record in batch.records.iter().filter(|record| record["eventName"] == "INSERT") {
-        let change = &record["dynamodb"];
-        let Some(id) = change["Keys"]["pk"]["S"].as_str().and_then(ItemId::outbox_id) else { continue };
-        let is_settled = started.elapsed() < LAST_START
-            && settle(services, post, &id).await.unwrap_or_else(|error| {
-                services.report_fault(&format!("the outbox entry {id} could not be read or marked"), &error);
-                false
-            });
-        if !is_settled {
-            return json!({"batchItemFailures": [{"itemIdentifier": change["SequenceNumber"]}]});
+    if batch.retry
+        && let Err(error) = retry_what_is_due(services, post).await
+    {
+        services.report_fault("the outbox's waiting list could not be read", &error);
+    }
+    let inserted = batch.records.iter().filter(|record| record["eventName"] == "INSERT");
+    let tries = inserted.map(|record| &record["dynamodb"]).map(|change| async move {
+        let id = change["Keys"]["pk"]["S"].as_str().and_then(ItemId::outbox_id)?;
+        report(services, &id, &first_try(services, post, &id).await.err()?);
+        Some(json!({"itemIdentifier": change["SequenceNumber"]}))
+    });
+    json!({"batchItemFailures": Vec::from_iter(join_all(tries).await.into_iter().flatten().next())})
+}
+
+async fn first_try(services: &Services, post: &impl Post, id: &Id) -> Result<()> {
+    match services.store.get::<Entry>(ItemId::outbox(id)).await? {
+        Some(entry) if entry.state == State::Pending && entry.next_try_at.is_none() => {
+            settle(services, post, &entry).await
+        }
+        _ => Ok(()),
+    }
+}
+
+async fn retry_what_is_due(services: &Services, post: &impl Post) -> Result<()> {
+    let (started, now) = (Instant::now(), services.clock.now());
+    let mut paging = Paging { limit: 100, cursor: None };
+    loop {
+        let is_due = |entry: &Entry| entry.next_try_at.is_some_and(|time| time <= now);
+        let page = services.store.page(Entry::waiting(), &paging, is_due).await?;
+        let in_time = stream::iter(&page.items).take_while(|_| std::future::ready(started.elapsed() < LAST_START));
+        let retry = |entry| async move {
+            if let Err(error) = retry(services, post, entry).await {
+                report(services, &entry.id, &error);
+            }
+        };
+        in_time.for_each_concurrent(AT_ONCE, retry).await;
+        paging.cursor = page.next_cursor;
+        if paging.cursor.is_none() || started.elapsed() >= LAST_START {
+            return Ok(());
         }
     }
-    json!({"batchItemFailures": []})
 }
 
-/// Whether the entry needs no further try.
-async fn settle(services: &Services, post: &impl Post, id: &Id) -> Result<bool> {
-    let entry = services.store.get::<Entry>(ItemId::outbox(id)).await?;
-    let Some(entry) = entry.filter(|entry| entry.state == State::Pending) else { return Ok(true) };
-    let attempts = entry.attempts + 1;
-    let mut write =
-        Write::on(ItemId::outbox(id)).only_if(Condition::equals("state", "pending")).set("attempts", attempts);
-    let state = match perform(services, post, &entry).await {
-        Ok(()) => State::Sent,
-        Err(Undelivered { cause, is_final }) => {
-            tracing::error!(entry = id.as_str(), attempts, cause, "an outbox entry was not delivered");
-            write = write.set("lastError", cause);
-            if is_final || attempts >= MAX_ATTEMPTS { State::Failed } else { State::Pending }
-        }
-    };
+/// `listed` is from an index, which lags, so the lease decides.
+async fn retry(services: &Services, post: &impl Post, listed: &Entry) -> Result<()> {
+    match services.store.update::<Entry>(listed.lease(services.clock.now())).await? {
+        Updated::Applied(entry) => settle(services, post, &entry).await,
+        Updated::Refused(_) => Ok(()),
+    }
+}
+
+async fn settle(services: &Services, post: &impl Post, entry: &Entry) -> Result<()> {
+    let outcome = perform(services, post, entry).await;
+    if let Err(Undelivered { cause, .. }) = &outcome {
+        tracing::error!(
+            entry = entry.id.as_str(),
+            attempts = entry.attempts + 1,
+            cause,
+            "an outbox entry was not delivered"
+        );
+    }
+    let (state, write) = entry.tried(outcome, services.clock.now())?;
     if state != State::Pending {
-        write = write.set_record("state", &state)?.set("finishedAt", services.clock.now()).remove("secret");
         services.count(&[(Metric::MailUndelivered, u32::from(state == State::Failed))]);
     }
-    services.store.update::<IgnoredAny>(write).await?;
-    Ok(state != State::Pending)
+    services.store.update::<IgnoredAny>(write).await.map(drop)
+}
+
+fn report(services: &Services, id: &Id, error: &Error) {
+    services.report_fault(&format!("the outbox entry {id} could not be read or marked"), error);
 }
 
 async fn perform(services: &Services, post: &impl Post, entry: &Entry) -> Result<(), Undelivered> {

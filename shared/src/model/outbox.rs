@@ -7,11 +7,18 @@ use serde_json::{Value, json};
 use super::identity::Identity;
 use super::mail::Mail;
 use crate::base::input::Id;
-use crate::base::{DAY, Result, Timestamp};
-use crate::store::{Index, ItemId, Listing, Write};
+use crate::base::{DAY, HOUR, MINUTE, Result, Timestamp};
+use crate::platform::Undelivered;
+use crate::store::{Condition, Index, ItemId, Listing, Write};
 
 const LIST: &str = "OUTBOX";
+/// The entries that have failed and will be tried again.
+const WAITING: &str = "OUTBOX#waiting";
 const KEPT_FOR: i64 = 30 * DAY;
+/// The wait after each failure, which outlasts greylisting. There is one try more than these.
+const WAITS: [i64; 7] = [5, 10, 20, MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR];
+/// Longer than the function can run.
+const LEASE: i64 = 2 * MINUTE;
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -40,6 +47,8 @@ pub(crate) struct Entry {
     last_error: Option<String>,
     created_at: Timestamp,
     finished_at: Option<Timestamp>,
+    /// Set while it is on the waiting list.
+    pub next_try_at: Option<Timestamp>,
     #[serde(flatten)]
     pub job: Job,
 }
@@ -53,6 +62,7 @@ impl Job {
             last_error: None,
             created_at: now,
             finished_at: None,
+            next_try_at: None,
             job: self,
         };
         Ok(Write::put_fresh(ItemId::outbox(&entry.id), &entry)?
@@ -73,6 +83,43 @@ impl Entry {
         Listing::sharded("outbox", Index::Kind, LIST).newest_first()
     }
 
+    /// Oldest first.
+    pub fn waiting() -> Listing {
+        Listing::single("outbox", Index::Owner, WAITING.to_owned())
+    }
+
+    /// Keeps others from trying it meanwhile. It holds only if the entry is as the waiting list showed it.
+    pub fn lease(&self, now: Timestamp) -> Write {
+        let write = self.while_pending().only_if(Condition::at_most("nextTryAt", now));
+        write.only_if(Condition::equals("attempts", self.attempts)).set("nextTryAt", now.plus(LEASE))
+    }
+
+    /// The state that a try leaves it in, and the write that records that.
+    pub fn tried(&self, outcome: Result<(), Undelivered>, now: Timestamp) -> Result<(State, Write)> {
+        let write = self.while_pending().set("attempts", self.attempts + 1);
+        let (state, write) = match outcome {
+            Ok(()) => (State::Sent, write),
+            Err(Undelivered { cause, is_final }) => {
+                let write = write.set("lastError", cause);
+                match usize::try_from(self.attempts).ok().and_then(|tries| WAITS.get(tries)).filter(|_| !is_final) {
+                    Some(&wait) => {
+                        return Ok((
+                            State::Pending,
+                            write.set("nextTryAt", now.plus(wait)).listed_in(Index::Owner, WAITING.to_owned()),
+                        ));
+                    }
+                    None => (State::Failed, write),
+                }
+            }
+        };
+        let write = write.set_record("state", &state)?.set("finishedAt", now).remove("nextTryAt");
+        Ok((state, write.unlisted_from(Index::Owner).remove("secret")))
+    }
+
+    fn while_pending(&self) -> Write {
+        Write::on(ItemId::outbox(&self.id)).only_if(Condition::equals("state", "pending"))
+    }
+
     /// Its state and its error. Never a mail's words.
     pub fn view(self) -> Value {
         let (kind, event, to) = match &self.job {
@@ -88,6 +135,7 @@ impl Entry {
             "attempts": self.attempts,
             "lastError": self.last_error,
             "createdAt": self.created_at.to_string(),
+            "nextTryAt": self.next_try_at.map(|time| time.to_string()),
             "finishedAt": self.finished_at.map(|time| time.to_string()),
         })
     }

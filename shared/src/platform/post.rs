@@ -5,6 +5,7 @@ use std::time::Duration;
 use aws_config::retry::RetryConfig;
 use aws_sdk_sesv2::error::{BuildError, ProvideErrorMetadata};
 use aws_sdk_sesv2::types::{Body, Content, Destination, EmailContent};
+use lettre::address::{Address, Envelope};
 use lettre::message::{Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use serde::Serialize;
@@ -74,9 +75,13 @@ impl Mailer {
     }
 
     async fn by_smtp(&self, url: &ManagedSecret, letter: &Letter) -> Result<(), Undelivered> {
+        let to: Address = letter.to.parse().map_err(Undelivered::for_good)?;
+        // Left to itself, `lettre` reads the envelope back from the header, and fails on quotes and brackets.
+        let envelope = Envelope::new(Some(self.from.email.clone()), vec![to.clone()]).map_err(Undelivered::for_good)?;
         let message = lettre::Message::builder()
+            .envelope(envelope)
             .from(self.from.clone())
-            .to(Mailbox::new(None, letter.to.parse().map_err(Undelivered::for_good)?))
+            .to(Mailbox::new(None, to))
             .subject(&letter.subject)
             // The same on every try, so that a mailbox can drop a second copy.
             .message_id(Some(format!("<{}@{}>", letter.id, self.from.email.domain())))
@@ -85,7 +90,10 @@ impl Mailer {
         let transport = smtp_transport(url).await.map_err(Undelivered::for_now)?;
         match tokio::time::timeout(SMTP_TIMEOUT, transport.send(message)).await {
             Ok(Ok(_)) => Ok(()),
-            Ok(Err(error)) if error.is_permanent() => Err(Undelivered::for_good(format!("SMTP: {error}"))),
+            // The client gives up by itself if the server lacks SMTPUTF8, which such an address needs.
+            Ok(Err(error)) if error.is_permanent() || error.is_client() && error.to_string().contains("SMTPUTF8") => {
+                Err(Undelivered::for_good(format!("SMTP: {error}")))
+            }
             Ok(Err(error)) => Err(Undelivered::for_now(format!("SMTP: {error}"))),
             Err(_) => Err(Undelivered::for_now("SMTP: the server did not answer in time")),
         }

@@ -103,6 +103,10 @@ impl Write {
         self.set(index.name(), list)
     }
 
+    pub(crate) fn unlisted_from(self, index: Index) -> Self {
+        self.remove(index.name())
+    }
+
     pub(crate) fn listed_in_shard_of(self, index: Index, list: &str) -> Self {
         self.listed_in(index, format!("{list}#{}", fastrand::u8(..SHARDS)))
     }

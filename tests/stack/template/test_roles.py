@@ -55,3 +55,11 @@ def test_a_role_that_may_not_read_credentials_cannot_have_them_returned_by_a_wri
             blind[name] = [one["Condition"].get("StringEqualsIfExists") for one in statements]
     assert {"DeleteUserFunction", "ResetFactorsFunction"} <= set(blind)
     assert all(found == [{"dynamodb:ReturnValues": "NONE"}] * len(found) for found in blind.values()), blind
+
+
+def test_a_schedule_may_invoke_the_outbox_to_try_mail_again(stack):
+    [(name, rule)] = stack.of_type("Events::Rule").items()
+    [target] = rule["Targets"]
+    assert (rule["ScheduleExpression"], target["Arn"]) == ("rate(1 minute)", "<OutboxFunction.Arn>")
+    allowed = [(one["Principal"], one.get("SourceArn")) for one in stack.of_type("Lambda::Permission").values()]
+    assert ("events.amazonaws.com", f"<{name}.Arn>") in allowed

@@ -1,5 +1,7 @@
 //! The outbox: what is queued, what is delivered, and what is left in the table.
 
+mod smtp;
+
 use std::sync::Mutex;
 
 use countersign::internal::effects::deliver;
@@ -25,10 +27,29 @@ impl<F: Fn(&str) -> Result<(), Undelivered> + Sync> Post for Carrier<F> {
 async fn run_batch(world: &World, verdict: impl Fn(&str) -> Result<(), Undelivered> + Sync) -> (Value, Vec<String>) {
     let record = |(number, item): (usize, &Value)| json!({"eventName": "INSERT", "dynamodb": {"Keys": {"pk": item["pk"]}, "SequenceNumber": number.to_string()}});
     let records: Vec<_> = world.items("OUTBOX").await.iter().enumerate().map(record).collect();
+    run(world, json!({"Records": records}), verdict).await
+}
+
+/// What the schedule does, this many seconds later. Gives who got mail.
+async fn retry_after(
+    world: &World,
+    seconds: i64,
+    verdict: impl Fn(&str) -> Result<(), Undelivered> + Sync,
+) -> Vec<String> {
+    world.clock.advance(seconds);
+    run(world, json!({"retry": true}), verdict).await.1
+}
+
+async fn run(
+    world: &World,
+    event: Value,
+    verdict: impl Fn(&str) -> Result<(), Undelivered> + Sync,
+) -> (Value, Vec<String>) {
     let carrier = Carrier { verdict, sent: Mutex::default() };
-    let answer =
-        deliver(&world.stack.services, &carrier, serde_json::from_value(json!({"Records": records})).unwrap()).await;
-    (answer["batchItemFailures"].clone(), carrier.sent.into_inner().unwrap())
+    let answer = deliver(&world.stack.services, &carrier, serde_json::from_value(event).unwrap()).await;
+    let mut sent = carrier.sent.into_inner().unwrap();
+    sent.sort();
+    (answer["batchItemFailures"].clone(), sent)
 }
 
 async fn queue(world: &World, email: &str) {
@@ -41,37 +62,60 @@ async fn outbox(world: &World) -> Vec<Value> {
 }
 
 #[tokio::test]
-async fn a_batch_stops_at_its_first_failure_and_repeats_nothing_that_was_sent() {
+async fn a_failure_holds_up_nobody_and_is_tried_again_by_itself() {
     let world = World::start().await;
     for email in ["a@example.com", "b@example.com", "c@example.com"] {
         queue(&world, email).await;
     }
     let busy = |to: &str| if to == "b@example.com" { Err(Undelivered::for_now("try later")) } else { Ok(()) };
-    assert_eq!(run_batch(&world, busy).await, (json!([{"itemIdentifier": "1"}]), vec!["a@example.com".to_owned()]));
+    let (failures, sent) = run_batch(&world, busy).await;
+    assert_eq!((failures, json!(sent)), (json!([]), json!(["a@example.com", "c@example.com"])));
     let entries = outbox(&world).await;
-    assert_eq!([&entries[0]["state"], &entries[1]["state"], &entries[2]["state"]], ["pending", "pending", "sent"]);
+    assert_eq!([&entries[0]["state"], &entries[1]["state"], &entries[2]["state"]], ["sent", "pending", "sent"]);
     assert_eq!((&entries[1]["lastError"], &entries[1]["attempts"]), (&json!("try later"), &json!(1)));
+    assert_eq!(entries[1]["nextTryAt"], world.clock.now().plus(5).to_string());
 
-    let (failures, sent) = run_batch(&world, |_| Ok(())).await;
-    assert_eq!((failures, json!(sent)), (json!([]), json!(["b@example.com", "c@example.com"])));
     assert_eq!(run_batch(&world, |_| Ok(())).await, (json!([]), Vec::new()));
+    assert!(retry_after(&world, 4, |_| Ok(())).await.is_empty());
+    world.clock.advance(1);
+    let overlapping = join_all([0, 0, 0].map(|seconds| retry_after(&world, seconds, |_| Ok(())))).await;
+    assert_eq!(overlapping.concat(), ["b@example.com"]);
+    assert!(retry_after(&world, 3600, |_| Ok(())).await.is_empty());
     assert_eq!(world.metric("MailUndelivered"), 0);
 }
 
 #[tokio::test]
 async fn mail_is_given_up_when_it_is_refused_or_has_failed_eight_times() {
-    for (tries, failure) in [(1, Undelivered::for_good as fn(_) -> _), (8, Undelivered::for_now)] {
+    let all_waits = [5, 10, 20, 60, 300, 900, 3600];
+    for (waits, failure) in [(&[][..], Undelivered::for_good as fn(_) -> _), (&all_waits, Undelivered::for_now)] {
         let world = World::start().await;
         queue(&world, "a@example.com").await;
-        for attempt in 1..=tries {
+        assert_eq!(run_batch(&world, |_| Err(failure("no"))).await.0, json!([]));
+        for wait in waits {
             assert!(world.items("OUTBOX").await[0].get("secret").is_some());
-            let (failures, _) = run_batch(&world, |_| Err(failure("no"))).await;
-            assert_eq!(failures == json!([]), attempt == tries);
+            assert!(retry_after(&world, wait - 1, |_| Ok(())).await.is_empty());
+            retry_after(&world, 1, |_| Err(failure("no"))).await;
         }
-        assert_eq!(outbox(&world).await[0]["state"], "failed");
-        assert!(world.items("OUTBOX").await[0].get("secret").is_none());
+        let entry = outbox(&world).await.remove(0);
+        assert_eq!((&entry["state"], &entry["attempts"]), (&json!("failed"), &json!(waits.len() + 1)));
+        let item = world.items("OUTBOX").await.remove(0);
+        assert!(["secret", "byOwner"].iter().all(|name| item.get(name).is_none()));
         assert_eq!(world.metric("MailUndelivered"), 1);
     }
+}
+
+#[tokio::test]
+async fn a_retry_that_could_not_be_marked_comes_round_again() {
+    let world = World::start().await;
+    queue(&world, "a@example.com").await;
+    run_batch(&world, |_| Err(Undelivered::for_now("no"))).await;
+    let refuse_the_mark = |_: &str| {
+        world.proxy.fail("UpdateItem", "OUTBOX", 1, Fault::Error(400, "AccessDeniedException"));
+        Err(Undelivered::for_now("no"))
+    };
+    retry_after(&world, 5, refuse_the_mark).await;
+    assert!(retry_after(&world, 119, |_| Ok(())).await.is_empty());
+    assert_eq!(retry_after(&world, 1, |_| Ok(())).await, ["a@example.com"]);
 }
 
 #[tokio::test]

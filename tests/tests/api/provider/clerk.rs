@@ -191,16 +191,20 @@ async fn a_deletion_is_tried_eight_times_and_the_subject_is_out_meanwhile() {
     let (ada, bob) = (member(&site, &clerk, "user_ada", None).await, member(&site, &clerk, "user_bob", None).await);
     clerk.instance().trouble = Some(Trouble::KeyRevoked);
     delete(&admin.sudo().await, &ada).await.is(200);
+    ada.get(ME).await.refused(401, "unauthorized");
     for state in [["pending"; 7].as_slice(), &["failed"]].concat() {
-        let entry = deletions(&site, &admin).await.remove(0);
+        let entry = deletions(&site, &site.passwordless("admin").await).await.remove(0);
         assert_eq!(entry["state"], state);
         assert!(entry["lastError"].as_str().unwrap().contains("check CLERK_SECRET_KEY"), "{entry}");
+        site.clock.advance(3600);
     }
+    let (admin, ada) = (site.person("admin").await, site.bearer("user_ada", claims()));
     assert_eq!([site.metric("ProviderErrors"), site.metric("MailUndelivered")], [8, 1]);
 
     delete(&admin.sudo().await, &bob).await.is(200);
     assert_eq!(deletions(&site, &admin).await[0]["state"], "pending");
     clerk.instance().trouble = None;
+    site.clock.advance(5);
     assert_eq!(deletions(&site, &admin).await[0]["state"], "sent");
     assert_eq!(clerk.instance().users.keys().collect::<Vec<_>>(), ["user_ada"]);
     ada.get(ME).await.refused(401, "unauthorized");
