@@ -701,7 +701,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, CODES#*, CREDENTIALS#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, CODES#*, CREDENTIALS#*, EMAIL#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]

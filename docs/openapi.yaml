@@ -1093,6 +1093,12 @@ components:
       properties:
         permission: {type: [string, 'null'], description: Null admits anyone who is signed in.}
         summary: {type: string, minLength: 1, description: At most 300 characters.}
+        labels:
+          description: What the person is shown in place of a param's name.
+          type: [object, 'null']
+          propertyNames: {minLength: 1, maxLength: 128}
+          additionalProperties: {type: string, minLength: 1, maxLength: 100}
+        destructive: {type: [boolean, 'null'], description: It cannot be taken back.}
     WebAuthnCredential:
       description: A browser's `PublicKeyCredential` as JSON.
       type: object
@@ -1347,7 +1353,7 @@ components:
       additionalProperties: false
       properties:
         model: {type: [string, 'null'], pattern: '^[!-~]{1,128}$'}
-        apiKey: {type: [string, 'null'], pattern: '^[!-~]+$', minLength: 8, maxLength: 1024}
+        apiKey: {type: [string, 'null'], pattern: '^([!-~]{8,})?$', maxLength: 1024, description: Empty removes the key.}
         temperature: {type: [number, 'null'], minimum: 0, maximum: 2}
         maxOutputTokens: {type: [integer, 'null'], minimum: 1, maximum: 1000000}
         systemPrompt: {type: [string, 'null']}
@@ -1403,16 +1409,35 @@ components:
         - {if: {properties: {error: {type: string, pattern: '^reauth_'}}}, then: {required: [challenge]}}
         - {if: {properties: {error: {const: method_not_allowed}}}, then: {required: [methods]}}
     Challenge:
-      description: Show `summary` to the person, and send `action`, `target` and `params` back with their credential.
+      description: >-
+        Show `summary` and `details` to the person, and send `action`, `target` and `params` back with their
+        credential. The last five required fields are what detection would answer.
       type: object
       additionalProperties: false
-      required: [action, target, params, summary, methods]
+      required: [action, target, params, summary, details, destructive, authMethod, methods, hasPassword, providers, email]
       properties:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalId'}
-        params: {type: object, description: Each secret is shown as `true`.}
+        params: {type: object, description: 'Each secret is shown as `true`, or as `false` if it is removed.'}
         summary: {type: string}
+        details: {type: array, items: {$ref: '#/components/schemas/Detail'}}
+        destructive: {type: boolean, description: It cannot be taken back.}
+        button: {type: string, description: 'For a destructive action, the few words that name it.'}
+        authMethod: {oneOf: [{$ref: '#/components/schemas/Method'}, {type: 'null'}]}
         methods: {$ref: '#/components/schemas/Methods'}
+        hasPassword: {type: boolean}
+        providers: {$ref: '#/components/schemas/Words'}
+        email: {$ref: '#/components/schemas/Email'}
+        provisional: {const: true, description: 'Clerk holds this account and was not asked, so detect before offering a method.'}
+    Detail:
+      description: Each part is one line of text.
+      type: object
+      additionalProperties: false
+      required: [label, value]
+      properties:
+        label: {type: string}
+        value: {type: string}
+        before: {type: string, description: The value that it replaces.}
     CookieSession:
       type: object
       additionalProperties: false

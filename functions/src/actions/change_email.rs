@@ -2,6 +2,12 @@
 
 use countersign::Error;
 use countersign::internal::base::input::{Email, Password};
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.replacing("newEmail", "New address", Some(json!(sheet.caller().email)))?;
+    sheet.secret("password", "Password", None);
+    sheet.label("currentEmail", "Current address")
+}
 use countersign::internal::features::email_change;
 
 use crate::answer::ok;
@@ -14,6 +20,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: None,
         target_type: "user",
         summary: "Change your email address to {newEmail}",
+        describe,
     },
     description: "Changes the caller's address",
     endpoints: &[

@@ -3,6 +3,13 @@
 use countersign::internal::base::input::Password;
 use countersign::internal::model::{Mail, MailEvent};
 
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.secret("newPassword", "New password", None);
+    sheet.secret("currentPassword", "Current password", None);
+    sheet.note("Effect", "Your other sessions end.");
+    Ok(())
+}
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -11,6 +18,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: None,
         target_type: "user",
         summary: "Change your password",
+        describe,
     },
     description: "Changes the caller's password",
     endpoints: &[guarded::<ChangePassword>(

@@ -2,6 +2,12 @@
 
 use countersign::internal::model::{Event, Role};
 
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.replacing("role", "Role", sheet.target_user()?.map(|user| json!(user.role)))?;
+    sheet.note("Effect", "Their sessions end.");
+    Ok(())
+}
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -10,6 +16,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("users:manage"),
         target_type: "user",
         summary: "Change the role of {target:user} to {role}",
+        describe,
     },
     description: "Changes a user's role",
     endpoints: &[guarded::<ChangeRole>("POST", "/api/admin/change-role", r#"{"userId": "$user", "role": "reviewer"}"#)],

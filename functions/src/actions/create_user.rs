@@ -1,6 +1,12 @@
 //! Creates a user, and mails them a link with which to choose a password.
 
 use countersign::internal::base::input::{Email, Name};
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.label("email", "Address")?;
+    sheet.label("name", "Name")?;
+    sheet.label("role", "Role")
+}
 use countersign::internal::features::password_reset;
 use countersign::internal::http::Response;
 use countersign::internal::model::{EmailClaim, Role};
@@ -13,6 +19,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("users:manage"),
         target_type: "user",
         summary: "Create the user {email} with the role {role}",
+        describe,
     },
     description: "Creates a user",
     endpoints: &[guarded::<CreateUser>(

@@ -3,6 +3,13 @@
 use countersign::Error;
 use countersign::internal::model::{Mail, MailEvent, Status};
 
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.label("type", "Type")?;
+    sheet.label("reason", "Reason")?;
+    sheet.note("Effect", "Your sessions end, and only an admin can make the account active again.");
+    Ok(())
+}
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -11,6 +18,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: None,
         target_type: "user",
         summary: "Suspend your account",
+        describe,
     },
     description: "Suspends the caller's account",
     endpoints: &[guarded::<CriticalAction>(

@@ -2,6 +2,11 @@
 
 use countersign::internal::model::{Mail, MailEvent};
 
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.destructive("Delete account");
+    Ok(())
+}
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -10,6 +15,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: None,
         target_type: "user",
         summary: "Delete your account",
+        describe,
     },
     description: "Deletes the caller's account",
     endpoints: &[guarded::<DeleteAccount>("POST", "/api/auth-client/delete-account", "{}")],

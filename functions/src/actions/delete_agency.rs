@@ -10,6 +10,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("agencies:manage"),
         target_type: "agency",
         summary: "Delete the agency {target:agency}",
+        describe,
     },
     description: "Deletes an agency",
     endpoints: &[guarded::<DeleteAgency>("DELETE", "/api/admin/agencies/{id}", r#"{"id": "$agency"}"#)],
@@ -20,6 +21,11 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.destructive("Delete agency");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]

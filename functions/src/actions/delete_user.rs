@@ -8,6 +8,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("users:manage"),
         target_type: "user",
         summary: "Delete the user {target:user}",
+        describe,
     },
     description: "Deletes a user",
     endpoints: &[
@@ -20,6 +21,11 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.destructive("Delete user");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

@@ -2,6 +2,27 @@
 
 use countersign::internal::model::{Gemini, GeminiChange};
 
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    let now = sheet.get::<Gemini>(ItemId::gemini())?.unwrap_or_default().view();
+    if sheet.params().get("apiKey") == Some(&json!(false)) {
+        let is_all = sheet.params().len() == 1;
+        sheet.say(if is_all {
+            "Remove the Gemini API key"
+        } else {
+            "Remove the Gemini API key, and change the configuration"
+        });
+        sheet.destructive("Remove API key");
+    }
+    sheet.secret("apiKey", "API key", now["hasApiKey"].as_bool());
+    let labels = [
+        ("model", "Model"),
+        ("temperature", "Temperature"),
+        ("maxOutputTokens", "Maximum output tokens"),
+        ("systemPrompt", "System prompt"),
+    ];
+    labels.into_iter().try_for_each(|(name, label)| sheet.replacing(name, label, Some(now[name].clone())))
+}
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -10,6 +31,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("config:manage"),
         target_type: "config",
         summary: "Change the Gemini configuration: {*}",
+        describe,
     },
     description: "Changes the Gemini configuration",
     endpoints: &[guarded::<GeminiConfig>(

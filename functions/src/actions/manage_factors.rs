@@ -1,18 +1,45 @@
 //! The caller's own passkeys, authenticator app and recovery codes.
 
 use countersign::internal::features::factors::{self, passkey, recovery, totp};
+use countersign::internal::model::Method;
+use serde_json::Value;
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    let has_app = sheet.caller().factors.contains(&Method::Totp);
+    let params = sheet.params();
+    match (params.get("operation").and_then(Value::as_str), params.get("id").and_then(Value::as_str)) {
+        (Some("add_passkey"), _) => sheet.say("Add a passkey"),
+        (Some("add_authenticator"), _) if has_app => {
+            sheet.say("Replace your authenticator app with a new one");
+            sheet.note("Effect", "Codes from your present app stop working.");
+            sheet.destructive("Replace app");
+        }
+        (Some("add_authenticator"), _) => sheet.say("Add an authenticator app"),
+        (Some("replace_recovery_codes"), _) => {
+            sheet.say("Replace your recovery codes");
+            sheet.note("Effect", "Your present codes stop working.");
+            sheet.destructive("Replace codes");
+        }
+        (_, Some(id)) => factors::describe_removal(sheet, id)?,
+        _ if sheet.caller().factors.is_empty() => {}
+        _ => sheet.destructive("Change factors"),
+    }
+    sheet.label("operation", "Operation")?;
+    sheet.label("id", "Factor id")
+}
 
 use crate::answer::ok;
 use crate::declaration::unguarded;
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
-    // The four guarded routes are one action. A mailed code cannot tell them apart, so it gets this sentence.
+    // The four guarded routes are one action. This sentence is for an intent that does not say which is meant.
     definition: Definition {
         name: "manage_factors",
         permission: None,
         target_type: "user",
         summary: "Add or remove a passkey or an authenticator app, or replace your recovery codes",
+        describe,
     },
     description: "Manages the caller's passkeys, authenticator app and recovery codes",
     endpoints: &[
@@ -35,13 +62,14 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 macro_rules! factor_action {
-    ($name:ident { $($field:ident)? }, $summary:literal, |$scene:ident| $plan:expr) => {
+    ($(#[$attribute:meta])* $name:ident { $($field:ident)? }, |$scene:ident| $plan:expr) => {
         #[derive(Deserialize, Serialize)]
         #[serde(deny_unknown_fields)]
+        $(#[$attribute])*
         struct $name { $($field: Id)? }
 
         impl Action for $name {
-            const DEFINITION: Definition = Definition { summary: $summary, ..DECLARATION.definition };
+            const DEFINITION: Definition = DECLARATION.definition;
 
             fn target(&self, caller: &Id) -> Option<Id> {
                 Some(caller.clone())
@@ -59,7 +87,20 @@ macro_rules! factor_action {
     };
 }
 
-factor_action!(AddAuthenticator {}, "Add an authenticator app", |scene| totp::begin(scene).await);
-factor_action!(AddPasskey {}, "Add a passkey", |scene| passkey::begin(scene));
-factor_action!(RenewRecoveryCodes {}, "Replace your recovery codes", |scene| recovery::renew(scene));
-factor_action!(RemoveFactor { id }, "Remove a passkey or an authenticator app", |scene| factors::remove(scene, id));
+// These three have no body, so the tag is all that tells their intents apart.
+factor_action!(
+    #[serde(tag = "operation", rename = "add_authenticator")]
+    AddAuthenticator {},
+    |scene| totp::begin(scene).await.map(Plan::accepting_empty_params)
+);
+factor_action!(
+    #[serde(tag = "operation", rename = "add_passkey")]
+    AddPasskey {},
+    |scene| passkey::begin(scene).map(Plan::accepting_empty_params)
+);
+factor_action!(
+    #[serde(tag = "operation", rename = "replace_recovery_codes")]
+    RenewRecoveryCodes {},
+    |scene| recovery::renew(scene).map(Plan::accepting_empty_params)
+);
+factor_action!(RemoveFactor { id }, |scene| factors::remove(scene, id));

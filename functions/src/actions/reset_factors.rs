@@ -10,11 +10,18 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("users:manage"),
         target_type: "user",
         summary: "Remove the passkeys, authenticator app and recovery codes of {target:user}",
+        describe,
     },
     description: "Removes a user's factors",
     endpoints: &[guarded::<ResetFactors>("POST", "/api/admin/reset-factors", r#"{"userId": "$user"}"#)],
     needs: Needs { puts: &[ItemKind::Outbox], updates: &[ItemKind::Account, ItemKind::Credentials], ..Needs::GUARD },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.note("Effect", "Their sessions end.");
+    sheet.destructive("Reset factors");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

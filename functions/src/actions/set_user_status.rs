@@ -12,6 +12,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("users:manage"),
         target_type: "user",
         summary: "Set the status of {target:user} to {status}",
+        describe,
     },
     description: "Deactivates or reactivates a user",
     endpoints: &[guarded::<SetUserStatus>(
@@ -27,6 +28,16 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.replacing("status", "Status", sheet.target_user()?.map(|user| json!(user.status)))?;
+    match sheet.params().get("status").and_then(|status| status.as_str()) {
+        Some("active") => sheet.note("Effect", "Their locks are lifted."),
+        Some("deactivated") => sheet.note("Effect", "Their sessions end."),
+        _ => {}
+    }
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

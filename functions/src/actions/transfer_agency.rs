@@ -10,6 +10,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("agencies:manage"),
         target_type: "agency",
         summary: "Transfer the agency {target:agency} to {newOwnerId:user}",
+        describe,
     },
     description: "Gives an agency to another owner",
     endpoints: &[guarded::<TransferAgency>(
@@ -19,6 +20,11 @@ pub const DECLARATION: Declaration = Declaration {
     )],
     needs: Needs { reads: &[ItemKind::Agency], updates: &[ItemKind::Account, ItemKind::Agency], ..Needs::GUARD },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    let agency = sheet.target().map_or(Ok(None), |id| sheet.get::<Agency>(ItemId::agency(id)))?;
+    sheet.replacing("newOwnerId", "Owner", agency.map(|agency| json!(agency.owner_id)))
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

@@ -1,6 +1,56 @@
 //! Changes the settings, or a mail's switch and template.
 
-use countersign::internal::model::{EventChange, EventSetup, SettingsChange};
+use countersign::internal::model::{EventChange, EventSetup, MailEvent, SettingsChange};
+use serde_json::Value;
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    match sheet.params().get("eventKey").and_then(|key| MailEvent::try_from(key.as_str()?.to_owned()).ok()) {
+        Some(event) => describe_mail(sheet, event),
+        None => describe_settings(sheet),
+    }
+}
+
+fn describe_settings(sheet: &mut Sheet<'_>) -> Result<()> {
+    let now = sheet.settings()?.view();
+    for (name, meaning) in [
+        ("requireReauthChangePassword", "Ask before a password is changed"),
+        ("requireReauthChangeEmail", "Ask before an address is changed"),
+        ("requireReauthDeleteAccount", "Ask before an account is deleted"),
+        ("requireReauthCriticalAction", "Ask before an account is suspended"),
+        ("allowEmailConfirmation", "Accept a typed address as proof"),
+        ("requireBoundTokens", "Require bound tokens"),
+        ("otpTtlSeconds", "Seconds that a code lasts"),
+        ("otpMaxAttempts", "Wrong codes allowed"),
+        ("reauthTtlSeconds", "Seconds that a token lasts"),
+    ] {
+        sheet.replacing(name, &format!("{meaning} ({name})"), Some(now[name].clone()))?;
+    }
+    sheet.entries("reauthTtlByAction", "Seconds that a token lasts for", &now["reauthTtlByAction"])?;
+    sheet.entries("customActions", "Custom action", &now["customActions"])
+}
+
+fn describe_mail(sheet: &mut Sheet<'_>, event: MailEvent) -> Result<()> {
+    let mut now = EventSetup::shown_on(sheet, event)?.state();
+    let (active, template) = (sheet.params().get("active").and_then(Value::as_bool), sheet.params().get("template"));
+    sheet.say(match (active, template.is_some()) {
+        (Some(false), false) => "Switch off the {eventKey} mail",
+        (Some(false), true) => "Switch off the {eventKey} mail, and change its words",
+        (Some(true), false) => "Switch on the {eventKey} mail",
+        (Some(true), true) => "Switch on the {eventKey} mail, and change its words",
+        (None, _) => "Change the words of the {eventKey} mail",
+    });
+    sheet.label("eventKey", "Mail")?;
+    sheet.replacing("active", "Mail is sent (active)", Some(now["active"].take()))?;
+    if active == Some(false) {
+        sheet.note("Effect", "Only admins and linked accounts that have no other method can confirm by a mailed code.");
+    }
+    // A part that is left out keeps its words, and an empty `html` is none.
+    if let Some(parts) = now["template"].as_object_mut() {
+        parts.values_mut().filter(|words| words.is_null()).for_each(|words| *words = json!(""));
+        parts.retain(|part, _| template.is_some_and(|given| given.get(part).is_some()));
+    }
+    sheet.entries("template", "Template", &now["template"])
+}
 
 use crate::prelude::*;
 
@@ -10,6 +60,7 @@ pub const DECLARATION: Declaration = Declaration {
         permission: Some("settings:manage"),
         target_type: "settings",
         summary: "Change the settings: {*}",
+        describe,
     },
     description: "Changes the settings and the mail templates",
     endpoints: &[
@@ -35,7 +86,8 @@ impl Action for UpdateSettings {
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        let changed = self.0.applied_to(&scene.settings, scene.policy, scene.context.built_in)?;
+        let built_in = Vec::from_iter(scene.context.built_in.iter().map(|action| action.name));
+        let changed = self.0.applied_to(&scene.settings, scene.policy, &built_in)?;
         Ok(Plan::new(changed.view())
             .write([changed.save()?])
             .needs_real_proof(true)
@@ -48,7 +100,7 @@ impl Action for UpdateSettings {
 struct UpdateEvent(EventChange);
 
 impl Action for UpdateEvent {
-    const DEFINITION: Definition = Definition { summary: "Change the {eventKey} mail", ..DECLARATION.definition };
+    const DEFINITION: Definition = DECLARATION.definition;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         None

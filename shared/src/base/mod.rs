@@ -10,6 +10,7 @@ mod placeholders;
 mod secret;
 #[cfg(test)]
 pub(crate) mod seeded;
+pub(crate) mod shown;
 mod text;
 mod urls;
 mod words;

@@ -35,7 +35,7 @@ pub(crate) fn composed(text: &str) -> String {
     text.split_inclusive(is_kept).map(part).collect()
 }
 
-pub(crate) fn is_directional(character: char) -> bool {
+fn is_directional(character: char) -> bool {
     matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -10,7 +10,7 @@ use crate::access::authenticate;
 use crate::base::input::{self, Id, Object};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response, Route};
-use crate::model::{Definition, Intent};
+use crate::model::{Definition, Intent, Wording};
 use crate::proof::Presented;
 use crate::store::ItemId;
 
@@ -41,9 +41,7 @@ async fn run<A: Action>(context: &Context) -> Result<Response> {
     // The input says what to read, so it is parsed first, but its errors wait their turn.
     let input = parse::<A>(context);
     let (caller, snapshot) = authenticate(context, |caller| match &input {
-        Ok((action, token)) => {
-            [action.reads(caller), Scene::reads(definition.summary, &intent(action, caller), token)].concat()
-        }
+        Ok((action, token)) => [action.reads(caller), Scene::reads(token)].concat(),
         Err(_) => Vec::new(),
     })
     .await?;
@@ -52,7 +50,7 @@ async fn run<A: Action>(context: &Context) -> Result<Response> {
     }
     let (action, token) = input?;
     let intent = intent(&action, &caller.account.id);
-    let scene = Scene::new(context, caller, snapshot, token, intent, definition.summary, definition.target_type)?;
+    let scene = Scene::new(context, caller, snapshot, token, intent, Wording::BuiltIn(definition))?;
     let plan = action.plan(&scene).await;
     scene.spend(plan).await
 }

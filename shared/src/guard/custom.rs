@@ -10,7 +10,7 @@ use crate::access::authenticate;
 use crate::base::input::{self, Id, Object};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
-use crate::model::{Intent, Settings, Summary};
+use crate::model::{Intent, Settings, Wording};
 use crate::proof::{Presented, Token};
 
 #[derive(Deserialize)]
@@ -39,8 +39,8 @@ pub(crate) async fn spend_on_custom(
         let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
         Ok((action, intent, token))
     });
-    let reads = |_: &Id| input.iter().flat_map(|(_, intent, token)| Scene::reads("", intent, token)).collect();
-    let (caller, mut snapshot) = authenticate(context, reads).await?;
+    let reads = |_: &Id| input.iter().flat_map(|(_, _, token)| Scene::reads(token)).collect();
+    let (caller, snapshot) = authenticate(context, reads).await?;
     let (name, intent, token) = input?;
     let custom = Settings::of(&snapshot)?.custom_actions.remove(&name).ok_or_else(|| {
         Error::invalid(
@@ -51,7 +51,6 @@ pub(crate) async fn spend_on_custom(
     if let Some(permission) = &custom.permission {
         caller.require(context.policy(), permission)?;
     }
-    snapshot.extend(context.services.store.read(Summary::new(&custom.summary, &intent).reads()).await?);
 
     let account = &caller.account;
     let mut answer = json!(intent);
@@ -59,7 +58,7 @@ pub(crate) async fn spend_on_custom(
     answer["subject"] = json!(account.identity.as_ref().map(|identity| &identity.subject));
     answer["tokenId"] = json!(token.digest().map(Token::public_id));
     let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": intent.params})) };
-    Scene::new(context, caller, snapshot, token, intent, &custom.summary, "custom")?.spend(Ok(plan)).await
+    Scene::new(context, caller, snapshot, token, intent, Wording::Custom(custom))?.spend(Ok(plan)).await
 }
 
 /// The adopter acts on the text that they sent, so tidying it would have the person approve another target.

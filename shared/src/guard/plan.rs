@@ -18,6 +18,7 @@ pub struct Plan {
     pub(super) created: Option<Id>,
     pub(super) needs_real_proof: bool,
     pub(super) is_switched_on: bool,
+    pub(super) accepts_empty_params: bool,
 }
 
 impl Plan {
@@ -31,6 +32,7 @@ impl Plan {
             created: None,
             needs_real_proof: false,
             is_switched_on: true,
+            accepts_empty_params: false,
         }
     }
 
@@ -62,6 +64,12 @@ impl Plan {
     /// The setting that can spare an ordinary account the token for this action.
     pub fn switched_by(self, is_switched_on: bool) -> Self {
         Self { is_switched_on, ..self }
+    }
+
+    /// Also takes a token that is bound to `params: {}`, for a route whose intent had none in the first release.
+    /// The description of that intent must cover all that it allows.
+    pub fn accepting_empty_params(self) -> Self {
+        Self { accepts_empty_params: true, ..self }
     }
 
     /// Refuses tokens from email confirmation. Anything that could turn a stolen session into

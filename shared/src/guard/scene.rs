@@ -4,7 +4,7 @@ use crate::access::Caller;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, Grants, Intent, Job, Policy, Settings, Summary};
+use crate::model::{Account, Grants, Intent, Job, Policy, Settings, Wording};
 use crate::proof::{Presented, Token};
 use crate::provider::clerk;
 use crate::store::{ItemId, Snapshot, Write};
@@ -22,16 +22,12 @@ pub struct Scene<'a> {
     /// As it was read. It can show a replay and word a refusal, but it never allows anything.
     pub(super) token: Option<Token>,
     pub(super) intent: Intent,
-    pub(super) summary: String,
-    pub(super) target_type: &'static str,
+    pub(super) wording: Wording,
 }
 
 impl<'a> Scene<'a> {
-    pub(crate) fn reads(summary: &str, intent: &Intent, token: &Presented) -> Vec<ItemId> {
-        let mut items = Summary::new(summary, intent).reads();
-        items.push(ItemId::settings());
-        items.extend(token.digest().map(ItemId::token));
-        items
+    pub(crate) fn reads(token: &Presented) -> Vec<ItemId> {
+        [ItemId::settings()].into_iter().chain(token.digest().map(ItemId::token)).collect()
     }
 
     pub(crate) fn new(
@@ -40,8 +36,7 @@ impl<'a> Scene<'a> {
         snapshot: Snapshot,
         presented: Presented,
         intent: Intent,
-        summary: &str,
-        target_type: &'static str,
+        wording: Wording,
     ) -> Result<Self> {
         // Before any plan, which could check a password or tell whose address is taken.
         caller.require_in_person()?;
@@ -51,13 +46,12 @@ impl<'a> Scene<'a> {
             grants: context.grants(&caller.account),
             now: context.now,
             token: presented.digest().map(|digest| snapshot.get(&ItemId::token(digest))).transpose()?.flatten(),
-            summary: Summary::new(summary, &intent).render(&snapshot)?,
             context,
             caller,
             snapshot,
             presented,
             intent,
-            target_type,
+            wording,
         })
     }
 

@@ -1,14 +1,15 @@
 //! The one transaction: the token, the caller's standing, the action's writes, its audit record and
 //! its mail. All of it happens or none.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::plan::Plan;
 use super::scene::Scene;
+use crate::base::input::Object;
 use crate::base::{Error, Result};
 use crate::http::Response;
 use crate::model::{AuditRecord, Event, Method, Settings};
-use crate::proof::{Demand, Presented, Refusal, Token, allowed_methods};
+use crate::proof::{Demand, Presented, Refusal, Token, describe, detection_from_the_table};
 use crate::store::{CommitError, ItemId, Transaction};
 
 impl Scene<'_> {
@@ -21,6 +22,7 @@ impl Scene<'_> {
             settings: &self.settings,
             now: self.now,
             accepts_email_confirmation,
+            accepts_empty_params: plan.as_ref().is_ok_and(|plan| plan.accepts_empty_params),
         };
         let plan = match plan {
             // A replay is seen as one even though its first run removed or changed the target.
@@ -45,7 +47,7 @@ impl Scene<'_> {
         transaction.extend(plan.writes);
         transaction.foreign = plan.foreign;
         let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
-            .target(Some(self.target_type), plan.created.as_ref().or(self.intent.target.as_ref()))
+            .target(Some(self.wording.target_type()), plan.created.as_ref().or(self.intent.target.as_ref()))
             .details(json!({"method": self.token.as_ref().map(|token| token.method)}))
             .details(plan.details);
 
@@ -73,18 +75,31 @@ impl Scene<'_> {
         let record = self.record(event).details(json!({"reason": refusal, "error": error.code()}));
         self.context.services.record_refusal(Transaction::default(), record).await;
 
-        let mut methods = allowed_methods(&self.caller.account, &self.settings, self.policy);
-        methods.retain(|&method| method != Method::EmailConfirmation || demand.accepts_email_confirmation);
-        let mut challenge = json!(self.intent);
-        challenge["summary"] = json!(self.summary);
-        challenge["methods"] = json!(methods);
-        error.with("challenge", challenge)
+        match self.challenge(demand).await {
+            Ok(challenge) => error.with("challenge", challenge.into()),
+            // Nobody is asked to approve what they cannot be shown.
+            Err(failure) => failure,
+        }
+    }
+
+    async fn challenge(&self, demand: &Demand<'_>) -> Result<Object> {
+        let account = &self.caller.account;
+        let description = describe(self.context, account, &self.wording, &self.intent, &self.snapshot).await?;
+        let accepts = |method| method != Method::EmailConfirmation || demand.accepts_email_confirmation;
+        let detection = detection_from_the_table(self.context, account, &self.settings, accepts);
+        let parts = [json!(self.intent), json!(description), detection];
+        Ok(parts
+            .iter()
+            .filter_map(Value::as_object)
+            .flatten()
+            .map(|(name, value)| (name.clone(), value.clone()))
+            .collect())
     }
 
     fn record(&self, event: Event) -> AuditRecord {
         (self.context.audit(event).by(&self.caller.account.id))
             .action(Some(&self.intent.action))
-            .target(Some(self.target_type), self.intent.target.as_ref())
+            .target(Some(self.wording.target_type()), self.intent.target.as_ref())
             .token(self.token.as_ref().and(self.presented.digest()).map(Token::public_id))
     }
 }

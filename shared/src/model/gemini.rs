@@ -43,6 +43,8 @@ pub struct Gemini {
 pub struct GeminiChange {
     #[serde(default, deserialize_with = "pasted")]
     model: Option<String>,
+    /// Empty to remove it.
+    #[serde(serialize_with = "whether_it_is_set")]
     api_key: Option<Secret>,
     temperature: Option<f64>,
     max_output_tokens: Option<u32>,
@@ -71,9 +73,13 @@ impl Gemini {
             version: self.version + 1,
             ..self
         };
-        if let Some(key) = change.key() {
-            changed.api_key = Some(data_keys.seal(KEY_PURPOSE, &Secret::new(key)).await?);
-            changed.api_key_last4 = key.get(key.len() - 4..).map(str::to_owned);
+        match change.key() {
+            Some("") => (changed.api_key, changed.api_key_last4) = (None, None),
+            Some(key) => {
+                changed.api_key = Some(data_keys.seal(KEY_PURPOSE, &Secret::new(key)).await?);
+                changed.api_key_last4 = key.get(key.len() - 4..).map(str::to_owned);
+            }
+            None => {}
         }
         Ok(changed)
     }
@@ -115,8 +121,11 @@ impl GeminiChange {
             ));
         }
         // The last four characters are shown, so a shorter key would be given away.
-        if self.key().is_some_and(|key| !is_word(key, 8..=1024)) {
-            return Err(Error::invalid("apiKey", "must be 8 to 1,024 ASCII characters without spaces"));
+        if self.key().is_some_and(|key| !key.is_empty() && !is_word(key, 8..=1024)) {
+            return Err(Error::invalid(
+                "apiKey",
+                "must be 8 to 1,024 ASCII characters without spaces, or empty to remove the key",
+            ));
         }
         // DynamoDB has no numbers as small as JSON's.
         if self.temperature.is_some_and(|temperature| temperature > 0.0 && temperature < 1e-6) {
@@ -129,4 +138,9 @@ impl GeminiChange {
 
 fn pasted<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
     Ok(Option::<String>::deserialize(deserializer)?.map(|text| tidy(&text).to_owned()))
+}
+
+/// Setting a key and removing it are two intents.
+fn whether_it_is_set<S: serde::Serializer>(key: &Option<Secret>, serializer: S) -> Result<S::Ok, S::Error> {
+    key.as_ref().map(|key| !tidy(key.expose()).is_empty()).serialize(serializer)
 }

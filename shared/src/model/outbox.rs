@@ -113,7 +113,7 @@ impl Entry {
             }
         };
         let write = write.set_record("state", &state)?.set("finishedAt", now).remove("nextTryAt");
-        Ok((state, write.unlisted_from(Index::Owner).remove("secret")))
+        Ok((state, write.unlisted_from(Index::Owner).remove("secret").remove("details")))
     }
 
     fn while_pending(&self) -> Write {

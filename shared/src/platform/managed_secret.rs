@@ -149,12 +149,15 @@ impl Remote {
     }
 
     async fn fetch(&self) -> Result<Arc<Secret>, Failure> {
-        let answer = self.client.get_secret_value().secret_id(&self.arn).send().await.map_err(|error| {
-            match error.code().is_some_and(|code| REFUSALS.contains(&code)) {
+        // Boxed, because the SDK's future is nested so deep that a caller's would pass the compiler's limit.
+        let answer =
+            Box::pin(self.client.get_secret_value().secret_id(&self.arn).send()).await.map_err(|error| match error
+                .code()
+                .is_some_and(|code| REFUSALS.contains(&code))
+            {
                 true => Failure::Refusal(describe(&error)),
                 false => Failure::Outage(describe(&error)),
-            }
-        })?;
+            })?;
         let text = answer.secret_string.ok_or_else(|| Failure::Refusal("the secret is not text".to_owned()))?;
         Ok(Arc::new(Secret::new(text.trim())))
     }

@@ -11,7 +11,7 @@ use crate::model::{Account, Method, Policy, Settings};
 use crate::provider::clerk;
 use crate::store::ItemId;
 
-pub(crate) fn allowed_methods(account: &Account, settings: &Settings, policy: &Policy) -> Vec<Method> {
+pub(super) fn allowed_methods(account: &Account, settings: &Settings, policy: &Policy) -> Vec<Method> {
     if !account.factors.is_empty() {
         return account.factors.clone();
     }
@@ -64,18 +64,42 @@ pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
     let mut account = caller.account.clone();
     clerk::consult(context.services.provider(), &mut account).await?;
     if (account.has_password, &account.providers) != (caller.account.has_password, &caller.account.providers) {
-        // Kept for the `methods` of a challenge, which no decision rests on.
+        // Kept for a challenge, which no decision rests on.
         let write =
             account.unchanged().set("hasPassword", account.has_password).set_record("providers", &account.providers)?;
         context.services.store.update::<IgnoredAny>(write).await?;
     }
     let mut methods = allowed_methods(&account, &Settings::of(&snapshot)?, context.policy());
     methods.retain(|_| caller.require_in_person().is_ok());
-    Ok(json!({
+    Ok(detection(&account, &methods))
+}
+
+/// What `detect` would answer, without the methods that this action does not accept. Few functions may ask Clerk, so
+/// where it would be asked this is its last known word, and is marked `provisional`.
+pub(crate) fn detection_from_the_table(
+    context: &Context,
+    account: &Account,
+    settings: &Settings,
+    accepts: impl Fn(Method) -> bool,
+) -> Value {
+    let is_clerks = clerk::knows(context.services.provider(), account);
+    let account =
+        Account { has_password: account.has_local_password() || is_clerks && account.has_password, ..account.clone() };
+    let mut methods = allowed_methods(&account, settings, context.policy());
+    methods.retain(|&method| accepts(method));
+    let mut answer = detection(&account, &methods);
+    if is_clerks && account.factors.is_empty() {
+        answer["provisional"] = json!(true);
+    }
+    answer
+}
+
+fn detection(account: &Account, methods: &[Method]) -> Value {
+    json!({
         "authMethod": methods.first(),
         "methods": methods,
         "hasPassword": account.has_password,
         "providers": account.providers,
         "email": account.email,
-    }))
+    })
 }

@@ -3,6 +3,7 @@
 mod address;
 mod audience;
 mod code;
+mod describe;
 mod evidence;
 mod guess;
 mod methods;
@@ -17,9 +18,10 @@ mod verify;
 
 pub use audience::Audience;
 pub(crate) use code::{MailedCode, count_mailing, uncount_mailing};
+pub(crate) use describe::describe;
 pub(crate) use guess::{Try, forgive_old_password};
-pub(crate) use methods::allowed_methods;
 pub use methods::detect;
+pub(crate) use methods::detection_from_the_table;
 pub(crate) use passkey::{passkey_domain, relying_party};
 pub(crate) use password::is_right_password;
 pub(crate) use pending::{Pending, Subject};

@@ -4,14 +4,15 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::code::{MailedCode, ReauthCode, count_mailing};
+use super::describe::describe_requested;
 use super::methods::require_allowed;
 use super::passkey::Challenge;
 use super::pending::{Pending, Subject};
-use crate::access::{Caller, authenticate};
-use crate::base::input::{self, Id, Object};
+use crate::access::authenticate;
+use crate::base::input;
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Binding, Credentials, Event, Intent, Mail, MailEvent, Method, Settings, Summary};
+use crate::model::{Binding, Credentials, Event, Mail, MailEvent, Method, Settings};
 use crate::store::{ItemId, Transaction};
 
 #[derive(Deserialize)]
@@ -44,35 +45,15 @@ pub async fn request(context: &Context) -> Result<Value> {
         json!({"method": method, "expiresInSeconds": Challenge::life(&settings), "publicKey": options.public_key})
     } else {
         transaction.add(count_mailing(context, &snapshot, ItemId::codes_sent(&account.id))?);
-        let summary = describe(context, &caller, &settings, &binding, params).await?;
+        let description = describe_requested(context, account, &binding, params, &snapshot).await?;
         let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
-        let mail = Mail::new(MailEvent::Reauthentication, account).about(summary);
+        let mail = Mail::new(MailEvent::Reauthentication, account)
+            .describing(&context.services.data_keys, &description, &binding)
+            .await?;
         transaction.add(mail.carrying(&context.services.data_keys, &secret).await?.queue(context.now)?);
         transaction.add(Pending::open(context, &caller, &settings, ReauthCode { code, binding })?);
         json!({"method": method, "expiresInSeconds": ReauthCode::life(&settings), "email": account.email})
     };
     context.services.commit(transaction, record).await?;
     Ok(answer)
-}
-
-/// A target is looked up only for someone who may act on it, or the mail would tell them its address.
-async fn describe(
-    context: &Context,
-    caller: &Caller,
-    settings: &Settings,
-    binding: &Binding,
-    params: Object,
-) -> Result<String> {
-    let Some(action) = &binding.action else { return Ok("Any one sensitive action, as you".to_owned()) };
-    let custom = Id::parse(action).ok().and_then(|name| settings.custom_actions.get(&name));
-    let known =
-        (context.built_in.iter().find(|known| known.name == action).map(|known| (known.permission, known.summary)))
-            .or(custom.map(|custom| (custom.permission.as_deref(), custom.summary.as_str())));
-    let may = |permission| caller.require(context.policy(), permission).is_ok();
-    let Some((_, sentence)) = known.filter(|(permission, _)| permission.is_none_or(may)) else {
-        return Ok(format!("The action {action}"));
-    };
-    let intent = Intent { action: action.clone(), target: binding.target_id(), params };
-    let summary = Summary::new(sentence, &intent);
-    summary.render(&context.services.store.read(summary.reads()).await?)
 }

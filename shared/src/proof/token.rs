@@ -68,15 +68,18 @@ pub(crate) struct Demand<'a> {
     pub settings: &'a Settings,
     pub now: Timestamp,
     pub accepts_email_confirmation: bool,
+    pub accepts_empty_params: bool,
 }
 
 impl Demand<'_> {
     /// This condition alone decides whether a token is good.
     pub fn spend(&self, digest: &Digest) -> Write {
-        let bound_to = |part: &'static str, value: &str| match self.settings.require_bound_tokens {
-            true => Condition::equals(part, value),
-            false => Condition::absent_or(part, Condition::equals(part, value)),
+        let bound_to = |part: &'static str, values: &[&str]| {
+            let mut choices = Vec::from_iter((!self.settings.require_bound_tokens).then_some(Condition::Absent(part)));
+            choices.extend(values.iter().map(|&value| Condition::equals(part, value)));
+            Condition::Any(choices)
         };
+        let digests = self.params_digests();
         let write = Write::on(ItemId::token(digest))
             .only_if(Condition::equals("used", false))
             .only_if(Condition::equals("ownerId", &self.caller.account.id))
@@ -84,9 +87,9 @@ impl Demand<'_> {
             .only_if(Condition::equals("securityEpoch", self.caller.account.security_epoch))
             .only_if(Condition::above("expiresAt", self.now))
             .only_if(Condition::above("createdAt", self.made_after()))
-            .only_if(bound_to("action", &self.intent.action))
-            .only_if(bound_to("target", self.intent.target_text()))
-            .only_if(bound_to("paramsDigest", self.intent.params_digest().as_str()))
+            .only_if(bound_to("action", &[&self.intent.action]))
+            .only_if(bound_to("target", &[self.intent.target_text()]))
+            .only_if(bound_to("paramsDigest", &Vec::from_iter(digests.iter().map(Digest::as_str))))
             .set("used", true)
             .set("usedAt", self.now);
         match self.accepts_email_confirmation {
@@ -108,11 +111,19 @@ impl Demand<'_> {
             (token.security_epoch != self.caller.account.security_epoch, Refusal::Voided),
             (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
             (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),
-            (params_digest.as_ref().is_some_and(|digest| *digest != self.intent.params_digest()), Refusal::OtherParams),
+            (
+                params_digest.as_ref().is_some_and(|digest| !self.params_digests().contains(digest)),
+                Refusal::OtherParams,
+            ),
             (self.settings.require_bound_tokens && token.binding.first_missing().is_some(), Refusal::Unbound),
             (token.method == Method::EmailConfirmation && !self.accepts_email_confirmation, Refusal::WeakMethod),
         ];
         reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal)).unwrap_or(Refusal::Used)
+    }
+
+    fn params_digests(&self) -> Vec<Digest> {
+        let empty = || Intent { params: Object::new(), ..self.intent.clone() }.params_digest();
+        [self.intent.params_digest()].into_iter().chain(self.accepts_empty_params.then(empty)).collect()
     }
 
     /// An action's own life holds for a token that was not bound to it, and a life that has been

@@ -33,13 +33,10 @@ impl Store {
         while !pending.is_empty() {
             let count = pending.len().min(MAX_KEYS);
             let wanted = KeysAndAttributes::builder().set_keys(Some(pending[..count].to_vec())).consistent_read(true);
-            match self
-                .client
-                .batch_get_item()
-                .request_items(&self.table, wanted.build().map_err(Error::internal)?)
-                .send()
-                .await
-            {
+            let request =
+                self.client.batch_get_item().request_items(&self.table, wanted.build().map_err(Error::internal)?);
+            // Boxed, because the SDK's future is nested so deep that a caller's would pass the compiler's limit.
+            match Box::pin(request.send()).await {
                 Ok(answer) => {
                     let items = answer.responses.into_iter().flat_map(HashMap::into_values).flatten();
                     snapshot.0.extend(items.filter_map(|item| Some((ItemId::of(&item)?, Some(item)))));
@@ -94,6 +91,7 @@ pub(crate) enum Updated<T> {
 }
 
 /// The outcome of one read.
+#[derive(Clone)]
 pub struct Snapshot(HashMap<ItemId, Option<Item>>);
 
 impl Snapshot {
@@ -103,6 +101,11 @@ impl Snapshot {
             Some(item) => item.clone().map(decode).transpose(),
             None => Err(Error::internal("an item was used without being read")),
         }
+    }
+
+    /// Whether the item was read, even if it proved not to exist.
+    pub(crate) fn covers(&self, id: &ItemId) -> bool {
+        self.0.contains_key(id)
     }
 
     pub(crate) fn extend(&mut self, more: Self) {

@@ -7,6 +7,7 @@ mod codes;
 mod console;
 mod consume;
 mod contract;
+mod details;
 mod factors;
 mod faults;
 mod invitations;

@@ -7,7 +7,7 @@ use crate::base::input::Id;
 use crate::base::{Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, StoredPasskey};
+use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, Sheet, StoredPasskey};
 use crate::store::{ItemId, Transaction, Write};
 
 pub async fn list(context: &Context) -> Result<Value> {
@@ -30,6 +30,25 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     Ok(Plan::new(json!({"id": id, "deleted": true}))
         .write(change(&scene.caller.account, credentials, &notice, scene.now)?)
         .audit(json!({"removed": factor})))
+}
+
+/// Names the factor that `remove` would take away.
+pub fn describe_removal(sheet: &mut Sheet<'_>, id: &str) -> Result<()> {
+    let factors = views(&sheet.get(ItemId::credentials(&sheet.caller().id))?.unwrap_or_default());
+    let factor = factors.iter().find(|factor| factor["id"] == id);
+    match factor.map(|factor| (factor["type"] == "passkey", factor["name"].as_str().unwrap_or_default())) {
+        Some((true, name)) => {
+            sheet.say_of("Remove the passkey", name);
+            sheet.note("Passkey", name);
+        }
+        Some((false, _)) => sheet.say("Remove your authenticator app"),
+        None => sheet.say("Remove a passkey or an authenticator app"),
+    }
+    if factor.is_some() && factors.len() == 1 {
+        sheet.note("Effect", "It is your last factor, so your recovery codes go with it.");
+    }
+    sheet.destructive("Remove factor");
+    Ok(())
 }
 
 /// Removes every factor of someone who has lost theirs, and ends their sessions: one may be on the lost device.

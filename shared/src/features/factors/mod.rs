@@ -5,4 +5,4 @@ pub mod passkey;
 pub mod recovery;
 pub mod totp;
 
-pub use manage::{list, remove, reset};
+pub use manage::{describe_removal, list, remove, reset};

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::event::MailEvent;
 use super::template::Template;
 use crate::base::{Error, Result, is_blank};
+use crate::model::description::Sheet;
 use crate::model::settings::Settings;
 use crate::store::{Snapshot, Write};
 
@@ -39,9 +40,17 @@ pub struct EventSetup {
 impl EventSetup {
     /// `snapshot` must hold the settings and `MailEvent::template_item`.
     pub fn of(snapshot: &Snapshot, event: MailEvent) -> Result<Self> {
-        let active = event != MailEvent::Reauthentication || Settings::of(snapshot)?.email_codes_active;
-        let template = snapshot.get(&event.template_item())?.unwrap_or_else(|| event.default_template());
-        Ok(Self { event, active, template })
+        Ok(Self::new(event, &Settings::of(snapshot)?, snapshot.get(&event.template_item())?))
+    }
+
+    /// As `of`, for a description.
+    pub fn shown_on(sheet: &Sheet<'_>, event: MailEvent) -> Result<Self> {
+        Ok(Self::new(event, &sheet.settings()?, sheet.get(event.template_item())?))
+    }
+
+    fn new(event: MailEvent, settings: &Settings, edited: Option<Template>) -> Self {
+        let active = event != MailEvent::Reauthentication || settings.email_codes_active;
+        Self { event, active, template: edited.unwrap_or_else(|| event.default_template()) }
     }
 
     pub fn view(&self) -> Value {

@@ -71,6 +71,7 @@ impl MailEvent {
         ["EmailUser", "UserName", "_id", "SiteURL", "ActionSummary"]
             .into_iter()
             .chain(self.secret_placeholder())
+            .chain((self == Self::Reauthentication).then_some("ActionDetails"))
             .collect()
     }
 
@@ -78,7 +79,7 @@ impl MailEvent {
         let (subject, body) = match self {
             Self::Reauthentication => (
                 "Your confirmation code",
-                "You are about to approve this:\n\n{{ .ActionSummary }}\n\nYour code is {{ .CodeConfirmation }}\n\n\
+                "You are about to approve this:\n\n{{ .ActionSummary }}\n{{ .ActionDetails }}\nYour code is {{ .CodeConfirmation }}\n\n\
                  It works once. Give it to nobody. If you did not ask for it, someone else has your session: \
                  sign out everywhere at {{ .SiteURL }}",
             ),

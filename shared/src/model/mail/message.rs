@@ -1,12 +1,16 @@
 //! One mail, from the outbox to its words.
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
+use super::details::Details;
 use super::event::MailEvent;
 use super::template::{Template, Values};
 use crate::base::input::{Email, Id, Name};
-use crate::base::{Result, Secret};
+use crate::base::{Error, Result, Secret};
 use crate::model::account::Account;
+use crate::model::description::Description;
+use crate::model::intent::Binding;
 use crate::platform::{Keyring, Letter, Sealed};
 
 /// What a mail is about.
@@ -21,12 +25,14 @@ pub struct Mail {
     summary: Option<String>,
     /// A code, or the token of a link. Erased on delivery.
     secret: Option<Sealed>,
+    /// What a code approves. They are the caller's params, so they are treated as a secret too.
+    details: Option<Sealed>,
 }
 
 impl Mail {
     pub fn new(event: MailEvent, account: &Account) -> Self {
         let (to, account_id, name) = (account.email.afresh(), account.id.clone(), account.name.clone());
-        Self { event, to, account_id, name, summary: None, secret: None }
+        Self { event, to, account_id, name, summary: None, secret: None, details: None }
     }
 
     /// Sends it to an address that is not yet the account's.
@@ -42,6 +48,18 @@ impl Mail {
         Ok(Self { secret: Some(data_keys.seal(&self.purpose(), secret).await?), ..self })
     }
 
+    pub(crate) async fn describing(
+        self,
+        data_keys: &Keyring,
+        description: &Description,
+        binding: &Binding,
+    ) -> Result<Self> {
+        let is_required = binding.action.is_some() && (binding.target.is_some() || binding.params_digest.is_some());
+        let details = Secret::new(json!(Details::of(description, is_required)).to_string());
+        Ok(Self { details: Some(data_keys.seal(&self.details_purpose(), &details).await?), ..self }
+            .about(&description.summary))
+    }
+
     /// `edited` is what is stored under the event's `template_item`.
     pub(crate) async fn letter(
         &self,
@@ -54,7 +72,15 @@ impl Mail {
             Some(sealed) => data_keys.open(&self.purpose(), sealed).await?,
             None => Secret::new(""),
         };
+        let details = match &self.details {
+            Some(sealed) => {
+                let details = data_keys.open(&self.details_purpose(), sealed).await?;
+                serde_json::from_str(details.expose()).map_err(|_| Error::internal("a mail's details are damaged"))?
+            }
+            None => Details::default(),
+        };
         let values = Values {
+            details: &details,
             email: self.to.as_str(),
             name: self.name.as_str(),
             account_id: self.account_id.as_str(),
@@ -70,5 +96,9 @@ impl Mail {
     /// Names the recipient, so that an entry whose address was altered cannot be opened.
     fn purpose(&self) -> String {
         format!("a mail to {}", self.to.key())
+    }
+
+    fn details_purpose(&self) -> String {
+        format!("the details of {}", self.purpose())
     }
 }

@@ -1,5 +1,6 @@
 //! Mail. It is queued in the transaction that causes it, and put into words when it is delivered.
 
+mod details;
 mod editing;
 mod event;
 mod message;

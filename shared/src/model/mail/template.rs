@@ -3,11 +3,13 @@
 use html_escape::encode_quoted_attribute as escape;
 use serde::{Deserialize, Serialize};
 
+use super::details::Details;
 use crate::base::input::Id;
 use crate::base::{Error, Result, is_blank, one_line, pieces};
 use crate::platform::Letter;
 
 const BRACES: [&str; 2] = ["{{", "}}"];
+const DETAILS: &str = "actiondetails";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Template {
@@ -17,8 +19,8 @@ pub struct Template {
     pub html: Option<String>,
 }
 
-#[derive(Default)]
 pub(super) struct Values<'a> {
+    pub details: &'a Details,
     pub email: &'a str,
     pub name: &'a str,
     pub account_id: &'a str,
@@ -72,37 +74,58 @@ impl Template {
     }
 
     pub(super) fn render(&self, id: &Id, values: &Values<'_>) -> Letter {
-        let plain = |source| fill(source, values, str::to_owned, |_, value| value.to_owned());
+        let plain =
+            |source: &str| fill(source, values, &values.details.text(), str::to_owned, |_, value| value.to_owned());
+        let text = with_details(&self.text, values, "\n");
         let html = match &self.html {
-            Some(html) => fill(html, values, str::to_owned, |_, value| escape(value).into_owned()),
-            None => html_from(&self.text, values),
+            Some(html) => {
+                let (body, end) = html.split_at(html.to_ascii_lowercase().rfind("</body").unwrap_or(html.len()));
+                let source = with_details(body, values, "<br>") + end;
+                fill(&source, values, &values.details.html(), str::to_owned, |_, value| escape(value).into_owned())
+            }
+            None => html_from(&text, values),
         };
-        let (subject, text) = (one_line(&plain(&self.subject)), plain(&self.text));
+        let (subject, text) = (one_line(&plain(&self.subject)), plain(&text));
         Letter { id: id.to_string(), to: values.email.to_owned(), subject, text, html }
     }
 }
 
+/// A code's mail shows what it approves even if its template has no place for that.
+fn with_details(source: &str, values: &Values<'_>, line_break: &str) -> String {
+    let has =
+        |name| pieces(source, BRACES).any(|(_, placeholder)| placeholder.is_some_and(|used| normalised(used) == name));
+    let wanted = [("actionsummary", "{{ .ActionSummary }}"), (DETAILS, "{{ .ActionDetails }}")];
+    let missing = wanted.into_iter().filter(|(name, _)| values.details.is_required && !has(*name));
+    missing.fold(source.to_owned(), |source, (_, placeholder)| source + line_break + placeholder)
+}
+
 fn html_from(text: &str, values: &Values<'_>) -> String {
     let words = |words: &str| escape(words).replace('\n', "<br>\n");
-    let body = fill(text.trim_end(), values, words, |placeholder, value| match (placeholder, escape(value)) {
-        ("link" | "siteurl", url) => format!(r#"<a href="{url}">{url}</a>"#),
-        ("codeconfirmation", code) => format!(r#"<strong style="font-size:24px;letter-spacing:3px">{code}</strong>"#),
-        (_, text) => text.into_owned(),
+    let body = fill(text.trim_end(), values, &values.details.html(), words, |placeholder, value| {
+        match (placeholder, escape(value)) {
+            ("link" | "siteurl", url) => format!(r#"<a href="{url}">{url}</a>"#),
+            ("codeconfirmation", code) => {
+                format!(r#"<strong style="font-size:24px;letter-spacing:3px">{code}</strong>"#)
+            }
+            (_, text) => text.into_owned(),
+        }
     });
     format!(
         r#"<!doctype html><html><body style="font:16px/1.5 system-ui,sans-serif;max-width:560px">{body}</body></html>"#
     )
 }
 
+/// `details` are in this part's format already.
 fn fill(
     source: &str,
     values: &Values<'_>,
+    details: &str,
     words: impl Fn(&str) -> String,
     value: impl Fn(&str, &str) -> String,
 ) -> String {
-    let piece = |(before, placeholder): (&str, Option<&str>)| {
-        let name = placeholder.map(normalised).unwrap_or_default();
-        words(before) + &values.get(&name).map(|text| value(&name, &one_line(text))).unwrap_or_default()
+    let piece = |(before, placeholder): (&str, Option<&str>)| match placeholder.map(normalised).unwrap_or_default() {
+        name if name == DETAILS => words(before) + details,
+        name => words(before) + &values.get(&name).map(|text| value(&name, &one_line(text))).unwrap_or_default(),
     };
     pieces(source, BRACES).map(piece).collect()
 }

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use super::values::{CustomAction, Settings};
 use crate::base::input::{Id, within};
 use crate::base::{Error, Result, is_blank};
-use crate::model::definition::Definition;
 use crate::model::policy::Policy;
 
 const TOKEN_SECONDS: std::ops::RangeInclusive<u32> = 30..=300;
@@ -33,7 +32,7 @@ pub struct SettingsChange {
 }
 
 impl SettingsChange {
-    pub fn applied_to(&self, current: &Settings, policy: &Policy, built_in: &[Definition]) -> Result<Settings> {
+    pub fn applied_to(&self, current: &Settings, policy: &Policy, built_in: &[&str]) -> Result<Settings> {
         let (mut merged, given) = (json!(current), json!(self));
         let given: Vec<_> = given.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null()).collect();
         if given.is_empty() {
@@ -50,12 +49,12 @@ impl SettingsChange {
         self.check(&settings, policy, built_in).map(|()| settings)
     }
 
-    fn check(&self, result: &Settings, policy: &Policy, built_in: &[Definition]) -> Result<()> {
+    fn check(&self, result: &Settings, policy: &Policy, built_in: &[&str]) -> Result<()> {
         // A code must not outlive the 15 minutes in which guesses at it are counted.
         within("otpTtlSeconds", self.otp_ttl_seconds, 30..=900)?;
         within("otpMaxAttempts", self.otp_max_attempts, 1..=5)?;
         within("reauthTtlSeconds", self.reauth_ttl_seconds, TOKEN_SECONDS)?;
-        let is_built_in = |name: &Id| built_in.iter().any(|action| action.name == name.as_str());
+        let is_built_in = |name: &Id| built_in.contains(&name.as_str());
         for (name, seconds) in self.reauth_ttl_by_action.iter().flatten() {
             let field = format!("reauthTtlByAction.{name}");
             within(&field, Some(*seconds), TOKEN_SECONDS)?;
@@ -77,6 +76,14 @@ impl SettingsChange {
             }
             if is_blank(&action.summary) || action.summary.trim().chars().count() > 300 {
                 return refused(".summary", "must be 1 to 300 characters long");
+            }
+            for (param, label) in action.labels.iter().flatten() {
+                if !(1..=128).contains(&param.len()) {
+                    return refused(".labels", "must be keyed by params' names, of 1 to 128 bytes");
+                }
+                if is_blank(label) || label.chars().count() > 100 {
+                    return refused(&format!(".labels.{param}"), "must be 1 to 100 characters long");
+                }
             }
         }
         Ok(())

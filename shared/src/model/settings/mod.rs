@@ -5,4 +5,5 @@ mod change;
 mod values;
 
 pub use change::SettingsChange;
+pub(crate) use values::CustomAction;
 pub use values::Settings;

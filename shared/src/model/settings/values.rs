@@ -27,6 +27,10 @@ pub struct Settings {
     pub custom_actions: BTreeMap<Id, CustomAction>,
     /// The switch of the `reauthentication` mail.
     pub email_codes_active: bool,
+    /// The `labels` and `destructive` of each custom action, which are here only in the stored item. A function that
+    /// was built on the first release refuses settings with anything new inside `custom_actions`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    custom_action_wording: BTreeMap<Id, StoredWording>,
     version: u64,
 }
 
@@ -38,6 +42,17 @@ pub struct CustomAction {
     #[serde(deserialize_with = "Option::deserialize")]
     pub permission: Option<String>,
     pub summary: String,
+    /// What the person is shown in place of a param's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub labels: Option<BTreeMap<String, String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub destructive: Option<bool>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct StoredWording {
+    labels: Option<BTreeMap<String, String>>,
+    destructive: Option<bool>,
 }
 
 impl Default for Settings {
@@ -55,6 +70,7 @@ impl Default for Settings {
             require_bound_tokens: false,
             custom_actions: BTreeMap::new(),
             email_codes_active: true,
+            custom_action_wording: BTreeMap::new(),
             version: 0,
         }
     }
@@ -62,7 +78,17 @@ impl Default for Settings {
 
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Result<Self> {
-        snapshot.get_or_default(&ItemId::settings())
+        snapshot.get_or_default(&ItemId::settings()).map(Self::from_stored)
+    }
+
+    /// For the item as it was decoded.
+    pub(crate) fn from_stored(mut self) -> Self {
+        for (name, StoredWording { labels, destructive }) in std::mem::take(&mut self.custom_action_wording) {
+            if let Some(action) = self.custom_actions.get_mut(&name) {
+                (action.labels, action.destructive) = (labels, destructive);
+            }
+        }
+        self
     }
 
     pub fn view(&self) -> Value {
@@ -75,7 +101,13 @@ impl Settings {
 
     /// Stores these settings, unless someone else has changed them since they were read.
     pub fn save(&self) -> Result<Write> {
-        let next = Self { version: self.version + 1, ..self.clone() };
+        let mut next = Self { version: self.version + 1, ..self.clone() };
+        for (name, action) in &mut next.custom_actions {
+            let (labels, destructive) = (action.labels.take(), action.destructive.take());
+            if labels.is_some() || destructive.is_some() {
+                next.custom_action_wording.insert(name.clone(), StoredWording { labels, destructive });
+            }
+        }
         Ok(Write::put(ItemId::settings(), &next)?.only_if(Condition::version(self.version)))
     }
 

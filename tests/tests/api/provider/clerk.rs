@@ -265,3 +265,19 @@ async fn an_impersonated_session_has_no_password_or_code_checked() {
     assert_eq!(clerk.instance().requests, asked);
     assert_no_guess_is_counted(&site).await;
 }
+
+#[tokio::test]
+async fn a_challenge_holds_clerks_last_known_word_and_says_so() {
+    let (site, clerk) = start().await;
+    let ada = member(&site, &clerk, "user_ada", Some(PASSWORD)).await;
+    let asked = clerk.instance().requests;
+    let challenge = ada.post(DELETE_ACCOUNT, json!({})).await.is(401)["challenge"].take();
+    assert_eq!(clerk.instance().requests, asked);
+    for (name, value) in ada.get(DETECT).await.is(200).as_object().unwrap() {
+        assert_eq!(&challenge[name], value, "{name}");
+    }
+    assert_eq!(challenge["provisional"], true);
+    assert!(
+        site.person("user").await.post(DELETE_ACCOUNT, json!({})).await.is(401)["challenge"]["provisional"].is_null()
+    );
+}
