@@ -4,7 +4,7 @@ import { exit } from "node:process";
 import { baseUrl, port } from "./config.js";
 
 const ADMIN = { email: "admin@example.com", password: "lantern mosaic tide" };
-const ACTIONS = { delete_project: { permission: "projects:create", summary: "Delete the project {target}" } };
+const ACTIONS = { delete_project: { permission: "projects:create", summary: "Delete the project {target}", destructive: true } };
 
 const origin = `http://localhost:${port}`;
 const headers = new Headers({ origin, "content-type": "application/json" });

@@ -1,5 +1,6 @@
 import { CountersignDialog } from "./dialog.js";
 import { ApiError } from "./errors.js";
+import { parseJson, stringifyJson } from "./json.js";
 
 /**
  * @typedef {object} Options
@@ -17,16 +18,28 @@ import { ApiError } from "./errors.js";
  * @property {string | null} [target]
  * @property {Record<string, unknown>} [params]
  * @property {string} [summary]
+ * @property {import("./details.js").Detail[]} [details]
+ * @property {boolean} [destructive]
+ * @property {string} [button] What a destructive action's button says.
  * @property {string[]} [methods]
+ * @property {string[]} [providers]
+ * @property {string} [email] With it, the dialog needs no detection.
+ * @property {boolean} [provisional] It needs one all the same.
  */
 
 /** @typedef {ReturnType<typeof createClient>} Client */
 
 /** @param {Response} response @returns {Promise<any>} */
-const bodyOf = async (response) => (await response.clone().json().catch(() => null)) ?? {};
+const bodyOf = async (response) => (await response.clone().text().then(parseJson).catch(() => null)) ?? {};
 
 /** @param {Response} response @returns {Promise<any>} */
 const refusalOf = async (response) => (response.status === 401 || response.status === 403 ? bodyOf(response) : {});
+
+/** A token that the body holds would contradict the new one. @param {Request} request @param {string} token */
+async function renewed(request, token) {
+  const body = await request.clone().text().then(parseJson).catch(() => null);
+  return body?.reauthToken ? new Request(request, { body: stringifyJson({ ...body, reauthToken: token }) }) : request;
+}
 
 /** @param {Options} [options] */
 export function createClient(options = {}) {
@@ -83,7 +96,7 @@ export function createClient(options = {}) {
      */
     async (method, path, body, headers = {}) => {
       if (body !== undefined) headers = { "content-type": "application/json", ...headers };
-      const response = await via(new Request(base + path, { method, headers, body: JSON.stringify(body) }));
+      const response = await via(new Request(base + path, { method, headers, body: stringifyJson(body) }));
       const answer = await bodyOf(response);
       if (!response.ok) throw new ApiError(response, answer);
       return answer;
@@ -121,7 +134,7 @@ export function createClient(options = {}) {
     const approval =
       approving.get(key) ??
       reauthenticate(challenge, { signal: request.signal })
-        .then((token) => send(request, token))
+        .then(async (token) => send(await renewed(request, token), token))
         .finally(() => approving.delete(key));
     approving.set(key, approval);
     return (await approval).clone();

@@ -1,3 +1,4 @@
+import { cut, detailList } from "./details.js";
 import { ApiError, ReauthCancelledError } from "./errors.js";
 import { STRINGS } from "./strings.js";
 import { CSS, MARKUP } from "./view.js";
@@ -49,7 +50,9 @@ export class CountersignDialog extends Base {
         signal?.addEventListener("abort", () => reject(signal.reason), { signal: ended });
         for (const type of ["mousedown", "click"]) dialog.addEventListener(type, ignoreSecondClick, true);
         dialog.showModal();
-        converse(dialog, challenge, { api, admin, strings: { ...STRINGS, ...strings }, ended, resolve, reject });
+        // Someone who has translated only `confirm` still has it on the button.
+        const destructive = strings?.confirm ? `${strings.confirm}: {action}` : STRINGS.destructive;
+        converse(dialog, challenge, { api, admin, strings: { ...STRINGS, destructive, ...strings }, ended, resolve, reject });
       });
     } finally {
       ending.abort();
@@ -80,12 +83,15 @@ function ignoreSecondClick(event) {
  * @param {{api: Api, admin?: boolean, strings: Record<string, string | undefined>, ended: AbortSignal,
  *   resolve: (token: string) => void, reject: (error: unknown) => void}} setting
  */
-function converse(dialog, { action, target, params, summary, methods }, { api, admin, strings, ended, resolve, reject }) {
+function converse(dialog, challenge, { api, admin, strings, ended, resolve, reject }) {
+  const { action, target, params, summary, details = [], destructive = false, methods } = challenge;
   const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (dialog.querySelector(`#cs-${id}`));
   const [input, confirm, cancel] = ["input", "confirm", "cancel"].map(part);
   /** @type {Record<string, string>} */
-  const facts = {};
-  const text = (/** @type {string} */ key) => (strings[key] ?? "").replace(/{(\w+)}/g, (all, name) => facts[name] ?? all);
+  const facts = { action: challenge.button ?? action ?? "" };
+  /** @type {import("./details.js").Text} */
+  const text = (key, count) =>
+    (strings[key] ?? "").replace(/{(\w+)}/g, (all, name) => (name === "count" ? count?.toLocaleString() : facts[name]) ?? all);
   const say = (/** @type {string} */ id, key = "") => (part(id).textContent = text(key));
   let [method, wanted, busy, sent, timer] = ["", "", false, false, 0];
   /** @type {string[]} */
@@ -161,7 +167,11 @@ function converse(dialog, { action, target, params, summary, methods }, { api, a
 
   async function detect() {
     say("hint", "loading");
-    const account = await api("GET", admin ? ADMIN_ROUTE : ROUTE).finally(() => say("hint"));
+    return offer(await api("GET", admin ? ADMIN_ROUTE : ROUTE).finally(() => say("hint")));
+  }
+
+  /** @param {any} account What detection answers, or a challenge that holds the same. */
+  async function offer(account) {
     part("account").textContent = part("user").value = facts.email = account.email;
     facts.provider = account.providers[0]?.replace(/^./, (/** @type {string} */ first) => first.toUpperCase());
     // Detection is the fresher of the two, but only the challenge knows whether a typed address will do.
@@ -185,7 +195,8 @@ function converse(dialog, { action, target, params, summary, methods }, { api, a
     const links = allowed.filter((other) => other !== method).map((other) => link(`${other}Switch`, () => choose(other)));
     if (method === "email_code") links.unshift(link("resend", () => run(sendCode)));
     part("links").replaceChildren(...links);
-    (name ? input : confirm).focus();
+    // A long list must not be scrolled past before it is read.
+    (name ? input : confirm).focus({ preventScroll: true });
     if (method === "email_code" && !sent) await sendCode();
   }
 
@@ -195,7 +206,7 @@ function converse(dialog, { action, target, params, summary, methods }, { api, a
     await post(`${ROUTE}/request`, { method }).finally(() => say("hint"));
     say("hint", sent ? "resent" : "sent");
     sent = true;
-    input.focus();
+    input.focus({ preventScroll: true });
   }
 
   async function usePasskey() {
@@ -226,12 +237,17 @@ function converse(dialog, { action, target, params, summary, methods }, { api, a
     }
   }
 
-  for (const id of ["title", "summary", "cancel", "confirm", "trouble"]) say(id, id);
-  if (summary) part("summary").textContent = summary;
+  for (const id of ["title", "cancel", "trouble"]) say(id, id);
+  facts.confirm = say("confirm", destructive ? "destructive" : "confirm");
+  say("warning", destructive ? "irreversible" : "");
+  dialog.classList.toggle("destructive", destructive);
+  part("summary").append(...cut(summary || text("summary"), text, 400));
+  part("details").append(...detailList(details, text));
   cancel.onclick = () => reject(new ReauthCancelledError());
   dialog.onsubmit = (event) => {
     event.preventDefault();
     run(method ? verify : detect);
   };
-  run(detect);
+  // Only the admin route can tell whether this is an admin.
+  run(challenge.email && !challenge.provisional && !admin ? () => offer(challenge) : detect);
 }

@@ -1,6 +1,7 @@
 export { createClient } from "./client.js";
 export { CountersignDialog } from "./dialog.js";
 export { ApiError, ReauthCancelledError } from "./errors.js";
+export { LongNumber } from "./json.js";
 
 /** @typedef {import("./client.js").Client} Client */
 /** @typedef {import("./client.js").Options} Options */

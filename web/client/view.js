@@ -1,7 +1,9 @@
 // In the light DOM, where password managers look. No value is ever put into this markup.
-export const MARKUP = `<dialog aria-labelledby="cs-title" aria-describedby="cs-summary"><form method="post">
+export const MARKUP = `<dialog aria-labelledby="cs-title" aria-describedby="cs-summary"><form method="post"
+aria-labelledby="cs-title" aria-describedby="cs-details cs-warning">
 <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M12 2.5 5 5.5v5c0 5 3 8.5 7 10.5 4-2 7-5.5 7-10.5v-5zM9 11.5l2 2 4-4"/></svg>
-<h2 id="cs-title" tabindex="-1" autofocus></h2><p id="cs-account"></p><p id="cs-summary"></p>
+<h2 id="cs-title" tabindex="-1" autofocus></h2><p id="cs-account"></p>
+<div id="cs-intent"><p id="cs-summary"></p><div id="cs-details"></div><p id="cs-warning"></p></div>
 <input id="cs-user" name="username" autocomplete="username" hidden>
 <label id="cs-label" for="cs-input" hidden></label>
 <input id="cs-input" required autocapitalize="off" spellcheck="false" aria-describedby="cs-hint cs-alert" hidden disabled>
@@ -23,7 +25,7 @@ ${colour("border", "848e9c", "6b7686")}${colour("accent", "2457d6", "8fb0ff")}${
 --line:color-mix(in srgb,var(--text) 14%,var(--surface));
 display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & :where(:not(path)){all:revert;box-sizing:border-box}
-& dialog{width:400px;max-width:calc(100vw - 24px);padding:28px min(28px,6vw);border:1px solid var(--line);
+& dialog{width:440px;max-width:calc(100vw - 24px);padding:28px min(28px,6vw);border:1px solid var(--line);
   border-radius:calc(var(--radius)*2);background:var(--surface);color:var(--text);box-shadow:0 20px 60px #0005;
   font:15px/1.45 var(--countersign-font,system-ui,sans-serif);text-align:start;overflow-wrap:anywhere;pointer-events:auto}
 & ::backdrop{background:#0b0e14a0}
@@ -40,8 +42,18 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & button{font-weight:600;cursor:pointer;&:hover{background:var(--tint)}
   &:disabled,&[aria-disabled=true]{opacity:.5;cursor:default}}
 & #cs-account{margin:2px 0 0;text-align:center}
-& #cs-summary{margin:18px 0;padding:12px 14px;border:1px solid var(--line);border-radius:var(--radius);
-  background:var(--tint);color:inherit;font-size:15px;text-align:center}
+& #cs-intent{margin:18px 0;padding:12px 14px;border:1px solid var(--line);border-radius:var(--radius);background:var(--tint);
+  font-size:14px;container-type:inline-size;
+  & button{display:block;width:auto;padding:3px 0;border:0;color:var(--accent);font-weight:500;text-align:start;
+    &:hover{text-decoration:underline}}
+  & [tabindex]{outline:0}}
+& #cs-summary{margin:0;overflow:clip;color:inherit;font-size:15px;font-weight:600;text-align:center;& button{margin:auto}}
+& dl{margin:10px 0 0;&>div{display:grid;gap:0 12px;padding:6px 0;border-top:1px solid var(--line)}&>:last-child{padding-bottom:0}}
+@container (min-width:300px){& dl>div{grid-template-columns:minmax(0,1fr) minmax(0,2.2fr)}}
+& dt,& dd{margin:0;overflow:clip;white-space:pre-wrap}
+& dt,& small{display:block;color:var(--muted);font-size:inherit}
+& #cs-warning{color:var(--danger);font-weight:600;text-align:center}
+& .destructive svg{stroke:var(--danger);background:color-mix(in srgb,var(--danger) 12%,var(--surface))}
 & #cs-alert{margin:0;color:var(--danger);font-variant-numeric:tabular-nums;
   &:has(:not(:empty)){margin-top:12px;padding:9px 12px;border-radius:var(--radius);
     background:color-mix(in srgb,var(--danger) 9%,var(--surface))}}
@@ -49,6 +61,7 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & #cs-input[hidden]~p{text-align:center}
 & #cs-buttons{display:flex;gap:10px;margin-top:20px}
 & #cs-confirm{border-color:var(--accent);background:var(--accent);color:var(--surface);&:enabled:hover{filter:brightness(1.1)}}
+& .destructive #cs-confirm{border-color:var(--danger);background:var(--danger)}
 & #cs-others{margin:22px 0 -10px;padding-top:6px;border-top:1px solid var(--line);text-align:center;
   &:not(:has(button)){display:none}
   & button{padding:6px;border:0;color:var(--accent);font-size:14px;font-weight:500;&:hover{background:none;text-decoration:underline}}}

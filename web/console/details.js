@@ -1,5 +1,6 @@
 // The name and attributes that users and agencies both have.
 
+import { parseJson, stringifyJson } from "../client/json.js";
 import { h } from "./dom.js";
 import { toast } from "./feedback.js";
 import { field, formModal } from "./forms.js";
@@ -51,14 +52,13 @@ export function editDetails(title, path, thing, onSaved) {
 
 /** Quotes a string only if it would not come back from an input as itself. @param {unknown} value */
 const asText = (value) =>
-  typeof value === "string" && fromText(value) === value && !/[\r\n]/.test(value) ? value : JSON.stringify(value);
+  typeof value === "string" && fromText(value) === value && !/[\r\n]/.test(value) ? value : stringifyJson(value);
 
 /** @param {string} text @returns {unknown} */
 function fromText(text) {
   try {
-    const value = JSON.parse(text);
-    // A long number would lose digits, and null would remove the attribute.
-    return value === null || (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) ? text : value;
+    // Null would remove the attribute.
+    return parseJson(text) ?? text;
   } catch {
     return text;
   }

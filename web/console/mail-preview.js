@@ -9,6 +9,7 @@ const SAMPLES = {
   _id: "usr_example",
   siteurl: location.origin,
   actionsummary: "(What is being approved, or what happened)",
+  actiondetails: "\n(Its target and each of its values)\n",
   codeconfirmation: "482913",
   link: `${location.origin}/reset-password#token=…`,
 };

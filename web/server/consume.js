@@ -1,4 +1,5 @@
 // One call to Countersign's consume route, and what its answer allows.
+import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
 
 /**
  * @typedef {object} Options
@@ -49,14 +50,14 @@ export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError 
   return async function consume(request, header, intent, reauthToken = header("x-reauth-token")) {
     const session = getToken ? bearer(await getToken(request)) : sessionIn(header);
     const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent") });
-    const body = JSON.stringify({ ...intent, reauthToken });
+    const body = stringifyJson({ ...intent, reauthToken });
     /** @type {Response | undefined} */
     let response;
     try {
       // Following a redirect would hand the token to whoever it names.
       response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
-      const answer = await response.json();
-      if (response.status === 200 && approves(answer, JSON.parse(body))) return { approval: answer };
+      const answer = parseJson(await response.text());
+      if (response.status === 200 && approves(answer, parseJson(body))) return { approval: answer };
       if (response.status >= 400 && response.status < 600 && areText(answer.error, answer.message)) {
         return refused(response.status, answer, response, ["retry-after", "www-authenticate"]);
       }
@@ -81,14 +82,15 @@ function routeUnder(baseUrl) {
 const bearer = (token) => ({ authorization: token && `Bearer ${token}` });
 
 /**
- * The application's other cookies stay behind. Countersign judges the Origin, so it is never made up.
+ * The application's other cookies, and a proxy's password, stay behind. Only Countersign can tell whether a bearer
+ * token is meant for it, so the cookie goes too. It judges the Origin, so that is never made up.
  * @param {HeaderOf} header
  */
 function sessionIn(header) {
-  const authorization = header("authorization");
-  if (authorization) return { authorization };
+  const offers = (header("authorization") ?? "").split(",").map((offer) => offer.trim());
   const cookies = (header("cookie") ?? "").split(";").map((cookie) => cookie.trim());
-  return { cookie: cookies.filter((cookie) => ACCESS_COOKIE.test(cookie)).join("; "), origin: header("origin") };
+  const cookie = cookies.filter((cookie) => ACCESS_COOKIE.test(cookie)).join("; ");
+  return { authorization: offers.filter((offer) => /^bearer\s/i.test(offer)).join(","), cookie, origin: cookie && header("origin") };
 }
 
 /**
@@ -117,11 +119,9 @@ function approves(answer, { action, target, params }) {
   );
 }
 
-/** JSON with sorted keys, since Countersign does not keep their order. @param {unknown} value */
+/** JSON with sorted keys, since Countersign does not keep their order. @param {unknown} value @returns {string} */
 function canonical(value) {
-  return JSON.stringify(value, (_, part) =>
-    part && typeof part === "object" && !Array.isArray(part)
-      ? Object.fromEntries(Object.entries(part).sort(([first], [second]) => (first < second ? -1 : 1)))
-      : part,
-  );
+  if (!value || typeof value !== "object" || value instanceof LongNumber) return stringifyJson(value);
+  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
+  return `{${Object.entries(value).map(([name, part]) => `${JSON.stringify(name)}:${canonical(part)}`).sort()}}`;
 }

@@ -1,4 +1,5 @@
 // Guards a backend's own endpoints: the handler runs only after Countersign has spent the caller's token.
+import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
 import { createConsumer } from "./consume.js";
 
 /** @typedef {import("./consume.js").Options} Options */
@@ -35,7 +36,7 @@ export function createGuard(options) {
       const intent = await intentOf("req" in given ? first : /** @type {First} */ (rereadable(given)), second);
       const verdict = await consume(first, (name) => headers.get(name), intent);
       if (verdict.approval) return handler(first, second, verdict.approval);
-      return new Response(JSON.stringify(verdict.refusal), { status: verdict.status, headers: verdict.headers });
+      return new Response(stringifyJson(verdict.refusal), { status: verdict.status, headers: verdict.headers });
     },
 
     /**
@@ -47,7 +48,7 @@ export function createGuard(options) {
     express: (intentOf) => async (request, response, next) => {
       try {
         const verdict = await consume(request, (name) => request.get(name), await intentOf(request));
-        if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).json(verdict.refusal);
+        if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).send(stringifyJson(verdict.refusal));
         response.locals.approval = verdict.approval;
       } catch (cause) {
         // Express takes some other values, such as `undefined` and "route", as leave to go on.
@@ -68,7 +69,10 @@ export function createGuard(options) {
     action: (headersOf, intentOf, action) => async (input, token) => {
       const headers = await headersOf();
       const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token);
-      return verdict.approval ? { ok: true, value: await action(input, verdict.approval) } : { ...verdict.refusal, ok: false };
+      if (verdict.approval) return { ok: true, value: await action(input, verdict.approval) };
+      // React can send a BigInt to the page, but no instance of a class.
+      const long = (/** @type {string} */ number) => (/[.e]/i.test(number) ? new LongNumber(number) : BigInt(number));
+      return { ...parseJson(stringifyJson(verdict.refusal), long), ok: false };
     },
   };
 }

@@ -48,14 +48,34 @@ test("another refusal opens no dialog", async ({ app, signIn }) => {
   expect(await app.signOuts()).toBe(0);
 });
 
-test("an expired re-authentication token is replaced", async ({ app, page, server }) => {
-  await page.evaluate(() => window.settle(window.client.reauthenticate()));
+for (const [place, holding] of Object.entries({
+  header: (token) => [...DELETE_SAM, { "x-reauth-token": token }],
+  body: (reauthToken) => ["POST", DELETE, { ...DELETE_SAM[2], reauthToken }],
+})) {
+  test(`an expired re-authentication token in the ${place} is replaced`, async ({ app, page, server }) => {
+    await page.evaluate(() => window.settle(window.client.reauthenticate()));
+    await app.answer();
+    const [token] = await app.outcomes();
+    await server.advance(301);
+    await app.start(holding(token));
+    await app.answer();
+    await app.expectSamDeleted();
+    const repeat = app.sent(DELETE).at(-1);
+    expect(JSON.stringify([repeat.headers(), repeat.postData()])).not.toContain(token);
+  });
+}
+
+test("a long number is shown, bound, repeated and answered with every digit", async ({ app, page, server }) => {
+  await server.guarded("POST", "/api/stmp/settings", { customActions: { pay: { permission: null, summary: "Pay" } } }, await server.session());
+  await page.evaluate(() => {
+    const params = { sim: 89441000301234567891n, rate: new window.countersign.LongNumber("0.10000000000000000001"), count: 1.5 };
+    const paid = window.client.api("POST", "/api/auth-client/reauth/consume", { action: "pay", params });
+    window.settle(paid.then(({ params }) => [`${params.sim}`, params.count, JSON.stringify(params)]));
+  });
+  await expect(app.dialog.getByRole("definition")).toHaveText(["1.5", "0.10000000000000000001", "89441000301234567891"]);
   await app.answer();
-  const [token] = await app.outcomes();
-  await server.advance(301);
-  await app.start([...DELETE_SAM, { "x-reauth-token": token }]);
-  await app.answer();
-  await app.expectSamDeleted();
+  const sent = '{"count":1.5,"rate":0.10000000000000000001,"sim":89441000301234567891}';
+  expect(await app.outcomes()).toEqual([["89441000301234567891", 1.5, sent]]);
 });
 
 test("a refused repeat is not repeated again", async ({ app, page, server }) => {
@@ -101,7 +121,7 @@ test("a token that arrives after Cancel is not used", async ({ app, page }) => {
 test("Cancel during detection mails no code", async ({ app, page, signIn }) => {
   await signIn("google@example.com");
   const release = await app.hold("/api/auth-client/reauth");
-  await app.start();
+  await page.evaluate(() => window.settle(window.client.reauthenticate()));
   await app.button("Cancel").click();
   await Promise.all([page.waitForEvent("requestfinished"), release()]);
   await page.evaluate(() => window.client.api("GET", "/auth/me"));
@@ -125,7 +145,7 @@ test("a double click gets one dialog, one check and one repeat", async ({ app })
   await app.go.dblclick();
   release();
   await app.field().fill(PASSWORD);
-  await app.button("Confirm").dblclick();
+  await app.confirm.dblclick();
   expect(await app.outcomes()).toMatchObject([{ deleted: true }, { deleted: true }]);
   expect(app.sent(CONFIRM)).toHaveLength(1);
   expect(app.sent(DELETE).filter((request) => request.headers()["x-reauth-token"])).toHaveLength(1);

@@ -1,5 +1,5 @@
 // What people do to their own account.
-import { approve, open, press, proofDialog, signInByForm, title, toast, type } from "./console.js";
+import { approve, confirm, open, press, proofDialog, signInByForm, title, toast, type } from "./console.js";
 import { PASSWORD, expect, expectAccessible, test } from "./harness.js";
 
 const SAM = "sam@example.com";
@@ -50,7 +50,7 @@ test("enrols a passkey and confirms with it", async ({ page, signIn, authenticat
   await press(page, "I have saved them");
   await press(page, "Remove Work laptop");
   await expect(proofDialog(page)).toContainText("use your passkey");
-  await press(proofDialog(page), "Confirm");
+  await confirm(page);
   await expect(toast(page)).toContainText("Work laptop is removed.");
   await expect(page.getByRole("button", { name: "Make new codes" })).toHaveCount(0);
 });

@@ -77,7 +77,7 @@ test("creates, edits, transfers and deletes agencies", async ({ page, server }) 
   for (const [key, value] of [
     ["seats", "12"],
     ["postcode", '"1234"'],
-    ["account", "12345678901234567890"],
+    ["account", '"12345678901234567890"'],
   ]) {
     await press(page, "Add attribute");
     await page.getByLabel("Key").last().fill(key);
@@ -91,7 +91,7 @@ test("creates, edits, transfers and deletes agencies", async ({ page, server }) 
   await type(page, "New owner", "sa@example.com");
   await press(page, "Transfer");
   await expect(page.getByRole("alert")).toHaveText("No user has the address sa@example.com.");
-  await type(page, "New owner", "Sam@example.com");
+  await type(page, "New owner", "Sam Sample <Sam@example.com>;");
   await press(page, "Transfer");
   await approve(page);
   await expect(row(page, "North Studio")).toContainText("sam@example.com");
@@ -111,7 +111,7 @@ test("creates, edits, transfers and deletes agencies", async ({ page, server }) 
   await expect(read(server, "/api/admin/agencies/agc_meadow")).rejects.toThrow("404");
 });
 
-test("saves the Gemini configuration, and keeps the key on a later change", async ({ page, server }) => {
+test("saves the Gemini configuration, and keeps the key until it is removed", async ({ page, server }) => {
   await open(page, "/gemini");
   await type(page, "Model", "gemini-2.5-pro");
   await type(page, "API key", "example-key-7Q4z");
@@ -127,16 +127,46 @@ test("saves the Gemini configuration, and keeps the key on a later change", asyn
   await expect
     .poll(() => read(server, "/api/admin/gemini-config"))
     .toMatchObject({ model: "gemini-2.5-pro", apiKeyLast4: "7Q4z", temperature: 0 });
+
+  await expect(toast(page)).toContainText("saved");
+  await type(page, "Temperature", ".70000000000000000001");
+  await press(page, "Save changes");
+  await expect(page.getByRole("alert")).toContainText("`temperature`");
+  await press(page, "Remove key");
+  await approve(page);
+  await expect(page.getByText("No key is stored yet.")).toBeVisible();
 });
 
-test("saves settings", async ({ page, server }) => {
+test("shows, edits and audits long numbers with every digit", async ({ page, server }) => {
+  const [card, sim] = ["4111222233334444555", "89441000301234567891"];
+  const headers = { authorization: `Bearer ${(await server.session()).accessToken}` };
+  const sam = `${server.url}/api/admin/users/usr_sam`;
+  await fetch(sam, { method: "PATCH", headers, body: `{"attributes": {"card": ${card}}}` });
+  await open(page, "/users");
+  await expect(row(page, "sam@example.com")).toContainText(`card ${card}`);
+  await choose(page, "sam@example.com", "Edit details");
+  await press(page, "Add attribute");
+  await page.getByLabel("Key").last().fill("sims");
+  await page.getByLabel("Value").last().fill(`[${sim}, 0.10000000000000000001]`);
+  await press(page, "Save");
+  await expect(row(page, "sam@example.com")).toContainText(sim);
+  expect(await (await fetch(sam, { headers })).text()).toContain(`{"card":${card},"sims":[${sim},0.10000000000000000001]}`);
+
+  await open(page, "/audit?event=user.updated");
+  await press(page.locator("tbody tr").first(), "Details");
+  await expect(page.getByRole("dialog")).toContainText(`"card": ${card}, "sims": [ ${sim},`);
+});
+
+test("saves settings, and keeps what it does not edit of a custom action", async ({ page, server }) => {
+  const pay = { permission: null, summary: "Pay", labels: { amount: "Amount" }, destructive: true };
+  await server.guarded("POST", "/api/stmp/settings", { customActions: { pay } }, await server.session());
   const before = await read(server, "/api/stmp/settings");
   await open(page, "/settings");
   await page.getByLabel("Deleting their account").uncheck();
   await type(page, "Code life in seconds", "600");
   await press(page, "Add custom action");
-  await type(page, "Name", "revoke_vendor");
-  await type(page, "Summary", "Revoke {target}");
+  await page.getByLabel("Name", { exact: true }).last().fill("revoke_vendor");
+  await page.getByLabel("Summary").last().fill("Revoke {target}");
   await press(page, "Add token life");
   await type(page, "Action", "revoke_vendor");
   await type(page, "Seconds", "60");
@@ -148,7 +178,7 @@ test("saves settings", async ({ page, server }) => {
     requireReauthDeleteAccount: false,
     otpTtlSeconds: 600,
     reauthTtlByAction: { revoke_vendor: 60 },
-    customActions: { revoke_vendor: { permission: null, summary: "Revoke {target}" } },
+    customActions: { pay, revoke_vendor: { permission: null, summary: "Revoke {target}" } },
   });
 });
 

@@ -8,9 +8,11 @@ export const toast = (page) => page.locator("#toasts");
 export const press = (within, name) => within.getByRole("button", { name, exact: true }).click();
 export const type = (within, label, text) => within.getByLabel(label, { exact: true }).fill(text);
 
+export const confirm = (page) => proofDialog(page).locator("#cs-confirm").click();
+
 export async function approve(page, proof = PASSWORD, label = "Password") {
   await type(proofDialog(page), label, proof);
-  await press(proofDialog(page), "Confirm");
+  await confirm(page);
   await expect(proofDialog(page)).toBeHidden();
 }
 

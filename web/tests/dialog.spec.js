@@ -1,24 +1,9 @@
-import { CONFIRM, test } from "./harness-client.js";
-import { expect, expectAccessible, PASSWORD } from "./harness.js";
+import { CONFIRM, inspect, test } from "./harness-client.js";
+import { expect, PASSWORD } from "./harness.js";
 
 const CODE = "Six-digit code";
 const WRONG = "not the password";
 const SUMMARY = "Delete the user sam@example.com";
-
-/** Checks a state with axe and at a phone's width. With SCREENSHOTS set to a folder, it also saves pictures there. */
-async function inspect({ page, dialog }, state) {
-  await expect(dialog.locator("[aria-disabled]")).toHaveCount(state === "loading" ? 1 : 0);
-  await expectAccessible(page);
-  for (const width of [320, 1280]) {
-    await page.setViewportSize({ width, height: 720 });
-    const fits = (box) => box.scrollWidth <= box.clientWidth && box.getBoundingClientRect().right <= innerWidth;
-    expect(await dialog.evaluate(fits), `fits ${width} pixels`).toBe(true);
-    for (const colorScheme of process.env.SCREENSHOTS ? ["dark", "light"] : []) {
-      await page.emulateMedia({ colorScheme });
-      await dialog.screenshot({ path: `${process.env.SCREENSHOTS}/dialog-${state}-${width}-${colorScheme}.png` });
-    }
-  }
-}
 
 async function answerWrongly(app, label, value) {
   await app.answer(label, value);
@@ -47,7 +32,7 @@ test("a password, by keyboard alone, in a form that password managers know", asy
   await expect(page.locator("form [type=password][autocomplete=current-password]")).toBeFocused();
   await inspect(app, "password");
 
-  for (const name of ["Cancel", "Confirm", "Email me a code"]) {
+  for (const name of ["Cancel", "Delete user", "Email me a code"]) {
     await page.keyboard.press("Tab");
     await expect(app.button(name)).toBeFocused();
   }
@@ -124,7 +109,7 @@ test("a code is mailed at once to someone without a password, and can be sent ag
   await inspect(app, "code");
 
   await server.advance(301);
-  await app.button("Confirm").click();
+  await app.confirm.click();
   await expect(app.alert).toContainText("expired");
   await app.button("Send a new code").click();
   await expect(app.field(CODE)).toHaveAccessibleDescription(`We sent a new code to ${email}.`);
@@ -176,16 +161,16 @@ test("a recovery code", async ({ app, server }) => {
 test("a passkey, after one try that the device refuses", async ({ app, authenticator }) => {
   await enrolPasskey(app);
   await app.start();
-  await expect(app.button("Confirm")).toBeFocused();
+  await expect(app.confirm).toBeFocused();
   await inspect(app, "passkey");
 
   await authenticator.verifies(false);
-  await app.button("Confirm").click();
+  await app.confirm.click();
   await expect(app.alert).toHaveText("The passkey was not used. Try again.");
   await inspect(app, "passkey-failed");
 
   await authenticator.verifies(true);
-  await app.button("Confirm").click();
+  await app.confirm.click();
   await app.expectSamDeleted();
 });
 
@@ -195,7 +180,7 @@ test("a block counts down, and then lets the person try again", async ({ app, pa
   await page.clock.setFixedTime(0);
   await app.answer();
   await expect(app.alert).toHaveText(/^Too many failed attempts\. Try again in (15:00|14:\d\d)\.$/);
-  await expect(app.button("Confirm")).toBeDisabled();
+  await expect(app.confirm).toBeDisabled();
   await expect(app.button("Email me a code")).toBeHidden();
   await inspect(app, "blocked");
 
@@ -213,8 +198,8 @@ test("the lower limit on mailed codes leaves the password usable", async ({ app,
   await app.start();
   await app.button("Email me a code").click();
   await answerWrongly(app, CODE, String((Number(await server.mailed("admin@example.com")) + 1) % 1e6).padStart(6, "0"));
-  await app.button("Confirm").click();
-  await expect(app.button("Confirm")).toBeDisabled();
+  await app.confirm.click();
+  await expect(app.confirm).toBeDisabled();
   await app.button("Use your password").click();
   await app.answer();
   await app.expectSamDeleted();
@@ -229,7 +214,7 @@ test("only an admin can confirm where the admin role is required", async ({ app,
   await signIn("sam@example.com");
   await ask();
   await expect(app.alert).toContainText("Admin role required");
-  await expect(app.button("Confirm")).toBeDisabled();
+  await expect(app.confirm).toBeDisabled();
   await expect(app.field()).toBeHidden();
   await expect(app.button("Cancel")).toBeFocused();
   await inspect(app, "not-admin");
@@ -244,23 +229,23 @@ test("an account without a method is told so", async ({ app, server, signIn }) =
   await signIn("none@example.com");
   await app.start(["POST", "/api/auth-client/factors/totp"]);
   await expect(app.alert).toContainText("no way to confirm");
-  await expect(app.button("Confirm")).toBeDisabled();
+  await expect(app.confirm).toBeDisabled();
   await inspect(app, "no-method");
 });
 
 test("a failed detection can be tried again", async ({ app, page }) => {
   await page.route("/api/auth-client/reauth", (route) => route.abort(), { times: 1 });
-  await app.start();
+  await page.evaluate(() => window.settle(window.client.reauthenticate({ summary: "Something without a detection" })));
   await expect(app.alert).toContainText("could not be reached");
   await inspect(app, "offline");
 
   const release = await app.hold("/api/auth-client/reauth");
-  await app.button("Confirm").click();
+  await app.confirm.click();
   await expect(app.dialog.getByRole("status")).toHaveText("One moment…");
   await inspect(app, "loading");
   release();
   await app.answer();
-  await app.expectSamDeleted();
+  expect(await app.outcomes()).toEqual([expect.stringMatching(/^[\da-f-]{36}$/)]);
 });
 
 test("markup in the summary stays text, and a long one wraps", async ({ app, server }) => {
@@ -289,12 +274,13 @@ test("the dialog follows the colour scheme and its variables, and not the page's
 
   await page.evaluate(() => {
     const sheet = new CSSStyleSheet();
-    sheet.replaceSync(`:root { --countersign-accent: rgb(1, 2, 3); --countersign-radius: 3px; --countersign-color-scheme: light }
+    sheet.replaceSync(`:root { --countersign-accent: rgb(1, 2, 3); --countersign-danger: rgb(4, 5, 6); --countersign-radius: 3px; --countersign-color-scheme: light }
       body button:not(.plain) { border-radius: 40px; text-transform: uppercase }`);
     document.adoptedStyleSheets.push(sheet);
   });
   await expect(app.dialog).toHaveCSS("background-color", "rgb(255, 255, 255)");
-  await expect(app.button("Confirm")).toHaveCSS("background-color", "rgb(1, 2, 3)");
-  await expect(app.button("Confirm")).toHaveCSS("border-radius", "3px");
-  await expect(app.button("Confirm")).toHaveCSS("text-transform", "none");
+  await expect(app.button("Email me a code")).toHaveCSS("color", "rgb(1, 2, 3)");
+  await expect(app.confirm).toHaveCSS("background-color", "rgb(4, 5, 6)");
+  await expect(app.confirm).toHaveCSS("border-radius", "3px");
+  await expect(app.confirm).toHaveCSS("text-transform", "none");
 });

@@ -63,7 +63,7 @@ test("the Express example deletes a project only after the dialog", async ({ app
   await press("Delete apollo");
   await expect(dialog).toContainText("Delete the project apollo");
   await dialog.getByLabel("Password").fill(PASSWORD);
-  await press("Confirm");
+  await dialog.getByRole("button", { name: "Delete project" }).click();
   await expect(status).toHaveText("pm@example.com deleted apollo.");
   await expect(page.getByRole("listitem")).toHaveCount(2);
   expect(await projects()).toEqual(["borealis", "cascade"]);

@@ -2,13 +2,28 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 
-import { test as base, expect, PASSWORD } from "./harness.js";
+import { test as base, expect, expectAccessible, PASSWORD } from "./harness.js";
 
 export const DELETE_SAM = ["POST", "/api/admin/delete-user", { userId: "usr_sam" }];
 export const CONFIRM = "/api/auth-client/reauth/confirm";
 
 const PAGE = `<!doctype html><html lang="en"><title>App</title><meta name="viewport" content="width=device-width">
 <meta name="color-scheme" content="light dark"><link rel="icon" href="data:,"><main><h1>App</h1><button>Go</button></main>`;
+
+/** Checks a state with axe and at a phone's width. With SCREENSHOTS set to a folder, it also saves pictures there. */
+export async function inspect({ page, dialog }, state) {
+  await expect(dialog.locator("[aria-disabled]")).toHaveCount(state === "loading" ? 1 : 0);
+  await expectAccessible(page);
+  for (const width of [320, 1280]) {
+    await page.setViewportSize({ width, height: 720 });
+    const fits = (box) => box.scrollWidth <= box.clientWidth && box.getBoundingClientRect().right <= innerWidth;
+    expect(await dialog.evaluate(fits), `fits ${width} pixels`).toBe(true);
+    for (const colorScheme of process.env.SCREENSHOTS ? ["dark", "light"] : []) {
+      await page.emulateMedia({ colorScheme });
+      await dialog.screenshot({ path: `${process.env.SCREENSHOTS}/dialog-${state}-${width}-${colorScheme}.png` });
+    }
+  }
+}
 
 class App {
   /** Every request that the page has made to the API. */
@@ -18,6 +33,8 @@ class App {
     this.page = page;
     this.dialog = page.getByRole("dialog");
     this.alert = this.dialog.getByRole("alert");
+    /** Its label depends on the action. */
+    this.confirm = this.dialog.locator("#cs-confirm");
     this.go = page.getByRole("button", { name: "Go" });
     page.on("request", (request) => request.resourceType() === "fetch" && this.requests.push(request));
   }
@@ -70,7 +87,7 @@ class App {
 
   async answer(label = "Password", value = PASSWORD) {
     await this.field(label).fill(value);
-    await this.button("Confirm").click();
+    await this.confirm.click();
   }
 
   async expectSamDeleted() {

@@ -12,6 +12,7 @@ import { test as base, expect, PASSWORD } from "./harness.js";
 const CONFIRM = "/api/auth-client/reauth/confirm";
 const ACTIONS = { pay: { permission: "projects:create", summary: "Pay {amount} for {target}" } };
 const BODY = { to: { name: "Zoë", iban: null }, amount: 1.5, lines: [2, 1] };
+const LONG = 89441000301234567891n;
 const INTENT = { action: "pay", target: "inv_7", params: BODY };
 const APPROVAL = { ...INTENT, user: { id: "usr_pm", email: "pm@example.com", role: "pm" }, subject: null, tokenId: "abc" };
 
@@ -116,6 +117,18 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
     expect(runs).toEqual([{ body: BODY, approval: { ...APPROVAL, tokenId: items[0].tokenId } }]);
   });
 
+  test(`${name}: a long number is challenged and approved with every digit`, async ({ server, pm, listen }) => {
+    const { runs, send } = await start(listen, { baseUrl: server.url }, () => ({ action: "pay", params: { amount: LONG } }));
+    const authorization = `Bearer ${pm.accessToken}`;
+    expect(await (await send({ authorization })).text()).toContain(`"params":{"amount":${LONG}}`);
+    for (const [amount, status] of [[LONG + 1n, 401], [LONG, 200]]) {
+      const body = `{"password": "${PASSWORD}", "params": {"amount": ${amount}}}`;
+      const { reauthToken } = await (await fetch(server.url + CONFIRM, { method: "POST", headers: { authorization }, body })).json();
+      expect((await send({ authorization, "x-reauth-token": reauthToken })).status).toBe(status);
+    }
+    expect(runs.map(({ approval }) => String(approval.params.amount))).toEqual([String(LONG)]);
+  });
+
   test(`${name}: only the session, the token and the user agent are forwarded`, async ({ standIn, listen }) => {
     const cookie = "theme=dark; __Host-countersign_refresh=r; __Host-countersign_access=a; __Secure-countersign_access=b";
     const browser = { cookie, origin: "https://app.example.com", "x-reauth-token": "t", "user-agent": "Firefox", "x-api-key": "k" };
@@ -125,8 +138,11 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       expect(request).toMatchObject({ body: { ...INTENT, reauthToken: "t" }, headers: { "user-agent": "Firefox" } });
       return ["authorization", "cookie", "origin", "x-api-key"].flatMap((name) => request.headers[name] ?? []);
     };
-    expect(await forwarded()).toEqual(["__Host-countersign_access=a; __Secure-countersign_access=b", browser.origin]);
-    expect(await forwarded({}, { authorization: "Bearer own" })).toEqual(["Bearer own"]);
+    const session = ["__Host-countersign_access=a; __Secure-countersign_access=b", browser.origin];
+    expect(await forwarded()).toEqual(session);
+    expect(await forwarded({}, { authorization: "Basic cHJveHk6cGFzcw==" })).toEqual(session);
+    expect(await forwarded({}, { authorization: "Basic cHJveHk6cGFzcw==, Bearer own" })).toEqual(["Bearer own", ...session]);
+    expect(await forwarded({}, { authorization: "Bearer own", cookie: "theme=dark" })).toEqual(["Bearer own"]);
     expect(await forwarded({ getToken: async () => "clerk" }, { authorization: "Bearer own" })).toEqual(["Bearer clerk"]);
     expect(await forwarded({ getToken: () => null }, { authorization: "Bearer own" })).toEqual([]);
   });
@@ -176,16 +192,17 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
 test("a server action returns its challenge, and runs for a cookie from an allowed origin", async ({ server, pm, request }) => {
   await request.post(`${server.url}/dev/sign-in`, { data: { email: pm.email } });
   const cookie = (await request.storageState()).cookies.map(({ name, value }) => `${name}=${value}`).join("; ");
-  const headers = new Headers({ cookie, origin: server.url });
+  // As behind a proxy that adds a token of its own.
+  const headers = new Headers({ cookie, origin: server.url, authorization: "Bearer the-proxys" });
   const runs = [];
   const pay = createGuard({ baseUrl: server.url }).action(
     async () => headers,
-    (id) => ({ action: "pay", target: id }),
+    (id) => ({ action: "pay", target: id, params: { amount: LONG } }),
     (id, { user }) => runs.push([id, user.id]),
   );
 
   const refusal = await pay("inv_7");
-  expect(refusal).toMatchObject({ ok: false, error: "reauth_required", challenge: { action: "pay", target: "inv_7", params: {} } });
+  expect(refusal).toMatchObject({ ok: false, error: "reauth_required", challenge: { action: "pay", target: "inv_7", params: { amount: LONG } } });
   const confirmed = await fetch(server.url + CONFIRM, { method: "POST", headers, body: JSON.stringify({ password: PASSWORD }) });
   const { reauthToken } = await confirmed.json();
   expect(await pay("inv_7", { not: "text" })).toMatchObject({ ok: false, error: "invalid_request" });

@@ -1,5 +1,6 @@
 // The audit log, with its filters and chart.
 
+import { stringifyJson } from "../../client/json.js";
 import { ACTIONS } from "../actions.js";
 import { keepParameters, parameter } from "../address.js";
 import { reauthChart } from "../chart.js";
@@ -125,7 +126,7 @@ function showRecord({ event, time: at, action, actorId, targetId, ip, userAgent,
       {},
       Object.entries(facts).flatMap(([name, value]) => (value ? [h("dt", {}, name), h("dd", {}, value)] : [])),
     ),
-    Object.keys(details).length > 0 && h("pre", {}, JSON.stringify(details, null, 2)),
+    Object.keys(details).length > 0 && h("pre", {}, stringifyJson(details, 2)),
     h(
       "div",
       { class: "buttons" },

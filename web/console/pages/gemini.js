@@ -1,8 +1,9 @@
 // The Gemini configuration.
 
+import { parseJson } from "../../client/json.js";
 import { h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
-import { changes, field, form, labelled } from "../forms.js";
+import { button, changes, field, form, labelled } from "../forms.js";
 import { heading } from "../parts.js";
 import { api } from "../session.js";
 
@@ -18,7 +19,9 @@ async function editor(reload) {
   const config = await api("GET", CONFIG);
   /** @param {import("../forms.js").Values} value */
   async function onSubmit(value) {
-    const number = (/** @type {string} */ name) => (value(name) ? Number(value(name)) : null);
+    // A number field allows ".5" and "05", which JSON does not.
+    const number = (/** @type {string} */ name) =>
+      value(name) ? parseJson(value(name).replace(/^(-?)0*(?=\d)|^(-?)(?=\.)/, (_, whole, bare) => whole ?? `${bare}0`)) : null;
     const wanted = {
       model: value("model").trim() || null,
       apiKey: value("apiKey").trim() || undefined,
@@ -30,6 +33,11 @@ async function editor(reload) {
     await reload();
     toast("The Gemini configuration is saved.");
   }
+  async function removeKey() {
+    await api("POST", CONFIG, { apiKey: "" });
+    await reload();
+    toast("The API key is removed.");
+  }
   // The API can change these values but not clear them.
   const kept = (/** @type {string} */ name) => ({ value: config[name], required: config[name] !== null });
   const stored = config.apiKeyLast4 ? `The stored key ends in ${config.apiKeyLast4}.` : "A key is stored.";
@@ -37,7 +45,7 @@ async function editor(reload) {
     ? `${stored} Leave this empty to keep it.`
     : "No key is stored yet. It is encrypted, and never shown again.";
   return form(
-    { submit: "Save changes", onSubmit },
+    { submit: "Save changes", onSubmit, beside: config.hasApiKey && button("Remove key", removeKey, { class: "danger" }) },
     h(
       "div",
       { class: "columns" },

@@ -47,7 +47,8 @@ async function editor(reload) {
       customActions: Object.fromEntries(
         [...customActions.read()].map(([name, [permission, summary]]) => [
           name,
-          { permission: permission || null, summary },
+          // Its labels, and whether it is destructive, are not edited here.
+          { ...now.customActions[name], permission: permission || null, summary },
         ]),
       ),
     };

@@ -76,7 +76,7 @@ function editor(mail, reload) {
         "Send this mail",
         "active",
         mail.active,
-        "When it is off, only admins who have no other method can confirm by a mailed code.",
+        "When it is off, only admins and linked accounts that have no other method can confirm by a mailed code.",
       ),
     labelled("Subject", subject),
     labelled("Text", text),

@@ -104,9 +104,8 @@ export function users(me) {
   /** @param {User} user */
   async function resetFactors(user) {
     const { removed } = await api("POST", "/api/admin/reset-factors", { userId: user.id });
-    toast(
-      removed.length ? `The factors of ${user.email} are removed.` : `${user.email} had no passkey or authenticator.`,
-    );
+    const outcome = removed.length ? `The factors of ${user.email} are removed.` : `${user.email} had no passkey or authenticator.`;
+    toast(`${outcome} Their sessions have ended.`);
   }
 
   /** @param {User} user */

@@ -1,5 +1,5 @@
 // An adopter's page, on another origin than the stack's own domain.
-import { approve, press, proofDialog } from "../console.js";
+import { approve, confirm, proofDialog } from "../console.js";
 import { ADMIN, API_URL, APP_URL, PASSWORD, USERS, addPasskey, expect, test } from "./harness.js";
 
 /** Resolves to the answer's body, or to the error's code or name. */
@@ -32,6 +32,6 @@ test("signs in, and deletes with a password and with the console's passkey", asy
   await page.goto(APP_URL);
   const second = remove("POST", USERS[1]);
   await expect(proofDialog(page)).toContainText("use your passkey");
-  await press(proofDialog(page), "Confirm");
+  await confirm(page);
   expect(await second).toMatchObject({ id: USERS[1], deleted: true });
 });

@@ -1,5 +1,5 @@
 // The console of a stack that has no domain.
-import { choose, open, press, proofDialog, row, signInByForm, title } from "../console.js";
+import { choose, confirm, open, proofDialog, row, signInByForm, title } from "../console.js";
 import { ADMIN, PASSWORD, USERS, addPasskey, expect, test } from "./harness.js";
 
 test("signs in, adds a passkey and deletes a user with it", async ({ page, authenticator }) => {
@@ -11,6 +11,6 @@ test("signs in, adds a passkey and deletes a user with it", async ({ page, authe
   await open(page, "/users");
   await choose(page, USERS[0], "Delete user");
   await expect(proofDialog(page)).toContainText("use your passkey");
-  await press(proofDialog(page), "Confirm");
+  await confirm(page);
   await expect(row(page, USERS[0])).toHaveCount(0);
 });
