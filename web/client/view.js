@@ -43,13 +43,13 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
   &:disabled,&[aria-disabled=true]{opacity:.5;cursor:default}}
 & #cs-account{margin:2px 0 0;text-align:center}
 & #cs-intent{margin:18px 0;padding:12px 14px;border:1px solid var(--line);border-radius:var(--radius);background:var(--tint);
-  font-size:14px;container-type:inline-size;
+  font-size:14px;
   & button{display:block;width:auto;padding:3px 0;border:0;color:var(--accent);font-weight:500;text-align:start;
     &:hover{text-decoration:underline}}
   & [tabindex]{outline:0}}
 & #cs-summary{margin:0;overflow:clip;color:inherit;font-size:15px;font-weight:600;text-align:center;& button{margin:auto}}
-& dl{margin:10px 0 0;&>div{display:grid;gap:0 12px;padding:6px 0;border-top:1px solid var(--line)}&>:last-child{padding-bottom:0}}
-@container (min-width:300px){& dl>div{grid-template-columns:minmax(0,1fr) minmax(0,2.2fr)}}
+& dl{margin:10px 0 0;&>div{display:flex;flex-wrap:wrap;gap:0 12px;padding:6px 0;border-top:1px solid var(--line)}&>:last-child{padding-bottom:0}}
+& dt{min-width:76px}& dd{flex:1 1 220px}
 & dt,& dd{margin:0;overflow:clip;white-space:pre-wrap}
 & dt,& small{display:block;color:var(--muted);font-size:inherit}
 & #cs-warning{color:var(--danger);font-weight:600;text-align:center}
@@ -61,7 +61,7 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & #cs-input[hidden]~p{text-align:center}
 & #cs-buttons{display:flex;gap:10px;margin-top:20px}
 & #cs-confirm{border-color:var(--accent);background:var(--accent);color:var(--surface);&:enabled:hover{filter:brightness(1.1)}}
-& .destructive #cs-confirm{border-color:var(--danger);background:var(--danger)}
+& .destructive #cs-confirm{--accent:var(--countersign-danger,light-dark(#b9232d,#ff5a5f))}
 & #cs-others{margin:22px 0 -10px;padding-top:6px;border-top:1px solid var(--line);text-align:center;
   &:not(:has(button)){display:none}
   & button{padding:6px;border:0;color:var(--accent);font-size:14px;font-weight:500;&:hover{background:none;text-decoration:underline}}}
