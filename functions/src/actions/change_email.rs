@@ -2,12 +2,6 @@
 
 use countersign::Error;
 use countersign::internal::base::input::{Email, Password};
-
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.replacing("newEmail", "New address", Some(json!(sheet.caller().email)))?;
-    sheet.secret("password", "Password", None);
-    sheet.label("currentEmail", "Current address")
-}
 use countersign::internal::features::email_change;
 
 use crate::answer::ok;
@@ -42,6 +36,12 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.replacing("newEmail", "New address", Some(json!(sheet.caller().email)))?;
+    sheet.secret("password", "Password", None);
+    sheet.label("currentEmail", "Current address")
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

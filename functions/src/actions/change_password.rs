@@ -3,13 +3,6 @@
 use countersign::internal::base::input::Password;
 use countersign::internal::model::{Mail, MailEvent};
 
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.secret("newPassword", "New password", None);
-    sheet.secret("currentPassword", "Current password", None);
-    sheet.note("Effect", "Your other sessions end.");
-    Ok(())
-}
-
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -36,6 +29,13 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.secret("newPassword", "New password", None);
+    sheet.secret("currentPassword", "Current password", None);
+    sheet.note("Effect", "Your other sessions end.");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

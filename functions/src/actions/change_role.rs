@@ -2,12 +2,6 @@
 
 use countersign::internal::model::{Event, Role};
 
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.replacing("role", "Role", sheet.target_user()?.map(|user| json!(user.role)))?;
-    sheet.note("Effect", "Their sessions end.");
-    Ok(())
-}
-
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -22,6 +16,12 @@ pub const DECLARATION: Declaration = Declaration {
     endpoints: &[guarded::<ChangeRole>("POST", "/api/admin/change-role", r#"{"userId": "$user", "role": "reviewer"}"#)],
     needs: Needs { updates: &[ItemKind::Account], ..Needs::GUARD },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.replacing("role", "Role", sheet.target_user()?.map(|user| json!(user.role)))?;
+    sheet.note("Effect", "Their sessions end.");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

@@ -1,12 +1,6 @@
 //! Creates a user, and mails them a link with which to choose a password.
 
 use countersign::internal::base::input::{Email, Name};
-
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.label("email", "Address")?;
-    sheet.label("name", "Name")?;
-    sheet.label("role", "Role")
-}
 use countersign::internal::features::password_reset;
 use countersign::internal::http::Response;
 use countersign::internal::model::{EmailClaim, Role};
@@ -35,6 +29,12 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.label("email", "Address")?;
+    sheet.label("name", "Name")?;
+    sheet.label("role", "Role")
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]

@@ -3,13 +3,6 @@
 use countersign::Error;
 use countersign::internal::model::{Mail, MailEvent, Status};
 
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.label("type", "Type")?;
-    sheet.label("reason", "Reason")?;
-    sheet.note("Effect", "Your sessions end, and only an admin can make the account active again.");
-    Ok(())
-}
-
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -28,6 +21,13 @@ pub const DECLARATION: Declaration = Declaration {
     )],
     needs: Needs { puts: &[ItemKind::Outbox], updates: &[ItemKind::Account], changes_caller: true, ..Needs::GUARD },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.label("type", "Type")?;
+    sheet.label("reason", "Reason")?;
+    sheet.note("Effect", "Your sessions end, and only an admin can make the account active again.");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]

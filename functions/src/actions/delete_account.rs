@@ -2,11 +2,6 @@
 
 use countersign::internal::model::{Mail, MailEvent};
 
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.destructive("Delete account");
-    Ok(())
-}
-
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
@@ -26,6 +21,11 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.destructive("Delete account");
+    Ok(())
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]

@@ -2,6 +2,25 @@
 
 use countersign::internal::model::{Gemini, GeminiChange};
 
+use crate::prelude::*;
+
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "gemini_config",
+        permission: Some("config:manage"),
+        target_type: "config",
+        summary: "Change the Gemini configuration: {*}",
+        describe,
+    },
+    description: "Changes the Gemini configuration",
+    endpoints: &[guarded::<GeminiConfig>(
+        "POST",
+        "/api/admin/gemini-config",
+        r#"{"model": "gemini-2.5-pro", "apiKey": "sample-gemini-key-7f3a", "temperature": 0.4}"#,
+    )],
+    needs: Needs { reads: &[ItemKind::Gemini], puts: &[ItemKind::Gemini], data_key: true, ..Needs::GUARD },
+};
+
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
     let now = sheet.get::<Gemini>(ItemId::gemini())?.unwrap_or_default().view();
     if sheet.params().get("apiKey") == Some(&json!(false)) {
@@ -22,25 +41,6 @@ fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
     ];
     labels.into_iter().try_for_each(|(name, label)| sheet.replacing(name, label, Some(now[name].clone())))
 }
-
-use crate::prelude::*;
-
-pub const DECLARATION: Declaration = Declaration {
-    definition: Definition {
-        name: "gemini_config",
-        permission: Some("config:manage"),
-        target_type: "config",
-        summary: "Change the Gemini configuration: {*}",
-        describe,
-    },
-    description: "Changes the Gemini configuration",
-    endpoints: &[guarded::<GeminiConfig>(
-        "POST",
-        "/api/admin/gemini-config",
-        r#"{"model": "gemini-2.5-pro", "apiKey": "sample-gemini-key-7f3a", "temperature": 0.4}"#,
-    )],
-    needs: Needs { reads: &[ItemKind::Gemini], puts: &[ItemKind::Gemini], data_key: true, ..Needs::GUARD },
-};
 
 #[derive(Deserialize, Serialize)]
 #[serde(transparent)]

@@ -4,30 +4,6 @@ use countersign::internal::features::factors::{self, passkey, recovery, totp};
 use countersign::internal::model::Method;
 use serde_json::Value;
 
-fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    let has_app = sheet.caller().factors.contains(&Method::Totp);
-    let params = sheet.params();
-    match (params.get("operation").and_then(Value::as_str), params.get("id").and_then(Value::as_str)) {
-        (Some("add_passkey"), _) => sheet.say("Add a passkey"),
-        (Some("add_authenticator"), _) if has_app => {
-            sheet.say("Replace your authenticator app with a new one");
-            sheet.note("Effect", "Codes from your present app stop working.");
-            sheet.destructive("Replace app");
-        }
-        (Some("add_authenticator"), _) => sheet.say("Add an authenticator app"),
-        (Some("replace_recovery_codes"), _) => {
-            sheet.say("Replace your recovery codes");
-            sheet.note("Effect", "Your present codes stop working.");
-            sheet.destructive("Replace codes");
-        }
-        (_, Some(id)) => factors::describe_removal(sheet, id)?,
-        _ if sheet.caller().factors.is_empty() => {}
-        _ => sheet.destructive("Change factors"),
-    }
-    sheet.label("operation", "Operation")?;
-    sheet.label("id", "Factor id")
-}
-
 use crate::answer::ok;
 use crate::declaration::unguarded;
 use crate::prelude::*;
@@ -60,6 +36,30 @@ pub const DECLARATION: Declaration = Declaration {
         ..Needs::GUARD
     },
 };
+
+fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    let has_app = sheet.caller().factors.contains(&Method::Totp);
+    let params = sheet.params();
+    match (params.get("operation").and_then(Value::as_str), params.get("id").and_then(Value::as_str)) {
+        (Some("add_passkey"), _) => sheet.say("Add a passkey"),
+        (Some("add_authenticator"), _) if has_app => {
+            sheet.say("Replace your authenticator app with a new one");
+            sheet.note("Effect", "Codes from your present app stop working.");
+            sheet.destructive("Replace app");
+        }
+        (Some("add_authenticator"), _) => sheet.say("Add an authenticator app"),
+        (Some("replace_recovery_codes"), _) => {
+            sheet.say("Replace your recovery codes");
+            sheet.note("Effect", "Your present codes stop working.");
+            sheet.destructive("Replace codes");
+        }
+        (_, Some(id)) => factors::describe_removal(sheet, id)?,
+        _ if sheet.caller().factors.is_empty() => {}
+        _ => sheet.destructive("Change factors"),
+    }
+    sheet.label("operation", "Operation")?;
+    sheet.label("id", "Factor id")
+}
 
 macro_rules! factor_action {
     ($(#[$attribute:meta])* $name:ident { $($field:ident)? }, |$scene:ident| $plan:expr) => {

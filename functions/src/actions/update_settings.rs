@@ -3,6 +3,24 @@
 use countersign::internal::model::{EventChange, EventSetup, MailEvent, SettingsChange};
 use serde_json::Value;
 
+use crate::prelude::*;
+
+pub const DECLARATION: Declaration = Declaration {
+    definition: Definition {
+        name: "update_settings",
+        permission: Some("settings:manage"),
+        target_type: "settings",
+        summary: "Change the settings: {*}",
+        describe,
+    },
+    description: "Changes the settings and the mail templates",
+    endpoints: &[
+        guarded::<UpdateSettings>("POST", "/api/stmp/settings", r#"{"otpTtlSeconds": 600}"#),
+        guarded::<UpdateEvent>("POST", "/api/stmp/events", r#"{"eventKey": "reauthentication", "active": false}"#),
+    ],
+    needs: Needs { reads: &[ItemKind::Template], puts: &[ItemKind::Settings, ItemKind::Template], ..Needs::GUARD },
+};
+
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
     match sheet.params().get("eventKey").and_then(|key| MailEvent::try_from(key.as_str()?.to_owned()).ok()) {
         Some(event) => describe_mail(sheet, event),
@@ -51,24 +69,6 @@ fn describe_mail(sheet: &mut Sheet<'_>, event: MailEvent) -> Result<()> {
     }
     sheet.entries("template", "Template", &now["template"])
 }
-
-use crate::prelude::*;
-
-pub const DECLARATION: Declaration = Declaration {
-    definition: Definition {
-        name: "update_settings",
-        permission: Some("settings:manage"),
-        target_type: "settings",
-        summary: "Change the settings: {*}",
-        describe,
-    },
-    description: "Changes the settings and the mail templates",
-    endpoints: &[
-        guarded::<UpdateSettings>("POST", "/api/stmp/settings", r#"{"otpTtlSeconds": 600}"#),
-        guarded::<UpdateEvent>("POST", "/api/stmp/events", r#"{"eventKey": "reauthentication", "active": false}"#),
-    ],
-    needs: Needs { reads: &[ItemKind::Template], puts: &[ItemKind::Settings, ItemKind::Template], ..Needs::GUARD },
-};
 
 #[derive(Deserialize, Serialize)]
 #[serde(transparent)]
