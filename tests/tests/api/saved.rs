@@ -152,6 +152,10 @@ async fn queued_work_is_done_and_finished_work_is_not_repeated() {
         reset(world, &world.link_token("waiting@example.com").await, "waiting@example.com").await;
         assert_eq!(saved.site.clerk.instance().users.keys().collect::<Vec<_>>(), ["user_linked"]);
         assert_eq!(world.mail_to("sam@example.com").await, [] as [Value; 0]);
+        // The first table is older than these.
+        if let Some(details) = saved.held["queuedDetails"].as_str() {
+            assert!(world.mail_to("asking@example.com").await[0]["text"].as_str().unwrap().contains(details));
+        }
     }
 }
 

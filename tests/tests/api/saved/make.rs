@@ -3,6 +3,7 @@
 use countersign::internal::base::input::Email;
 use countersign::internal::model::{Account, Identity, Role};
 use countersign::internal::operator::import::imported_hash;
+use countersign_tests::clerk::Trouble;
 use countersign_tests::factors::{PASSKEYS, Passkey, TOTP, recovery_codes};
 
 use super::*;
@@ -123,7 +124,7 @@ impl Maker {
             "otpTtlSeconds": 600,
             "requireReauthCriticalAction": false,
             "reauthTtlByAction": {"delete_user": 60},
-            "customActions": {"delete_project": {"permission": null, "summary": "Delete {target}"}},
+            "customActions": {"delete_project": {"permission": null, "summary": "Delete {target}", "labels": {"why": "Reason"}, "destructive": true}},
         });
         let gemini =
             json!({"model": "gemini-2.5-pro", "apiKey": GEMINI_KEY, "temperature": 0.4, "systemPrompt": "Be brief."});
@@ -151,11 +152,18 @@ impl Maker {
 
     /// Last, because reading anyone's mail delivers all that is queued.
     async fn queued_work(&mut self, admin: &Person) {
-        let (waiting, site) = (self.person("waiting", "user").await, &self.site);
-        site.world.stack.mail.letters().await.unwrap();
-        site.world.api.post(FORGOT, json!({"email": waiting.email})).await.is(200);
+        let (waiting, asking) = (self.person("waiting", "user").await, self.person("asking", "user").await);
+        let site = &self.site;
         let deleted = site.bearer("user_deleted", "live").get(ME).await.is(200);
         sudo(admin).await.post(DELETE_USER, json!({"userId": deleted["user"]["id"]})).await.is(200);
+        // The deletion fails once, and has fallen due again.
+        site.clerk.instance().trouble = Some(Trouble::KeyRevoked);
+        site.world.stack.mail.letters().await.unwrap();
+        site.world.clock.advance(5);
+        site.world.api.post(FORGOT, json!({"email": waiting.email})).await.is(200);
+        let intent = json!({"action": "delete_project", "target": "prj_1", "params": {"why": "Unused"}});
+        asking.post(REQUEST, intent).await.is(200);
+        self.held["queuedDetails"] = json!("Target: prj_1\nReason: Unused\nThis cannot be undone.");
     }
 
     async fn person(&mut self, name: &str, role: &str) -> Person {
