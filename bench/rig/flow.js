@@ -9,14 +9,15 @@ export const FLOW_BINARIES = ["delete-user", "reauth-detect", "reauth-verify"];
  * Returns a function that deletes a new user, and yields after each request.
  * @param {import("./stack.js").Stack} stack
  * @param {Record<string, string>} env
+ * @param {{detects?: boolean}} [options] The dialog needs no detection, but other clients make it.
  */
-export async function prepareFlow(stack, env) {
+export async function prepareFlow(stack, env, { detects = false } = {}) {
   const admin = await stack.account("super_admin", PASSWORD);
   const [action, detect, verify] = await Promise.all(FLOW_BINARIES.map((binary) => stack.lambda(binary, env)));
   return async function* () {
     const target = await stack.account("user", PASSWORD);
     yield { step: "Refused first try", binary: "delete-user", ...(await action.invoke(firstTry(admin, target))) };
-    yield { step: "Detect", binary: "reauth-detect", ...(await detect.invoke(detection(admin))) };
+    if (detects) yield { step: "Detect", binary: "reauth-detect", ...(await detect.invoke(detection(admin))) };
     const verified = await verify.invoke(verification(admin, target));
     yield { step: "Verify", binary: "reauth-verify", ...verified };
     yield { step: "Action", binary: "delete-user", ...(await action.invoke(deletion(admin, target, tokenOf(verified)))) };

@@ -25,7 +25,7 @@ export const roundTrips = {
       await forward();
       answered = Math.max(answered, place);
     });
-    const flow = await prepareFlow(stack, env);
+    const flow = await prepareFlow(stack, env, { detects: true });
     const steps = [];
     for await (const { step } of flow()) {
       steps.push({ step, trips: answered, calls: operations.splice(0).join(", ") });
