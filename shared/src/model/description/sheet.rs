@@ -81,7 +81,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        Ok(self.get(ItemId::settings())?.map(Settings::from_stored).unwrap_or_default())
+        Ok(self.get(ItemId::settings())?.map(Settings::with_wording).unwrap_or_default())
     }
 
     /// Another sentence than the definition's, with the same placeholders.

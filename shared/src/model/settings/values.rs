@@ -78,11 +78,11 @@ impl Default for Settings {
 
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Result<Self> {
-        snapshot.get_or_default(&ItemId::settings()).map(Self::from_stored)
+        snapshot.get_or_default(&ItemId::settings()).map(Self::with_wording)
     }
 
     /// For the item as it was decoded.
-    pub(crate) fn from_stored(mut self) -> Self {
+    pub(crate) fn with_wording(mut self) -> Self {
         for (name, StoredWording { labels, destructive }) in std::mem::take(&mut self.custom_action_wording) {
             if let Some(action) = self.custom_actions.get_mut(&name) {
                 (action.labels, action.destructive) = (labels, destructive);
