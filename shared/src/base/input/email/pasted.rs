@@ -1,13 +1,13 @@
 //! Finding the one address in what was typed or pasted.
 
+use icu_properties::props::{GeneralCategory, TerminalPunctuation};
+use icu_properties::{CodePointMapData, CodePointSetData};
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
 use super::syntax::bare;
 use crate::base::text::is_shapeless;
 
-/// What ends a sentence, or parts one recipient from the next.
-const SEPARATORS: [char; 5] = [',', ';', '.', ':', '\u{3001}'];
 /// Once the keyboard's own quotation marks have been made plain.
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 const BRACKETS: [(char, char); 3] = [('<', '>'), ('[', ']'), ('(', ')')];
@@ -28,17 +28,18 @@ pub(super) fn folded(text: &str) -> String {
         '\u{201c}'..='\u{201f}' | '\u{ab}' | '\u{bb}' | '\u{2039}' | '\u{203a}' | '\u{300c}'..='\u{300f}' => '"',
         '\u{2010}'..='\u{2013}' | '\u{2212}' => '-',
         '\u{3002}' => '.',
-        '\u{3008}' | '\u{300a}' | '\u{27e8}' => '<',
-        '\u{3009}' | '\u{300b}' | '\u{27e9}' => '>',
-        other => other,
+        other => match foreign_category(other) {
+            Some(GeneralCategory::OpenPunctuation) => '<',
+            Some(GeneralCategory::ClosePunctuation) => '>',
+            _ => other,
+        },
     };
     // The long dash is what a keyboard makes of two hyphens.
     lower.nfkc().map(plain).collect::<String>().replace(['\u{2014}', '\u{2015}'], "--")
 }
 
 fn inside(text: &str, layers: usize) -> Option<String> {
-    let text = text.trim_start_matches(|character: char| character.is_whitespace() || matches!(character, ',' | ';'));
-    let text = text.trim_end_matches(|character: char| character.is_whitespace() || SEPARATORS.contains(&character));
+    let text = text.trim_start_matches(cannot_begin).trim_end_matches(cannot_end);
     let deeper = |inner: &str| inside(inner, layers.checked_sub(1)?);
     bare(text)
         .or_else(|| linked(text))
@@ -48,9 +49,31 @@ fn inside(text: &str, layers: usize) -> Option<String> {
         .or_else(|| bare(text.trim_start_matches(['<', '(', '[', '"']).trim_end_matches(['>', ')', ']', '"', '\''])))
 }
 
+/// What parts one recipient from the next, in any script. A local part may begin with `!` or `?`.
+fn cannot_begin(character: char) -> bool {
+    character.is_whitespace() || matches!(character, ',' | ';') || !character.is_ascii() && is_terminal(character)
+}
+
+/// No domain ends in punctuation.
+fn cannot_end(character: char) -> bool {
+    character.is_whitespace()
+        || is_terminal(character)
+        || foreign_category(character) == Some(GeneralCategory::OtherPunctuation)
+}
+
+fn is_terminal(character: char) -> bool {
+    CodePointSetData::new::<TerminalPunctuation>().contains(character)
+}
+
+/// `None` for ASCII, whose punctuation has rules of its own.
+fn foreign_category(character: char) -> Option<GeneralCategory> {
+    (!character.is_ascii()).then(|| CodePointMapData::<GeneralCategory>::new().get(character))
+}
+
 /// A `mailto:` link, which may also hold a subject.
 fn linked(text: &str) -> Option<String> {
     let link = text.strip_prefix("mailto:").or(text.strip_prefix("smtp:"))?.trim_start();
+    let link = link.strip_prefix("//").unwrap_or(link);
     let end = link
         .find('@')
         .and_then(|at| Some(at + link[at..].find('?')?))
@@ -75,6 +98,6 @@ fn named(text: &str, (open, close): (char, char), deeper: &impl Fn(&str) -> Opti
 
 fn names_no_other(name: &str, address: &str) -> bool {
     let words = name.split(|character: char| character.is_whitespace() || "<>[](),;:\"".contains(character));
-    let as_address = |word: &str| bare(word.trim_matches(['\'', '`', '.']));
+    let as_address = |word: &str| bare(word.trim_end_matches(cannot_end).trim_matches(['\'', '`', '.']));
     words.filter_map(as_address).all(|other| other == address.trim_start_matches(['\'', '`']))
 }
