@@ -1,6 +1,8 @@
 //! Which characters a reader cannot be trusted to see, and are spelt out.
 
-use icu_properties::props::{EmojiModifier, EmojiPresentation, ExtendedPictographic, GeneralCategory, JoiningType};
+use icu_properties::props::{
+    EmojiModifier, EmojiPresentation, ExtendedPictographic, GeneralCategory, JoiningType, Script,
+};
 use icu_properties::{CodePointMapData, CodePointSetData};
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 use unicode_normalization::{IsNormalized, is_nfc, is_nfc_quick};
@@ -10,6 +12,13 @@ use crate::base::text::{is_layout, is_shapeless};
 /// More than any script stacks on one letter. A taller pile is drawn over the lines around it.
 const MAX_MARKS: usize = 6;
 const VIRAMA: u8 = 9;
+const CANCEL_TAG: char = '\u{e007f}';
+/// England's, Scotland's and Wales's. Any other tag characters are drawn as nothing.
+const FLAGS: [&str; 3] = [
+    "🏴\u{e0067}\u{e0062}\u{e0065}\u{e006e}\u{e0067}\u{e007f}",
+    "🏴\u{e0067}\u{e0062}\u{e0073}\u{e0063}\u{e0074}\u{e007f}",
+    "🏴\u{e0067}\u{e0062}\u{e0077}\u{e006c}\u{e0073}\u{e007f}",
+];
 
 /// A character among its neighbours.
 #[derive(Clone, Copy)]
@@ -21,9 +30,23 @@ struct Place {
     marks: usize,
 }
 
-/// For a name or a sentence, which stands beside an exact form of the same thing. It is on one line, and reads as
-/// its writer meant unless they meant to mislead.
+/// For a sentence, which stands beside an exact form of the same thing. It is on one line, and reads as its writer
+/// meant unless they meant to mislead.
 pub(crate) fn harmless(text: &str) -> String {
+    readable(text, Place::is_unseen)
+}
+
+/// As `harmless`, for what could be chosen to pass for someone else's name, or for the server's words in brackets.
+pub(crate) fn harmless_name(text: &str) -> String {
+    let shown = |piece: &str| {
+        let flag = FLAGS.into_iter().find(|flag| piece.ends_with(flag)).unwrap_or_default();
+        readable(&piece[..piece.len() - flag.len()], |place| place.is_unseen() || place.is_lookalike()) + flag
+    };
+    let name: String = text.split_inclusive(CANCEL_TAG).map(shown).collect();
+    if name.starts_with('(') { format!("\"{name}\"") } else { name }
+}
+
+fn readable(text: &str, is_spelt_out: impl Fn(Place) -> bool) -> String {
     let shown = |place: Place| match place.character {
         character if character.is_whitespace() && is_layout(character) => " ".to_owned(),
         // These only move punctuation, and ordinary right-to-left text has them.
@@ -33,7 +56,7 @@ pub(crate) fn harmless(text: &str) -> String {
         {
             place.character.to_string()
         }
-        character if place.is_unseen() => character.escape_unicode().to_string(),
+        character if is_spelt_out(place) => character.escape_unicode().to_string(),
         character => character.to_string(),
     };
     places(text).map(shown).collect()
@@ -77,8 +100,9 @@ impl Place {
 
     /// A Greek or Cyrillic letter in a Latin word, as in a borrowed name.
     fn is_lookalike(self) -> bool {
+        let is_latin = |beside| CodePointMapData::<Script>::new().get(beside) == Script::Latin;
         ('\u{370}'..='\u{52f}').contains(&self.character)
-            && [self.before, self.after].into_iter().flatten().any(|beside| beside.is_ascii_alphabetic())
+            && [self.before, self.after].into_iter().flatten().any(is_latin)
     }
 
     fn is_beside_non_ascii(self) -> bool {

@@ -5,5 +5,5 @@ mod characters;
 mod tests;
 mod values;
 
-pub(crate) use characters::harmless;
+pub(crate) use characters::{harmless, harmless_name};
 pub(crate) use values::{HIDDEN, cut, exact, exact_text, quoted};

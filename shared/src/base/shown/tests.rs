@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde_json::{Value, json};
 
-use super::characters::harmless;
+use super::characters::{harmless, harmless_name};
 use super::values::{cut, exact, exact_text};
 
 #[test]
@@ -19,10 +19,11 @@ fn ordinary_text_in_any_script_stands_as_it_is() {
         "രാമന്\u{200d}",
         "山田太郎",
         "❤\u{fe0f} 👩🏽\u{200d}💻",
+        "IT-отдел, д.12а",
         "12 boxes",
         "Infinity",
     ] {
-        assert_eq!([exact_text(text), harmless(text)], [text, text]);
+        assert_eq!([exact_text(text), harmless(text), harmless_name(text)], [text; 3]);
     }
 }
 
@@ -38,12 +39,24 @@ fn what_could_mislead_is_spelt_out() {
         ("a\u{a0}b\u{2800}", r#""a\u{a0}b\u{2800}""#),
         ("Zoe\u{308}", r#""Zoe\u{308}""#),
         ("p\u{430}ypal", r#""p\u{430}ypal""#),
+        ("mü\u{455}", r#""mü\u{455}""#),
         ("\"\\\u{7}", r#""\"\\\u{7}""#),
     ] {
         assert_eq!(exact_text(text), shown);
     }
     assert_eq!(harmless("a\r\n\u{202e}b\u{200f}\u{3164}\u{2066}"), r"a  \u{202e}b\u{3164}\u{2066}");
     assert_eq!(harmless(&format!("x{}", "\u{30d}".repeat(8))), format!(r"x{}\u{{30d}}\u{{30d}}", "\u{30d}".repeat(6)));
+}
+
+#[test]
+fn a_name_passes_neither_for_another_nor_for_the_servers_words() {
+    assert_eq!(harmless_name("\u{430}dmin@example.com"), r"\u{430}dmin@example.com");
+    assert_eq!(harmless_name("(hidden from your role)"), r#""(hidden from your role)""#);
+    assert_eq!(harmless("Give 10 μg"), "Give 10 μg");
+    let flag = |tags: &str| format!("Al 🏴{tags}\u{e007f}!");
+    let scotland = flag("\u{e0067}\u{e0062}\u{e0073}\u{e0063}\u{e0074}");
+    assert_eq!(harmless_name(&scotland), scotland);
+    assert_eq!(harmless_name(&flag("\u{e0067}")), r"Al 🏴\u{e0067}\u{e007f}!");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 
 use crate::base::Result;
 use crate::base::input::Id;
-use crate::base::shown::{cut, harmless};
+use crate::base::shown::{cut, harmless_name};
 use crate::model::account::Account;
 use crate::model::agency::Agency;
 use crate::model::policy::Grants;
@@ -59,17 +59,17 @@ impl<'a> Reader<'a> {
     /// A user's address or an agency's name. An action whose sentence asks for it shows it to all who may take it.
     pub(super) fn short_name(&self, kind: Kind, id: &Id) -> Result<Option<String>> {
         Ok(match kind {
-            Kind::User => self.get::<Account>(ItemId::account(id))?.map(|user| harmless(user.email.as_str())),
+            Kind::User => self.get::<Account>(ItemId::account(id))?.map(|user| harmless_name(user.email.as_str())),
             Kind::Agency => self.get::<Agency>(ItemId::agency(id))?.map(|agency| shown(agency.name.as_str())),
         })
     }
 
     /// The address is first, because anyone can take any name.
     pub(super) fn full_name(&self, id: &Id) -> Result<Option<String>> {
-        Ok(self.user(id)?.map(|user| format!("{} ({})", harmless(user.email.as_str()), shown(user.name.as_str()))))
+        Ok(self.user(id)?.map(|user| format!("{} ({})", harmless_name(user.email.as_str()), shown(user.name.as_str()))))
     }
 }
 
 pub(super) fn shown(name: &str) -> String {
-    cut(&harmless(name), MAX_NAME_CHARACTERS)
+    cut(&harmless_name(name), MAX_NAME_CHARACTERS)
 }

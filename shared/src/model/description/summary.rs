@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::names::{Kind, Reader};
 use crate::base::input::Id;
-use crate::base::shown::{HIDDEN, cut, exact, harmless};
+use crate::base::shown::{HIDDEN, cut, exact, harmless, harmless_name};
 use crate::base::{Result, pieces};
 use crate::model::intent::Intent;
 
@@ -37,7 +37,7 @@ pub(super) fn render(
             Some((kind, id)) => reader.short_name(kind, &id)?,
             None => None,
         };
-        Ok(named.unwrap_or_else(|| cut(&harmless(&value), MAX_VALUE_CHARACTERS)))
+        Ok(named.unwrap_or_else(|| cut(&harmless_name(&value), MAX_VALUE_CHARACTERS)))
     };
     let piece =
         |(words, placeholder): (&str, Option<_>)| Ok(harmless(words) + &placeholder.map_or(Ok(String::new()), filled)?);
