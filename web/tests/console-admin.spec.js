@@ -164,6 +164,7 @@ test("saves settings, and keeps what it does not edit of a custom action", async
   await open(page, "/settings");
   await page.getByLabel("Deleting their account").uncheck();
   await type(page, "Code life in seconds", "600");
+  await page.getByLabel("Name", { exact: true }).fill("pay_out");
   await press(page, "Add custom action");
   await page.getByLabel("Name", { exact: true }).last().fill("revoke_vendor");
   await page.getByLabel("Summary").last().fill("Revoke {target}");
@@ -178,7 +179,7 @@ test("saves settings, and keeps what it does not edit of a custom action", async
     requireReauthDeleteAccount: false,
     otpTtlSeconds: 600,
     reauthTtlByAction: { revoke_vendor: 60 },
-    customActions: { pay, revoke_vendor: { permission: null, summary: "Revoke {target}" } },
+    customActions: { pay_out: pay, revoke_vendor: { permission: null, summary: "Revoke {target}" } },
   });
 });
 

@@ -48,7 +48,7 @@ async function editor(reload) {
         [...customActions.read()].map(([name, [permission, summary]]) => [
           name,
           // Its labels, and whether it is destructive, are not edited here.
-          { ...now.customActions[name], permission: permission || null, summary },
+          { ...now.customActions[customActions.formerName(name) ?? name], permission: permission || null, summary },
         ]),
       ),
     };
