@@ -33,7 +33,9 @@ pub const DECLARATION: Declaration = Declaration {
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
     sheet.label("email", "Address")?;
     sheet.label("name", "Name")?;
-    sheet.label("role", "Role")
+    sheet.label("role", "Role")?;
+    password_reset::describe_invitation(sheet);
+    Ok(())
 }
 
 #[derive(Deserialize, Serialize)]

@@ -30,13 +30,24 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.replacing("status", "Status", sheet.target_user()?.map(|user| json!(user.status)))?;
+    let user = sheet.target_user()?;
+    sheet.replacing("status", "Status", user.as_ref().map(|user| json!(user.status)))?;
     match sheet.params().get("status").and_then(|status| status.as_str()) {
-        Some("active") => sheet.note("Effect", "Their locks are lifted."),
+        Some("active") => {
+            sheet.note("Effect", "Their locks are lifted.");
+            if user.as_ref().is_some_and(needs_new_invitation) {
+                password_reset::describe_invitation(sheet);
+            }
+        }
         Some("deactivated") => sheet.note("Effect", "Their sessions end."),
         _ => {}
     }
     Ok(())
+}
+
+/// Deactivating them voided the one that they had.
+fn needs_new_invitation(user: &Account) -> bool {
+    user.is_invited() && user.status != Status::Active
 }
 
 #[derive(Deserialize, Serialize)]
@@ -85,8 +96,7 @@ impl Action for SetUserStatus {
             Wanted::Deactivated => Status::Deactivated,
         };
         let mut writes = user.status_change(status, scene.now)?;
-        // Deactivating them voided their invitation.
-        if user.is_invited() && user.status != Status::Active && status == Status::Active {
+        if status == Status::Active && needs_new_invitation(&user) {
             writes.extend(password_reset::invite(scene.context, &user).await?);
         }
         let old_status = std::mem::replace(&mut user.status, status);

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::base::input::{Email, Id, Password};
 use crate::base::{Code, DAY, Error, HOUR, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Role, Status};
+use crate::model::{Account, Credentials, EmailClaim, Event, Mail, MailEvent, PasswordHash, Role, Sheet, Status};
 use crate::proof::forgive_old_password;
 use crate::store::{Condition, ItemId, Limit, Reservation, Snapshot, Transaction, Write};
 
@@ -22,8 +22,14 @@ struct Link {
     account_id: Id,
     security_epoch: u64,
     expires_at: Timestamp,
+    /// It is for a first password, whether or not the person asked for it.
     #[serde(default)]
     is_invitation: bool,
+}
+
+/// For an action that would call `invite`.
+pub fn describe_invitation(sheet: &mut Sheet<'_>) {
+    sheet.note("Invitation", "They are mailed a link to choose a password, which lasts seven days.");
 }
 
 /// For an account that `is_invited`.
@@ -33,8 +39,8 @@ pub async fn invite(context: &Context, account: &Account) -> Result<[Write; 2]> 
 
 /// Stores a new link and queues the mail that carries it.
 async fn send_link(context: &Context, account: &Account, event: MailEvent) -> Result<[Write; 2]> {
-    let (token, is_invitation) = (Secret::random()?, event == MailEvent::Invitation);
-    let expires_at = context.now.plus(if is_invitation { INVITATION_LIFE } else { RESET_LIFE });
+    let (token, is_invitation) = (Secret::random()?, event != MailEvent::PasswordReset);
+    let expires_at = context.now.plus(if event == MailEvent::Invitation { INVITATION_LIFE } else { RESET_LIFE });
     let link =
         Link { account_id: account.id.clone(), security_epoch: account.security_epoch, expires_at, is_invitation };
     Ok([

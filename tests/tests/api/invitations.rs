@@ -58,10 +58,21 @@ async fn it_outlives_what_an_admin_does_to_prepare_the_account() {
 }
 
 #[tokio::test]
+async fn so_does_the_link_that_they_ask_for_once_it_has_run_out() {
+    let (world, id, _) = invited().await;
+    world.clock.advance(8 * DAY);
+    let token = ask_again(&world).await;
+    as_admin(&world, CHANGE_ROLE, json!({"userId": id, "role": "reviewer"})).await;
+    choose(&world, &token).await.is(200);
+}
+
+#[tokio::test]
 async fn deactivation_voids_it_for_good_and_reactivation_mails_another() {
     let (world, id, token) = invited().await;
+    let asked_for = ask_again(&world).await;
     for status in ["deactivated", "active"] {
         as_admin(&world, "/api/admin/user-status", json!({"userId": id, "status": status})).await;
+        choose(&world, &asked_for).await.refused(400, "invalid_token");
         choose(&world, &token).await.refused(400, "invalid_token");
     }
     world.clock.advance(2 * DAY);

@@ -105,3 +105,19 @@ async fn an_empty_key_removes_it_and_is_another_intent_than_setting_one() {
     );
     assert!(Operator(&world.stack.services).gemini_config().await.unwrap().api_key.is_none());
 }
+
+#[tokio::test]
+async fn an_invitation_that_would_be_mailed_is_shown() {
+    const STATUS: &str = "/api/admin/user-status";
+    let world = World::start().await;
+    let (admin, robin) = (world.person("admin").await, json!({"email": "robin@example.com", "role": "user"}));
+    let invites = async |path, body: &Value| {
+        lines(&challenge(&admin, "POST", path, body.clone()).await).iter().any(|line| line.starts_with("Invitation: "))
+    };
+    assert!(invites("/api/admin/users", &robin).await);
+    let id = admin.sudo().await.post("/api/admin/users", robin).await.text("id");
+    let active = json!({"userId": id, "status": "active"});
+    assert!(!invites(STATUS, &active).await);
+    admin.sudo().await.post(STATUS, json!({"userId": id, "status": "deactivated"})).await.is(200);
+    assert!(invites(STATUS, &active).await);
+}
