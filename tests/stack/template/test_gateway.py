@@ -21,7 +21,8 @@ def test_the_cors_rules_survive_translation(stack, values):
         return
     assert stack.cors["allowOrigins"] == origins.split(",")
     assert stack.cors["allowCredentials"] is True
-    assert set(stack.cors["allowMethods"]) == {method for method, _ in stack.routes}
+    # A browser sends HEAD whether or not it is listed.
+    assert set(stack.cors["allowMethods"]) == {method for method, _ in stack.routes} - {"HEAD"}
     assert {"authorization", "content-type", "x-reauth-token", "x-view-as"} <= set(stack.cors["allowHeaders"])
     assert {"retry-after", "www-authenticate"} <= set(stack.cors["exposeHeaders"])
 
