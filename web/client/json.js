@@ -19,31 +19,36 @@ export class LongNumber {
   }
 }
 
-/** Sets a number apart from every string while it travels as one. */
-const newMark = () => `${crypto.getRandomValues(new Uint32Array(4)).join("")}:`;
+/** Sets a number apart from every string in `json` while it travels as one. @returns {string} */
+function markFor(json = "") {
+  const mark = `${Math.random()}:`.slice(2);
+  return json.includes(mark) ? markFor(json) : mark;
+}
 
 const digits = (/** @type {string} */ number) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
 
-/** @param {string} number */
-function fits(number) {
-  const kept = String(Number(number));
-  return /[.e]|^-0$/i.test(number) ? digits(kept) === digits(number) : kept === number;
+/** @param {string} token */
+function fits(token) {
+  const kept = String(Number(token));
+  return token[0] === '"' || (/[.e]|^-0$/i.test(token) ? digits(kept) === digits(token) : kept === token);
 }
 
 /** @param {string} text @param {(digits: string) => unknown} [long] @returns {any} */
 export function parseJson(text, long = (number) => new LongNumber(number)) {
-  const [plain, mark] = [JSON.parse(text), newMark()];
-  const marked = text.replace(TOKENS, (token) => (token[0] === '"' || fits(token) ? token : `"${mark}${token}"`));
-  if (marked === text) return plain;
+  const plain = JSON.parse(text);
+  if ((text.match(TOKENS) ?? []).every(fits)) return plain;
+  const mark = markFor(JSON.stringify(plain));
+  const marked = text.replace(TOKENS, (token) => (fits(token) ? token : `"${mark}${token}"`));
   return JSON.parse(marked, (_, value) => (typeof value === "string" && value.startsWith(mark) ? long(value.slice(mark.length)) : value));
 }
 
 /** It also takes a `BigInt`. @param {unknown} value @param {number} [indent] */
 export function stringifyJson(value, indent) {
-  const mark = newMark();
+  let mark = "";
   /** @this {any} @param {string} key @param {unknown} part */
   function marked(key, part) {
     return this[key] instanceof LongNumber || typeof this[key] === "bigint" ? mark + this[key] : part;
   }
+  mark = markFor(JSON.stringify(value, marked));
   return JSON.stringify(value, marked, indent)?.replace(new RegExp(`"${mark}(.*?)"`, "g"), "$1");
 }
