@@ -109,11 +109,10 @@ impl Model {
         }
     }
 
-    /// Whether this would make an admin, or bring one back.
+    /// Whether this would make an admin, bring one back, or lift their locks.
     pub fn needs_real_proof(&self, intent: &Intent) -> bool {
-        let is_absent_admin =
-            self.accounts.get(&intent.target).is_some_and(|user| user.is_admin() && !user.is_active());
-        is_admin(&intent.param("role")) || intent.param("status") == "active" && is_absent_admin
+        let is_on_admin = self.accounts.get(&intent.target).is_some_and(Account::is_admin);
+        is_admin(&intent.param("role")) || intent.param("status") == "active" && is_on_admin
     }
 
     pub fn apply(&mut self, intent: &Intent) {
