@@ -63,6 +63,6 @@ pub(crate) async fn spend_on_custom(
 
 /// The adopter acts on the text that they sent, so tidying it would have the person approve another target.
 fn exact_id(text: &str) -> Result<Id> {
-    let id = Id::from_field("target", text)?;
-    (id.as_str() == text).then_some(id).ok_or_else(|| Error::invalid("target", "must be an id with nothing around it"))
+    Id::from_field("target", text)?;
+    Id::exact(text).ok_or_else(|| Error::invalid("target", "must be an id with nothing around it"))
 }

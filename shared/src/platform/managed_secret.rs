@@ -150,11 +150,9 @@ impl Remote {
 
     async fn fetch(&self) -> Result<Arc<Secret>, Failure> {
         // Boxed, because the SDK's future is nested so deep that a caller's would pass the compiler's limit.
+        let request = Box::pin(self.client.get_secret_value().secret_id(&self.arn).send());
         let answer =
-            Box::pin(self.client.get_secret_value().secret_id(&self.arn).send()).await.map_err(|error| match error
-                .code()
-                .is_some_and(|code| REFUSALS.contains(&code))
-            {
+            request.await.map_err(|error| match error.code().is_some_and(|code| REFUSALS.contains(&code)) {
                 true => Failure::Refusal(describe(&error)),
                 false => Failure::Outage(describe(&error)),
             })?;

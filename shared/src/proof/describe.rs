@@ -1,5 +1,7 @@
 //! Putting an intent into words, for the challenge and for the code's mail alike.
 
+use std::borrow::Cow;
+
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result};
 use crate::http::Context;
@@ -17,7 +19,7 @@ pub(crate) async fn describe(
     intent: &Intent,
     snapshot: &Snapshot,
 ) -> Result<Description> {
-    let mut snapshot = snapshot.clone();
+    let mut snapshot = Cow::Borrowed(snapshot);
     for _ in 0..=MAX_READS {
         let (description, unread) = {
             let reader = Reader::new(account, context.grants(account), &snapshot);
@@ -26,7 +28,7 @@ pub(crate) async fn describe(
         if unread.is_empty() {
             return Ok(description);
         }
-        snapshot.extend(context.services.store.read(unread).await?);
+        snapshot.to_mut().extend(context.services.store.read(unread).await?);
     }
     Err(Error::internal("a description kept asking for more items"))
 }

@@ -25,6 +25,11 @@ impl Id {
         }
     }
 
+    /// Only if `text` needs no tidying.
+    pub(crate) fn exact(text: &str) -> Option<Self> {
+        Self::parse(text).ok().filter(|id| id.0 == text)
+    }
+
     pub fn random(prefix: &str) -> Self {
         Self(format!("{prefix}_{}", uuid::Uuid::new_v4().simple()))
     }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::detail::{Description, Detail};
 use super::names::{self, Kind, Reader};
-use super::summary::{self, exact_id, kind_of};
+use super::summary::{self, kind_of};
 use crate::base::input::{Id, Object};
 use crate::base::shown::{HIDDEN, exact, exact_text, quoted};
 use crate::base::{Result, trim_words};
@@ -114,7 +114,7 @@ impl<'a> Sheet<'a> {
         let before = match before {
             Some(Value::Null) => Some(NOT_SET.to_owned()),
             Some(Value::String(old)) if self.kind_of(name) == Some(Kind::User) => {
-                let name = exact_id(&old).map_or(Ok(None), |id| self.reader.full_name(&id))?;
+                let name = Id::exact(&old).map_or(Ok(None), |id| self.reader.full_name(&id))?;
                 Some(with_id(name, &old))
             }
             before => before.map(|before| exact(&before, self.hidden)),
@@ -211,7 +211,7 @@ impl<'a> Sheet<'a> {
     fn shown(&self, name: &str, value: &Value) -> Result<String> {
         Ok(match (self.kind_of(name), value.as_str()) {
             _ if self.hidden.contains(name) => HIDDEN.to_owned(),
-            (kind @ Some(_), Some(text)) => match exact_id(text) {
+            (kind @ Some(_), Some(text)) => match Id::exact(text) {
                 Some(id) => with_id(self.name_of(kind, kind, &id)?, text),
                 // It could be written to look like a name and an id.
                 None => quoted(text),

@@ -33,7 +33,7 @@ pub(super) fn render(
             (_, value) => value.map(|value| exact(value, hidden)),
         };
         let Some(value) = value.filter(|value| !value.is_empty()) else { return Ok("(not specified)".to_owned()) };
-        let named = match kind.zip(exact_id(&value)) {
+        let named = match kind.zip(Id::exact(&value)) {
             Some((kind, id)) => reader.short_name(kind, &id)?,
             None => None,
         };
@@ -48,10 +48,6 @@ pub(super) fn render(
 pub(super) fn kind_of(sentence: &str, name: &str) -> Option<Kind> {
     let placeholders = pieces(sentence, BRACES).filter_map(|(_, placeholder)| placeholder.map(parts));
     placeholders.filter(|(placed, _)| *placed == name).find_map(|(_, kind)| kind)
-}
-
-pub(super) fn exact_id(text: &str) -> Option<Id> {
-    Id::parse(text).ok().filter(|id| id.as_str() == text)
 }
 
 fn parts(placeholder: &str) -> (&str, Option<Kind>) {
