@@ -341,6 +341,7 @@ Globals:
         SIGNING_KEY_SECRET_ARN: !If [MakesSigningKey, !Ref SigningKey, !Ref ExistingSigningKeyArn]
         DATA_KEY_SECRET_ARN: !If [MakesDataKey, !Ref DataKey, !Ref ExistingDataKeyArn]
         SITE_URL: !If [HasSiteUrl, !Ref SiteUrl, !If [HasDomain, !Sub 'https://${DomainName}', '']]
+        PAGE_ORIGIN: !If [HasDomain, !Sub 'https://${DomainName}', '']
         ALLOWED_ORIGINS: !Ref AllowedOrigins
         COOKIE_DOMAIN: !Ref CookieDomain
         COOKIE_SAME_SITE: !Ref CookieSameSite
@@ -588,7 +589,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, EMAIL#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -640,13 +641,13 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, SESSION#*, SETTINGS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, CREDENTIALS#*, KEY#*, REQUEST#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -659,7 +660,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CODES#*, GUESSES#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, CODES#*, GUESSES#*, SESSION#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -701,13 +702,13 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, CODES#*, CREDENTIALS#*, EMAIL#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, APPSESSION#*, CODES#*, CREDENTIALS#*, EMAIL#*, GEMINI#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -745,6 +746,12 @@ Resources:
         GetConsolePagesFile:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: '/console/pages/{file}'}
+        GetApprovalPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/approve/{id}'}
+        HeadApprovalPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/approve/{id}'}
         HeadRoot:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: HEAD, Path: /}
@@ -953,6 +960,9 @@ Resources:
         GetOutbox:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/outbox}
+        GetKeys:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/keys}
         GetDeployment:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/deployment}
@@ -1010,8 +1020,352 @@ Resources:
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byOwner]]
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byTarget]]
 
+  HandoffFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: handoff}}
+    Properties:
+      Description: Takes a provider's user to the console
+      Role: !GetAtt HandoffFunctionRole.Arn
+      Events:
+        PostAuthHandoff:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/handoff}
+        PostAuthHandoffCheck:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/handoff/check}
+        PostAuthHandoffConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/handoff/confirm}
+
+  HandoffFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref WriteLogs
+        - !Ref ReadSigningKey
+        - !If [UsesClerk, !Ref ReadClerkKey, !Ref AWS::NoValue]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, HANDOFF#*, LINK#*, REFRESH#*, ROSTER#*, SESSION#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, HANDOFF#*, LINK#*, REFRESH#*, ROSTER#*, SESSION#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [HANDOFF#*, SESSION#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  # Requests, and the applications that make them. These take no session, so none can read the signing key.
+
+  GuardFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: guard}}
+    Properties:
+      Description: Asks for an approval for a backend, and spends it
+      Role: !GetAtt GuardFunctionRole.Arn
+      Events:
+        PostGuard:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/guard}
+
+  GuardFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadDataKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, OPENREQUESTS#*, REQUEST#*, SETTINGS#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, REQUEST#*, TICKET#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [KEY#*, OPENREQUESTS#*, REQUEST#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  RequestsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: requests}}
+    Properties:
+      Description: Shows a request, and ends one
+      Role: !GetAtt RequestsFunctionRole.Arn
+      Events:
+        GetRequestsId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/requests/{id}'}
+        PostRequestsIdCancel:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/requests/{id}/cancel'}
+        PostRequestsIdReject:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/requests/{id}/reject'}
+
+  RequestsFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, SETTINGS#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [KEY#*, OPENREQUESTS#*, REQUEST#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  RequestSweeperFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: request-sweeper}}
+    Properties:
+      Description: Records the ends of requests that nobody has looked at
+      Role: !GetAtt RequestSweeperFunctionRole.Arn
+      Events:
+        Sweep:
+          Type: Schedule
+          Properties: {Schedule: rate(5 minutes), Description: Records the ends of requests}
+
+  RequestSweeperFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, SETTINGS#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byKind]]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [REQUESTS#*]
+
+  AppUsersFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: app-users}}
+    Properties:
+      Description: An application's users, for the holder of its key
+      Role: !GetAtt AppUsersFunctionRole.Arn
+      Events:
+        PutAppUsersId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: '/api/app/users/{id}'}
+        DeleteAppUsersId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/app/users/{id}'}
+        PostAppUsersIdLink:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/app/users/{id}/link'}
+
+  AppUsersFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, OUTBOX#*, TICKET#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, KEY#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+                  StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
+
   # The guarded actions
   # From here, written by scripts/generate.sh from functions/src/actions.
+
+  ApproveRequestFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: approve-request}}
+    Properties:
+      Description: Approves a request
+      Role: !GetAtt ApproveRequestFunctionRole.Arn
+      Events:
+        PostRequestsIdApprove:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/requests/{id}/approve'}
+
+  ApproveRequestFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [REQUEST#*, SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ChangeEmailFunction:
     Type: AWS::Serverless::Function
@@ -1555,13 +1909,13 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GUESSES#*, LINK#*, NEWPASSKEY#*, NEWTOTP#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, CREDENTIALS#*, GUESSES#*, KEY#*, LINK#*, NEWPASSKEY#*, NEWTOTP#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1574,13 +1928,74 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GUESSES#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, GUESSES#*, SESSION#*, TICKET#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: [NEWPASSKEY#*, NEWTOTP#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+
+  ManageKeysFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: manage-keys}}
+    Properties:
+      Description: Makes and revokes keys
+      Role: !GetAtt ManageKeysFunctionRole.Arn
+      Events:
+        PostKeys:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/keys}
+        DeleteKeysId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: '/api/admin/keys/{id}'}
+
+  ManageKeysFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, KEY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, KEY#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [KEY#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ResetFactorsFunction:
@@ -2227,7 +2642,12 @@ Resources:
             {"type": "metric", "x": 12, "y": 12, "width": 12, "height": 6, "properties": {
               "title": "Wait on the stream", "region": "${AWS::Region}", "stat": "Maximum", "period": 300, "metrics": [
                 ["AWS/Lambda", "IteratorAge", "FunctionName", "${OutboxFunction}"]]}},
-            {"type": "alarm", "x": 0, "y": 18, "width": 24, "height": 3, "properties": {"title": "Alarms", "alarms": [
+            {"type": "metric", "x": 0, "y": 18, "width": 24, "height": 6, "properties": {
+              "title": "Requests and refused keys", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+                ["Countersign", "RequestsMade", "Stack", "${AWS::StackName}"],
+                ["Countersign", "RequestsRejected", "Stack", "${AWS::StackName}"],
+                ["Countersign", "KeysRefused", "Stack", "${AWS::StackName}"]]}},
+            {"type": "alarm", "x": 0, "y": 24, "width": 24, "height": 3, "properties": {"title": "Alarms", "alarms": [
               "${ReauthFailedAlarm.Arn}", "${ReauthFailedShareAlarm.Arn}", "${TokenInvalidAlarm.Arn}",
               "${ProviderErrorAlarm.Arn}", "${ServerErrorAlarm.Arn}", "${GatewayErrorAlarm.Arn}",
               "${UndeliveredMailAlarm.Arn}", "${OutboxFailuresAlarm.Arn}", "${StreamAgeAlarm.Arn}",

@@ -72,6 +72,15 @@ impl Client {
 }
 
 impl Answer {
+    /// The body, or else the refusal in the server's words.
+    pub fn success(self) -> Result<Value> {
+        match self.body["message"].as_str() {
+            _ if self.status < 300 && self.body.is_object() => Ok(self.body),
+            Some(message) => bail!("{message}"),
+            None => bail!("the answer, with status {}, is not Countersign's; check the address", self.status),
+        }
+    }
+
     /// A text field of a successful answer.
     pub fn field(&self, name: &str) -> Result<String> {
         match self.body[name].as_str() {

@@ -7,4 +7,5 @@ pub mod local;
 pub mod sample_event;
 pub mod template;
 
+mod actions_file;
 mod import;

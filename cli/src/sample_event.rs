@@ -10,6 +10,7 @@ use crate::client::Client;
 use crate::local::DEMO_PASSWORD;
 
 static EVENTS: Dir<'_> = include_dir!("$COUNTERSIGN_ROOT/events");
+const SAMPLE_TOKEN: &str = "00000000-0000-4000-8000-000000000000";
 
 pub fn file(name: &str) -> Option<&'static str> {
     EVENTS.get_file(format!("{name}.json"))?.contents_utf8()
@@ -22,8 +23,11 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     let (email, wants) = (address(), |value: &str| file(function).is_some_and(|sample| sample.contains(value)));
     // A super admin may do everything but close their own account.
     let action = DECLARATIONS.iter().find(|action| action.function_name() == function);
-    let role =
-        if action.is_some_and(|action| action.definition.permission.is_none()) { "admin" } else { "super_admin" };
+    let role = if action.is_some_and(|action| action.definition.permission.is_none() && !wants("req_sample")) {
+        "admin"
+    } else {
+        "super_admin"
+    };
     let caller = client.post("/dev/accounts", json!({"email": email, "role": role, "password": DEMO_PASSWORD})).await?;
     let access_token = caller.field("accessToken")?;
     let caller = client.signed_in(&access_token);
@@ -48,16 +52,41 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     let token = async || {
         caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?.field("reauthToken")
     };
-    if wants("delete_project") {
+    if wants("delete_project") || wants("cskey_sample") || wants("req_sample") {
         let mut actions = caller.get("/api/stmp/settings").await?.body["customActions"].take();
         actions["delete_project"] = json!({"permission": "projects:create", "summary": "Delete the project {target}"});
         let saved =
             caller.post("/api/stmp/settings", json!({"customActions": actions, "reauthToken": token().await?})).await?;
         ensure!(saved.status == 200, "the sample's action could not be added to the settings: {}", saved.body);
     }
-    const SAMPLE_TOKEN: &str = "00000000-0000-4000-8000-000000000000";
-    if wants(SAMPLE_TOKEN) {
+    if wants("cskey_sample") || wants("req_sample") {
+        let key = json!({"name": Id::random("Sample"), "kind": "app", "actions": ["delete_project"], "reauthToken": token().await?});
+        event =
+            with_request(client, event, &caller.post("/api/admin/keys", key).await?.field("key")?, &address()).await?;
+    }
+    if event.contains(SAMPLE_TOKEN) {
         event = event.replace(SAMPLE_TOKEN, &token().await?);
     }
     Ok(event)
+}
+
+/// Makes the request that the samples are about. The one for `guard` would spend it, so for that it is approved.
+async fn with_request(client: &Client, event: String, key: &str, email: &str) -> Result<String> {
+    let user = json!({"id": 42, "email": email});
+    let ask = json!({"action": "delete_project", "target": "prj_42", "user": user, "session": "sample-session"});
+    let request = client.signed_in(key).post("/api/guard", ask).await?.body["request"].take();
+    let (id, url) = request["id"].as_str().zip(request["url"].as_str()).context("no request was made")?;
+    let (_, ticket) = url.split_once('#').context("the request's link has no ticket")?;
+    let person = client.signed_in(ticket);
+    person.post("/api/auth-client/reauth/request", json!({})).await?.success()?;
+    let inbox = client.get("/dev/mail").await?.success()?;
+    let letter = inbox["items"].as_array().into_iter().flatten().find(|letter| letter["to"] == email);
+    let words = letter.and_then(|letter| letter["text"].as_str()).context("no code was mailed")?.split_whitespace();
+    let code = words.into_iter().find(|word| word.len() == 6 && word.bytes().all(|byte| byte.is_ascii_digit()));
+    let token = person.post("/api/auth-client/reauth/confirm", json!({"code": code})).await?.field("reauthToken")?;
+    if event.contains("/api/guard") {
+        person.post(&format!("/api/requests/{id}/approve"), json!({"reauthToken": token})).await?.success()?;
+    }
+    let live = [("cskey_sample", key), ("csticket_sample", ticket), ("req_sample", id), (SAMPLE_TOKEN, &token)];
+    Ok(live.iter().fold(event, |event, (sample, value)| event.replace(sample, value)))
 }

@@ -1,4 +1,4 @@
-//! Serves the console and the client from `web/`. It reads no table and holds no key.
+//! Serves the console, the approval page and the client from `web/`. It reads no table and holds no key.
 //!
 //! Every file costs an invocation, and a new AWS account runs only ten at once. So the page loads one
 //! script and one style sheet, from `web/bundle`, under names that a browser may keep for good.
@@ -25,22 +25,21 @@ macro_rules! web {
     };
 }
 
-/// What the page loads: its path in `index.html`, and its text.
-const ASSETS: [(&str, &str); 3] = [
+/// What the pages load: its path in their HTML, and its text.
+const ASSETS: [(&str, &str); 4] = [
     ("/bundle/console.js", web!("/bundle/console.js")),
     ("/bundle/console.css", web!("/bundle/console.css")),
+    ("/bundle/approval.js", web!("/bundle/approval.js")),
     ("/console/icon.svg", web!("/console/icon.svg")),
 ];
 
 /// The path at which each of `ASSETS` is served. It changes with the text.
-static ASSET_PATHS: LazyLock<[String; 3]> = LazyLock::new(|| {
+static ASSET_PATHS: LazyLock<[String; 4]> = LazyLock::new(|| {
     ASSETS.map(|(path, text)| format!("/console/{}.{}", fingerprint(text), path.rsplit('/').next().unwrap_or(path)))
 });
 
-static PAGE: LazyLock<String> = LazyLock::new(|| {
-    let renamings = ASSETS.iter().zip(ASSET_PATHS.iter());
-    renamings.fold(web!("/console/index.html").to_owned(), |page, ((path, _), served)| page.replace(path, served))
-});
+static PAGE: LazyLock<String> = LazyLock::new(|| with_served_paths(web!("/console/index.html")));
+static APPROVAL_PAGE: LazyLock<String> = LazyLock::new(|| with_served_paths(web!("/bundle/approval.html")));
 
 pub static FUNCTION: Function = Function::new(
     "console",
@@ -50,6 +49,8 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/client/{file}", serve),
         Route::new("GET", "/console/{file}", serve),
         Route::new("GET", "/console/pages/{file}", serve),
+        Route::new("GET", "/approve/{id}", serve),
+        Route::new("HEAD", "/approve/{id}", serve),
         Route::new("HEAD", "/", serve),
         Route::new("HEAD", "/{page}", serve),
         Route::new("HEAD", "/client/{file}", serve),
@@ -85,7 +86,7 @@ fn serve(context: &Context) -> BoxFuture<'_, Result<Response>> {
     })
 }
 
-/// Every page is `index.html`, whose script reads the path.
+/// Every page of the console is `index.html`, whose script reads the path.
 fn find(path: &str) -> Option<File<'_>> {
     if let Some(place) = ASSET_PATHS.iter().position(|served| served == path) {
         return Some(File { name: path, text: ASSETS[place].1, caching: KEEP });
@@ -93,10 +94,15 @@ fn find(path: &str) -> Option<File<'_>> {
     let (name, text) = match path.strip_prefix('/')?.split_once('/') {
         Some(("client", name)) => (name, CLIENT.get_file(name)?.contents_utf8()?),
         Some(("console", name)) => (name, CONSOLE.get_file(name)?.contents_utf8()?),
+        Some(("approve", _)) => ("approval.html", APPROVAL_PAGE.as_str()),
         None if !path.contains('.') => ("index.html", PAGE.as_str()),
         _ => return None,
     };
     Some(File { name, text, caching: ASK_EACH_TIME })
+}
+
+fn with_served_paths(page: &str) -> String {
+    ASSETS.iter().zip(ASSET_PATHS.iter()).fold(page.to_owned(), |page, ((path, _), served)| page.replace(path, served))
 }
 
 fn fingerprint(text: &str) -> String {

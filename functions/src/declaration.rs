@@ -22,7 +22,7 @@ pub struct Endpoint {
 }
 
 /// `sample` is a JSON body that would succeed with a good token. Its `id` goes into the path, and `$user`,
-/// `$agency`, `$factor`, `$caller_email`, `$new_email` and `$password` stand for live values.
+/// `$agency`, `$factor`, `$key`, `$request`, `$caller_email`, `$new_email` and `$password` stand for live values.
 pub const fn guarded<A: Action>(method: &'static str, path: &'static str, sample: &'static str) -> Endpoint {
     Endpoint { route: guarded_route::<A>(method, path), sample: Some(sample) }
 }
@@ -43,6 +43,8 @@ pub struct Needs {
     pub deletes: &'static [ItemKind],
     /// Every plan changes the caller's account, so the guard's condition on it needs no permission of its own.
     pub changes_caller: bool,
+    /// A ticket may stand in for a session, on all of its routes.
+    pub tickets: bool,
     /// It encrypts or decrypts a stored secret.
     pub data_key: bool,
     /// It calls Clerk itself, and not through the outbox.
@@ -60,6 +62,7 @@ impl Needs {
         updates: &[],
         deletes: &[],
         changes_caller: false,
+        tickets: false,
         data_key: false,
         clerk_key: false,
         hashing_memory: false,
@@ -81,6 +84,7 @@ impl Declaration {
     pub fn function(&self) -> &'static Function {
         let routes: Vec<_> = self.endpoints.iter().map(|endpoint| endpoint.route).collect();
         let function = Function::new(self.function_name().leak(), routes.leak());
+        let function = if self.needs.tickets { function.taking_tickets() } else { function };
         Box::leak(Box::new(if self.needs.data_key { function.with_data_key() } else { function }))
     }
 }

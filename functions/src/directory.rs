@@ -18,6 +18,7 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/api/admin/gemini-config", |context| ok(directory::gemini(context))),
         Route::new("GET", "/api/admin/audit", |context| ok(directory::audit(context))),
         Route::new("GET", "/api/admin/outbox", |context| ok(directory::outbox(context))),
+        Route::new("GET", "/api/admin/keys", |context| ok(directory::keys(context))),
         Route::new("GET", "/api/admin/deployment", |context| ok(directory::deployment(context))),
         Route::new("GET", "/api/stmp/settings", |context| ok(directory::settings(context))),
         Route::new("GET", "/api/stmp/events", |context| ok(directory::mail_events(context))),

@@ -12,4 +12,5 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/api/auth-client/reauth", |context| ok(detect(context, Audience::Everyone))),
     ],
 )
-.admitting_newcomers();
+.admitting_newcomers()
+.taking_tickets();

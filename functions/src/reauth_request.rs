@@ -10,4 +10,5 @@ pub static FUNCTION: Function = Function::new(
     &[Route::new("POST", "/api/auth-client/reauth/request", |context| ok(request(context)))],
 )
 .with_data_key()
-.admitting_newcomers();
+.admitting_newcomers()
+.taking_tickets();

@@ -17,7 +17,8 @@ pub static FUNCTION: Function = Function::new(
     ],
 )
 .with_data_key()
-.admitting_newcomers();
+.admitting_newcomers()
+.taking_tickets();
 
 async fn issue(context: &Context, audience: Audience, token_field: &str) -> Result<Value> {
     let issued = verify(context, audience).await?;

@@ -6,7 +6,10 @@ use countersign::internal::http::Function;
 use countersign::internal::model::Definition;
 
 use crate::actions::DECLARATIONS;
-use crate::{auth, console, directory, reauth_consume, reauth_detect, reauth_request, reauth_verify};
+use crate::{
+    app_users, auth, console, directory, guard, handoff, reauth_consume, reauth_detect, reauth_request, reauth_verify,
+    requests,
+};
 
 /// Copied out at compile time, so that a binary that holds this list links no other action's code.
 pub static BUILT_IN: [Definition; DECLARATIONS.len()] = {
@@ -25,7 +28,11 @@ pub static FUNCTIONS: LazyLock<Vec<&Function>> = LazyLock::new(|| {
         &reauth_request::FUNCTION,
         &reauth_verify::FUNCTION,
         &reauth_consume::FUNCTION,
+        &guard::FUNCTION,
+        &requests::FUNCTION,
+        &app_users::FUNCTION,
         &auth::FUNCTION,
+        &handoff::FUNCTION,
         &directory::FUNCTION,
         &console::FUNCTION,
     ];

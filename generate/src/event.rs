@@ -5,9 +5,10 @@ use countersign_functions::declaration::Declaration;
 use serde_json::{Value, json};
 
 /// `countersign event` looks for the second of each pair, and puts a live value in its place.
-const STAND_INS: [(&str, &str); 5] = [
+const STAND_INS: [(&str, &str); 6] = [
     ("$user", "usr_sample"),
     ("$agency", "agc_sample"),
+    ("$request", "req_sample"),
     ("$caller_email", "admin@example.com"),
     ("$new_email", "new.admin@example.com"),
     ("$password", "lantern mosaic tide"),
@@ -33,6 +34,7 @@ pub fn sample(action: &Declaration) -> Result<String> {
     let has_body = !fields.is_empty();
     body.sort_all_objects();
 
+    let bearer = if route.starts_with("/api/requests/") { "csticket_sample" } else { "sample.access.token" };
     let line = |is_there: bool, text: String| if is_there { format!("\n{text}") } else { String::new() };
     let content_type = line(method != "DELETE" || has_body, r#"    "content-type": "application/json","#.to_owned());
     let token = if is_in_header { format!(",\n    \"x-reauth-token\": \"{TOKEN}\"") } else { String::new() };
@@ -46,7 +48,7 @@ pub fn sample(action: &Declaration) -> Result<String> {
   "rawQueryString": "",
   "headers": {{
     "accept": "application/json",
-    "authorization": "Bearer sample.access.token",{content_type}
+    "authorization": "Bearer {bearer}",{content_type}
     "host": "a1b2c3d4e5.execute-api.us-east-1.amazonaws.com",
     "user-agent": "curl/8.14.1",
     "x-amzn-trace-id": "Root=1-6947c7a0-1f2e3d4c5b6a79880716253a",

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use countersign::internal::http::Route;
 use countersign::internal::store::ItemKind::{
-    self, Account, Audit, Credentials, Guesses, Link, Session, Settings, Token,
+    self, Account, AppSession, Audit, Credentials, Guesses, Key, Link, Request, Session, Settings, Ticket, Token,
 };
 use countersign_functions::declaration::{Declaration, Needs};
 
@@ -80,9 +80,17 @@ fn statements(needs: &Needs) -> String {
         statement(action, &[of_the_guard, added].concat(), &Vec::from_iter(conditions.into_iter().flatten()))
     };
     let caller: &[_] = if needs.changes_caller { &[] } else { &[Account] };
+    let of_a_ticket: &[_] = if needs.tickets { &[AppSession, Key, Request, Ticket] } else { &[] };
+    let mut checked = of_a_ticket.to_vec();
+    // An action that changes the request has its condition in that write.
+    checked.retain(|&kind| kind != Request || !needs.updates.contains(&Request));
     [
-        statement("BatchGetItem", &[&[Account, Link, Session, Settings, Token], needs.reads].concat(), &[]),
-        statement("ConditionCheckItem", &[caller, needs.checks].concat(), &[]),
+        statement(
+            "BatchGetItem",
+            &[&[Account, Link, Session, Settings, Token], of_a_ticket, needs.reads].concat(),
+            &[],
+        ),
+        statement("ConditionCheckItem", &[caller, &checked, needs.checks].concat(), &[]),
         write("PutItem", &[Audit], needs.puts),
         write("UpdateItem", &[Session, Token], needs.updates),
         write("DeleteItem", &[], needs.deletes),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use aws_sdk_dynamodb::types::TransactWriteItem;
 use lambda_http::RequestExt;
 use lambda_http::request::RequestContext;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::access::authenticate;
@@ -46,6 +46,19 @@ pub struct Action {
     writes: Vec<TransactWriteItem>,
 }
 
+/// Who your own code has found its caller to be.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ExpectedUser<'a> {
+    /// Countersign's id for them.
+    Id(&'a str),
+    /// Their id at your identity provider.
+    Subject(&'a str),
+    /// Their address, in any spelling.
+    Email(&'a str),
+}
+
 /// A signed-in person.
 #[derive(Clone, Debug, Deserialize)]
 #[non_exhaustive]
@@ -77,7 +90,7 @@ impl Action {
         Self { intent: json!({"action": name, "params": {}}), writes: Vec::new() }
     }
 
-    /// The id of what is affected: 1 to 128 letters, digits, `_` or `-`.
+    /// The id of what is affected: any text of 1 to 256 bytes, with no space around it.
     pub fn target(mut self, id: &str) -> Self {
         self.intent["target"] = id.into();
         self
@@ -89,7 +102,14 @@ impl Action {
         self
     }
 
-    /// A write or condition on a table of yours, in the same account and Region. There is room for 96.
+    /// Refuses anyone else's session with `forbidden`, and spends nothing.
+    pub fn expect_user(mut self, user: ExpectedUser<'_>) -> Self {
+        self.intent["expectUser"] = json!(user);
+        self
+    }
+
+    /// A write or condition on a table of yours, in the same account and Region. There is room for 96, or for 95 if
+    /// the session was handed off from a provider's.
     pub fn write(mut self, write: TransactWriteItem) -> Self {
         self.writes.push(write);
         self

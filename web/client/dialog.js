@@ -32,15 +32,16 @@ export class CountersignDialog extends Base {
   /**
    * @param {Api} api
    * @param {import("./client.js").Challenge} challenge
-   * @param {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>}} [options]
+   * @param {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>,
+   *   within?: Element, sent?: boolean}} [options] `within` a page it is no modal, and mails no code unasked.
    * @returns {Promise<string>} The token.
    */
-  async ask(api, challenge, { admin, signal, strings } = {}) {
+  async ask(api, challenge, { admin, signal, strings, within, sent } = {}) {
     signal?.throwIfAborted();
     (sheet ??= new CSSStyleSheet()).replaceSync(CSS);
     if (!document.adoptedStyleSheets.includes(sheet)) document.adoptedStyleSheets.push(sheet);
     this.innerHTML = MARKUP;
-    document.body.append(this);
+    (within ?? document.body).append(this);
     const dialog = /** @type {HTMLDialogElement} */ (this.firstChild);
     const ending = new AbortController();
     const ended = ending.signal;
@@ -49,10 +50,10 @@ export class CountersignDialog extends Base {
         dialog.oncancel = dialog.onclose = () => reject(new ReauthCancelledError());
         signal?.addEventListener("abort", () => reject(signal.reason), { signal: ended });
         for (const type of ["mousedown", "click"]) dialog.addEventListener(type, ignoreSecondClick, true);
-        dialog.showModal();
+        dialog[within ? "show" : "showModal"]();
         // Someone who has translated only `confirm` still has it on the button.
         const destructive = strings?.confirm ? `${strings.confirm}: {action}` : STRINGS.destructive;
-        converse(dialog, challenge, { api, admin, strings: { ...STRINGS, destructive, ...strings }, ended, resolve, reject });
+        converse(dialog, challenge, { api, admin, within, sent, strings: { ...STRINGS, destructive, ...strings }, ended, resolve, reject });
       });
     } finally {
       ending.abort();
@@ -80,10 +81,10 @@ function ignoreSecondClick(event) {
 /**
  * @param {HTMLDialogElement} dialog
  * @param {import("./client.js").Challenge} challenge
- * @param {{api: Api, admin?: boolean, strings: Record<string, string | undefined>, ended: AbortSignal,
- *   resolve: (token: string) => void, reject: (error: unknown) => void}} setting
+ * @param {{api: Api, admin?: boolean, within?: Element, sent?: boolean, strings: Record<string, string | undefined>,
+ *   ended: AbortSignal, resolve: (token: string) => void, reject: (error: unknown) => void}} setting
  */
-function converse(dialog, challenge, { api, admin, strings, ended, resolve, reject }) {
+function converse(dialog, challenge, { api, admin, within, sent, strings, ended, resolve, reject }) {
   const { action, target, params, summary, details = [], destructive = false, methods } = challenge;
   const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (dialog.querySelector(`#cs-${id}`));
   const [input, confirm, cancel] = ["input", "confirm", "cancel"].map(part);
@@ -93,7 +94,8 @@ function converse(dialog, challenge, { api, admin, strings, ended, resolve, reje
   const text = (key, count) =>
     (strings[key] ?? "").replace(/{(\w+)}/g, (all, name) => (name === "count" ? count?.toLocaleString() : facts[name]) ?? all);
   const say = (/** @type {string} */ id, key = "") => (part(id).textContent = text(key));
-  let [method, wanted, busy, sent, timer] = ["", "", false, false, 0];
+  let [method, wanted, busy, timer] = ["", "", false, 0];
+  const unsent = () => method === "email_code" && !sent;
   /** @type {string[]} */
   let allowed = [];
 
@@ -188,16 +190,18 @@ function converse(dialog, challenge, { api, admin, strings, ended, resolve, reje
     method = next;
     const [name = "", autocomplete = "off", inputMode = ""] = INPUTS[method] ?? [];
     const type = method === "password" ? method : "text";
-    Object.assign(input, { value: "", name, autocomplete, type, inputMode, disabled: !name });
-    input.hidden = part("label").hidden = !name;
+    const waits = within && unsent();
+    Object.assign(input, { value: "", name, autocomplete, type, inputMode });
+    input.disabled = input.hidden = part("label").hidden = waits || !name;
+    confirm.textContent = waits ? text("email_codeSwitch") : facts.confirm;
     say("label", method);
-    say("hint", method === "email_code" ? "sent" : method === "password" && facts.provider ? "providerHint" : `${method}Hint`);
+    say("hint", waits ? "" : method === "email_code" ? "sent" : method === "password" && facts.provider ? "providerHint" : `${method}Hint`);
     const links = allowed.filter((other) => other !== method).map((other) => link(`${other}Switch`, () => choose(other)));
-    if (method === "email_code") links.unshift(link("resend", () => run(sendCode)));
+    if (method === "email_code" && !waits) links.unshift(link("resend", () => run(sendCode)));
     part("links").replaceChildren(...links);
     // A long list must not be scrolled past before it is read.
-    (name ? input : confirm).focus({ preventScroll: true });
-    if (method === "email_code" && !sent) await sendCode();
+    (input.hidden ? confirm : input).focus({ preventScroll: true });
+    if (!within && unsent()) await sendCode();
   }
 
   async function sendCode() {
@@ -206,6 +210,7 @@ function converse(dialog, challenge, { api, admin, strings, ended, resolve, reje
     await post(`${ROUTE}/request`, { method }).finally(() => say("hint"));
     say("hint", sent ? "resent" : "sent");
     sent = true;
+    if (input.hidden) await show(method);
     input.focus({ preventScroll: true });
   }
 
@@ -246,7 +251,7 @@ function converse(dialog, challenge, { api, admin, strings, ended, resolve, reje
   cancel.onclick = () => reject(new ReauthCancelledError());
   dialog.onsubmit = (event) => {
     event.preventDefault();
-    run(method ? verify : detect);
+    run(within && unsent() ? sendCode : method ? verify : detect);
   };
   // Only the admin route can tell whether this is an admin.
   run(challenge.email && !challenge.provisional && !admin ? () => offer(challenge) : detect);

@@ -1,6 +1,10 @@
+"use client";
+
 import { useCallback, useState } from "react";
 
 import { ApiError, ReauthCancelledError } from "./errors.js";
+
+export { GuardedForm, useApproval } from "../approval/react.js";
 
 /**
  * A client's `fetch`, with the state that a button needs. `run` resolves to `undefined` if the person

@@ -1,6 +1,7 @@
 // Written by scripts/generate.sh from functions/src/actions.
 
 export const ACTIONS = [
+  "approve_request",
   "change_email",
   "change_password",
   "change_role",
@@ -11,6 +12,7 @@ export const ACTIONS = [
   "delete_user",
   "gemini_config",
   "manage_factors",
+  "manage_keys",
   "reset_factors",
   "set_user_status",
   "transfer_agency",

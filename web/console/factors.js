@@ -1,27 +1,29 @@
-// The account page's passkeys, authenticator app and recovery codes.
+// One's passkeys, authenticator app and recovery codes, on the account page and on the approval page.
 
 import { h } from "./dom.js";
 import { loaded, toast } from "./feedback.js";
-import { CODE, button, field, formModal, modal } from "./forms.js";
+import { CODE, button, copyButton, field, formModal, modal } from "./forms.js";
 import { card, item, time } from "./parts.js";
-import { api } from "./session.js";
 
 /** @typedef {import("./types.js").Factor} Factor */
+/** @typedef {{items: Factor[], recoveryCodesLeft: number}} List */
 /** @typedef {() => Promise<void>} Reload */
+/** @typedef {import("../client/dialog.js").Api} Api */
 
-const FACTORS = "/api/auth-client/factors";
+export const FACTORS = "/api/auth-client/factors";
 
-export const factorsCard = () =>
-  card(
+/** @param {Api} api @param {string} text @param {List} [first] If it has been read already. */
+export function factorsCard(api, text, first) {
+  const read = [first];
+  return card(
     "Passkeys and authenticator",
-    "Once you add one, it replaces your password and mailed codes for confirming sensitive actions.",
-    loaded(list),
+    text,
+    loaded(async (reload) => list(api, read.pop() ?? (await api("GET", FACTORS)), reload)),
   );
+}
 
-/** @param {Reload} reload */
-async function list(reload) {
-  /** @type {{items: Factor[], recoveryCodesLeft: number}} */
-  const { items, recoveryCodesLeft } = await api("GET", FACTORS);
+/** @param {Api} api @param {List} list @param {Reload} reload */
+function list(api, { items, recoveryCodesLeft }, reload) {
   /** @param {Factor} factor */
   function row({ id, type, name, createdAt }) {
     const remove = async () => {
@@ -44,14 +46,14 @@ async function list(reload) {
       "key",
       "New passkey",
       "Your fingerprint, face, screen lock or security key.",
-      button("Add passkey", () => addPasskey(reload)),
+      button("Add passkey", () => addPasskey(api, reload)),
     ),
     !hasApp &&
       item(
         "phone",
         "Authenticator app",
         "Six-digit codes from an app on your phone.",
-        button("Set up app", () => addApp(reload)),
+        button("Set up app", () => addApp(api, reload)),
       ),
     items.length > 0 &&
       item(
@@ -63,8 +65,8 @@ async function list(reload) {
   ];
 }
 
-/** @param {Reload} reload */
-function addPasskey(reload) {
+/** @param {Api} api @param {Reload} reload */
+function addPasskey(api, reload) {
   if (!globalThis.PublicKeyCredential?.parseCreationOptionsFromJSON)
     throw new Error("This browser cannot make passkeys.");
   /** @param {import("./forms.js").Values} value */
@@ -97,8 +99,8 @@ function addPasskey(reload) {
   );
 }
 
-/** @param {Reload} reload */
-async function addApp(reload) {
+/** @param {Api} api @param {Reload} reload */
+async function addApp(api, reload) {
   const { secret, qrCode } = await api("POST", `${FACTORS}/totp`);
   formModal(
     "Set up an authenticator app",
@@ -123,10 +125,6 @@ async function finish({ recoveryCodes }, reload) {
 /** @param {string[]} codes */
 function showRecoveryCodes(codes) {
   const text = `${codes.join("\n")}\n`;
-  const copy = button("Copy", async () => {
-    await navigator.clipboard.writeText(text);
-    copy.textContent = "Copied";
-  });
   const download = h(
     "a",
     {
@@ -147,7 +145,7 @@ function showRecoveryCodes(codes) {
     h(
       "div",
       { class: "buttons" },
-      copy,
+      copyButton(text),
       download,
       button("I have saved them", () => dialog.close(), { class: "primary" }),
     ),

@@ -66,6 +66,15 @@ export const select = (props, options, chosen) =>
 export const button = (label, step, props = {}) =>
   h("button", { type: "button", onclick: attempt(step), ...props }, label);
 
+/** @param {string} text */
+export function copyButton(text) {
+  const copy = button("Copy", async () => {
+    await navigator.clipboard.writeText(text);
+    copy.textContent = "Copied";
+  });
+  return copy;
+}
+
 /** @param {FormOptions} options @param {...Children} fields */
 export function form({ submit, onSubmit, beside, danger }, ...fields) {
   const problem = h("p", { class: "notice bad", role: "alert" });

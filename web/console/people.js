@@ -41,7 +41,7 @@ export function userField(label, name, value) {
     if (typed === input.value)
       fill(
         suggestions,
-        users.map((user) => user.status === "active" && h("option", { value: user.email }, user.name)),
+        users.map((user) => user.status === "active" && !user.app && h("option", { value: user.email }, user.name)),
       );
   }
   return [

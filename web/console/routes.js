@@ -6,6 +6,8 @@ import { agencies } from "./pages/agencies.js";
 import { audit } from "./pages/audit.js";
 import { forgotPassword } from "./pages/forgot-password.js";
 import { gemini } from "./pages/gemini.js";
+import { handoff } from "./pages/handoff.js";
+import { keys } from "./pages/keys.js";
 import { outbox } from "./pages/outbox.js";
 import { resetPassword } from "./pages/reset-password.js";
 import { settings } from "./pages/settings.js";
@@ -31,9 +33,11 @@ export const ROUTES = [
   { path: "/audit", title: "Audit log", icon: "chart", permission: "audit:view", page: audit },
   { path: "/outbox", title: "Outbox", icon: "send", permission: "audit:view", page: outbox },
   { path: "/templates", title: "Mail templates", icon: "mail", permission: "settings:manage", page: templates },
+  { path: "/keys", title: "Keys", icon: "key", permission: "settings:manage", page: keys },
   { path: "/settings", title: "Settings", icon: "sliders", permission: "settings:manage", page: settings },
   { path: "/account", title: "My account", icon: "person", page: account },
   { path: "/forgot-password", title: "Forgot your password?", publicPage: forgotPassword },
+  { path: "/handoff", title: "Open your account", publicPage: handoff },
   { path: "/reset-password", title: "Choose a password", publicPage: resetPassword },
 ];
 

@@ -53,9 +53,10 @@ export async function loadSession() {
   session.onChange();
 }
 
-/** @param {string} path @param {object} credentials */
-export async function signIn(path, credentials) {
+/** @param {string} path @param {object} credentials @param {string} [page] Where to go, if not to this address. */
+export async function signIn(path, credentials, page) {
   await publicApi("POST", path, credentials);
+  if (page) history.replaceState(null, "", page);
   await viewAs("");
   if (!session.me) throw new Error("The browser did not keep the session. Allow cookies for this site, and use HTTPS.");
   tabs.postMessage({ signedIn: session.me.user.id });

@@ -1,7 +1,8 @@
 // The shapes of the API's answers, as docs/openapi.yaml gives them.
 
 /** @typedef {Record<string, unknown>} Attributes */
-/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes}} User */
+/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, app?: {name: string, userId: string}}} User */
+/** @typedef {{id: string, name: string, actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
 /** @typedef {{id: string, name: string, ownerId: string, attributes: Attributes}} Agency */
 /** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string}} Factor */
 /** @typedef {{subject: string, text: string, html: string | null}} Template */

@@ -1,21 +1,20 @@
 // One call to Countersign's consume route, and what its answer allows.
-import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
+import { parseJson, stringifyJson } from "../client/json.js";
+import { TIMEOUT_MS, areText, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
 
 /**
  * @typedef {object} Options
  * @property {string} baseUrl Countersign's URL: https, or http on this machine.
  * @property {(request: any) => string | null | undefined | Promise<string | null | undefined>} [getToken]
  *   The caller's session token, in place of their `Authorization` header and cookie.
+ * @property {(request: any) => ExpectedUser | null | undefined | Promise<ExpectedUser | null | undefined>} [expectUser]
+ *   Who your own code has found the caller to be. Anyone else's session is refused, and so is every one if it gives nothing.
  * @property {number} [timeoutMs] 25,000 by default, which outlasts Countersign's own deadline.
  * @property {(error: Error) => void} [onError] Told why there was no usable answer. `console.error` by default.
  */
 
-/**
- * @typedef {object} Intent What the person approves.
- * @property {string} action A key of `customActions`.
- * @property {string | null} [target]
- * @property {Record<string, unknown>} [params] Audited as given, so give `true` for a secret.
- */
+/** @typedef {{id: string} | {subject: string | number} | {email: string}} ExpectedUser */
+/** @typedef {import("./answers.js").Intent & {expectUser?: ExpectedUser}} Intent */
 
 /**
  * @typedef {object} Approval The token was spent on this intent.
@@ -33,12 +32,13 @@ import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
 
 const ROUTE = "/api/auth-client/reauth/consume";
 const ACCESS_COOKIE = /^__(Host|Secure)-countersign_access=/;
+const NOBODY = { error: "unauthorized", message: "Sign in first." };
 const UNAVAILABLE = { error: "unavailable", message: "The approval could not be checked, and nothing was changed. Try again." };
 
 /** @param {Options} options */
-export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError = console.error }) {
-  const url = routeUnder(baseUrl);
-  if (!Number.isInteger(timeoutMs) || timeoutMs <= 0) throw new TypeError("timeoutMs must be a whole number above 0.");
+export function createConsumer({ baseUrl, getToken, expectUser, timeoutMs = TIMEOUT_MS, onError = console.error }) {
+  const url = checkedBase(baseUrl) + ROUTE;
+  checkTimeout(timeoutMs);
 
   /**
    * @param {unknown} request What `getToken` is given.
@@ -50,7 +50,9 @@ export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError 
   return async function consume(request, header, intent, reauthToken = header("x-reauth-token")) {
     const session = getToken ? bearer(await getToken(request)) : sessionIn(header);
     const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent") });
-    const body = stringifyJson({ ...intent, reauthToken });
+    const expected = expectUser ? await expectUser(request) : intent.expectUser;
+    if (!expected && (expectUser || "expectUser" in intent)) return refused(401, { ...NOBODY }, undefined, []);
+    const body = stringifyJson({ ...intent, expectUser: expected, reauthToken });
     /** @type {Response | undefined} */
     let response;
     try {
@@ -58,7 +60,7 @@ export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError 
       response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
       const answer = parseJson(await response.text());
       if (response.status === 200 && approves(answer, parseJson(body))) return { approval: answer };
-      if (response.status >= 400 && response.status < 600 && areText(answer.error, answer.message)) {
+      if (isRefusal(response.status, answer)) {
         return refused(response.status, answer, response, ["retry-after", "www-authenticate"]);
       }
       throw new Error("The answer is neither a refusal nor an approval of this intent.");
@@ -67,15 +69,6 @@ export function createConsumer({ baseUrl, getToken, timeoutMs = 25_000, onError 
       return refused(503, { ...UNAVAILABLE }, response, ["retry-after"]);
     }
   };
-}
-
-/** @param {string} baseUrl */
-function routeUnder(baseUrl) {
-  const url = URL.canParse(baseUrl) ? new URL(baseUrl) : undefined;
-  if (url?.protocol === "https:" || (url?.protocol === "http:" && ["localhost", "127.0.0.1", "[::1]"].includes(url.hostname))) {
-    return url.origin + url.pathname.replace(/\/+$/, "") + ROUTE;
-  }
-  throw new TypeError("baseUrl must be Countersign's https URL, or an http one on localhost.");
 }
 
 /** @param {string | null | undefined} token */
@@ -105,23 +98,5 @@ function refused(status, refusal, response, names) {
   return { status, refusal, headers: { ...passed, "content-type": "application/json", "cache-control": "no-store" } };
 }
 
-/** @param {Record<string, string | null | undefined>} headers @returns {Record<string, string>} */
-const present = (headers) => Object.fromEntries(Object.entries(headers).flatMap(([name, value]) => (value ? [[name, value]] : [])));
-
-/** @param {unknown[]} values */
-const areText = (...values) => values.every((value) => typeof value === "string" && value !== "");
-
-/** @param {any} answer @param {Intent} intent */
-function approves(answer, { action, target, params }) {
-  return (
-    areText(answer.action, answer.tokenId, answer.user?.id, answer.user?.email, answer.user?.role) &&
-    canonical([answer.action, answer.target, answer.params]) === canonical([action, target ?? null, params ?? {}])
-  );
-}
-
-/** JSON with sorted keys, since Countersign does not keep their order. @param {unknown} value @returns {string} */
-function canonical(value) {
-  if (!value || typeof value !== "object" || value instanceof LongNumber) return stringifyJson(value);
-  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
-  return `{${Object.entries(value).map(([name, part]) => `${JSON.stringify(name)}:${canonical(part)}`).sort()}}`;
-}
+/** @param {any} answer @param {Intent} sent */
+const approves = (answer, sent) => areText(answer.tokenId, answer.user?.id, answer.user?.email, answer.user?.role) && isAbout(answer, sent);

@@ -1,92 +1,20 @@
-// Guards a backend's own endpoints: the handler runs only after Countersign has spent the caller's token.
-import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
-import { createConsumer } from "./consume.js";
+export { createKeyGuard } from "./key-guard.js";
+export { createGuard } from "./session-guard.js";
 
 /** @typedef {import("./consume.js").Options} Options */
 /** @typedef {import("./consume.js").Intent} Intent */
 /** @typedef {import("./consume.js").Approval} Approval */
 /** @typedef {import("./consume.js").Refusal} Refusal */
-/** @typedef {ReturnType<typeof createGuard>} Guard */
-/** @typedef {{get(name: string): string | null | undefined}} HasHeaders */
+/** @typedef {ReturnType<typeof import("./session-guard.js").createGuard>} Guard */
+/** @typedef {import("./session-guard.js").HasHeaders} HasHeaders */
 
 /**
  * @template T
- * @typedef {{ok: true, value: T, challenge?: undefined} | ({ok: false} & Refusal)} Outcome
+ * @typedef {import("./session-guard.js").Outcome<T>} Outcome
  */
 
-const BODY_READERS = ["arrayBuffer", "blob", "body", "bytes", "formData", "json", "text"];
-
-/** @param {Options} options */
-export function createGuard(options) {
-  const consume = createConsumer(options);
-  return {
-    /**
-     * Wraps a Fetch-style handler, whose first argument is a `Request` or Hono's context.
-     * @template {Request | {req: {raw: Request}}} First
-     * @template Second
-     * @param {(first: First, second: Second) => Intent | Promise<Intent>} intentOf
-     * @param {(first: First, second: Second, approval: Approval) => Response | Promise<Response>} handler
-     * @returns {(first: First, second: Second) => Promise<Response>}
-     */
-    handler: (intentOf, handler) => async (first, second) => {
-      /** @type {Request | {req: {raw: Request}}} */
-      const given = first;
-      const { headers } = "req" in given ? given.req.raw : given;
-      // Hono keeps a body that was read.
-      const intent = await intentOf("req" in given ? first : /** @type {First} */ (rereadable(given)), second);
-      const verdict = await consume(first, (name) => headers.get(name), intent);
-      if (verdict.approval) return handler(first, second, verdict.approval);
-      return new Response(stringifyJson(verdict.refusal), { status: verdict.status, headers: verdict.headers });
-    },
-
-    /**
-     * Express middleware. It leaves the approval in `res.locals.approval`.
-     * @template {HasHeaders} [Req=any]
-     * @param {(request: Req) => Intent | Promise<Intent>} intentOf
-     * @returns {(request: Req, response: any, next: (error?: Error) => void) => Promise<void>}
-     */
-    express: (intentOf) => async (request, response, next) => {
-      try {
-        const verdict = await consume(request, (name) => request.get(name), await intentOf(request));
-        if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).send(stringifyJson(verdict.refusal));
-        response.locals.approval = verdict.approval;
-      } catch (cause) {
-        // Express takes some other values, such as `undefined` and "route", as leave to go on.
-        return next(cause instanceof Error ? cause : new Error("The guard failed.", { cause }));
-      }
-      next();
-    },
-
-    /**
-     * Wraps a server action. That can set no status and its caller no header, so the token is its
-     * second argument and a refusal is its result.
-     * @template Input, Value
-     * @param {() => HasHeaders | Promise<HasHeaders>} headersOf Such as `headers` of `next/headers`.
-     * @param {(input: Input) => Intent | Promise<Intent>} intentOf
-     * @param {(input: Input, approval: Approval) => Value | Promise<Value>} action
-     * @returns {(input: Input, token?: string) => Promise<Outcome<Value>>}
-     */
-    action: (headersOf, intentOf, action) => async (input, token) => {
-      const headers = await headersOf();
-      const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token);
-      if (verdict.approval) return { ok: true, value: await action(input, verdict.approval) };
-      // React can send a BigInt to the page, but no instance of a class.
-      const long = (/** @type {string} */ number) => (/[.e]/i.test(number) ? new LongNumber(number) : BigInt(number));
-      return { ...parseJson(stringifyJson(verdict.refusal), long), ok: false };
-    },
-  };
-}
-
-/**
- * The request, but its body is read from a copy. A plain clone would lose what a subclass adds.
- * @param {Request} request
- */
-function rereadable(request) {
-  return new Proxy(request, {
-    get(_, key) {
-      const source = BODY_READERS.includes(String(key)) ? request.clone() : request;
-      const value = Reflect.get(source, key);
-      return typeof value === "function" ? value.bind(source) : value;
-    },
-  });
-}
+/** @typedef {import("./key-guard.js").Options} KeyOptions */
+/** @typedef {import("./asker.js").Caller} Caller */
+/** @typedef {import("./asker.js").Intent} KeyIntent */
+/** @typedef {import("./asker.js").Approval} KeyApproval */
+/** @typedef {ReturnType<typeof import("./key-guard.js").createKeyGuard>} KeyGuard */

@@ -9,7 +9,8 @@ use anyhow::Result;
 use countersign::internal::base::Env;
 use serde_json::json;
 
-use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, Stack};
+use crate::actions_file::ActionsFile;
+use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, Stack, declare_app};
 
 /// What `dev` takes from its environment. Nothing that could point it at AWS is among them.
 const SETTINGS: &[&str] = &[
@@ -42,6 +43,9 @@ pub struct Arguments {
     /// 0 picks a free port
     #[arg(long, default_value_t = 8700)]
     port: u16,
+    /// Declare the actions in this file, and print a key with which your application can ask for them
+    #[arg(long, value_name = "FILE")]
+    actions: Option<PathBuf>,
     /// Keep the data in this file. Without it, the data lasts until the server stops
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
@@ -60,6 +64,7 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
+    let file = arguments.actions.as_deref().map(ActionsFile::read).transpose()?;
     let database = Database::start(arguments.data.as_deref(), arguments.dynamodb_bind).await?;
     let mut options =
         Options { port: arguments.port, env: Env::from_process(), poll_stream: true, ..Options::new(&database) };
@@ -68,25 +73,35 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     if arguments.verbose {
         options.output = Arc::new(|line| eprintln!("{line}"));
     }
-    let stack = Stack::start(options).await?;
+    let mut stack = Stack::start(options).await?;
     if database.is_empty().await? {
         stack.add_demo_data().await?;
+    }
+    if let Some((file, path)) = file.as_ref().zip(arguments.actions) {
+        let key = declare_app(&stack.services, file).await.map_err(|error| ActionsFile::fault(&path, error))?;
+        stack.env.set("COUNTERSIGN_KEY", key.expose());
     }
     if arguments.json {
         writeln!(std::io::stdout(), "{}", json!({"url": stack.url, "dynamodb": database.url, "env": stack.env.0}))?;
     } else {
-        greet(&stack, &database)?;
+        greet(&stack, &database, file.as_ref())?;
     }
     Ok(tokio::signal::ctrl_c().await?)
 }
 
-fn greet(stack: &Stack, database: &Database) -> Result<()> {
+fn greet(stack: &Stack, database: &Database, file: Option<&ActionsFile>) -> Result<()> {
     let mut out = std::io::stdout().lock();
     writeln!(out, "Countersign's console and API are at {}  (DynamoDB at {})\n", stack.url, database.url)?;
     writeln!(out, "Demo accounts, with the password \"{DEMO_PASSWORD}\":")?;
     for account in &DEMO_ACCOUNTS {
         let note = if account.has_password { "" } else { "(no password)" };
         writeln!(out, "{}", format!("  {:<22}{:<13}{:<14}{note}", account.email, account.role, account.id).trim_end())?;
+    }
+    if let Some((file, key)) = file.zip(stack.env.get("COUNTERSIGN_KEY")) {
+        let (names, url) = (file.names(), &stack.url);
+        writeln!(out, "\nYour application may ask for {names}. Paste these into its shell, or its .env file:\n")?;
+        writeln!(out, "export COUNTERSIGN_URL={url}\nexport COUNTERSIGN_KEY={key}\n")?;
+        writeln!(out, "Mail is not sent. Read its codes at {url}/inbox")?;
     }
     Ok(writeln!(out, "\nPress Ctrl-C to stop.")?)
 }

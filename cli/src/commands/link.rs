@@ -28,9 +28,10 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let email = arguments.account.email()?;
     let identity = identity(arguments.issuer, &arguments.subject)?;
-    let before = Operator(&arguments.account.table.open().await?).link(&email, &identity, arguments.replace).await?;
+    let (services, account) = arguments.account.open().await?;
+    let before = Operator(&services).link(account, &identity, arguments.replace).await?;
+    let email = &before.email;
     let said = match before.identity == Some(identity) {
         true => format!("{email} is linked to that subject already. Nothing changed."),
         false => format!("Linked {email} to {}. It has no password here.", tidy(&arguments.subject)),

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod account;
+mod apply;
 mod audit;
 mod demo;
 mod dev;
@@ -8,6 +9,7 @@ mod event;
 mod gemini_config;
 mod import;
 mod link;
+mod prompt;
 mod reset_factors;
 mod seed_admin;
 mod smoke;
@@ -30,6 +32,8 @@ const AFTER_HELP: &str = "\
 Examples:
   countersign demo
   countersign dev --data local.db
+  countersign dev --actions countersign.json
+  countersign apply countersign.json --url https://auth.example.com
   countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
   countersign import users.csv --table TABLE --dry-run
@@ -58,6 +62,8 @@ enum Command {
     Dev(dev::Arguments),
     /// Print a function's sample event, with a live session and token from the running `dev`
     Event(event::Arguments),
+    /// Give a stack the actions that an application declares in a file
+    Apply(apply::Arguments),
     /// Create the first super admin. Run again, it changes nothing
     SeedAdmin(seed_admin::Arguments),
     /// Let an account sign in through your identity provider, in place of its password
@@ -105,6 +111,7 @@ async fn run(command: Command) -> Result<()> {
         Command::Demo => demo::run().await,
         Command::Dev(arguments) => dev::run(arguments).await,
         Command::Event(arguments) => event::run(arguments).await,
+        Command::Apply(arguments) => apply::run(arguments).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
         Command::Link(arguments) => link::run(arguments).await,
         Command::Unlock(arguments) => unlock::run(arguments).await,

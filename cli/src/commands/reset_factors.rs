@@ -9,8 +9,8 @@ use super::account::AccountArguments;
 use super::terminal::plain;
 
 pub async fn run(arguments: AccountArguments) -> Result<()> {
-    let email = arguments.email()?;
-    let before = Operator(&arguments.table.open().await?).reset_factors(&email).await?;
+    let (services, account) = arguments.open().await?;
+    let before = Operator(&services).reset_factors(account).await?;
     let email = plain(before.email.as_str());
     let outcome = match before.factors.is_empty() {
         true => format!("{email} has no passkey or authenticator app. Nothing changed."),

@@ -1,7 +1,5 @@
 //! `countersign seed-admin`
 
-use std::io::IsTerminal;
-
 use anyhow::{Result, ensure};
 use countersign::ConfigError;
 use countersign::internal::base::input::{Email, Name, Password};
@@ -9,6 +7,7 @@ use countersign::internal::model::{Account, PasswordHash, Role};
 use countersign::internal::operator::Operator;
 
 use super::link::identity;
+use super::prompt;
 use super::table::Table;
 
 const ALREADY_SEEDED: &str = "This table already has its first super admin. Nothing changed.";
@@ -38,7 +37,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let operator = Operator(&services);
     let email = match arguments.email {
         Some(email) => email,
-        None => ask_email()?,
+        None => prompt::line_for("ADMIN_EMAIL", "Email address: ")?,
     };
     let email = Email::parse(&email).map_err(|problem| ConfigError::new("ADMIN_EMAIL", problem))?;
     if operator.is_seeded().await? {
@@ -59,30 +58,8 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
-fn ask_email() -> Result<String> {
-    require_terminal("ADMIN_EMAIL")?;
-    eprint!("Email address: ");
-    let mut line = String::new();
-    std::io::stdin().read_line(&mut line)?;
-    Ok(line)
-}
-
 fn password() -> Result<Password> {
-    let text = match std::env::var("ADMIN_PASSWORD") {
-        Ok(text) if !text.is_empty() => text,
-        _ => {
-            require_terminal("ADMIN_PASSWORD")?;
-            let text = rpassword::prompt_password("Password: ")?;
-            ensure!(text == rpassword::prompt_password("Password again: ")?, "the two passwords differ");
-            text
-        }
-    };
+    let text = prompt::password("Password: ")?;
+    ensure!(text == prompt::password("Password again: ")?, "the two passwords differ");
     Ok(Password::try_from(text).map_err(|problem| ConfigError::new("ADMIN_PASSWORD", problem))?)
-}
-
-fn require_terminal(variable: &str) -> Result<(), ConfigError> {
-    match std::io::stdin().is_terminal() {
-        true => Ok(()),
-        false => Err(ConfigError::new(variable, "is not set, and there is no terminal to ask on")),
-    }
 }

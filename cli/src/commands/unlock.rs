@@ -10,8 +10,8 @@ use super::account::AccountArguments;
 use super::terminal::plain;
 
 pub async fn run(arguments: AccountArguments) -> Result<()> {
-    let email = arguments.email()?;
-    let account = Operator(&arguments.table.open().await?).unlock(&email).await?;
+    let (services, account) = arguments.open().await?;
+    let account = Operator(&services).unlock(account).await?;
     let caveat = match account.status {
         Status::Active => "",
         Status::Deactivated => " The account is deactivated, and cannot sign in until an admin activates it.",

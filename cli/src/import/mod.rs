@@ -1,7 +1,7 @@
 //! Reading a file of users, one row at a time.
 
 mod columns;
-mod encoding;
+pub mod encoding;
 mod json;
 mod row;
 mod seen;

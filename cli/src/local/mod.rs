@@ -1,6 +1,7 @@
 //! The whole stack in one process: dynoxide for DynamoDB, and a stand-in for API Gateway in front of
 //! the very handlers that Lambda runs.
 
+mod app;
 mod cors;
 mod database;
 mod demo_data;
@@ -10,6 +11,7 @@ mod gateway;
 mod mail;
 mod stack;
 
+pub(crate) use app::declare_app;
 pub use database::Database;
 pub use demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
 pub use mail::MailRoom;

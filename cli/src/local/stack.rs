@@ -2,10 +2,12 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use countersign::internal::base::{Clock, Env};
 use countersign::internal::effects::{Output, Services};
+use countersign::internal::guard::requests::sweep;
 use countersign::internal::platform::{Aws, Mailer};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -23,7 +25,7 @@ pub struct Options {
     pub port: u16,
     pub dynamodb_url: String,
     pub stream_url: String,
-    /// Without this, mail is delivered only when it is asked for.
+    /// Without this, mail is delivered and requests are swept only when that is asked for.
     pub poll_stream: bool,
     /// Variables that take the place of the local defaults.
     pub env: Env,
@@ -38,6 +40,7 @@ pub struct Stack {
     pub env: Env,
     pub services: Arc<Services>,
     pub mail: Arc<MailRoom>,
+    sweeper: Arc<Services>,
     _tasks: JoinSet<()>,
 }
 
@@ -66,6 +69,7 @@ impl Stack {
 
         let mut env = local_env(&options.dynamodb_url)?;
         env.set("SITE_URL", &url);
+        env.set("PAGE_ORIGIN", &url);
         env.set("COUNTERSIGN_URL", &url);
         env.set("AWS_ENDPOINT_URL_SESV2", format!("{url}/dev/ses"));
         env.set("VIEW_AS", "true");
@@ -90,8 +94,10 @@ impl Stack {
         let mail = Arc::new(MailRoom::new(services_for("outbox")?, Client::new(&options.stream_url)?, onward));
         let gateway = Gateway::new(services.clone(), mail.clone(), services_for).await?;
         let mut tasks = JoinSet::new();
+        let sweeper = services_for("request-sweeper")?;
         if options.poll_stream {
             tasks.spawn(mail.clone().poll());
+            tasks.spawn(sweep_on_schedule(sweeper.clone()));
         }
         tasks.spawn(async move {
             let service = gateway.router().into_make_service_with_connect_info::<SocketAddr>();
@@ -99,10 +105,24 @@ impl Stack {
                 eprintln!("countersign: the server stopped: {error}");
             }
         });
-        Ok(Self { url, env, services, mail, _tasks: tasks })
+        Ok(Self { url, env, services, mail, sweeper, _tasks: tasks })
     }
 
     pub async fn add_demo_data(&self) -> Result<()> {
         demo_data::add(&self.services).await
+    }
+
+    /// As the schedule would. It says how many requests had ended.
+    pub async fn sweep_requests(&self) -> Result<usize> {
+        Ok(sweep(&self.sweeper).await?)
+    }
+}
+
+async fn sweep_on_schedule(services: Arc<Services>) {
+    loop {
+        tokio::time::sleep(Duration::from_secs(60)).await;
+        if let Err(error) = sweep(&services).await {
+            eprintln!("countersign: cannot sweep the requests: {error}");
+        }
     }
 }

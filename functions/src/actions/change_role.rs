@@ -45,6 +45,7 @@ impl Action for ChangeRole {
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         scene.policy.require_known("role", &self.role)?;
         let mut user = scene.managed_account(&self.user_id)?;
+        user.require_own("have a role")?;
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
         let write = user.role_change(&self.role, scene.now);
         let old_role = std::mem::replace(&mut user.role, self.role.clone());

@@ -49,6 +49,8 @@ impl Action for DeleteUser {
         let user = scene.managed_account(&self.user_id)?;
         Ok(Plan::new(json!({"id": user.id, "email": user.email, "deleted": true}))
             .write(scene.account_deletion(&user)?)
+            // The application's next call would bring them back, without their factors.
+            .needs_real_proof(user.app.is_some())
             .audit(json!({"email": user.email, "name": user.name, "role": user.role})))
     }
 }

@@ -30,8 +30,9 @@ pub const DECLARATION: Declaration = Declaration {
     needs: Needs {
         reads: &[ItemKind::Credentials, ItemKind::Guesses, ItemKind::NewPasskey, ItemKind::NewTotp],
         puts: &[ItemKind::Credentials, ItemKind::NewPasskey, ItemKind::NewTotp, ItemKind::Outbox],
-        updates: &[ItemKind::Account, ItemKind::Guesses],
+        updates: &[ItemKind::Account, ItemKind::AppSession, ItemKind::Guesses, ItemKind::Ticket],
         deletes: &[ItemKind::NewPasskey, ItemKind::NewTotp],
+        tickets: true,
         data_key: true,
         ..Needs::GUARD
     },

@@ -3,6 +3,7 @@
 
 // Written by scripts/generate.sh from the names of the files in this folder.
 
+pub mod approve_request;
 pub mod change_email;
 pub mod change_password;
 pub mod change_role;
@@ -13,6 +14,7 @@ pub mod delete_agency;
 pub mod delete_user;
 pub mod gemini_config;
 pub mod manage_factors;
+pub mod manage_keys;
 pub mod reset_factors;
 pub mod set_user_status;
 pub mod transfer_agency;
@@ -21,6 +23,7 @@ pub mod update_settings;
 use crate::declaration::Declaration;
 
 pub const DECLARATIONS: &[Declaration] = &[
+    approve_request::DECLARATION,
     change_email::DECLARATION,
     change_password::DECLARATION,
     change_role::DECLARATION,
@@ -31,6 +34,7 @@ pub const DECLARATIONS: &[Declaration] = &[
     delete_user::DECLARATION,
     gemini_config::DECLARATION,
     manage_factors::DECLARATION,
+    manage_keys::DECLARATION,
     reset_factors::DECLARATION,
     set_user_status::DECLARATION,
     transfer_agency::DECLARATION,

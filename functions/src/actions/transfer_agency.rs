@@ -22,7 +22,7 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    let agency = sheet.target().map_or(Ok(None), |id| sheet.get::<Agency>(ItemId::agency(id)))?;
+    let agency = sheet.target().map_or(Ok(None), |id| sheet.get::<Agency>(ItemId::agency(&id)))?;
     sheet.replacing("newOwnerId", "Owner", agency.map(|agency| json!(agency.owner_id)))
 }
 

@@ -60,7 +60,7 @@ fn describe_mail(sheet: &mut Sheet<'_>, event: MailEvent) -> Result<()> {
     sheet.label("eventKey", "Mail")?;
     sheet.replacing("active", "Mail is sent (active)", Some(now["active"].take()))?;
     if active == Some(false) {
-        sheet.note("Effect", "Only admins and linked accounts that have no other method can confirm by a mailed code.");
+        sheet.note("Effect", "Only admins, linked accounts and applications' users that have no other method can confirm by a mailed code.");
     }
     // A part that is left out keeps its words, and an empty `html` is none.
     if let Some(parts) = now["template"].as_object_mut() {

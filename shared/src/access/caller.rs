@@ -1,15 +1,23 @@
 //! Someone who has been found to be signed in.
 
-use super::session::Session;
+use super::pass::Pass;
+use super::session::{Session, revocation};
+use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Timestamp};
-use crate::model::{Account, Policy};
-use crate::store::Write;
+use crate::http::Context;
+use crate::model::{Account, ApprovalRequest, AuditRecord, Policy};
+use crate::store::{Attempt, Write};
 
-/// A signed-in person. Only `authenticate` makes one.
+/// A person who is signed in, or who holds a live ticket. Only `authenticate` makes one.
 pub struct Caller {
     pub account: Account,
-    pub(crate) session: Session,
+    pub(super) holds: Holding,
     pub(super) standing: Standing,
+}
+
+pub(super) enum Holding {
+    Session(Box<Session>),
+    Ticket(Box<Pass>),
 }
 
 pub(super) enum Standing {
@@ -21,14 +29,14 @@ pub(super) enum Standing {
 
 impl Caller {
     pub fn require(&self, policy: &Policy, permission: &str) -> Result<()> {
-        match policy.allows(self.account.role.as_str(), permission) {
+        match self.pass().is_none() && policy.allows(self.account.role.as_str(), permission) {
             true => Ok(()),
             false => Err(lacks(permission)),
         }
     }
 
     pub fn require_admin(&self, policy: &Policy) -> Result<()> {
-        match policy.is_admin(&self.account.role) {
+        match self.pass().is_none() && policy.is_admin(&self.account.role) {
             true => Ok(()),
             false => Err(Error::forbidden("Admin role required.")),
         }
@@ -46,9 +54,51 @@ impl Caller {
         matches!(self.standing, Standing::Newcomer)
     }
 
-    /// Holds only while account and session stand as they did when the caller's permission was judged.
-    pub(crate) fn standing(&self, now: Timestamp) -> [Write; 2] {
-        [self.account.sessions_stand(), self.session.still_live(now)]
+    pub(crate) fn session(&self) -> Result<&Session> {
+        match &self.holds {
+            Holding::Session(session) => Ok(session),
+            Holding::Ticket(_) => Err(Error::forbidden("This needs a session, and a ticket is none.")),
+        }
+    }
+
+    pub(crate) fn pass(&self) -> Option<&Pass> {
+        match &self.holds {
+            Holding::Session(_) => None,
+            Holding::Ticket(pass) => Some(pass),
+        }
+    }
+
+    /// The session's id or the ticket's. A token or a code is good only under the one that it was made under.
+    pub(crate) fn session_id(&self) -> &Id {
+        match &self.holds {
+            Holding::Session(session) => &session.id,
+            Holding::Ticket(pass) => &pass.ticket.id,
+        }
+    }
+
+    /// The open request that was made for this very person.
+    pub(crate) fn own_request(&self, id: &Id) -> Result<&ApprovalRequest> {
+        self.pass().ok_or_else(|| Error::forbidden("A request is approved or rejected with its ticket."))?.request(id)
+    }
+
+    /// Holds only while the account, and the session or ticket, stand as they did when the caller was judged.
+    pub(crate) fn standing(&self, now: Timestamp) -> Vec<Write> {
+        match &self.holds {
+            Holding::Session(session) => [vec![self.account.sessions_stand()], session.standing(now)].concat(),
+            Holding::Ticket(pass) => pass.standing(&self.account, now),
+        }
+    }
+
+    /// The count whose last failure ends a session: ours, a provider's or an application's.
+    pub(crate) fn count_failure_of_session(&self, attempt: &Attempt) -> Option<Write> {
+        match &self.holds {
+            Holding::Session(session) => Some(session.count_failure(attempt)),
+            Holding::Ticket(pass) => Some(pass.ticket.stub.app_session.as_ref()?.count_failure(attempt)),
+        }
+    }
+
+    pub(crate) fn revocation(&self, context: &Context, reason: &str) -> AuditRecord {
+        revocation(context, &self.account.id, self.session_id(), reason)
     }
 }
 

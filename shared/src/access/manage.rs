@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::presented::{Credential, credential};
 use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
-use super::session::Session;
+use super::session::{Session, provider_marking};
 use super::{cookies, outside};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
@@ -16,7 +16,7 @@ use crate::store::{CommitError, Condition, ItemId, Page, Transaction, Write};
 pub async fn sessions(context: &Context) -> Result<Page<Value>> {
     let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::roster(id)]).await?;
     let sessions = Roster::of(&snapshot, &caller.account.id)?.live_sessions(context, &caller.account).await?;
-    let items = sessions.iter().rev().map(|session| view(session, session.id == caller.session.id)).collect();
+    let items = sessions.iter().rev().map(|session| view(session, session.id == *caller.session_id())).collect();
     Ok(Page { items, next_cursor: None })
 }
 
@@ -24,27 +24,32 @@ pub async fn revoke(context: &Context) -> Result<Response> {
     let id = context.path_id();
     let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::session).collect()).await?;
     let id = id?;
-    let session = (snapshot.get::<Session>(&ItemId::session(&id))?)
-        .filter(|session| session.is_live(&caller.account, context.now))
-        .ok_or_else(|| Error::not_found("session of yours", &id))?;
+    let session = match snapshot.get::<Session>(&ItemId::session(&id))? {
+        Some(session) if session.is_live(context, &caller.account).await? => session,
+        _ => return Err(Error::not_found("session of yours", &id)),
+    };
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(Write::delete(session.item_id()).only_if(Condition::EXISTS));
     context.services.commit(transaction, session.revocation(context, "revoked_by_owner")).await?;
-    Ok(if id == caller.session.id { cookies::cleared(context) } else { Response::no_content() })
+    Ok(if id == *caller.session_id() { cookies::cleared(context) } else { Response::no_content() })
 }
 
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
+    let mut transaction = Transaction::default();
     let (account, session, write) = match credential(context).await? {
         Credential::Provider(vouched) => outside::ending(context, &vouched).await?,
         Credential::Own(claims) => {
-            let write =
-                Write::delete(ItemId::session(&claims.sid)).only_if(Condition::equals("accountId", &claims.sub));
+            let item = ItemId::session(&claims.sid);
+            let source = context.services.store.get::<Session>(item.clone()).await?.and_then(|session| session.source);
+            transaction.extend(source.map(|source| provider_marking(&source, context.now).set("ended", true)));
+            let write = Write::delete(item).only_if(Condition::equals("accountId", &claims.sub));
             (claims.sub, claims.sid, write)
         }
     };
     let record = context.audit(Event::Logout).by(&account).on_user(&account);
-    match context.services.commit(Transaction::of([write]), record.details(json!({"sessionId": session}))).await {
+    transaction.add(write);
+    match context.services.commit(transaction, record.details(json!({"sessionId": session}))).await {
         Ok(()) | Err(CommitError::Conditions(_)) => Ok(cookies::cleared(context)),
         Err(error) => Err(error.into()),
     }
@@ -55,7 +60,7 @@ pub async fn logout_all(context: &Context) -> Result<Response> {
     let account = &caller.account;
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(account.signing_out(context.now));
-    let details = json!({"sessionId": caller.session.id, "all": true});
+    let details = json!({"sessionId": caller.session_id(), "all": true});
     let record = context.audit(Event::Logout).by(&account.id).on_user(&account.id).details(details);
     context.services.commit(transaction, record).await?;
     Ok(cookies::cleared(context))

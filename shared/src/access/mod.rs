@@ -1,12 +1,15 @@
 //! Who is calling: starting, refreshing and ending a session, and finding the caller behind a request.
 
 mod access_token;
+mod app;
 mod caller;
 mod cookies;
+pub mod handoff;
 mod lockout;
 mod manage;
 mod newcomer;
 mod outside;
+mod pass;
 mod presented;
 mod refresh;
 mod request;
@@ -14,15 +17,19 @@ mod roster;
 mod session;
 mod sign_in;
 
+pub(crate) use app::authenticate_app;
 pub use caller::Caller;
 pub(crate) use caller::lacks;
 pub use manage::{logout, logout_all, revoke, sessions};
+pub(crate) use pass::Pass;
 pub use refresh::refresh;
 pub(crate) use request::{authenticate, authenticate_reader};
 #[cfg(feature = "operator")]
 pub(crate) use roster::Roster;
-pub(crate) use session::{MAX_REAUTH_FAILURES, Marks};
+#[cfg(feature = "operator")]
+pub(crate) use session::Opening;
 pub use session::{Tokens, Transport};
+pub(crate) use sign_in::require_active;
 pub use sign_in::sign_in;
 #[cfg(feature = "operator")]
 pub(crate) use sign_in::start_session;

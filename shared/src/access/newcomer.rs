@@ -14,7 +14,7 @@ pub(super) fn newcomer(context: &Context, vouched: &Vouched) -> Result<Account> 
     let name = vouched.identity.digest().as_str()[..32].to_owned();
     let email = vouched.email.clone().map_or_else(|| Email::placeholder(&name), Ok)?;
     let mut account = Account::new(email, vouched.name.clone(), Role::user(), context.now);
-    account.id = Id::from_field("id", &format!("usr_{name}"))?;
+    account.id = Id::derived("usr", &vouched.identity.digest());
     account.identity = Some(vouched.identity.clone());
     Ok(account)
 }

@@ -1,9 +1,9 @@
 //! The caller behind a provider's token. The provider keeps the session; the table keeps only what
 //! would end it here.
 
-use super::caller::{Caller, Standing, ended, expired};
+use super::caller::{Caller, Holding, Standing, ended, expired};
 use super::newcomer::{newcomer, store_newcomer};
-use super::session::{MAX_REAUTH_FAILURES, Marks, Session, Transport, provider_marking};
+use super::session::{Marks, Opening, Session, Transport, provider_marking};
 use crate::base::input::Id;
 use crate::base::{Digest, Result, Secret};
 use crate::http::Context;
@@ -30,7 +30,7 @@ pub(super) async fn authenticate_outsider(
             }
         }
     };
-    let session_id = session_id(&id, &vouched)?;
+    let session_id = session_id(&id, &vouched);
     let (account_item, session_item) = (ItemId::account(&id), ItemId::provider_session(&session_id));
     let snapshot = store.read(also(&id).into_iter().chain([account_item.clone(), session_item.clone()])).await?;
 
@@ -44,11 +44,12 @@ pub(super) async fn authenticate_outsider(
     let is_live = account.status == Status::Active
         && account.identity.as_ref() == Some(&vouched.identity)
         && account.sessions_ended_at.is_none_or(|time| vouched.issued_at > time.seconds())
-        && !marks.ended
-        && marks.reauth_failures.len() < MAX_REAUTH_FAILURES;
-    let session =
-        Session { id: session_id, ..Session::new(context, &account, Transport::Provider, false, &Secret::new("")) };
-    is_live.then_some((Caller { account, session, standing }, snapshot)).ok_or_else(ended)
+        && marks.are_live();
+    let opening = Opening::SignIn { transport: Transport::Provider, remember: false };
+    let session = Session { id: session_id, ..Session::new(context, &account, opening, &Secret::new("")) };
+    is_live
+        .then_some((Caller { account, holds: Holding::Session(Box::new(session)), standing }, snapshot))
+        .ok_or_else(ended)
 }
 
 /// The account, the session and the write that ends it. The session need not be live: a token that
@@ -58,12 +59,11 @@ pub(super) async fn ending(context: &Context, vouched: &Vouched) -> Result<(Id, 
         Some(link) => link.account_id,
         None => newcomer(context, vouched)?.id,
     };
-    let session = session_id(&account, vouched)?;
+    let session = session_id(&account, vouched);
     let write = provider_marking(&session, context.now).only_if(Condition::Absent("ended")).set("ended", true);
     Ok((account, session, write))
 }
 
-fn session_id(account: &Id, vouched: &Vouched) -> Result<Id> {
-    let digest = Digest::of(&format!("{account} {}", vouched.session));
-    Id::from_field("sid", &format!("ses_{}", &digest.as_str()[..32]))
+fn session_id(account: &Id, vouched: &Vouched) -> Id {
+    Id::derived("ses", &Digest::of(&format!("{account} {}", vouched.session)))
 }

@@ -9,7 +9,7 @@ use sha2::Sha256;
 
 use super::caller::ended;
 use super::presented::refresh_cookie;
-use super::session::{MAX_AGE, RefreshRecord, Rotation, Session, Tokens, Transport, refresh_life};
+use super::session::{RefreshRecord, Rotation, Session, Tokens, Transport};
 use super::sign_in::require_active;
 use crate::base::{Error, Result, Secret};
 use crate::http::Context;
@@ -34,7 +34,7 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
     let (account, session): (Account, Session) =
         snapshot.get(&items[0])?.zip(snapshot.get(&items[1])?).ok_or_else(ended)?;
     require_active(&account)?;
-    if !session.is_live(&account, context.now) {
+    if !session.is_live(context, &account).await? {
         return Err(ended());
     }
     if digest == session.refresh_digest {
@@ -67,7 +67,7 @@ async fn rotate(context: &Context, account: Account, mut session: Session, curre
     let now = context.now;
     let rotation = Rotation { replaced: current.digest(), salt: Secret::random()?.expose().to_owned(), at: now };
     let next = successor(current, &rotation.salt)?;
-    session.expires_at = now.plus(refresh_life(session.remember)).min(session.created_at.plus(MAX_AGE));
+    session.prolong(now);
     let write = (session.still_live(now).only_if(Condition::equals("refreshDigest", rotation.replaced.as_str())))
         .set("refreshDigest", next.digest().as_str())
         .set("expiresAt", session.expires_at)

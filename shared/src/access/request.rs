@@ -1,7 +1,8 @@
 //! The caller behind a request. The token says where to look; the table says whether they still may.
 
-use super::caller::{Caller, Standing, ended, expired};
+use super::caller::{Caller, Holding, Standing, ended, expired};
 use super::outside::authenticate_outsider;
+use super::pass::Pass;
 use super::presented::{Credential, credential};
 use super::session::Session;
 use crate::base::Result;
@@ -15,10 +16,13 @@ const ACTIVITY_STEP: i64 = 30;
 
 /// Reads session and account consistently, and in the same round trip whatever `also` names for
 /// the caller's id.
-pub(crate) async fn authenticate(
-    context: &Context,
-    also: impl FnOnce(&Id) -> Vec<ItemId>,
-) -> Result<(Caller, Snapshot)> {
+pub(crate) async fn authenticate(context: &Context, also: impl Fn(&Id) -> Vec<ItemId>) -> Result<(Caller, Snapshot)> {
+    if context.takes_tickets
+        && let Some((pass, snapshot)) = Pass::presented(context, &also).await?
+    {
+        let account = pass.admit(context, &snapshot)?;
+        return Ok((Caller { account, holds: Holding::Ticket(Box::new(pass)), standing: Standing::Full }, snapshot));
+    }
     let claims = match credential(context).await? {
         Credential::Provider(vouched) => return authenticate_outsider(context, vouched, also).await,
         Credential::Own(claims) => claims,
@@ -34,12 +38,12 @@ pub(crate) async fn authenticate(
         .await?;
     match (snapshot.get::<Account>(&account_item)?, snapshot.get::<Session>(&session_item)?) {
         (Some(account), Some(session))
-            if account.status == Status::Active && session.is_live(&account, context.now) =>
+            if account.status == Status::Active && session.is_live(context, &account).await? =>
         {
             if session.last_active_at.plus(ACTIVITY_STEP) <= context.now {
                 context.keep_activity(session.still_live(context.now));
             }
-            Ok((Caller { account, session, standing: Standing::Full }, snapshot))
+            Ok((Caller { account, holds: Holding::Session(Box::new(session)), standing: Standing::Full }, snapshot))
         }
         _ => Err(ended()),
     }
@@ -48,7 +52,7 @@ pub(crate) async fn authenticate(
 /// As `authenticate`, for a request that commits no transaction in which to note the activity.
 pub(crate) async fn authenticate_reader(
     context: &Context,
-    also: impl FnOnce(&Id) -> Vec<ItemId>,
+    also: impl Fn(&Id) -> Vec<ItemId>,
 ) -> Result<(Caller, Snapshot)> {
     let (caller, snapshot) = authenticate(context, also).await?;
     if let Some(activity) = context.take_activity()

@@ -27,9 +27,15 @@ impl Roster {
 
     pub async fn live_sessions(&self, context: &Context, account: &Account) -> Result<Vec<Session>> {
         let snapshot = context.services.store.read(self.session_ids.iter().map(ItemId::session)).await?;
-        let sessions: Result<Vec<Option<Session>>> =
-            self.session_ids.iter().map(|id| snapshot.get(&ItemId::session(id))).collect();
-        Ok(sessions?.into_iter().flatten().filter(|session| session.is_live(account, context.now)).collect())
+        let mut live = Vec::new();
+        for id in &self.session_ids {
+            if let Some(session) = snapshot.get::<Session>(&ItemId::session(id))?
+                && session.is_live(context, account).await?
+            {
+                live.push(session);
+            }
+        }
+        Ok(live)
     }
 
     /// The writes that add `session`, and the live sessions that must make room for it: those used least recently.

@@ -7,14 +7,14 @@ use serde_json::json;
 
 use super::access_token;
 use crate::base::input::Id;
-use crate::base::{DAY, Digest, MINUTE, Result, Secret, Timestamp};
+use crate::base::{DAY, Digest, HOUR, MINUTE, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, AuditRecord, Event};
+use crate::model::{Account, AuditRecord, Event, MAX_REAUTH_FAILURES};
 use crate::store::{Attempt, Condition, ItemId, Write};
 
-pub(super) const MAX_AGE: i64 = 30 * DAY;
+const MAX_AGE: i64 = 30 * DAY;
+const HANDED_OFF_AGE: i64 = HOUR;
 const IDLE_LIMIT: i64 = 30 * MINUTE;
-pub(crate) const MAX_REAUTH_FAILURES: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,6 +23,16 @@ pub enum Transport {
     Bearer,
     /// A provider's token. Its session is stored only as far as `Marks` goes.
     Provider,
+}
+
+/// How a session comes about.
+pub(crate) enum Opening {
+    SignIn {
+        transport: Transport,
+        remember: bool,
+    },
+    /// In a browser's cookies, from the provider's session with this id.
+    HandedOff(Id),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -34,6 +44,8 @@ pub(crate) struct Session {
     pub(super) epoch: u64,
     pub(super) transport: Transport,
     pub(super) remember: bool,
+    /// The provider's session that it was handed off from. The two share a count of failures and a sign-out.
+    pub(super) source: Option<Id>,
     pub(super) created_at: Timestamp,
     pub(super) last_active_at: Timestamp,
     /// When the current refresh token runs out.
@@ -57,9 +69,15 @@ pub(super) struct Rotation {
 /// The part of a session's item that every kind of session has.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(crate) struct Marks {
-    pub reauth_failures: BTreeSet<Attempt>,
-    pub(super) ended: bool,
+pub(super) struct Marks {
+    reauth_failures: BTreeSet<Attempt>,
+    ended: bool,
+}
+
+impl Marks {
+    pub fn are_live(&self) -> bool {
+        !self.ended && self.reauth_failures.len() < MAX_REAUTH_FAILURES
+    }
 }
 
 /// Leads from a refresh token to its session. It outlives its replacement, so that reuse is noticed.
@@ -87,28 +105,36 @@ pub struct Tokens {
 }
 
 impl Session {
-    pub(super) fn new(
-        context: &Context,
-        account: &Account,
-        transport: Transport,
-        remember: bool,
-        refresh_token: &Secret,
-    ) -> Self {
-        Self {
+    pub(super) fn new(context: &Context, account: &Account, opening: Opening, refresh_token: &Secret) -> Self {
+        let (transport, remember, source) = match opening {
+            Opening::SignIn { transport, remember } => (transport, remember, None),
+            Opening::HandedOff(source) => (Transport::Cookie, false, Some(source)),
+        };
+        let mut session = Self {
             id: Id::random("ses"),
             account_id: account.id.clone(),
             epoch: account.session_epoch,
             transport,
             remember,
+            source,
             created_at: context.now,
             last_active_at: context.now,
-            expires_at: context.now.plus(refresh_life(remember)),
+            expires_at: context.now,
             refresh_digest: refresh_token.digest(),
             rotation: None,
             ip: context.ip.map(|ip| ip.to_string()),
             user_agent: context.user_agent(),
             reauth_failures: BTreeSet::new(),
-        }
+        };
+        session.prolong(context.now);
+        session
+    }
+
+    /// For a new refresh token.
+    pub(super) fn prolong(&mut self, now: Timestamp) {
+        let life = if self.remember { MAX_AGE } else { 7 * DAY };
+        let age = if self.source.is_some() { HANDED_OFF_AGE } else { MAX_AGE };
+        self.expires_at = now.plus(life).min(self.created_at.plus(age));
     }
 
     /// `ids` are those of an account and of its session.
@@ -118,19 +144,25 @@ impl Session {
         let (snapshot, mut live) = (context.services.store.read(items.iter().flatten().cloned()).await?, Vec::new());
         for [account, session] in &items {
             let found = snapshot.get::<Account>(account)?.zip(snapshot.get::<Self>(session)?);
-            live.extend(
-                found.filter(|(account, session)| session.is_live(account, context.now)).map(|(_, session)| session),
-            );
+            if let Some((account, session)) = found
+                && session.is_live(context, &account).await?
+            {
+                live.push(session);
+            }
         }
         Ok(live)
     }
 
-    pub(super) fn is_live(&self, account: &Account, now: Timestamp) -> bool {
-        self.account_id == account.id
+    /// For a session that was handed off, this takes a read.
+    pub(super) async fn is_live(&self, context: &Context, account: &Account) -> Result<bool> {
+        let now = context.now;
+        let stands = self.account_id == account.id
             && self.epoch == account.session_epoch
             && self.reauth_failures.len() < MAX_REAUTH_FAILURES
             && now < self.expires_at
-            && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit))
+            && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit));
+        let Some(source) = self.source.as_ref().filter(|_| stands) else { return Ok(stands) };
+        Ok(context.services.store.get::<Marks>(ItemId::provider_session(source)).await?.unwrap_or_default().are_live())
     }
 
     pub fn idle_limit(&self) -> Option<i64> {
@@ -139,8 +171,16 @@ impl Session {
 
     /// Notes activity, and holds only if nothing has ended the session since it was read.
     pub(super) fn still_live(&self, now: Timestamp) -> Write {
-        let write = self.marking(now).only_if(Condition::Absent("ended"));
-        write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
+        while_live(self.marking(now), now)
+    }
+
+    /// As `still_live`, for its source too.
+    pub(super) fn standing(&self, now: Timestamp) -> Vec<Write> {
+        [self.still_live(now)].into_iter().chain(self.source_stands(now)).collect()
+    }
+
+    pub(super) fn source_stands(&self, now: Timestamp) -> Option<Write> {
+        self.source.as_ref().map(|source| while_live(provider_marking(source, now), now))
     }
 
     /// A write on the session's item that does not bring back one of ours that has ended.
@@ -165,12 +205,12 @@ impl Session {
     }
 
     pub fn count_failure(&self, attempt: &Attempt) -> Write {
-        self.marking(attempt.time()).insert("reauthFailures", attempt.as_str())
+        let shared = self.source.as_ref().map(|source| provider_marking(source, attempt.time()));
+        shared.unwrap_or_else(|| self.marking(attempt.time())).insert("reauthFailures", attempt.as_str())
     }
 
     pub fn revocation(&self, context: &Context, reason: &str) -> AuditRecord {
-        let record = context.audit(Event::SessionRevoked).by(&self.account_id).on_user(&self.account_id);
-        record.details(json!({"sessionId": self.id, "reason": reason}))
+        revocation(context, &self.account_id, &self.id, reason)
     }
 
     pub(super) fn creation(&self) -> Result<[Write; 2]> {
@@ -200,8 +240,14 @@ impl Session {
     }
 }
 
-pub(super) fn refresh_life(remember: bool) -> i64 {
-    if remember { MAX_AGE } else { 7 * DAY }
+pub(super) fn revocation(context: &Context, account: &Id, session: &Id, reason: &str) -> AuditRecord {
+    let record = context.audit(Event::SessionRevoked).by(account).on_user(account);
+    record.details(json!({"sessionId": session, "reason": reason}))
+}
+
+fn while_live(marking: Write, now: Timestamp) -> Write {
+    let write = marking.only_if(Condition::Absent("ended"));
+    write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
 }
 
 /// A provider's session has no item until something is noted on it.

@@ -2,12 +2,12 @@
 //! counters and the same hash.
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::lockout::{Lock, Lockout};
 use super::presented::browser_sessions;
 use super::roster::Roster;
-use super::session::{Session, Tokens, Transport};
+use super::session::{Opening, Session, Tokens, Transport};
 use crate::base::input::{Email, Id, Password};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
@@ -25,9 +25,8 @@ pub struct SignIn {
 }
 
 pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> Result<Tokens> {
-    // Another site must not be able to sign a visitor in to an account of its choosing.
-    if transport == Transport::Cookie && context.request.header("origin").is_some() {
-        context.require_allowed_origin()?;
+    if transport == Transport::Cookie {
+        require_no_foreign_origin(context)?;
     }
     let store = &context.services.store;
     let counters =
@@ -62,8 +61,8 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
         Some(hash) => credentials.with_password(hash).save(&id)?,
         None => credentials.unchanged(&id),
     });
-    let remember = input.remember_me.unwrap_or(false);
-    let started = start_session(context, account, &Roster::of(&snapshot, &id)?, transport, remember, transaction).await;
+    let opening = Opening::SignIn { transport, remember: input.remember_me.unwrap_or(false) };
+    let started = start_session(context, account, &Roster::of(&snapshot, &id)?, opening, transaction).await;
     if started.is_err() {
         // The password was right, so our own trouble must not count against its owner.
         for write in lockout.give_back() {
@@ -73,16 +72,21 @@ pub async fn sign_in(context: &Context, input: SignIn, transport: Transport) -> 
     started
 }
 
+/// Another site must not be able to sign a visitor in to an account of its choosing.
+pub(super) fn require_no_foreign_origin(context: &Context) -> Result<()> {
+    context.request.header("origin").map_or(Ok(()), |_| context.require_allowed_origin())
+}
+
 pub(crate) async fn start_session(
     context: &Context,
     account: Account,
     roster: &Roster,
-    transport: Transport,
-    remember: bool,
+    opening: Opening,
     mut transaction: Transaction,
 ) -> Result<Tokens> {
     let refresh_token = Secret::random()?;
-    let session = Session::new(context, &account, transport, remember, &refresh_token);
+    let session = Session::new(context, &account, opening, &refresh_token);
+    let transport = session.transport;
     // The new cookies take the place of the old, whoever's they were, and nobody could then end that session.
     let replaced = if transport == Transport::Cookie { browser_sessions(context).await? } else { Vec::new() };
     let (admission, evicted) = roster.admit(context, &account, &session, &replaced).await?;
@@ -90,10 +94,12 @@ pub(crate) async fn start_session(
     transaction.extend(replaced.iter().map(|earlier| Write::delete(earlier.item_id())));
     transaction.extend(session.creation()?);
     transaction.add(account.sessions_stand());
+    transaction.extend(session.source_stands(context.now));
     let mut records: Vec<_> = replaced.iter().map(|earlier| earlier.revocation(context, "signed_in_again")).collect();
     records.extend(evicted.iter().map(|idlest| idlest.revocation(context, "too_many_sessions")));
     let success = context.audit(Event::LoginSuccess).by(&account.id).on_user(&account.id);
-    records.push(success.details(json!({"sessionId": session.id, "transport": transport})));
+    let source = session.source.as_ref().map_or(Value::Null, |source| json!({"handedOffFrom": source}));
+    records.push(success.details(json!({"sessionId": session.id, "transport": transport})).details(source));
     let tokens = session.tokens(context, account, refresh_token).await?;
     context.services.commit(transaction, Trail(records)).await?;
     Ok(tokens)
@@ -127,7 +133,7 @@ fn failure(context: &Context, account: Option<&Account>, reason: &str) -> AuditR
     }
 }
 
-pub(super) fn require_active(account: &Account) -> Result<()> {
+pub(crate) fn require_active(account: &Account) -> Result<()> {
     match account.status {
         Status::Active => Ok(()),
         Status::Deactivated => {

@@ -11,6 +11,8 @@ pub struct Config {
     pub stack_name: String,
     /// Where people open the console, without a trailing slash.
     pub site_url: Option<String>,
+    /// The origin of the approval page, which is the stack's own. Without it, that is the one that was called.
+    pub page_origin: Option<String>,
     /// The origins that the gateway's CORS rules admit: those that are listed, or else the site's.
     pub cors_origins: Vec<String>,
     /// The origins that may write with a cookie: those that are listed, and the site's.
@@ -36,6 +38,7 @@ impl Config {
             table_name: env.word("TABLE_NAME")?.ok_or_else(|| ConfigError::new("TABLE_NAME", "is not set"))?,
             stack_name: env.word("STACK_NAME")?.unwrap_or_else(|| "countersign".to_owned()),
             site_url: site_url.map(|url| url.as_str().trim_end_matches('/').to_owned()),
+            page_origin: env.url("PAGE_ORIGIN")?.map(|url| url.origin().ascii_serialization()),
             allowed_origins: [listed.as_slice(), &site].concat(),
             cors_origins: if listed.is_empty() { site } else { listed },
             cookie_domain: env.word("COOKIE_DOMAIN")?,

@@ -71,5 +71,5 @@ fn intent<A: Action>(action: &A, caller: &Id) -> Intent {
         Value::Object(fields) => fields.into_iter().filter(|(_, value)| !value.is_null()).collect(),
         _ => Object::new(),
     };
-    Intent { action: A::DEFINITION.name.to_owned(), target: action.target(caller), params }
+    Intent { action: A::DEFINITION.name.to_owned(), target: action.target(caller).map(Into::into), params }
 }

@@ -4,11 +4,12 @@ use aws_sdk_dynamodb::types::TransactWriteItem;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::expected::Expected;
 use super::plan::Plan;
 use super::scene::Scene;
 use crate::access::authenticate;
-use crate::base::input::{self, Id, Object};
-use crate::base::{Error, Result};
+use crate::base::Result;
+use crate::base::input::{self, ForeignId, Id, Object};
 use crate::http::{Context, Response};
 use crate::model::{Intent, Settings, Wording};
 use crate::proof::{Presented, Token};
@@ -17,7 +18,6 @@ use crate::proof::{Presented, Token};
 #[serde(deny_unknown_fields)]
 struct Body {
     action: Id,
-    target: Option<String>,
     params: Option<Object>,
 }
 
@@ -34,35 +34,27 @@ pub(crate) async fn spend_on_custom(
 ) -> Result<Response> {
     let input = body.and_then(|mut body| {
         let token = Presented::take_from(&context.request, &mut body)?;
-        let Body { action, target, params } = input::fields(body)?;
-        let target = target.as_deref().map(exact_id).transpose()?;
+        let (as_sent, expected) = (body.remove("target").unwrap_or_default(), Expected::take_from(&mut body)?);
+        let Body { action, params } = input::fields(body)?;
+        let target = ForeignId::from_json("target", &as_sent)?;
         let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
-        Ok((action, intent, token))
+        Ok((token, action, intent, as_sent, expected))
     });
-    let reads = |_: &Id| input.iter().flat_map(|(_, _, token)| Scene::reads(token)).collect();
+    let reads = |_: &Id| input.iter().flat_map(|(token, ..)| Scene::reads(token)).collect();
     let (caller, snapshot) = authenticate(context, reads).await?;
-    let (name, intent, token) = input?;
-    let custom = Settings::of(&snapshot)?.custom_actions.remove(&name).ok_or_else(|| {
-        Error::invalid(
-            "action",
-            format!("must be one of `customActions`, and {name} is not; built-in actions have their own routes"),
-        )
-    })?;
+    let (token, name, intent, as_sent, expected) = input?;
+    expected.map(|expected| expected.require(&caller.account)).transpose()?;
+    let custom = Settings::of(&snapshot)?.custom_action("action", &name)?.clone();
     if let Some(permission) = &custom.permission {
         caller.require(context.policy(), permission)?;
     }
 
     let account = &caller.account;
     let mut answer = json!(intent);
+    answer["target"] = as_sent;
     answer["user"] = json!({"id": account.id, "email": account.email, "role": account.role});
     answer["subject"] = json!(account.identity.as_ref().map(|identity| &identity.subject));
     answer["tokenId"] = json!(token.digest().map(Token::public_id));
     let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": intent.params})) };
     Scene::new(context, caller, snapshot, token, intent, Wording::Custom(custom))?.spend(Ok(plan)).await
-}
-
-/// The adopter acts on the text that they sent, so tidying it would have the person approve another target.
-fn exact_id(text: &str) -> Result<Id> {
-    Id::from_field("target", text)?;
-    Id::exact(text).ok_or_else(|| Error::invalid("target", "must be an id with nothing around it"))
 }

@@ -19,8 +19,10 @@
 
 mod action;
 mod custom;
+mod expected;
 mod own_account;
 mod plan;
+pub mod requests;
 mod scene;
 mod spend;
 

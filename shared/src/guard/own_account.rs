@@ -53,7 +53,7 @@ impl Scene<'_> {
         let mut writes = forgive_old_password(account, &self.snapshot, self.now)?;
         writes.extend([
             account.ending_sessions(self.now).set("hasPassword", true),
-            self.caller.session.surviving(),
+            self.caller.session()?.surviving(),
             self.credentials()?.with_password(hash).save(&account.id)?,
         ]);
         Ok(writes)

@@ -17,6 +17,7 @@ pub struct Plan {
     pub(super) details: Value,
     pub(super) created: Option<Id>,
     pub(super) needs_real_proof: bool,
+    pub(super) needs_bound_token: bool,
     pub(super) is_switched_on: bool,
     pub(super) accepts_empty_params: bool,
 }
@@ -31,6 +32,7 @@ impl Plan {
             details: Value::Null,
             created: None,
             needs_real_proof: false,
+            needs_bound_token: false,
             is_switched_on: true,
             accepts_empty_params: false,
         }
@@ -70,6 +72,11 @@ impl Plan {
     /// The description of that intent must cover all that it allows.
     pub fn accepting_empty_params(self) -> Self {
         Self { accepts_empty_params: true, ..self }
+    }
+
+    /// As if `requireBoundTokens` were on.
+    pub(super) fn needs_bound_token(self) -> Self {
+        Self { needs_bound_token: true, ..self }
     }
 
     /// Refuses tokens from email confirmation. Anything that could turn a stolen session into

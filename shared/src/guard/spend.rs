@@ -23,6 +23,8 @@ impl Scene<'_> {
             now: self.now,
             accepts_email_confirmation,
             accepts_empty_params: plan.as_ref().is_ok_and(|plan| plan.accepts_empty_params),
+            needs_bound_token: self.settings.require_bound_tokens
+                || plan.as_ref().is_ok_and(|plan| plan.needs_bound_token),
         };
         let plan = match plan {
             // A replay is seen as one even though its first run removed or changed the target.
@@ -47,7 +49,10 @@ impl Scene<'_> {
         transaction.extend(plan.writes);
         transaction.foreign = plan.foreign;
         let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
-            .target(Some(self.wording.target_type()), plan.created.as_ref().or(self.intent.target.as_ref()))
+            .target(
+                Some(self.wording.target_type()),
+                plan.created.map(Into::into).as_ref().or(self.intent.target.as_ref()),
+            )
             .details(json!({"method": self.token.as_ref().map(|token| token.method)}))
             .details(plan.details);
 
@@ -84,7 +89,7 @@ impl Scene<'_> {
 
     async fn challenge(&self, demand: &Demand<'_>) -> Result<Object> {
         let account = &self.caller.account;
-        let description = describe(self.context, account, &self.wording, &self.intent, &self.snapshot).await?;
+        let description = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
         let accepts = |method| method != Method::EmailConfirmation || demand.accepts_email_confirmation;
         let detection = detection_from_the_table(self.context, account, &self.settings, accepts);
         let parts = [json!(self.intent), json!(description), detection];

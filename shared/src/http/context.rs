@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::request::Request;
 use super::response::Response;
 use crate::base::input::Id;
-use crate::base::{Code, Error, Result, Timestamp};
+use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::effects::Services;
 use crate::model::{Account, AuditRecord, Definition, Event, Grants, Policy};
 use crate::platform::Metric;
@@ -30,6 +30,7 @@ pub struct Context {
     /// What stood for the route's `{id}`, not yet checked.
     pub(crate) path_parameter: Option<String>,
     pub(crate) admits_newcomers: bool,
+    pub(crate) takes_tickets: bool,
     /// The write that notes the caller's activity, kept for a request that commits no transaction to hold it.
     activity: Mutex<Option<Write>>,
 }
@@ -46,6 +47,7 @@ impl Context {
             attempt: Attempt::new(now),
             path_parameter: None,
             admits_newcomers: false,
+            takes_tickets: false,
             activity: Mutex::default(),
         }
     }
@@ -60,7 +62,8 @@ impl Context {
 
     /// What the holder of `account` may do and see.
     pub fn grants(&self, account: &Account) -> &Grants {
-        self.policy().grants(account.role.as_str())
+        // No role has the empty name, so that is granted nothing.
+        self.policy().grants(if account.app.is_some() { "" } else { account.role.as_str() })
     }
 
     pub(crate) fn user_agent(&self) -> Option<String> {
@@ -86,6 +89,23 @@ impl Context {
 
     pub(crate) fn own_origin(&self) -> Option<String> {
         self.request.domain_name.as_ref().map(|domain| format!("https://{domain}"))
+    }
+
+    /// Never `SITE_URL`'s, where a script that is injected into the adopter's pages could change what is shown.
+    pub(crate) fn page_origin(&self) -> Result<String> {
+        (self.services.config.page_origin.clone().or_else(|| self.own_origin()))
+            .ok_or_else(|| Error::internal("the event names no domain, and PAGE_ORIGIN is not set"))
+    }
+
+    /// In the fragment, the ticket reaches no server's log and no Referer header.
+    pub(crate) fn page_url(&self, page: &str, ticket: &Secret) -> Result<String> {
+        Ok(format!("{}/approve/{page}#{}", self.page_origin()?, ticket.expose()))
+    }
+
+    /// Whether a browser sent this for some other page than the approval page's origin has.
+    pub(crate) fn is_from_another_origin(&self) -> bool {
+        self.request.header("origin").is_some_and(|origin| !self.page_origin().is_ok_and(|page| page == origin))
+            || self.request.header("sec-fetch-site").is_some_and(|site| site != "same-origin")
     }
 
     pub(crate) fn keep_activity(&self, write: Write) {

@@ -66,13 +66,18 @@ fn from_rest(event: ApiGatewayProxyRequest) -> Request {
     Request {
         id: context.request_id.unwrap_or_default(),
         method: event.http_method,
-        path: without_stage(event.path, context.stage, event.resource.as_deref()),
+        path: without_stage(event.path.map(decoded), context.stage, event.resource.as_deref()),
         query: query.map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
         headers,
         body: event.body.unwrap_or_default().into_bytes(),
         source_ip: context.identity.source_ip,
         domain_name: context.domain_name,
     }
+}
+
+/// An HTTP API has done this already.
+fn decoded(path: String) -> String {
+    percent_encoding::percent_decode_str(&path).decode_utf8_lossy().into_owned()
 }
 
 /// A stage may be named `api` or `auth`, like a route's own first segment; the route that the

@@ -26,21 +26,28 @@ pub struct Function {
     pub routes: &'static [Route],
     keyrings: Keyrings,
     admits_newcomers: bool,
+    takes_tickets: bool,
 }
 
 enum Keyrings {
     None,
     Signing,
+    Data,
     SigningAndData,
 }
 
 impl Function {
     pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
-        Self { name, routes, keyrings: Keyrings::Signing, admits_newcomers: false }
+        Self { name, routes, keyrings: Keyrings::Signing, admits_newcomers: false, takes_tickets: false }
     }
 
     pub const fn with_data_key(self) -> Self {
         Self { keyrings: Keyrings::SigningAndData, ..self }
+    }
+
+    /// For one that takes no session.
+    pub const fn with_only_the_data_key(self) -> Self {
+        Self { keyrings: Keyrings::Data, ..self }
     }
 
     pub const fn without_keyrings(self) -> Self {
@@ -51,6 +58,11 @@ impl Function {
     /// few roles can put an account.
     pub const fn admitting_newcomers(self) -> Self {
         Self { admits_newcomers: true, ..self }
+    }
+
+    /// Lets a ticket stand in for a session. To every other function it is no credential at all.
+    pub const fn taking_tickets(self) -> Self {
+        Self { takes_tickets: true, ..self }
     }
 
     /// The whole of a binary's `main`.
@@ -76,6 +88,7 @@ impl Function {
         match self.keyrings {
             Keyrings::None => return Ok(()),
             Keyrings::Signing => return services.signing_keys.check().await,
+            Keyrings::Data => return services.data_keys.check().await,
             Keyrings::SigningAndData => try_join(services.signing_keys.check(), services.data_keys.check()).await?,
         };
         match services.data_keys.shares_a_key_with(&services.signing_keys).await? {
@@ -116,6 +129,7 @@ impl Function {
         }
         context.path_parameter = parameter.map(str::to_owned);
         context.admits_newcomers = self.admits_newcomers;
+        context.takes_tickets = self.takes_tickets;
         let context = &*context;
         context.judge(|| (route.handler)(context)).await
     }

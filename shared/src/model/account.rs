@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::asker::AppUser;
 use super::claim::EmailClaim;
 use super::identity::Identity;
 use super::method::Method;
@@ -24,6 +25,9 @@ pub struct Account {
     pub providers: Vec<String>,
     /// Who this is at the identity provider. Such an account has no password here.
     pub identity: Option<Identity>,
+    /// Who this is in an application. Such an account claims no address, so another may have the same one. It has no
+    /// password, no session and no permission.
+    pub app: Option<AppUser>,
     /// The secrets themselves are in an item that few functions may read.
     pub has_password: bool,
     pub factors: Vec<Method>,
@@ -63,6 +67,7 @@ impl Account {
             attributes: Attributes::default(),
             providers: Vec::new(),
             identity: None,
+            app: None,
             has_password: false,
             factors: Vec::new(),
             owned_agencies: 0,
@@ -94,12 +99,27 @@ impl Account {
 
     /// What the API shows of a user to someone with these grants.
     pub fn view(&self, grants: &Grants) -> Value {
-        json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": grants.visible(&self.attributes)})
+        let mut view = json!({"id": self.id, "email": self.email, "name": self.name, "role": self.role, "status": self.status, "attributes": grants.visible(&self.attributes)});
+        if let Some(app) = &self.app {
+            view["app"] = json!(app);
+        }
+        view
+    }
+
+    /// For whatever would give an account power, property or a way to sign in.
+    pub fn require_own(&self, what: &str) -> Result<()> {
+        match &self.app {
+            Some(_) => Err(Error::new(Code::Conflict, format!("That is an application's user, who cannot {what}."))),
+            None => Ok(()),
+        }
     }
 
     pub fn creation(&self) -> Result<Vec<Write>> {
         let account = Write::put(self.item_id(), self)?.only_if(Condition::IS_NEW);
-        let account = account.listed_in_shard_of(Index::Kind, Self::LIST).ordered_by(self.email.to_string());
+        let account = account.listed_in_shard_of(Index::Kind, Self::LIST).ordered_by(self.order(&self.email));
+        if self.app.is_some() {
+            return Ok(vec![account]);
+        }
         let way_in = match &self.identity {
             Some(identity) => identity.link(&self.id, None)?,
             // Failed sign-ins from before the account existed are not its own.
@@ -109,7 +129,7 @@ impl Account {
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
-    pub fn deletion(&self, asker: &Grants) -> Result<[Write; 3]> {
+    pub fn deletion(&self, asker: &Grants) -> Result<Vec<Write>> {
         if self.owned_agencies > 0 {
             let advice = match asker.permissions.contains("agencies:manage") {
                 true => "Transfer or delete them first",
@@ -120,7 +140,8 @@ impl Account {
         }
         let account =
             Write::delete(self.item_id()).only_if(self.same_epoch()).only_if(Condition::equals("ownedAgencies", 0_u64));
-        Ok([account, Write::delete(ItemId::email(&self.email)), Write::delete(ItemId::credentials(&self.id))])
+        let claim = self.claimed_address().map(|email| Write::delete(ItemId::email(email)));
+        Ok([account, Write::delete(ItemId::credentials(&self.id))].into_iter().chain(claim).collect())
     }
 
     pub fn role_change(&self, role: &Role, now: Timestamp) -> Write {
@@ -137,8 +158,9 @@ impl Account {
         Ok([change].into_iter().chain(self.unlocking().into_iter().filter(|_| status == Status::Active)).collect())
     }
 
-    pub(crate) fn unlocking(&self) -> [Write; 2] {
-        [Write::delete(ItemId::sign_ins(&self.email)), Write::delete(ItemId::guesses(&self.id))]
+    pub(crate) fn unlocking(&self) -> Vec<Write> {
+        let sign_ins = self.claimed_address().map(ItemId::sign_ins);
+        sign_ins.into_iter().chain([ItemId::guesses(&self.id)]).map(Write::delete).collect()
     }
 
     pub(crate) fn has_local_password(&self) -> bool {
@@ -146,6 +168,7 @@ impl Account {
     }
 
     pub fn require_active_owner(&self) -> Result<()> {
+        self.require_own("own an agency")?;
         match self.status {
             Status::Active => Ok(()),
             Status::Deactivated | Status::Suspended => Err(Error::new(
@@ -165,14 +188,17 @@ impl Account {
     }
 
     pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
-        let account =
-            self.voiding_invitations(self.security_change()).set("email", email.as_str()).ordered_by(email.to_string());
         Ok([
-            account,
+            self.readdressing(email),
             Write::delete(ItemId::email(&self.email)),
             EmailClaim::creation(email, &self.id)?,
             Write::delete(ItemId::sign_ins(&email.afresh())),
         ])
+    }
+
+    /// All that a new address takes, for an account that claims none.
+    pub(crate) fn readdressing(&self, email: &Email) -> Write {
+        self.voiding_invitations(self.security_change()).set("email", email.as_str()).ordered_by(self.order(email))
     }
 
     pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {
@@ -192,6 +218,15 @@ impl Account {
     /// `change` raises the epoch.
     pub(crate) fn voiding_invitations(&self, change: Write) -> Write {
         if self.is_invited() { change.set("invitedAtEpoch", self.security_epoch + 1) } else { change }
+    }
+
+    fn claimed_address(&self) -> Option<&Email> {
+        self.app.is_none().then_some(&self.email)
+    }
+
+    /// Its place in the list of users, which must be unique.
+    fn order(&self, email: &Email) -> String {
+        if self.app.is_some() { format!("{email} {}", self.id) } else { email.to_string() }
     }
 
     fn same_epoch(&self) -> Condition {

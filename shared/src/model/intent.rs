@@ -4,21 +4,25 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::settings::Settings;
-use crate::base::input::{self, Id, Object};
+use crate::base::input::{self, ForeignId, Id, Object};
 use crate::base::json::Decimal;
-use crate::base::{Digest, Error, Result};
+use crate::base::{Digest, Error, Result, tidy};
 
 /// An action in full, as the server understands the request.
 #[derive(Clone, Serialize)]
 pub struct Intent {
     pub action: String,
-    pub target: Option<Id>,
+    pub target: Option<ForeignId>,
     pub params: Object,
 }
 
 impl Intent {
+    pub(crate) fn on(action: &str, target: &Id) -> Self {
+        Self { action: action.to_owned(), target: Some(target.clone().into()), params: Object::new() }
+    }
+
     pub(crate) fn target_text(&self) -> &str {
-        self.target.as_ref().map_or("", Id::as_str)
+        self.target.as_ref().map_or("", ForeignId::as_str)
     }
 
     pub(crate) fn params_digest(&self) -> Digest {
@@ -40,19 +44,25 @@ pub(crate) struct Binding {
 #[derive(Deserialize)]
 struct Given {
     action: Option<Id>,
-    #[serde(default, deserialize_with = "input::nullable")]
-    target: Option<Option<Id>>,
     params: Option<Object>,
 }
 
 impl Binding {
+    /// To all three parts.
+    pub fn to(intent: &Intent) -> Self {
+        let target = Some(intent.target_text().to_owned());
+        Self { action: Some(intent.action.clone()), target, params_digest: Some(intent.params_digest()) }
+    }
+
     /// Takes `action`, `target` and `params` out of a body.
     pub fn take_from(body: &mut Object) -> Result<Self> {
         let given: Given =
-            input::fields(["action", "target", "params"].iter().filter_map(|name| body.remove_entry(*name)).collect())?;
+            input::fields(["action", "params"].iter().filter_map(|name| body.remove_entry(*name)).collect())?;
+        let pasted = |target: Value| target.as_str().map(|text| tidy(text).into()).unwrap_or(target);
+        let target = body.remove("target").map(|target| ForeignId::from_json("target", &pasted(target))).transpose()?;
         Ok(Self {
             action: given.action.map(|action| action.to_string()),
-            target: given.target.map(|target| target.map(|id| id.to_string()).unwrap_or_default()),
+            target: target.map(|target| target.map(|id| id.to_string()).unwrap_or_default()),
             params_digest: given.params.as_ref().map(digest),
         })
     }
@@ -74,8 +84,8 @@ impl Binding {
         })
     }
 
-    pub fn target_id(&self) -> Option<Id> {
-        Id::parse(self.target.as_deref()?).ok()
+    pub fn target_id(&self) -> Option<ForeignId> {
+        ForeignId::parse(self.target.as_deref()?).ok()
     }
 
     pub fn first_missing(&self) -> Option<&'static str> {

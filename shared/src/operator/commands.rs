@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::base::input::{Email, Id};
-use crate::base::{Code, Error, Result};
+use crate::base::{Code, Error, Result, Secret};
 use crate::effects::Services;
 use crate::features::factors;
 use crate::model::{
-    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Grants, Identity, Link,
-    PasswordHash,
+    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Grants, Identity, Key,
+    KeyScope, Link, PasswordHash, Settings,
 };
 use crate::store::{CommitError, Condition, ItemId, Page, Paging, Transaction, Write};
 
@@ -60,9 +60,24 @@ impl Operator<'_> {
         Ok(self.0.commit(Transaction::of([write]), self.record(Event::OperatorAllowEmailConfirmation)).await?)
     }
 
+    /// For the local server: changes the settings, and stores a key whose secret is given.
+    pub async fn declare_app(
+        &self,
+        change: impl FnOnce(&Settings) -> Result<Settings>,
+        scope: KeyScope,
+        secret: &Secret,
+    ) -> Result<Secret> {
+        let settings = change(&Settings::of(&self.0.store.read([ItemId::settings()]).await?)?)?;
+        let text = scope.key_text(secret);
+        let key = Key::with_text(&text, scope, &settings, self.0.clock.now())?;
+        let record =
+            self.record(Event::OperatorDeclareApp).target(Some("key"), Some(&key.id)).details(json!(key.scope));
+        self.0.commit(Transaction::of([settings.save()?, key.creation()?]), record).await?;
+        Ok(text)
+    }
+
     /// Lifts the locks on signing in and on re-authenticating. The status stays as it is.
-    pub async fn unlock(&self, email: &Email) -> Result<Account> {
-        let account = self.find(email).await?;
+    pub async fn unlock(&self, account: Account) -> Result<Account> {
         self.0
             .commit(Transaction::of(account.unlocking()), self.record(Event::OperatorUnlock).on_user(&account.id))
             .await?;
@@ -70,8 +85,7 @@ impl Operator<'_> {
     }
 
     /// For someone who has lost their factors and has no admin to ask. Returns the account as it was.
-    pub async fn reset_factors(&self, email: &Email) -> Result<Account> {
-        let account = self.find(email).await?;
+    pub async fn reset_factors(&self, account: Account) -> Result<Account> {
         if account.factors.is_empty() {
             return Ok(account);
         }
@@ -83,8 +97,9 @@ impl Operator<'_> {
 
     /// From now on the account signs in as `identity`, and has no password here. With `replace`, the
     /// subject and the account may each be taken from an earlier link.
-    pub async fn link(&self, email: &Email, identity: &Identity, replace: bool) -> Result<Account> {
-        let (account, now) = (self.find(email).await?, self.0.clock.now());
+    pub async fn link(&self, account: Account, identity: &Identity, replace: bool) -> Result<Account> {
+        account.require_own("sign in here")?;
+        let (email, now) = (&account.email, self.0.clock.now());
         if account.identity.as_ref() == Some(identity) {
             return Ok(account);
         }
@@ -144,6 +159,10 @@ impl Operator<'_> {
         let claim =
             EmailClaim::find(&self.0.store.read(EmailClaim::reads(email)).await?, email)?.ok_or_else(missing)?;
         self.0.store.get(ItemId::account(&claim.account_id)).await?.ok_or_else(missing)
+    }
+
+    pub async fn find_by_id(&self, id: &Id) -> Result<Account> {
+        Account::find(&self.0.store.read([ItemId::account(id)]).await?, id)
     }
 
     async fn create(

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use crate::access::Caller;
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Account, Binding, Description, Detail, Intent, Reader, Settings, Wording};
+use crate::model::{ApprovalRequest, Binding, Description, Detail, Intent, Reader, Settings, Wording};
 use crate::store::Snapshot;
 
 /// An agency leads to its owner, and nothing leads further.
@@ -14,16 +15,22 @@ const MAX_READS: usize = 3;
 /// It reads whatever `snapshot` lacks. Only a refusal or a mail needs that, so a success costs no further round trip.
 pub(crate) async fn describe(
     context: &Context,
-    account: &Account,
+    caller: &Caller,
     wording: &Wording,
     intent: &Intent,
     snapshot: &Snapshot,
 ) -> Result<Description> {
-    let mut snapshot = Cow::Borrowed(snapshot);
+    // To approve a request is to approve what it asks for.
+    if intent.action == ApprovalRequest::APPROVE
+        && let Some(request) = intent.target.as_ref().and_then(|id| caller.own_request(&id.as_ours()?).ok())
+    {
+        return Ok(request.description.clone());
+    }
+    let (account, mut snapshot) = (&caller.account, Cow::Borrowed(snapshot));
     for _ in 0..=MAX_READS {
         let (description, unread) = {
             let reader = Reader::new(account, context.grants(account), &snapshot);
-            (wording.describe(intent, &reader)?, reader.into_unread())
+            (wording.describe(intent, &reader, &[])?, reader.into_unread())
         };
         if unread.is_empty() {
             return Ok(description);
@@ -37,7 +44,7 @@ pub(crate) async fn describe(
 /// the mail would tell them a target's address.
 pub(super) async fn describe_requested(
     context: &Context,
-    account: &Account,
+    caller: &Caller,
     binding: &Binding,
     params: Object,
     snapshot: &Snapshot,
@@ -46,12 +53,12 @@ pub(super) async fn describe_requested(
     let mut customs = Settings::of(snapshot)?.custom_actions;
     let built_in = context.built_in.iter().find(|known| known.name == action).copied().map(Wording::BuiltIn);
     let wording = built_in.or_else(|| customs.remove(&Id::parse(action).ok()?).map(Wording::Custom));
-    let may = |permission: &str| context.grants(account).permissions.contains(permission);
+    let may = |permission: &str| context.grants(&caller.account).permissions.contains(permission);
     let Some(wording) = wording.filter(|wording| wording.permission().is_none_or(may)) else {
         return Ok(Description::only(format!("The action {action}")));
     };
     let intent = Intent { action: action.clone(), target: binding.target_id(), params };
-    let mut description = describe(context, account, &wording, &intent, snapshot).await?;
+    let mut description = describe(context, caller, &wording, &intent, snapshot).await?;
     let open = [("Target", binding.target.is_none()), ("Details", binding.params_digest.is_none())];
     let open = open.into_iter().filter(|(_, is_open)| *is_open).map(|(part, _)| Detail::new(part, "(any)"));
     // First, because the end of a long list is cut.

@@ -1,12 +1,15 @@
 //! The guess limit. Every check of a re-authentication secret goes through a `Guess`.
 
-use futures_util::future::join;
+use futures_util::future::{join, join3};
+use serde::de::IgnoredAny;
 use serde_json::json;
 
-use crate::access::{Caller, MAX_REAUTH_FAILURES, Marks};
+use crate::access::Caller;
 use crate::base::{Code, Error, MINUTE, Result, Timestamp, in_minutes};
 use crate::http::Context;
-use crate::model::{Account, AuditRecord, Binding, Event, Mail, MailEvent, Method, Settings};
+use crate::model::{
+    Account, AuditRecord, Binding, Event, Failures, MAX_REAUTH_FAILURES, Mail, MailEvent, Method, Settings,
+};
 use crate::store::{Attempt, CommitError, ItemId, Limit, Reservation, Snapshot, Tally, Transaction, Updated, Write};
 
 const MAX_FAILURES: usize = 5;
@@ -51,7 +54,7 @@ impl Try<'_> {
         (self.context.audit(event).by(&self.caller.account.id))
             .action(self.binding.action.as_deref())
             .target(None, self.binding.target_id().as_ref())
-            .details(json!({"method": self.method, "sessionId": self.caller.session.id}))
+            .details(json!({"method": self.method, "sessionId": self.caller.session_id()}))
     }
 
     fn attempt(&self) -> Attempt {
@@ -99,12 +102,12 @@ impl Guess<'_> {
 
     /// The guess is already counted, so trouble in recording its consequences changes no answer.
     pub async fn wrong(self, message: &str) -> Error {
-        let (error, (account, session)) = join(
+        let (error, (account, session, ticket)) = join(
             self.0.refuse(Error::new(Code::InvalidCredentials, message)),
-            join(self.count_for_account(), self.count_for_session()),
+            join3(self.count_for_account(), self.count_for_session(), self.count_for_ticket()),
         )
         .await;
-        if let Err(trouble) = account.and(session) {
+        if let Err(trouble) = account.and(session).and(ticket) {
             self.0.context.services.report_fault("a failed re-authentication could not be recorded in full", &trouble);
         }
         error
@@ -125,11 +128,18 @@ impl Guess<'_> {
     /// A session with this many failures is no longer live, so counting the last one ends it.
     async fn count_for_session(&self) -> Result<()> {
         let Try { context, caller, .. } = self.0;
-        let counted = context.services.store.update::<Marks>(caller.session.count_failure(&self.0.attempt())).await?;
-        if matches!(counted, Updated::Applied(session) if session.reauth_failures.len() == MAX_REAUTH_FAILURES) {
-            let record = caller.session.revocation(context, "too_many_reauth_failures");
+        let Some(write) = caller.count_failure_of_session(&self.0.attempt()) else { return Ok(()) };
+        let counted = context.services.store.update::<Failures>(write).await?;
+        if matches!(counted, Updated::Applied(failures) if failures.count() == MAX_REAUTH_FAILURES) {
+            let record = caller.revocation(context, "too_many_reauth_failures");
             context.services.record_refusal(Transaction::default(), record).await;
         }
         Ok(())
+    }
+
+    /// Likewise a ticket, and with it the request.
+    async fn count_for_ticket(&self) -> Result<()> {
+        let Some(pass) = self.0.caller.pass() else { return Ok(()) };
+        self.0.context.services.store.update::<IgnoredAny>(pass.ticket.count_failure(&self.0.attempt())).await.map(drop)
     }
 }

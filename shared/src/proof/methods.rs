@@ -16,13 +16,16 @@ pub(super) fn allowed_methods(account: &Account, settings: &Settings, policy: &P
         return account.factors.clone();
     }
     // Typing an address can neither switch the codes back on nor add a factor, so it does not count as another
-    // method. Anyone else can set a password by mail, which a linked account cannot.
-    let has_nothing_else = !account.has_password && (policy.is_admin(&account.role) || account.identity.is_some());
+    // method. Anyone else can set a password by mail, which a linked account or an application's user cannot.
+    let has_nothing_else = !account.has_password
+        && (policy.is_admin(&account.role) || account.identity.is_some() || account.app.is_some());
     let has_address = !account.email.is_placeholder();
+    // Nothing that a ticket can do accepts it.
+    let may_type_address = !account.has_password && account.app.is_none() && settings.allow_email_confirmation;
     let candidates = [
         (Method::Password, account.has_password),
         (Method::EmailCode, has_address && (settings.email_codes_active || has_nothing_else)),
-        (Method::EmailConfirmation, has_address && !account.has_password && settings.allow_email_confirmation),
+        (Method::EmailConfirmation, has_address && may_type_address),
     ];
     candidates.into_iter().filter_map(|(method, allowed)| allowed.then_some(method)).collect()
 }

@@ -7,6 +7,7 @@ use webauthn_rs::prelude::*;
 use super::evidence::{Evidence, Verdict};
 use super::guess::Try;
 use super::pending::{Pending, Subject};
+use crate::access::Caller;
 use crate::base::input::Id;
 use crate::base::{Error, Result};
 use crate::http::Context;
@@ -28,22 +29,25 @@ impl Subject for Challenge {
 impl Challenge {
     pub fn new(
         context: &Context,
+        caller: &Caller,
         credentials: &Credentials,
         binding: Binding,
     ) -> Result<(RequestChallengeResponse, Self)> {
         let keys: Vec<_> = credentials.passkeys.iter().map(|passkey| passkey.key.clone()).collect();
-        let (options, state) = relying_party(context)?.start_passkey_authentication(&keys).map_err(Error::internal)?;
+        let (options, state) =
+            relying_party(context, caller)?.start_passkey_authentication(&keys).map_err(Error::internal)?;
         Ok((options, Self { state, binding }))
     }
 
     /// For a right answer, the credentials with the passkey's new counter.
     fn check(
         &self,
-        context: &Context,
+        Try { context, caller, .. }: &Try<'_>,
         mut credentials: Credentials,
         assertion: &PublicKeyCredential,
     ) -> Result<Option<Credentials>> {
-        let Ok(result) = relying_party(context)?.finish_passkey_authentication(assertion, &self.state_for(assertion)?)
+        let Ok(result) =
+            relying_party(context, caller)?.finish_passkey_authentication(assertion, &self.state_for(assertion)?)
         else {
             return Ok(None);
         };
@@ -96,7 +100,7 @@ impl Evidence for Assertion {
         Box::pin(async move {
             let (context, account) = (attempt.context, &attempt.caller.account.id);
             let pending = Pending::<Challenge>::find(context, attempt.caller, snapshot)?;
-            if let Some(credentials) = pending.subject.check(context, Credentials::of(snapshot, account)?, &self.0)? {
+            if let Some(credentials) = pending.subject.check(attempt, Credentials::of(snapshot, account)?, &self.0)? {
                 return Ok(Some(vec![credentials.save(account)?, pending.close()]));
             }
             // A challenge is answered once, rightly or not.
@@ -115,14 +119,29 @@ pub(crate) fn passkey_domain(context: &Context) -> Option<String> {
     config.passkey_domain.clone().or_else(|| Some(Url::parse(&site?).ok()?.domain()?.to_owned()))
 }
 
-/// Accepts the allowed origins that lie within the domain.
-pub(crate) fn relying_party(context: &Context) -> Result<Webauthn> {
+/// Accepts the allowed origins that lie within the domain. With a ticket it accepts only the approval page's, since no
+/// other page is known to have shown what is approved.
+pub(crate) fn relying_party(context: &Context, caller: &Caller) -> Result<Webauthn> {
     let unusable = || Error::internal("passkeys need PASSKEY_DOMAIN, or SITE_URL's host, to hold an allowed origin");
-    let domain = passkey_domain(context).ok_or_else(unusable)?;
-    let origins = context.services.config.allowed_origins.iter().cloned().chain(context.own_origin());
-    let origins: Vec<_> = (origins.filter_map(|origin| Url::parse(&origin).ok()))
-        .filter(|origin| origin.domain().is_some_and(|host| host == domain || host.ends_with(&format!(".{domain}"))))
-        .collect();
+    let (domain, origins) = match caller.pass() {
+        Some(_) => {
+            let page = Url::parse(&context.page_origin()?).map_err(Error::internal)?;
+            // An application's user has no passkey but for this page, so its own host will do.
+            let domain = passkey_domain(context).filter(|domain| lies_within(&page, domain));
+            (domain.or_else(|| page.domain().map(str::to_owned)).ok_or_else(unusable)?, vec![page])
+        }
+        None => {
+            let domain = passkey_domain(context).ok_or_else(unusable)?;
+            let origins = context.services.config.allowed_origins.iter().cloned().chain(context.own_origin());
+            let origins = origins.filter_map(|origin| Url::parse(&origin).ok());
+            let origins = origins.filter(|origin| lies_within(origin, &domain)).collect();
+            (domain, origins)
+        }
+    };
     let builder = WebauthnBuilder::new(&domain, origins.first().ok_or_else(unusable)?).map_err(Error::internal)?;
     origins.iter().fold(builder, WebauthnBuilder::append_allowed_origin).build().map_err(Error::internal)
+}
+
+fn lies_within(origin: &Url, domain: &str) -> bool {
+    origin.domain().is_some_and(|host| host == domain || host.ends_with(&format!(".{domain}")))
 }

@@ -44,7 +44,7 @@ impl<T: Subject> Pending<T> {
         let pending = Self {
             id: Id::random("pnd"),
             account_id: caller.account.id.clone(),
-            session_id: caller.session.id.clone(),
+            session_id: caller.session_id().clone(),
             security_epoch: caller.account.security_epoch,
             created_at: context.now,
             expires_at: context.now.plus(T::life(settings)),
@@ -60,7 +60,7 @@ impl<T: Subject> Pending<T> {
         let none =
             || Error::new(Code::CodeNotFound, format!("No {} is pending for this session. Start again.", T::NAME));
         let pending = (snapshot.get::<Self>(&Self::item_id(&caller.account.id))?)
-            .filter(|pending| pending.session_id == caller.session.id)
+            .filter(|pending| pending.session_id == *caller.session_id())
             .filter(|pending| pending.security_epoch == caller.account.security_epoch)
             .ok_or_else(none)?;
         // A life that has been shortened holds for what is already out.

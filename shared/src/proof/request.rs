@@ -26,8 +26,13 @@ pub async fn request(context: &Context) -> Result<Value> {
         authenticate(context, |id| vec![ItemId::settings(), ItemId::credentials(id), ItemId::codes_sent(id)]).await?;
     let (settings, account) = (Settings::of(&snapshot)?, &caller.account);
     let mut body = input::object(&context.request.body)?;
-    let params = body.get("params").and_then(Value::as_object).cloned().unwrap_or_default();
-    let binding = Binding::take_from(&mut body)?;
+    let mut params = body.get("params").and_then(Value::as_object).cloned().unwrap_or_default();
+    let mut binding = Binding::take_from(&mut body)?;
+    if let Some(pass) = caller.pass() {
+        binding = pass.bind(binding);
+        // The mail must not describe params that the code is not bound to.
+        params.retain(|_, _| binding.params_digest.is_some());
+    }
     let method = input::fields::<Body>(body)?.method.unwrap_or(Method::EmailCode);
     if !matches!(method, Method::EmailCode | Method::Passkey) {
         return Err(Error::invalid("method", "must be email_code or passkey; the others need no request"));
@@ -37,15 +42,16 @@ pub async fn request(context: &Context) -> Result<Value> {
     let record = (context.audit(Event::ReauthRequested).by(&account.id))
         .action(binding.action.as_deref())
         .target(None, binding.target_id().as_ref())
-        .details(json!({"method": method, "sessionId": caller.session.id}));
+        .details(json!({"method": method, "sessionId": caller.session_id()}));
     let mut transaction = Transaction::of(caller.standing(context.now));
     let answer = if method == Method::Passkey {
-        let (options, challenge) = Challenge::new(context, &Credentials::of(&snapshot, &account.id)?, binding)?;
+        let (options, challenge) =
+            Challenge::new(context, &caller, &Credentials::of(&snapshot, &account.id)?, binding)?;
         transaction.add(Pending::open(context, &caller, &settings, challenge)?);
         json!({"method": method, "expiresInSeconds": Challenge::life(&settings), "publicKey": options.public_key})
     } else {
         transaction.add(count_mailing(context, &snapshot, ItemId::codes_sent(&account.id))?);
-        let description = describe_requested(context, account, &binding, params, &snapshot).await?;
+        let description = describe_requested(context, &caller, &binding, params, &snapshot).await?;
         let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
         let mail = Mail::new(MailEvent::Reauthentication, account)
             .describing(&context.services.data_keys, &description, &binding)

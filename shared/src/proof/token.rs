@@ -37,7 +37,7 @@ impl Token {
         let secret = Secret::new(uuid::Uuid::new_v4().to_string());
         let token = Self {
             owner_id: caller.account.id.clone(),
-            session_id: caller.session.id.clone(),
+            session_id: caller.session_id().clone(),
             security_epoch: caller.account.security_epoch,
             method,
             ip: context.ip.map(|ip| ip.to_string()),
@@ -53,7 +53,7 @@ impl Token {
 
     /// Ties an action to its re-authentication in the audit trail. It leads to neither token nor item.
     pub fn public_id(digest: &Digest) -> String {
-        format!("tok_{}", &Digest::of(digest.as_str()).as_str()[..32])
+        Id::derived("tok", &Digest::of(digest.as_str())).to_string()
     }
 
     pub fn was_spent_by(&self, caller: &Caller) -> bool {
@@ -69,13 +69,14 @@ pub(crate) struct Demand<'a> {
     pub now: Timestamp,
     pub accepts_email_confirmation: bool,
     pub accepts_empty_params: bool,
+    pub needs_bound_token: bool,
 }
 
 impl Demand<'_> {
     /// This condition alone decides whether a token is good.
     pub fn spend(&self, digest: &Digest) -> Write {
         let bound_to = |part: &'static str, values: &[&str]| {
-            let mut choices = Vec::from_iter((!self.settings.require_bound_tokens).then_some(Condition::Absent(part)));
+            let mut choices = Vec::from_iter((!self.needs_bound_token).then_some(Condition::Absent(part)));
             choices.extend(values.iter().map(|&value| Condition::equals(part, value)));
             Condition::Any(choices)
         };
@@ -83,7 +84,7 @@ impl Demand<'_> {
         let write = Write::on(ItemId::token(digest))
             .only_if(Condition::equals("used", false))
             .only_if(Condition::equals("ownerId", &self.caller.account.id))
-            .only_if(Condition::equals("sessionId", &self.caller.session.id))
+            .only_if(Condition::equals("sessionId", self.caller.session_id()))
             .only_if(Condition::equals("securityEpoch", self.caller.account.security_epoch))
             .only_if(Condition::above("expiresAt", self.now))
             .only_if(Condition::above("createdAt", self.made_after()))
@@ -107,7 +108,7 @@ impl Demand<'_> {
             (token.owner_id != self.caller.account.id, Refusal::WrongOwner),
             (token.used, Refusal::Used),
             (token.expires_at <= self.now || token.created_at <= self.made_after(), Refusal::Expired),
-            (token.session_id != self.caller.session.id, Refusal::OtherSession),
+            (token.session_id != *self.caller.session_id(), Refusal::OtherSession),
             (token.security_epoch != self.caller.account.security_epoch, Refusal::Voided),
             (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
             (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),
@@ -115,7 +116,7 @@ impl Demand<'_> {
                 params_digest.as_ref().is_some_and(|digest| !self.params_digests().contains(digest)),
                 Refusal::OtherParams,
             ),
-            (self.settings.require_bound_tokens && token.binding.first_missing().is_some(), Refusal::Unbound),
+            (self.needs_bound_token && token.binding.first_missing().is_some(), Refusal::Unbound),
             (token.method == Method::EmailConfirmation && !self.accepts_email_confirmation, Refusal::WeakMethod),
         ];
         reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal)).unwrap_or(Refusal::Used)

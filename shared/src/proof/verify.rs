@@ -44,6 +44,12 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     let (caller, snapshot) = authenticate(context, reads).await?;
     audience.admit(&caller, context.policy())?;
     let (settings, (evidence, given)) = (Settings::of(&snapshot)?, input?);
+    let given = match caller.pass() {
+        // The request has set the intent already.
+        Some(_) if given.action.is_none() && evidence.pending(&caller.account.id).is_some() => Binding::default(),
+        Some(pass) => pass.bind(given),
+        None => given,
+    };
 
     let attempt = Try { context, caller: &caller, method: evidence.method(), binding: &given };
     let allowed = require_allowed(attempt.method, context, &caller, &settings).await;

@@ -38,6 +38,10 @@ impl ItemId {
         Self::new(ItemKind::Gemini, "stack")
     }
 
+    pub fn key(id: &Id) -> Self {
+        Self::new(ItemKind::Key, id)
+    }
+
     #[cfg(feature = "operator")]
     pub(crate) fn seeded() -> Self {
         Self::new(ItemKind::Seeded, "stack")
@@ -104,6 +108,26 @@ impl ItemId {
 
     pub(crate) fn email_changes_begun(account: &Id) -> Self {
         Self::new(ItemKind::EmailChanges, account)
+    }
+
+    pub(crate) fn handoff(digest: &Digest) -> Self {
+        Self::new(ItemKind::Handoff, digest.as_str())
+    }
+
+    pub(crate) fn request(name: &str) -> Self {
+        Self::new(ItemKind::Request, name)
+    }
+
+    pub(crate) fn open_requests(account: &Id) -> Self {
+        Self::new(ItemKind::OpenRequests, account)
+    }
+
+    pub(crate) fn ticket(digest: &Digest) -> Self {
+        Self::new(ItemKind::Ticket, digest.as_str())
+    }
+
+    pub(crate) fn app_session(digest: &Digest) -> Self {
+        Self::new(ItemKind::AppSession, digest.as_str())
     }
 
     pub(crate) fn decoy() -> Self {

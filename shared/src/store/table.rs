@@ -91,7 +91,7 @@ pub(crate) enum Updated<T> {
 }
 
 /// The outcome of one read.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Snapshot(HashMap<ItemId, Option<Item>>);
 
 impl Snapshot {

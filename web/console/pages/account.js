@@ -23,7 +23,7 @@ export const account = ({ user }) => [
     "Your name, and what you sign in with.",
     loaded(() => profile(user)),
   ),
-  factorsCard(),
+  factorsCard(api, "Once you add one, it replaces your password and mailed codes for confirming sensitive actions."),
   sessionsCard(),
   user.role === "super_admin"
     ? card("Close account", "A super admin cannot suspend or delete their own account, so that one always remains.")

@@ -23,6 +23,10 @@ const EVENTS = [
   "auth.logout",
   "auth.role.changed",
   "auth.session.revoked",
+  "request.created",
+  "request.rejected",
+  "request.cancelled",
+  "request.expired",
 ];
 
 export function audit() {
@@ -53,7 +57,9 @@ export function audit() {
   async function apply(value) {
     const filters = Object.fromEntries(FILTERS.map((name) => [name, value(name).trim()]));
     keepParameters(filters);
-    for (const name of ["actor", "target"]) if (filters[name]?.includes("@")) filters[name] = await idOf(filters[name]);
+    if (filters.actor?.includes("@")) filters.actor = await idOf(filters.actor);
+    // An application's own id for a target may look like an address.
+    if (filters.target?.includes("@")) filters.target = await idOf(filters.target).catch(() => filters.target);
     fill(
       chart,
       loaded(() => reauthChart(filters)),

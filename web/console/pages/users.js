@@ -5,7 +5,7 @@ import { attributeList, editDetails } from "../details.js";
 import { h } from "../dom.js";
 import { emptyState, toast } from "../feedback.js";
 import { EMAIL, field, formModal, labelled, select } from "../forms.js";
-import { addButton, badge, heading, inWords, menu, person } from "../parts.js";
+import { addButton, badge, heading, inWords, menu, person, twoLines } from "../parts.js";
 import { api, loadSession } from "../session.js";
 import { pagedTable } from "../table.js";
 
@@ -23,7 +23,7 @@ export function users(me) {
     path: USERS,
     columns: {
       User: (/** @type {User} */ user) => person(user),
-      Role: (user) => inWords(user.role),
+      Role: ({ role, app }) => (app ? twoLines(["User of ", h("bdi", {}, app.name)], h("bdi", {}, app.userId)) : inWords(role)),
       Status: ({ status }) => badge(inWords(status), status === "active" ? "good" : "warn"),
       Attributes: (user) => attributeList(user.attributes),
       Actions: actions,
@@ -38,7 +38,7 @@ export function users(me) {
     const edit = () => editDetails("Edit user", `${USERS}/${user.id}`, user, isMe ? loadSession : table.put);
     return menu(`Actions for ${user.email}`, [
       (isMe || mayAct) && { label: "Edit details", run: edit },
-      mayAct && { label: "Change role", run: () => changeRole(user) },
+      mayAct && !user.app && { label: "Change role", run: () => changeRole(user) },
       mayAct && { label: isActive ? "Lift locks" : "Activate", run: () => setStatus(user, "active") },
       mayAct && isActive && { label: "Deactivate", run: () => setStatus(user, "deactivated") },
       mayAct && { label: "Reset factors", run: () => resetFactors(user) },

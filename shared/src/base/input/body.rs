@@ -91,10 +91,3 @@ pub fn within<T: PartialOrd + std::fmt::Display>(
         _ => Ok(()),
     }
 }
-
-/// Tells a field that is `null` (`Some(None)`) from one that is left out (`None`).
-pub fn nullable<'de, D: serde::Deserializer<'de>, T: serde::Deserialize<'de>>(
-    deserializer: D,
-) -> Result<Option<Option<T>>, D::Error> {
-    serde::Deserialize::deserialize(deserializer).map(Some)
-}

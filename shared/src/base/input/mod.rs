@@ -4,13 +4,16 @@ mod body;
 mod checked;
 mod code;
 mod email;
+mod foreign;
 mod name;
+mod origin;
 mod values;
 
-pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, object, too_large, within};
-pub(crate) use body::{fields, nullable};
+pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, fields, object, too_large, within};
 pub(crate) use checked::{CheckedText, checked_text};
 pub use code::TypedCode;
 pub use email::Email;
+pub use foreign::ForeignId;
 pub use name::Name;
+pub use origin::Origin;
 pub use values::{Attributes, Id, Password};

@@ -7,7 +7,7 @@ use super::body::{MAX_STORED_DEPTH, Object};
 use super::checked::{CheckedText, checked_text};
 use crate::base::error::{Error, Result};
 use crate::base::json;
-use crate::base::secret::Secret;
+use crate::base::secret::{Digest, Secret};
 use crate::base::text::tidy;
 
 checked_text! {
@@ -32,6 +32,11 @@ impl Id {
 
     pub fn random(prefix: &str) -> Self {
         Self(format!("{prefix}_{}", uuid::Uuid::new_v4().simple()))
+    }
+
+    /// The same for the same digest, of which it holds the first half.
+    pub(crate) fn derived(prefix: &str, digest: &Digest) -> Self {
+        Self(format!("{prefix}_{}", &digest.as_str()[..32]))
     }
 
     /// Sorts after every id that this process made before, so records of one millisecond keep their order.

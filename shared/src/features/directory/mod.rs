@@ -5,4 +5,4 @@ mod read;
 mod view;
 
 pub use edit::{create_agency, edit_agency, edit_user};
-pub use read::{agencies, agency, audit, deployment, gemini, mail_events, me, outbox, settings, user, users};
+pub use read::{agencies, agency, audit, deployment, gemini, keys, mail_events, me, outbox, settings, user, users};

@@ -6,7 +6,7 @@ use super::view::View;
 use crate::base::input::{Email, Id};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Account, Agency, AuditFilter, Entry, EventSetup, Gemini, MailEvent, Settings};
+use crate::model::{Account, Agency, AuditFilter, Entry, EventSetup, Gemini, Key, MailEvent, Settings};
 use crate::store::{Index, ItemId, Listing, Page};
 
 pub async fn me(context: &Context) -> Result<Value> {
@@ -17,7 +17,7 @@ pub async fn me(context: &Context) -> Result<Value> {
     answer["canViewAs"] = json!(view.may_view_as());
     answer["roles"] = json!(context.policy().role_names());
     answer["manageableRoles"] = json!(view.manageable_roles());
-    answer["idleSeconds"] = json!(view.caller.session.idle_limit());
+    answer["idleSeconds"] = json!(view.caller.session()?.idle_limit());
     Ok(answer)
 }
 
@@ -30,7 +30,9 @@ pub async fn users(context: &Context) -> Result<Page<Value>> {
     if beginnings.first().is_some_and(|normal| normal.len() > 254) {
         return Err(Error::invalid("email", "must be at most 254 bytes long"));
     }
-    let is_wanted = |account: &Account| exact.as_ref().is_none_or(|email| *email == account.email);
+    // The account that holds an address is never an application's user.
+    let is_wanted =
+        |account: &Account| exact.as_ref().is_none_or(|email| *email == account.email && account.app.is_none());
     let mut page = Page { items: Vec::new(), next_cursor: None };
     // The other spellings are those that the first release stored, and are tried only if nobody is found.
     for beginning in beginnings {
@@ -107,6 +109,17 @@ pub async fn settings(context: &Context) -> Result<Value> {
     let (view, snapshot) = View::open(context, vec![ItemId::settings()]).await?;
     view.require("settings:manage")?;
     Ok(Settings::of(&snapshot)?.view())
+}
+
+pub async fn keys(context: &Context) -> Result<Page<Value>> {
+    let (view, _) = View::open(context, Vec::new()).await?;
+    view.require("settings:manage")?;
+    Ok(context
+        .services
+        .store
+        .page(Key::listing(), &context.request.paging()?, |_| true)
+        .await?
+        .map(|key: Key| key.view()))
 }
 
 /// What the stack was told of the pages and proxies around it, so that `countersign smoke` can try them.

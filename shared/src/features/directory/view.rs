@@ -15,7 +15,7 @@ pub(super) struct View<'a> {
 
 impl<'a> View<'a> {
     pub async fn open(context: &'a Context, also: Vec<ItemId>) -> Result<(Self, Snapshot)> {
-        let (caller, snapshot) = authenticate_reader(context, |_| also).await?;
+        let (caller, snapshot) = authenticate_reader(context, |_| also.clone()).await?;
         let policy = context.policy();
         let mut view = Self { context, grants: context.grants(&caller.account).clone(), caller, view_as: None };
         // Where it is switched off, or from anyone but an admin, the header means nothing.

@@ -7,13 +7,20 @@ use crate::base::input::Id;
 use crate::base::{Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, Sheet, StoredPasskey};
+use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, Purpose, Sheet, StoredPasskey};
 use crate::store::{ItemId, Transaction, Write};
 
 pub async fn list(context: &Context) -> Result<Value> {
     let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::credentials(id)]).await?;
     let credentials = Credentials::of(&snapshot, &caller.account.id)?;
-    Ok(json!({"items": views(&credentials), "nextCursor": null, "recoveryCodesLeft": credentials.recovery_codes.len()}))
+    let mut list = json!({"items": views(&credentials), "nextCursor": null, "recoveryCodesLeft": credentials.recovery_codes.len()});
+    // The page of a link has no request from which to learn these.
+    if let Some(Purpose::Factors { return_url, .. }) = caller.pass().map(|pass| &pass.ticket.purpose) {
+        list["email"] = json!(caller.account.email);
+        list["app"] = json!(caller.account.app.as_ref().map(|app| &app.name));
+        list["returnUrl"] = json!(return_url);
+    }
+    Ok(list)
 }
 
 /// The recovery codes go with the last factor.
@@ -28,7 +35,7 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     }
     let notice = format!("\"{}\" was removed from your account.", factor["name"].as_str().unwrap_or_default());
     Ok(Plan::new(json!({"id": id, "deleted": true}))
-        .write(change(&scene.caller.account, credentials, &notice, scene.now)?)
+        .write(change(&scene.caller, credentials, &notice, scene.now)?)
         .audit(json!({"removed": factor})))
 }
 
@@ -53,8 +60,10 @@ pub fn describe_removal(sheet: &mut Sheet<'_>, id: &str) -> Result<()> {
 
 /// Removes every factor of someone who has lost theirs, and ends their sessions: one may be on the lost device.
 pub fn reset(account: &Account, now: Timestamp) -> Result<Vec<Write>> {
-    let notice = "An admin removed the passkeys, the authenticator app and the recovery codes of your account, \
-                  and signed you out everywhere.";
+    let notice = format!(
+        "An admin removed the passkeys, the authenticator app and the recovery codes of your account{}.",
+        if account.app.is_some() { "" } else { ", and signed you out everywhere" }
+    );
     let mut writes = vec![
         account.ending_sessions(now).set_record("factors", &json!([]))?,
         Credentials::without_factors(&account.id),
@@ -83,17 +92,19 @@ pub(super) async fn enrol(
     }
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(closing);
-    transaction.extend(change(account, credentials, &notice, context.now)?);
+    transaction.extend(change(caller, credentials, &notice, context.now)?);
     context.services.commit(transaction, record).await?;
     Ok(factor)
 }
 
-pub(super) fn change(account: &Account, credentials: Credentials, notice: &str, now: Timestamp) -> Result<[Write; 3]> {
-    Ok([
+pub(super) fn change(caller: &Caller, credentials: Credentials, notice: &str, now: Timestamp) -> Result<Vec<Write>> {
+    let account = &caller.account;
+    let writes = [
         account.security_change().set_record("factors", &credentials.factors())?,
         credentials.save(&account.id)?,
         Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?,
-    ])
+    ];
+    Ok(writes.into_iter().chain(caller.pass().map(|pass| pass.ticket.surviving())).collect())
 }
 
 fn views(credentials: &Credentials) -> Vec<Value> {

@@ -32,8 +32,13 @@ pub fn begin(scene: &Scene<'_>) -> Result<Plan> {
     }
     let handle = Uuid::from_slice(&Sha256::digest(account.id.as_str())[..16]).map_err(Error::internal)?;
     let held = passkeys.iter().map(|passkey| passkey.key.cred_id().clone()).collect();
-    let (options, state) = relying_party(scene.context)?
-        .start_passkey_registration(handle, account.email.as_str(), account.name.as_str(), Some(held))
+    // One address can have an account in each application, and a browser's chooser shows only this.
+    let label = account
+        .app
+        .as_ref()
+        .map_or_else(|| account.email.to_string(), |app| format!("{} ({})", account.email, app.name));
+    let (options, state) = relying_party(scene.context, &scene.caller)?
+        .start_passkey_registration(handle, &label, account.name.as_str(), Some(held))
         .map_err(Error::internal)?;
     Ok(Plan::new(json!({"publicKey": options.public_key}))
         .write([Pending::open(scene.context, &scene.caller, &scene.settings, Enrolment(state))?])
@@ -59,9 +64,9 @@ pub async fn confirm(context: &Context) -> Result<Value> {
         body => input::fields(body)?,
     };
     let pending = Pending::<Enrolment>::find(context, &caller, &snapshot)?;
-    let key = (relying_party(context)?.finish_passkey_registration(&passkey, &pending.subject.0)).map_err(|error| {
-        Error::new(Code::InvalidCredentials, format!("The passkey could not be verified: {error}."))
-    })?;
+    let key = (relying_party(context, &caller)?.finish_passkey_registration(&passkey, &pending.subject.0)).map_err(
+        |error| Error::new(Code::InvalidCredentials, format!("The passkey could not be verified: {error}.")),
+    )?;
     let name = name.map_or_else(|| Name::from_field("name", "Passkey"), Ok)?;
     let stored = StoredPasskey { id: Id::random("fac"), name, created_at: context.now, key };
     let (mut credentials, view) = (Credentials::of(&snapshot, &caller.account.id)?, stored.view());

@@ -17,6 +17,6 @@ pub fn renew(scene: &Scene<'_>) -> Result<Plan> {
     let codes = credentials.replace_recovery_codes()?;
     let notice = "Your recovery codes were replaced. The old ones no longer work.";
     Ok(Plan::new(json!({"recoveryCodes": codes}))
-        .write(change(account, credentials, notice, scene.now)?)
+        .write(change(&scene.caller, credentials, notice, scene.now)?)
         .audit(json!({"renewed": "recovery_codes"})))
 }

@@ -27,9 +27,11 @@ pub async fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let (context, account) = (scene.context, &scene.caller.account);
     let key = totp_rs::Secret::from(random_bytes::<20>()?);
     let secret = Secret::new(key.to_base32());
-    let issuer = passkey_domain(context).unwrap_or_else(|| "Countersign".to_owned());
+    // Short enough for a QR code in any script.
+    let issuer = account.app.as_ref().map(|app| app.name.as_str().chars().take(40).collect());
+    let issuer = issuer.or_else(|| passkey_domain(context)).unwrap_or_else(|| "Countersign".to_owned());
     // A colon parts the issuer from the account in an app's label.
-    let label = account.email.as_str().replace(':', ".");
+    let [issuer, label] = [issuer.as_str(), account.email.as_str()].map(|text| text.replace(':', "."));
     let app = Builder::new().with_secret(key).with_issuer(Some(issuer)).with_account_name(label);
     let uri = app.build().and_then(|app| app.to_url()).map_err(Error::internal)?;
     let authenticator = Authenticator::new(&context.services.data_keys, &account.id, &secret, scene.now).await?;

@@ -1,8 +1,8 @@
 //! Which records a reader asks for.
 
 use super::record::{AuditRecord, LIST, list_of};
-use crate::base::input::Id;
-use crate::base::{Error, Result, Timestamp};
+use crate::base::input::{ForeignId, Id};
+use crate::base::{Error, Result, Timestamp, tidy};
 use crate::store::{Index, Listing};
 
 /// Every part that is given must match. `from` and `to` are inclusive.
@@ -11,7 +11,7 @@ pub struct AuditFilter {
     pub event: Option<String>,
     pub action: Option<Id>,
     pub actor: Option<Id>,
-    pub target: Option<Id>,
+    pub target: Option<ForeignId>,
     pub from: Option<Timestamp>,
     pub to: Option<Timestamp>,
 }
@@ -43,7 +43,7 @@ impl AuditFilter {
             event,
             action: id("action")?,
             actor: id("actor")?,
-            target: id("target")?,
+            target: field("target").map(|text| ForeignId::from_field("target", tidy(text))).transpose()?,
             from: time("from", "00:00:00")?,
             to: time("to", "23:59:59.999")?,
         })

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::event::Event;
-use crate::base::input::{Attributes, Id};
+use crate::base::input::{Attributes, ForeignId, Id};
 use crate::base::{Result, Timestamp, json};
 use crate::platform::Metric;
 use crate::store::{Index, ItemId, Write};
@@ -22,7 +22,7 @@ pub struct AuditRecord {
     pub(super) action: Option<String>,
     pub(super) actor_id: Option<Id>,
     target_type: Option<String>,
-    pub(super) target_id: Option<Id>,
+    pub(super) target_id: Option<ForeignId>,
     ip: Option<String>,
     user_agent: Option<String>,
     token_id: Option<String>,
@@ -70,8 +70,8 @@ impl AuditRecord {
         Self { action: action.map(str::to_owned), ..self }
     }
 
-    pub(crate) fn target(self, kind: Option<&str>, id: Option<&Id>) -> Self {
-        Self { target_type: kind.map(str::to_owned), target_id: id.cloned(), ..self }
+    pub(crate) fn target(self, kind: Option<&str>, id: Option<&(impl Clone + Into<ForeignId>)>) -> Self {
+        Self { target_type: kind.map(str::to_owned), target_id: id.cloned().map(Into::into), ..self }
     }
 
     pub(crate) fn on_user(self, id: &Id) -> Self {

@@ -42,14 +42,20 @@ impl Wording {
         }
     }
 
-    /// For a reader who holds the action's permission.
-    pub fn describe(&self, intent: &Intent, reader: &Reader<'_>) -> Result<Description> {
+    /// For a reader who holds the action's permission. `notes` are labels and texts that stand above the target.
+    pub fn describe(
+        &self,
+        intent: &Intent,
+        reader: &Reader<'_>,
+        notes: &[(&str, Option<&str>)],
+    ) -> Result<Description> {
         // The field rules are about the adopter's data, which only their own actions carry.
         let none = BTreeSet::new();
         let mut sheet = match self {
             Self::BuiltIn(definition) => Sheet::new(reader, intent, &none, definition.summary),
             Self::Custom(custom) => Sheet::new(reader, intent, &reader.grants.hidden_fields, &custom.summary),
         };
+        notes.iter().for_each(|(label, text)| sheet.quote(label, *text));
         sheet.name_target(self.target_type())?;
         match self {
             Self::BuiltIn(definition) => (definition.describe)(&mut sheet)?,

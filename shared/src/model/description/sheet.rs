@@ -60,13 +60,14 @@ impl<'a> Sheet<'a> {
         self.reader.account
     }
 
-    pub fn target(&self) -> Option<&Id> {
-        self.intent.target.as_ref()
+    /// `None` too for an id that cannot be one of ours.
+    pub fn target(&self) -> Option<Id> {
+        self.intent.target.as_ref()?.as_ours()
     }
 
     /// `None` if it is gone, or the caller may not see it.
     pub fn target_user(&self) -> Result<Option<Account>> {
-        self.target().map_or(Ok(None), |id| self.reader.user(id))
+        self.target().map_or(Ok(None), |id| self.reader.user(&id))
     }
 
     /// They come from a request for a code too, so they may be anything.
@@ -158,6 +159,12 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
+    /// A caller's own words, whole. No param may pass for them, even where there are none.
+    pub(super) fn quote(&mut self, label: &str, text: Option<&str>) {
+        self.taken.insert(label.to_owned());
+        self.details.extend(text.map(|text| Detail::new(label, exact_text(text))));
+    }
+
     /// The target by name and by id. `target_type` says what it is, or else the sentence does.
     pub(super) fn name_target(&mut self, target_type: &str) -> Result<()> {
         let in_sentence = kind_of(&self.sentence, "target");
@@ -168,8 +175,11 @@ impl<'a> Sheet<'a> {
         };
         let id_label = format!("{label} id");
         self.taken.extend([label.to_owned(), id_label.clone()]);
-        let Some(id) = &self.intent.target else { return Ok(()) };
-        match self.name_of(kind, in_sentence, id)? {
+        let Some(id) = self.target() else {
+            self.quote(label, self.intent.target.as_ref().map(|target| target.as_str()));
+            return Ok(());
+        };
+        match self.name_of(kind, in_sentence, &id)? {
             Some(name) => self.details.extend([Detail::new(label, name), Detail::new(id_label, id.as_str())]),
             None => self.add(Detail::new(label, id.as_str())),
         }

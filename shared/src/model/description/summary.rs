@@ -27,7 +27,7 @@ pub(super) fn render(
         let (name, kind) = parts(placeholder);
         let value = match (name, intent.params.get(name)) {
             ("*", _) => Some(Vec::from_iter(intent.params.keys().map(String::as_str)).join(", ")),
-            ("target", _) => intent.target.as_ref().map(Id::to_string),
+            ("target", _) => intent.target.as_ref().map(ToString::to_string),
             (_, Some(_)) if hidden.contains(name) => Some(HIDDEN.to_owned()),
             (_, Some(Value::String(text))) => Some(text.clone()),
             (_, value) => value.map(|value| exact(value, hidden)),

@@ -72,6 +72,7 @@ impl MailEvent {
             .into_iter()
             .chain(self.secret_placeholder())
             .chain((self == Self::Reauthentication).then_some("ActionDetails"))
+            .chain(self.template_for_an_app().map(|_| "AppName"))
             .collect()
     }
 
@@ -127,6 +128,35 @@ impl MailEvent {
                  If that was not you, someone else has your session. Sign out everywhere at {{ .SiteURL }}",
             ),
         };
-        Template { subject: subject.to_owned(), text: format!("Hello {{{{ .UserName }}}},\n\n{body}\n"), html: None }
+        greeting(subject, body)
     }
+
+    /// The default for an application's user, who has never heard of our site and cannot sign in to it. `None` for a
+    /// mail that they never get.
+    pub(super) fn template_for_an_app(self) -> Option<Template> {
+        const NOTICE: &str =
+            "{{ .ActionSummary }}\n\nIf you did not expect this, tell the people who run {{ .AppName }}.";
+        let (subject, body) = match self {
+            Self::Reauthentication => (
+                "Your confirmation code for {{ .AppName }}",
+                "You are about to approve this:\n\n{{ .ActionSummary }}\n{{ .ActionDetails }}\nYour code is {{ .CodeConfirmation }}\n\n\
+                 It works once. Give it to nobody. If you did not ask for it, someone else may be signed in to \
+                 {{ .AppName }} as you: change your password there, and sign out everywhere.",
+            ),
+            Self::EmailChangeNotice => ("Your email address at {{ .AppName }} has changed", NOTICE),
+            Self::FactorsChanged => ("The ways to confirm that it is you at {{ .AppName }} have changed", NOTICE),
+            Self::ReauthBlocked => (
+                "Someone failed to confirm that they are you at {{ .AppName }}",
+                "Someone who is signed in to {{ .AppName }} as you failed five times to prove who they are, so \
+                 sensitive actions are blocked for 15 minutes.\n\n\
+                 If that was not you, change your password there, and sign out everywhere.",
+            ),
+            _ => return None,
+        };
+        Some(greeting(subject, body))
+    }
+}
+
+fn greeting(subject: &str, body: &str) -> Template {
+    Template { subject: subject.to_owned(), text: format!("Hello {{{{ .UserName }}}},\n\n{body}\n"), html: None }
 }

@@ -22,6 +22,8 @@ pub struct Mail {
     account_id: Id,
     #[serde(deserialize_with = "Name::stored")]
     name: Name,
+    /// The application whose user they are.
+    app: Option<String>,
     summary: Option<String>,
     /// A code, or the token of a link. Erased on delivery.
     secret: Option<Sealed>,
@@ -32,7 +34,8 @@ pub struct Mail {
 impl Mail {
     pub fn new(event: MailEvent, account: &Account) -> Self {
         let (to, account_id, name) = (account.email.afresh(), account.id.clone(), account.name.clone());
-        Self { event, to, account_id, name, summary: None, secret: None, details: None }
+        let app = account.app.as_ref().map(|app| app.name.to_string());
+        Self { event, to, account_id, name, app, summary: None, secret: None, details: None }
     }
 
     /// Sends it to an address that is not yet the account's.
@@ -85,12 +88,14 @@ impl Mail {
             name: self.name.as_str(),
             account_id: self.account_id.as_str(),
             site_url,
+            app: self.app.as_deref().unwrap_or_default(),
             summary: self.summary.as_deref().unwrap_or_default(),
             code: secret.expose(),
             // In the fragment, the token reaches no server's log and no Referer header.
             link: &format!("{site_url}/reset-password#token={}", secret.expose()),
         };
-        Ok(edited.unwrap_or_else(|| self.event.default_template()).render(id, &values))
+        let for_an_app = self.app.as_ref().and_then(|_| self.event.template_for_an_app());
+        Ok(edited.or(for_an_app).unwrap_or_else(|| self.event.default_template()).render(id, &values))
     }
 
     /// Names the recipient, so that an entry whose address was altered cannot be opened.

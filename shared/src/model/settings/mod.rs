@@ -5,5 +5,4 @@ mod change;
 mod values;
 
 pub use change::SettingsChange;
-pub(crate) use values::CustomAction;
-pub use values::Settings;
+pub use values::{CustomAction, Settings};

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::base::Result;
 use crate::base::input::Id;
+use crate::base::{Error, Result};
 use crate::model::account::Account;
 use crate::model::policy::Policy;
 use crate::store::{Condition, ItemId, Snapshot, Write};
@@ -109,6 +109,17 @@ impl Settings {
             }
         }
         Ok(Write::put(ItemId::settings(), &next)?.only_if(Condition::version(self.version)))
+    }
+
+    /// `field` is where the caller named it.
+    pub(crate) fn custom_action(&self, field: &str, name: &Id) -> Result<&CustomAction> {
+        self.custom_actions.get(name).ok_or_else(|| {
+            let problem = format!(
+                "must be one of `customActions`, and {name} is not; built-in actions have their own routes. Add it to \
+                 the actions file, then restart `countersign dev` or run `countersign apply`"
+            );
+            Error::invalid(field, problem)
+        })
     }
 
     /// The four switches spare only an ordinary account whose best proof is its password.

@@ -1,0 +1,42 @@
+//! Approves the request that was made for the caller.
+
+use countersign::internal::guard::requests;
+
+use crate::prelude::*;
+
+pub const DECLARATION: Declaration = Declaration {
+    // The holder of the request's ticket is shown the request itself, in place of this sentence.
+    definition: Definition {
+        name: "approve_request",
+        permission: None,
+        target_type: "request",
+        summary: "Approve the request {target}",
+        describe: |_| Ok(()),
+    },
+    description: "Approves a request",
+    endpoints: &[guarded::<ApproveRequest>("POST", "/api/requests/{id}/approve", r#"{"id": "$request"}"#)],
+    needs: Needs { updates: &[ItemKind::Request], tickets: true, ..Needs::GUARD },
+};
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct ApproveRequest {
+    #[serde(skip_serializing)]
+    id: Id,
+}
+
+impl Action for ApproveRequest {
+    const DEFINITION: Definition = DECLARATION.definition;
+
+    fn target(&self, _caller: &Id) -> Option<Id> {
+        Some(self.id.clone())
+    }
+
+    fn reads(&self, _caller: &Id) -> Vec<ItemId> {
+        Vec::new()
+    }
+
+    async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
+        requests::approve(scene, &self.id)
+    }
+}

@@ -1,0 +1,5 @@
+use countersign_functions::{BUILT_IN, guard};
+
+fn main() -> std::process::ExitCode {
+    guard::FUNCTION.main(&BUILT_IN)
+}

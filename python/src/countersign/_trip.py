@@ -1,0 +1,60 @@
+"""The pages that take a plain form to the approval page and back.
+
+The form waits in the tab's session storage, so the server keeps nothing, and it returns as the POST that it was, with
+the application's own CSRF token.
+"""
+
+import json
+from base64 import b64encode
+from dataclasses import dataclass
+from hashlib import sha256
+from html import escape
+from importlib.resources import files
+
+# What a browser's session storage is sure to hold, once files are in base64.
+MAX_FORM_BYTES = 3_000_000
+
+Field = tuple[str, str | dict[str, str]]
+
+_SCRIPT = files(__package__).joinpath("trip.js").read_text("utf-8")
+_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
+_HEADERS = {
+    "content-type": "text/html; charset=utf-8",
+    "cache-control": "no-store",
+    "content-security-policy": (
+        f"default-src 'none'; script-src 'sha256-{_HASH}'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "referrer-policy": "same-origin",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the browser gets in place of the view's response."""
+
+    status: int
+    headers: dict[str, str]
+    body: str
+
+
+def page(status: int, message: str, **data: str) -> Answer:
+    attributes = "".join(f' data-{name}="{escape(value)}"' for name, value in data.items())
+    body = (
+        '<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">'
+        f'<meta name="color-scheme" content="light dark"><title>Approval</title><body{attributes}>'
+        f"<main><p>{escape(message)}</p><button>Go back</button></main><script>{_SCRIPT}</script>"
+    )
+    return Answer(status, dict(_HEADERS), body)
+
+
+def leaving(request_id: str, url: str, enctype: str, fields: list[Field]) -> Answer:
+    form = json.dumps({"enctype": enctype, "fields": fields})
+    return page(403, "Taking you to the approval page…", go=url, request=request_id, fields=form)
+
+
+def returning() -> Answer:
+    return page(200, "One moment…", back="1")
+
+
+def file_field(name: str, filename: str | None, content_type: str | None, content: bytes) -> Field:
+    return name, {"name": filename or "", "type": content_type or "", "base64": b64encode(content).decode()}

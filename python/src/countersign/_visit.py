@@ -1,0 +1,111 @@
+"""One request to a guarded endpoint, whichever framework's."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, urlsplit
+
+from ._client import Countersign, cancelled
+from ._trip import MAX_FORM_BYTES, Answer, Field, leaving, page, returning
+from ._values import Approval, Caller, Intent, Refusal
+
+_FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
+
+
+@dataclass(frozen=True)
+class Visit:
+    method: str
+    url: str
+    header: Callable[[str], str | None]
+
+    @property
+    def is_safe(self) -> bool:
+        return self.method in ("GET", "HEAD", "OPTIONS", "TRACE")
+
+    @property
+    def is_return(self) -> bool:
+        return self.is_safe and self._in_query == "back"
+
+    @property
+    def content_type(self) -> str:
+        return (self.header("content-type") or "").partition(";")[0].strip().lower()
+
+    @property
+    def has_form(self) -> bool:
+        return self.content_type in _FORM_TYPES
+
+    def answer_safe(self) -> Answer:
+        if self.is_return:
+            return returning()
+        return self.answer(Refusal(405, "method_not_allowed", f"A {self.method} never performs this action."))
+
+    def decide(self, client: Countersign, caller: Caller | None, intent: Callable[[], Intent]) -> Approval:
+        """What the browser adds may be anything. None of it allows more than asking does."""
+        if caller is None:
+            raise Refusal(401, "unauthorized", "Sign in first.")
+        step = self._step()
+        request_id = step.get("request") or None
+        if request_id and not re.fullmatch(r"\w{1,128}", request_id, re.ASCII):
+            raise Refusal(400, "invalid_request", "That is not the id of a request.")
+        if request_id and step.get("cancel"):
+            client.cancel(request_id)
+            raise cancelled()
+        agent = self.header("user-agent")
+        return client.guard(caller, intent(), request_id=request_id, return_url=step.get("return"), user_agent=agent)
+
+    def must_carry(self, refusal: Refusal) -> bool:
+        """Whether `answer` needs the form's fields."""
+        length = self.header("content-length") or ""
+        fits = self.has_form and (not length.isdecimal() or int(length) <= MAX_FORM_BYTES)
+        return self._is_page and refusal.error == "approval_required" and fits
+
+    def answer(self, refusal: Refusal, fields: list[Field] | None = None) -> Answer:
+        request = {name: (refusal.request or {}).get(name) for name in ("id", "status", "url")}
+        if not self._is_page:
+            headers = {"content-type": "application/json", "cache-control": "no-store"}
+            headers |= {"retry-after": refusal.retry_after} if refusal.retry_after else {}
+            body = {"error": refusal.error, "message": refusal.message}
+            return Answer(refusal.status, headers, json.dumps(body | {"request": request} if refusal.request else body))
+        if refusal.error != "approval_required":
+            return page(refusal.status, refusal.message)
+        if fields is None:
+            return page(413, "This form is too large to keep while you approve it. Nothing was done.")
+        return leaving(str(request["id"]), str(request["url"]), self.content_type, fields)
+
+    @property
+    def _in_query(self) -> str | None:
+        return dict(parse_qsl(urlsplit(self.url).query)).get("countersign")
+
+    @property
+    def _is_page(self) -> bool:
+        mode = self.header("sec-fetch-mode")
+        return mode == "navigate" if mode else "text/html" in (self.header("accept") or "")
+
+    def _step(self) -> dict[str, str]:
+        if not self._is_page:
+            return dict(parse_qsl(self.header("x-countersign") or ""))
+        url, origin = urlsplit(self.url), self.header("origin") or "null"
+        # Behind a proxy, only the browser knows the origin.
+        if self.header("sec-fetch-site") != "same-origin" or origin == "null":
+            origin = f"{url.scheme}://{url.netloc}"
+        request = "" if self._in_query == "back" else self._in_query or ""
+        return {"request": request, "return": f"{origin}{url.path}?countersign=back"}
+
+
+def shown(values: Sequence[object]) -> object:
+    """A form's field. Every value of a repeated one is shown, whichever of them the view takes."""
+    if not all(isinstance(value, str) for value in values):
+        raise TypeError("A file cannot be shown for approval. Give the params with a function.")
+    return list(values) if len(values) > 1 else next(iter(values), None)
+
+
+def in_json(body: bytes, names: Sequence[str]) -> dict[str, object]:
+    try:
+        # As text, a fraction keeps every digit.
+        fields = json.loads(body or b"{}", parse_float=str, parse_constant=str)
+    except ValueError:
+        fields = None
+    if not isinstance(fields, dict):
+        raise Refusal(400, "invalid_request", "The body must be a form or a JSON object.")
+    return {name: fields.get(name) for name in names}
