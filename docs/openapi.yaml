@@ -17,6 +17,7 @@ tags:
   - {name: Guarded actions, description: Each spends a token.}
   - {name: Own account, description: What people do to their own account.}
   - {name: Factors, description: 'Passkeys, authenticator apps and recovery codes.'}
+  - {name: Applications, description: 'Keys, requests, and the users of an application with a sign-in of its own.'}
   - {name: Settings, description: The settings and the mail templates.}
   - {name: Directory, description: Reads and edits that need a session but no token.}
 
@@ -176,6 +177,52 @@ paths:
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /auth/handoff:
+    post:
+      operationId: beginHandoff
+      summary: Trade a provider's token for a link into the console
+      tags: [Sessions]
+      responses:
+        '200':
+          description: The link works once, within a minute.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Link'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/handoff/check:
+    post:
+      operationId: checkHandoff
+      summary: Name the account of a handoff's link, and spend nothing
+      tags: [Sessions]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/HandoffToken'}}}}
+      responses:
+        '200':
+          description: The account.
+          content: {application/json: {schema: {$ref: '#/components/schemas/HandoffAccount'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /auth/handoff/confirm:
+    post:
+      operationId: confirmHandoff
+      summary: Spend a handoff's link on a cookie session
+      tags: [Sessions]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/HandoffToken'}}}}
+      responses:
+        '200':
+          description: Signed in, for an hour at most.
+          content: {application/json: {schema: {$ref: '#/components/schemas/CookieSession'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /auth/forgot-password:
     post:
       operationId: forgotPassword
@@ -258,6 +305,7 @@ paths:
       operationId: detectReauth
       summary: List the caller's methods
       tags: [Re-authentication]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       responses:
         '200': {$ref: '#/components/responses/Detection'}
         '400': {$ref: '#/components/responses/Invalid'}
@@ -271,6 +319,7 @@ paths:
       operationId: requestReauth
       summary: Mail a code, or set a passkey's challenge
       tags: [Re-authentication]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/ReauthRequest'}}}}
       responses:
         '200':
@@ -288,6 +337,7 @@ paths:
       operationId: confirmReauth
       summary: Trade the caller's credential for a token
       tags: [Re-authentication]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Verify'}}}}
       responses:
         '200':
@@ -416,6 +466,7 @@ paths:
       operationId: listFactors
       summary: List the caller's passkeys and authenticator app
       tags: [Factors]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       responses:
         '200':
           description: All of them, on one page.
@@ -431,6 +482,7 @@ paths:
       operationId: addAuthenticator
       summary: Begin to add an authenticator app
       tags: [Factors, Guarded actions]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
       responses:
@@ -448,6 +500,7 @@ paths:
       operationId: confirmAuthenticator
       summary: Finish adding an authenticator app with one of its codes
       tags: [Factors]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CodeConfirmation'}}}}
       responses:
         '200': {$ref: '#/components/responses/AddedFactor'}
@@ -465,6 +518,7 @@ paths:
       operationId: addPasskey
       summary: Begin to add a passkey
       tags: [Factors, Guarded actions]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
       responses:
@@ -483,6 +537,7 @@ paths:
       operationId: confirmPasskey
       summary: Finish adding a passkey with the browser's credential
       tags: [Factors]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/PasskeyConfirmation'}}}}
       responses:
         '200': {$ref: '#/components/responses/AddedFactor'}
@@ -499,6 +554,7 @@ paths:
       operationId: renewRecoveryCodes
       summary: Replace the recovery codes
       tags: [Factors, Guarded actions]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
       responses:
@@ -517,6 +573,7 @@ paths:
       operationId: removeFactor
       summary: Remove a passkey or the authenticator app
       tags: [Factors, Guarded actions]
+      security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters:
         - {$ref: '#/components/parameters/FactorId'}
         - {$ref: '#/components/parameters/ReauthToken'}
@@ -893,7 +950,7 @@ paths:
         - {name: event, in: query, schema: {type: string, maxLength: 200}, example: REAUTH_SUCCESS}
         - {name: action, in: query, schema: {$ref: '#/components/schemas/Id'}, example: delete_user}
         - {name: actor, in: query, schema: {$ref: '#/components/schemas/Id'}, example: usr_admin}
-        - {name: target, in: query, schema: {$ref: '#/components/schemas/Id'}, example: usr_sam}
+        - {name: target, in: query, schema: {type: string}, example: usr_sam}
         - {name: from, in: query, schema: {$ref: '#/components/schemas/DateOrTime'}}
         - {name: to, in: query, schema: {$ref: '#/components/schemas/DateOrTime'}}
         - {$ref: '#/components/parameters/Limit'}
@@ -956,9 +1013,228 @@ paths:
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /api/guard:
+    post:
+      operationId: guard
+      summary: Ask for an approval, or spend one
+      description: Until the person has approved, the answer is 403 `approval_required`, with `request.url` and `Retry-After`.
+      tags: [Applications]
+      security: [{key: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Ask'}}}}
+      responses:
+        '200':
+          description: The approval is spent and audited. Act only on this.
+          content: {application/json: {schema: {$ref: '#/components/schemas/SpentRequest'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/requests/{id}:
+    get:
+      operationId: getRequest
+      summary: Watch a request without spending it
+      tags: [Applications]
+      security: [{key: []}, {ticket: []}]
+      parameters:
+        - {$ref: '#/components/parameters/RequestId'}
+      responses:
+        '200':
+          description: The request, or as much of it as this caller may read.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ShownRequest'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/requests/{id}/approve:
+    post:
+      operationId: approveRequest
+      summary: Approve one's own request
+      tags: [Applications, Guarded actions]
+      security: [{ticket: []}]
+      parameters:
+        - {$ref: '#/components/parameters/RequestId'}
+        - {$ref: '#/components/parameters/ReauthToken'}
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200':
+          description: It is approved.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Request'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/requests/{id}/reject:
+    post:
+      operationId: rejectRequest
+      summary: Reject one's own request
+      tags: [Applications]
+      security: [{ticket: []}]
+      parameters:
+        - {$ref: '#/components/parameters/RequestId'}
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/Rejection'}}}}
+      responses:
+        '200':
+          description: It is rejected, or with `changedMind` cancelled.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Request'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/requests/{id}/cancel:
+    post:
+      operationId: cancelRequest
+      summary: Withdraw a request
+      tags: [Applications]
+      security: [{key: []}]
+      parameters:
+        - {$ref: '#/components/parameters/RequestId'}
+      responses:
+        '200':
+          description: It is cancelled.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Request'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/app/users/{id}:
+    put:
+      operationId: putAppUser
+      summary: Register an application's user, or change their address or name
+      tags: [Applications]
+      security: [{key: []}]
+      parameters:
+        - {$ref: '#/components/parameters/AppUserId'}
+        - {$ref: '#/components/parameters/AppUserIdInQuery'}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Profile'}}}}
+      responses:
+        '200':
+          description: The user.
+          content: {application/json: {schema: {$ref: '#/components/schemas/AppUser'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteAppUser
+      summary: Delete an application's user, with their factors
+      tags: [Applications]
+      security: [{key: []}]
+      parameters:
+        - {$ref: '#/components/parameters/AppUserId'}
+        - {$ref: '#/components/parameters/AppUserIdInQuery'}
+      responses:
+        '200':
+          description: The user is gone.
+          content: {application/json: {schema: {$ref: '#/components/schemas/DeletedAppUser'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/app/users/{id}/link:
+    post:
+      operationId: linkAppUser
+      summary: Make a link to the page with a user's factors
+      tags: [Applications]
+      security: [{key: []}]
+      parameters:
+        - {$ref: '#/components/parameters/AppUserId'}
+        - {$ref: '#/components/parameters/AppUserIdInQuery'}
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/FactorsLink'}}}}
+      responses:
+        '200':
+          description: The link lasts ten minutes.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Link'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/keys:
+    get:
+      operationId: listKeys
+      summary: List the keys, newest first
+      tags: [Applications]
+      parameters:
+        - {$ref: '#/components/parameters/Limit'}
+        - {$ref: '#/components/parameters/Cursor'}
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: A page of keys.
+          content: {application/json: {schema: {$ref: '#/components/schemas/KeyPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: makeKey
+      summary: Make a key
+      tags: [Applications, Guarded actions]
+      parameters:
+        - {$ref: '#/components/parameters/ReauthToken'}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/NewKey'}}}}
+      responses:
+        '201':
+          description: The key, with its text this once.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/keys/{id}:
+    delete:
+      operationId: revokeKey
+      summary: Revoke a key, and cancel its requests
+      tags: [Applications, Guarded actions]
+      parameters:
+        - {$ref: '#/components/parameters/KeyId'}
+        - {$ref: '#/components/parameters/ReauthToken'}
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
+      responses:
+        '200':
+          description: The key is gone.
+          content: {application/json: {schema: {$ref: '#/components/schemas/DeletedKey'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer, bearerFormat: JWT, description: The `accessToken` of a sign-in.}
+    key: {type: http, scheme: bearer, description: 'A backend''s key, which begins `cskey_`.'}
+    ticket: {type: http, scheme: bearer, description: 'From the fragment of a link to the approval page.'}
     cookie:
       type: apiKey
       in: cookie
@@ -975,6 +1251,10 @@ components:
     AgencyId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}, example: agc_north}
     SessionId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     FactorId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    RequestId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    KeyId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    AppUserId: {name: id, in: path, required: true, schema: {type: string, pattern: '^[^/?#%]{1,256}$'}, example: '42'}
+    AppUserIdInQuery: {name: id, in: query, description: 'Any id, with `-` in the path.', schema: {type: string}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 50}}
     Cursor: {name: cursor, in: query, description: The previous page's `nextCursor`., schema: {type: string}}
     ReauthToken:
@@ -1056,6 +1336,8 @@ components:
     # Values
     Id: {type: string, pattern: '^[A-Za-z0-9_-]{1,128}$'}
     OptionalId: {type: [string, 'null'], pattern: '^[A-Za-z0-9_-]{1,128}$'}
+    ForeignId: {type: [string, integer], minLength: 1, maxLength: 256, description: An application's own id.}
+    OptionalForeignId: {type: [string, integer, 'null'], minLength: 1, maxLength: 256}
     Email: {type: string, pattern: '^[^@]+@[^@]+$', maxLength: 254, examples: [sam@example.com]}
     Name: {type: string, minLength: 1, maxLength: 200}
     Password: {type: string, minLength: 1, maxLength: 1024, description: 'At most 1,024 bytes, taken as typed.'}
@@ -1152,7 +1434,7 @@ components:
         recoveryCode: {type: [string, 'null'], minLength: 1}
         passkey: {oneOf: [{$ref: '#/components/schemas/WebAuthnCredential'}, {type: 'null'}]}
         action: {$ref: '#/components/schemas/OptionalId'}
-        target: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: [object, 'null']}
       oneOf:
         - {required: [password], properties: {password: {type: string}}}
@@ -1169,7 +1451,7 @@ components:
       properties:
         method: {enum: [email_code, passkey, null], default: email_code}
         action: {$ref: '#/components/schemas/OptionalId'}
-        target: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: [object, 'null']}
       examples: [{action: change_password}]
     CodeConfirmation:
@@ -1210,8 +1492,18 @@ components:
       required: [action]
       properties:
         action: {$ref: '#/components/schemas/Id'}
-        target: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: [object, 'null'], description: 'Audited as given, so send `true` for a secret.'}
+        expectUser:
+          description: Anyone else's session is refused with `forbidden`.
+          type: object
+          additionalProperties: false
+          minProperties: 1
+          maxProperties: 1
+          properties:
+            id: {$ref: '#/components/schemas/ForeignId'}
+            subject: {$ref: '#/components/schemas/ForeignId'}
+            email: {$ref: '#/components/schemas/Email'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{action: delete_project, target: prj_42, params: {keepFiles: true}}]
     CriticalAction:
@@ -1399,14 +1691,17 @@ components:
             reauth_token_invalid, reauth_token_wrong_owner, reauth_token_used, reauth_token_expired,
             reauth_token_mismatch, reauth_token_unverified, not_found, code_not_found, self_action, owns_agencies,
             owner_not_active, email_taken, conflict, code_expired, payload_too_large, account_locked,
-            too_many_attempts, internal_error, unavailable, outcome_unknown, provider_unavailable]
+            too_many_attempts, internal_error, unavailable, outcome_unknown, provider_unavailable,
+            approval_required, approval_rejected, request_closed]
         message: {type: string, minLength: 1}
         requestId: {type: string}
         permission: {type: string, description: 'With `forbidden`, the permission that the role lacks.'}
         methods: {$ref: '#/components/schemas/Methods'}
         challenge: {$ref: '#/components/schemas/Challenge'}
+        request: {$ref: '#/components/schemas/Request'}
       allOf:
         - {if: {properties: {error: {type: string, pattern: '^reauth_'}}}, then: {required: [challenge]}}
+        - {if: {properties: {error: {type: string, pattern: '^(approval|request)_'}}}, then: {required: [request]}}
         - {if: {properties: {error: {const: method_not_allowed}}}, then: {required: [methods]}}
     Challenge:
       description: >-
@@ -1417,7 +1712,7 @@ components:
       required: [action, target, params, summary, details, destructive, authMethod, methods, hasPassword, providers, email]
       properties:
         action: {$ref: '#/components/schemas/Id'}
-        target: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: object, description: 'Each secret is shown as `true`, or as `false` if it is removed.'}
         summary: {type: string}
         details: {type: array, items: {$ref: '#/components/schemas/Detail'}}
@@ -1570,6 +1865,12 @@ components:
         role: {$ref: '#/components/schemas/Role'}
         status: {type: string, enum: [active, deactivated, suspended]}
         attributes: {$ref: '#/components/schemas/Attributes'}
+        app:
+          description: Only for an application's user.
+          type: object
+          additionalProperties: false
+          required: [name, userId]
+          properties: {name: {$ref: '#/components/schemas/Name'}, userId: {type: string}}
     DeletedUser:
       type: object
       additionalProperties: false
@@ -1598,7 +1899,7 @@ components:
       required: [action, target, params, user, subject, tokenId]
       properties:
         action: {$ref: '#/components/schemas/Id'}
-        target: {$ref: '#/components/schemas/OptionalId'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: object}
         user:
           type: object
@@ -1767,7 +2068,7 @@ components:
         action: {type: [string, 'null']}
         actorId: {$ref: '#/components/schemas/OptionalId'}
         targetType: {type: [string, 'null']}
-        targetId: {$ref: '#/components/schemas/OptionalId'}
+        targetId: {$ref: '#/components/schemas/OptionalForeignId'}
         ip: {type: [string, 'null']}
         userAgent: {type: [string, 'null']}
         tokenId: {type: [string, 'null'], description: Links an action to its re-authentication. It is not the token.}
@@ -1823,6 +2124,9 @@ components:
         items: {type: array, items: {$ref: '#/components/schemas/Factor'}, maxItems: 21}
         nextCursor: {type: 'null'}
         recoveryCodesLeft: {type: integer, minimum: 0, maximum: 10}
+        email: {type: string, description: 'This, `app` and `returnUrl` are only for the ticket of a link.'}
+        app: {type: string}
+        returnUrl: {type: [string, 'null']}
     MailEventPage:
       type: object
       additionalProperties: false
@@ -1836,4 +2140,202 @@ components:
       required: [items, nextCursor]
       properties:
         items: {type: array, items: {$ref: '#/components/schemas/OutboxItem'}}
+        nextCursor: {type: [string, 'null']}
+
+    Ask:
+      type: object
+      additionalProperties: false
+      required: [action, user, session]
+      properties:
+        action: {$ref: '#/components/schemas/Id'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
+        params: {type: [object, 'null'], description: 'Shown and audited as given, so send `true` for a secret.'}
+        user: {$ref: '#/components/schemas/AskingUser'}
+        session: {type: string, minLength: 1, maxLength: 16384, description: Stands for the user's session. Stored as a digest.}
+        reason: {type: [string, 'null'], maxLength: 1000}
+        returnUrl: {type: [string, 'null'], description: On one of the key's `returnOrigins`.}
+        requestId: {$ref: '#/components/schemas/OptionalId'}
+      examples: [{action: delete_project, target: 7, user: {id: 42, email: kim@example.com}, session: a-session}]
+    AskingUser:
+      description: The `email` and `name` are read only for a user who is new, who needs the first.
+      type: object
+      additionalProperties: false
+      required: [id]
+      properties:
+        id: {$ref: '#/components/schemas/ForeignId'}
+        email: {type: [string, 'null']}
+        name: {type: [string, 'null']}
+    Profile:
+      type: object
+      additionalProperties: false
+      properties:
+        email: {type: [string, 'null']}
+        name: {type: [string, 'null']}
+      examples: [{email: kim@example.com, name: Kim Sample}]
+    FactorsLink:
+      type: object
+      additionalProperties: false
+      properties:
+        session: {type: [string, 'null']}
+        returnUrl: {type: [string, 'null']}
+      examples: [{session: a-session}]
+    Rejection:
+      type: object
+      additionalProperties: false
+      properties:
+        changedMind: {type: [boolean, 'null'], description: 'Cancels it instead, so that it can be asked for again at once.'}
+      examples: [{changedMind: false}]
+    NewKey:
+      type: object
+      additionalProperties: false
+      required: [name, kind, actions]
+      properties:
+        name: {$ref: '#/components/schemas/Name'}
+        kind: {enum: [app]}
+        actions: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1}
+        returnOrigins: {type: array, items: {type: string}, maxItems: 20}
+        reauthToken: {$ref: '#/components/schemas/PresentedToken'}
+      examples: [{name: Shop, kind: app, actions: [delete_project], returnOrigins: ['https://shop.example.com']}]
+    HandoffToken:
+      type: object
+      additionalProperties: false
+      required: [token]
+      properties:
+        token: {$ref: '#/components/schemas/ResetToken'}
+      examples: [{token: '0000000000000000000000000000000000000000000000000000000000000000'}]
+    HandoffAccount:
+      type: object
+      additionalProperties: false
+      required: [email, name]
+      properties:
+        email: {$ref: '#/components/schemas/Email'}
+        name: {$ref: '#/components/schemas/Name'}
+    Link:
+      type: object
+      additionalProperties: false
+      required: [url]
+      properties:
+        url: {type: string, description: Its secret is in the fragment.}
+        expiresInSeconds: {type: integer}
+    Request:
+      type: object
+      additionalProperties: false
+      required: [id, status, cause, action, target, params, summary, details, destructive, requester, reason, votes, required, createdAt, expiresAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        status: {$ref: '#/components/schemas/RequestStatus'}
+        cause: {$ref: '#/components/schemas/Cause'}
+        action: {$ref: '#/components/schemas/Id'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
+        params: {type: object}
+        summary: {type: string}
+        details: {type: array, items: {$ref: '#/components/schemas/Detail'}}
+        destructive: {type: boolean}
+        button: {type: string}
+        requester: {$ref: '#/components/schemas/Requester'}
+        reason: {type: [string, 'null']}
+        votes: {type: array, description: Those of people other than the one for whom it was made.}
+        required: {type: integer, minimum: 0, description: How many votes it needs.}
+        createdAt: {type: string, format: date-time}
+        expiresAt: {type: string, format: date-time}
+        url: {type: string, description: Only in `approval_required`.}
+        app: {type: string, description: Only for a ticket.}
+        returnUrl: {type: [string, 'null'], description: Only for a ticket.}
+        person: {$ref: '#/components/schemas/Detection'}
+    RequestStatus: {enum: [pending, approved, used, rejected, cancelled, expired]}
+    Cause: {enum: [withdrawn, changed_mind, key_revoked, account_changed, too_many_failures, null]}
+    Requester:
+      type: object
+      additionalProperties: false
+      required: [kind, name, accountId, user]
+      properties:
+        kind: {enum: [app]}
+        name: {$ref: '#/components/schemas/Name'}
+        accountId: {$ref: '#/components/schemas/Id'}
+        user: {$ref: '#/components/schemas/VouchedUser'}
+    VouchedUser:
+      type: object
+      additionalProperties: false
+      required: [id, email, name]
+      properties:
+        id: {$ref: '#/components/schemas/ForeignId'}
+        email: {$ref: '#/components/schemas/Email'}
+        name: {$ref: '#/components/schemas/Name'}
+    ShownRequest: {oneOf: [{$ref: '#/components/schemas/Request'}, {$ref: '#/components/schemas/RequestOutcome'}]}
+    RequestOutcome:
+      description: What an ended ticket reads. A browser on another origin gets only `status`.
+      type: object
+      additionalProperties: false
+      required: [status]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        status: {$ref: '#/components/schemas/RequestStatus'}
+        cause: {$ref: '#/components/schemas/Cause'}
+        app: {type: string}
+        returnUrl: {type: [string, 'null']}
+    SpentRequest:
+      type: object
+      additionalProperties: false
+      required: [action, target, params, user, requestId, approvedBy]
+      properties:
+        action: {$ref: '#/components/schemas/Id'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
+        params: {type: object}
+        user: {$ref: '#/components/schemas/VouchedUser'}
+        requestId: {$ref: '#/components/schemas/Id'}
+        approvedBy: {type: array, items: {$ref: '#/components/schemas/Approver'}, minItems: 1}
+    Approver:
+      type: object
+      additionalProperties: false
+      required: [id, email, method, at]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        method: {$ref: '#/components/schemas/Method'}
+        at: {type: string, format: date-time}
+    AppUser:
+      type: object
+      additionalProperties: false
+      required: [id, accountId, email, name, factors]
+      properties:
+        id: {$ref: '#/components/schemas/ForeignId'}
+        accountId: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        name: {$ref: '#/components/schemas/Name'}
+        factors: {$ref: '#/components/schemas/Methods'}
+    DeletedAppUser:
+      type: object
+      additionalProperties: false
+      required: [id, deleted]
+      properties:
+        id: {$ref: '#/components/schemas/ForeignId'}
+        deleted: {const: true}
+    Key:
+      type: object
+      additionalProperties: false
+      required: [id, name, kind, actions, returnOrigins, createdAt, createdBy, lastUsedAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        name: {$ref: '#/components/schemas/Name'}
+        kind: {enum: [app]}
+        actions: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1}
+        returnOrigins: {type: array, items: {type: string}, maxItems: 20}
+        createdAt: {type: string, format: date-time}
+        createdBy: {$ref: '#/components/schemas/OptionalId'}
+        lastUsedAt: {type: [string, 'null'], format: date-time}
+        key: {type: string, pattern: '^cskey_[0-9a-f]{16}_[0-9a-f]{64}$', description: Only when it is made.}
+    DeletedKey:
+      type: object
+      additionalProperties: false
+      required: [id, name, deleted]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        name: {$ref: '#/components/schemas/Name'}
+        deleted: {const: true}
+    KeyPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Key'}}
         nextCursor: {type: [string, 'null']}

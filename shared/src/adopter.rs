@@ -202,6 +202,7 @@ mod tests {
     fn an_action_is_a_body_of_the_consume_route() {
         let action = Action::new("pay").target("inv_7").param("amount", 12).param("key", true);
         assert_eq!(action.intent, json!({"action": "pay", "target": "inv_7", "params": {"amount": 12, "key": true}}));
+        assert_eq!(action.expect_user(ExpectedUser::Subject("1042")).intent["expectUser"], json!({"subject": "1042"}));
     }
 
     #[tokio::test]

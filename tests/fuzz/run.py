@@ -25,8 +25,8 @@ CHECKS = [
     "response_headers_conformance",
     "response_schema_conformance",
 ]
-# It takes an authenticator's signature, which the Rust tests supply.
-MAY_NEVER_SUCCEED = {"confirmPasskey"}
+# They take an authenticator's signature or a provider's token, which the Rust tests supply.
+MAY_NEVER_SUCCEED = {"confirmPasskey", "beginHandoff", "checkHandoff", "confirmHandoff"}
 
 
 def main() -> int:

@@ -23,6 +23,11 @@ NEED_A_PASSWORD = {
     *("confirmEmailChange", "listFactors", "confirmAuthenticator", "confirmPasskey"),
 }
 
+OF_APPLICATIONS = {
+    *("guard", "getRequest", "approveRequest", "rejectRequest", "cancelRequest"),
+    *("putAppUser", "deleteAppUser", "linkAppUser"),
+}
+
 
 class Api:
     def __init__(self, url: str) -> None:
@@ -110,6 +115,8 @@ class Stage:
 
     def prepare(self, operation: str, path: str, is_guarded: bool) -> Staged:
         """A new caller, so that neither a sign-out nor a guess limit outlasts the request that caused it."""
+        if operation in OF_APPLICATIONS:
+            return self._request(operation)
         # A super admin may do everything but close their own account.
         role = "user" if is_guarded and path.startswith(OWN) else "super_admin"
         has_password = operation not in NEED_NO_PASSWORD if is_guarded else operation in NEED_A_PASSWORD
@@ -161,6 +168,8 @@ class Stage:
                 return {"userId": user.id}
             case "deleteUser" | "deleteUserWithDelete" | "changeRole" | "setUserStatus":
                 return {"userId": self._person("user").id, "role": "pm"}
+            case "revokeKey":
+                return {"id": self._key()["id"]}
             case "createUser":
                 return {"email": self._address(), "role": "tech"}
             case "getUser" | "editUser" | "createAgency":
@@ -176,6 +185,28 @@ class Stage:
                 agency = self._keeper.call("POST", "/api/admin/agencies", {"name": "North Studio"})
                 return {"userId": self._person("user").id, "id": agency["id"]}
         return {}
+
+    def _key(self) -> Any:
+        """Of a new name, so that its users have no history."""
+        key = {"name": self._address(), "kind": "app", "actions": [CUSTOM_ACTION]}
+        return self._keeper.sudo("/api/admin/keys", key)
+
+    def _request(self, operation: str) -> Staged:
+        """The one that the file's example asks for."""
+        backend, email = {"authorization": f"Bearer {self._key()['key']}"}, self._address()
+        ask = {"action": CUSTOM_ACTION, "target": 7, "user": {"id": 42, "email": email}, "session": "a-session"}
+        request = self._api.send("POST", "/api/guard", ask, backend).json()["request"]
+        if operation.endswith("AppUser"):
+            return Staged(backend, {"id": "42"})
+        page = {"authorization": f"Bearer {request['url'].partition('#')[2]}"}
+        self._api.call("POST", f"{OWN}/reauth/request", {}, page)
+        code = self._api.mailed(email, r"\b\d{6}\b")
+        token = self._api.call("POST", f"{OWN}/reauth/confirm", {"code": code}, page)["reauthToken"]
+        if operation == "guard":
+            self._api.call("POST", f"/api/requests/{request['id']}/approve", {"reauthToken": token}, page)
+        if operation in {"approveRequest", "rejectRequest"}:
+            return Staged(page, {"id": request["id"]}, token)
+        return Staged(backend, {"id": request["id"], "action": CUSTOM_ACTION})
 
     def _person(self, role: str, *, has_password: bool = False) -> Person:
         email = self._address()

@@ -43,6 +43,9 @@ class Usher:
                 del case.body["reauthToken"]
         case.path_parameters = with_real_values(case.path_parameters, staged.values)
         case.query = with_real_values(case.query, staged.values)
+        if not self.successes[operation]:
+            # An application's user may be named in the path or in the query, and not in both.
+            case.query.pop("id", None)
         if staged.token:
             case.headers["x-reauth-token"] = staged.token
 

@@ -3,12 +3,13 @@
 use countersign_cli::client::{Answer, Client};
 use serde_json::{Value, json};
 
+use crate::app::Asked;
 use crate::{PASSWORD, openapi};
 
 #[derive(Clone)]
 pub struct Api(pub Client);
 
-/// An account with one session.
+/// An account with one session, or with one ticket.
 #[derive(Clone)]
 pub struct Person {
     pub id: String,
@@ -16,6 +17,7 @@ pub struct Person {
     pub access_token: String,
     pub refresh_token: String,
     pub api: Api,
+    pub asked: Option<Asked>,
 }
 
 impl Api {
@@ -50,6 +52,19 @@ impl Api {
         self.post("/api/v1/auth/login", json!({"email": email, "password": password})).await
     }
 
+    /// Delivers whatever is queued, and gives this address's mail, newest first.
+    pub async fn mail_to(&self, email: &str) -> Vec<Value> {
+        let inbox = self.get("/dev/mail").await.is(200);
+        inbox["items"].as_array().unwrap().iter().filter(|letter| letter["to"] == email).cloned().collect()
+    }
+
+    /// The newest six-digit code that was mailed to this address.
+    pub async fn code(&self, email: &str) -> String {
+        let is_code = |word: &&str| word.len() == 6 && word.bytes().all(|byte| byte.is_ascii_digit());
+        let code = |letter: &Value| Some(letter["text"].as_str()?.split_whitespace().find(is_code)?.to_owned());
+        self.mail_to(email).await.iter().find_map(code).expect("a mail with a code")
+    }
+
     /// Every item of a list, however many pages it takes.
     pub async fn list(&self, path: &str) -> Vec<Value> {
         let (mut items, mut cursor) = (Vec::new(), String::new());
@@ -70,12 +85,15 @@ impl Person {
         self.post("/api/auth-client/reauth/confirm", body).await
     }
 
-    /// A token from the password, good for any one action.
+    /// A token from the password, good for any one action. With a ticket it is from a mailed code, for its request.
     pub async fn token(&self) -> String {
         self.token_for(json!({})).await
     }
 
     pub async fn token_for(&self, mut intent: Value) -> String {
+        if self.asked.is_some() {
+            return self.token_by_mail(intent).await;
+        }
         intent["password"] = json!(PASSWORD);
         self.confirm(intent).await.text("reauthToken")
     }
@@ -90,6 +108,9 @@ impl Person {
     }
 
     pub async fn in_another_session(&self) -> Self {
+        if let Some(Asked { backend, body, .. }) = &self.asked {
+            return backend.open(json!({"user": body["user"], "session": "another session"})).await;
+        }
         self.with_tokens(&self.sign_in(&self.email, PASSWORD).await)
     }
 

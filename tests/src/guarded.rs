@@ -6,10 +6,10 @@ use countersign::internal::model::Definition;
 use countersign_functions::actions::DECLARATIONS;
 use serde_json::{Value, json};
 
+use crate::app::{ACTION as CUSTOM_ACTION, APP_USER};
 use crate::{Answer, Api, PASSWORD, Person, World};
 
 const FACTOR: &str = "fac_staged";
-const CUSTOM_ACTION: &str = "delete_project";
 
 #[derive(Clone)]
 pub struct Case {
@@ -17,7 +17,7 @@ pub struct Case {
     pub method: &'static str,
     /// As in `template.yaml`.
     pub route: &'static str,
-    /// The least of `user`, `admin` and `super_admin` that may do it.
+    /// The least of `user`, `admin` and `super_admin` that may do it, or `APP_USER`.
     pub role: &'static str,
     /// `$user` and the like stand for what `Case::stage` makes. `id` goes into the path.
     pub body: Value,
@@ -30,6 +30,7 @@ pub fn cases() -> Vec<Case> {
         let Definition { name: action, permission, .. } = declaration.definition;
         let may = |role: &&str| permission.is_none_or(|permission| policy.allows(role, permission));
         let role = ["user", "admin", "super_admin"].into_iter().find(may).expect("a role that holds its permission");
+        let role = if action == "approve_request" { APP_USER } else { role };
         cases.extend(declaration.samples().map(|(route, sample)| {
             let body = serde_json::from_str(&sample.replace("$password", PASSWORD).replace("$factor", FACTOR)).unwrap();
             Case { action, method: route.method, route: route.path, role, body }
@@ -39,6 +40,11 @@ pub fn cases() -> Vec<Case> {
     let route = "/api/auth-client/reauth/consume";
     cases.push(Case { action: CUSTOM_ACTION, method: "POST", route, role: "admin", body });
     cases
+}
+
+/// Those that someone with a session can take.
+pub fn session_cases() -> Vec<Case> {
+    cases().into_iter().filter(|case| case.role != APP_USER).collect()
 }
 
 /// A case with live targets.
@@ -66,10 +72,13 @@ impl Case {
         if text.contains(FACTOR) || self.route.ends_with("/recovery-codes") {
             stage_factor(world, caller).await;
         }
-        if self.action == CUSTOM_ACTION {
-            let action = json!({"permission": "agencies:manage", "summary": "Delete the project {target}"});
-            world.set(json!({"customActions": {CUSTOM_ACTION: action}})).await;
+        if text.contains(CUSTOM_ACTION) {
+            world.register_action().await;
         }
+        if text.contains("$key") {
+            text = text.replace("$key", &world.backend().await.key_id);
+        }
+        text = text.replace("$request", caller.asked.as_ref().map_or("req_of_another", |asked| &asked.request_id));
         let mut body: Value = serde_json::from_str(&text).unwrap();
         let id = body.as_object_mut().unwrap().remove("id").unwrap_or_default();
         Staged { method: self.method, path: self.route.replace("{id}", id.as_str().unwrap_or_default()), body }

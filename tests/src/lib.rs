@@ -3,6 +3,7 @@
 //! every DynamoDB call against the calling function's role in `template.yaml`.
 
 mod api;
+pub mod app;
 pub mod clerk;
 pub mod factors;
 pub mod guarded;

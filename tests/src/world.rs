@@ -9,8 +9,9 @@ use countersign_cli::client::Client;
 use countersign_cli::local::{Database, Options, Stack};
 use serde_json::{Value, json};
 
+use crate::app::APP_USER;
 use crate::proxy::Proxy;
-use crate::{Api, Checked, Person};
+use crate::{Answer, Api, Checked, Person};
 
 pub const PASSWORD: &str = "quiet harbour lantern";
 
@@ -49,8 +50,11 @@ impl World {
         Person { api: self.api.signed_in(&person.access_token), ..person.clone() }
     }
 
-    /// Someone new, whose password is `PASSWORD`.
+    /// Someone new, whose password is `PASSWORD`. Or else an `APP_USER`.
     pub async fn person(&self, role: &str) -> Person {
+        if role == APP_USER {
+            return self.app_user().await;
+        }
         self.account(json!({"role": role, "password": PASSWORD})).await
     }
 
@@ -63,17 +67,15 @@ impl World {
         fields["email"] = json!(email);
         let made = self.api.post("/dev/accounts", fields).await;
         let (id, access_token, refresh_token) = (made.text("id"), made.text("accessToken"), made.text("refreshToken"));
-        Person { id, email, api: self.api.signed_in(&access_token), access_token, refresh_token }
+        Person { id, email, api: self.api.signed_in(&access_token), access_token, refresh_token, asked: None }
     }
 
     pub async fn agency(&self, admin: &Person, owner: &Person) -> String {
         admin.post("/api/admin/agencies", json!({"name": "North Studio", "ownerId": owner.id})).await.text("id")
     }
 
-    /// Delivers whatever is queued, and gives this address's mail, newest first.
     pub async fn mail_to(&self, email: &str) -> Vec<Value> {
-        let inbox = self.api.get("/dev/mail").await.is(200);
-        inbox["items"].as_array().unwrap().iter().filter(|letter| letter["to"] == email).cloned().collect()
+        self.api.mail_to(email).await
     }
 
     /// The token of the newest link that was mailed to this address.
@@ -82,19 +84,19 @@ impl World {
         self.mail_to(email).await.iter().find_map(token).expect("a mail with a link")
     }
 
-    /// The newest six-digit code that was mailed to this address.
     pub async fn code(&self, email: &str) -> String {
-        let is_code = |word: &&str| word.len() == 6 && word.bytes().all(|byte| byte.is_ascii_digit());
-        let code = |letter: &Value| Some(letter["text"].as_str()?.split_whitespace().find(is_code)?.to_owned());
-        self.mail_to(email).await.iter().find_map(code).expect("a mail with a code")
+        self.api.code(email).await
     }
 
-    /// Changes the settings, as a super admin who is made for the purpose.
     pub async fn set(&self, settings: Value) {
-        let admin = self.person("super_admin").await;
-        let refusal = admin.post("/api/stmp/settings", settings.clone()).await.refused(401, "reauth_required");
-        let token = admin.token_for(crate::guarded::intent_of(&refusal)).await;
-        admin.holding(&token).post("/api/stmp/settings", settings).await.is(200);
+        self.as_super_admin("POST", "/api/stmp/settings", settings).await.is(200);
+    }
+
+    /// Takes a guarded action, as a super admin who is made for the purpose.
+    pub async fn as_super_admin(&self, method: &str, path: &str, body: Value) -> Answer {
+        let admin = self.account(json!({"role": "super_admin", "password": PASSWORD})).await;
+        let refusal = admin.send(method, path, body.clone()).await.refused(401, "reauth_required");
+        admin.holding(&admin.token_for(crate::guarded::intent_of(&refusal)).await).send(method, path, body).await
     }
 
     /// Every item, by its key, in DynamoDB's own JSON.

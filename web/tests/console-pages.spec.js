@@ -9,6 +9,7 @@ const PAGES = [
   "Audit log",
   "Outbox",
   "Mail templates",
+  "Keys",
   "Settings",
   "My account",
   "Dev inbox",

@@ -1,7 +1,6 @@
 // examples/express, started as its reader starts it.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
@@ -9,15 +8,6 @@ import { text } from "node:stream/consumers";
 import { test as base, expect, expectAccessible, PASSWORD, WEB } from "./harness.js";
 
 const test = base.extend({
-  /** `dev` must know the app's origin before the app can start. */
-  port: async ({}, use) => {
-    const probe = createServer().listen(0, "127.0.0.1");
-    await once(probe, "listening");
-    const { port } = probe.address();
-    await once(probe.close(), "close");
-    await use(port);
-  },
-
   serverEnv: ({ port }, use) => use({ ALLOWED_ORIGINS: `http://localhost:${port}` }),
 
   app: async ({ server, port }, use) => {

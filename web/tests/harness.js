@@ -2,6 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
@@ -14,14 +15,14 @@ export { expect };
 export const WEB = join(import.meta.dirname, "..");
 export const PASSWORD = "lantern mosaic tide";
 
-const BINARY = process.env.COUNTERSIGN ?? join(WEB, "../target/debug/countersign");
+export const BINARY = process.env.COUNTERSIGN ?? join(WEB, "../target/debug/countersign");
 
 /** The API as a script sees it, for setting a test up and checking what it changed. */
-class Server {
+export class Server {
   #secondsAhead = 0;
 
-  constructor(url) {
-    this.url = url;
+  constructor(url, key) {
+    Object.assign(this, { url, key });
   }
 
   /** Resolves to the answer's body, and throws on a refusal. `as` is a result of `account` or `session`. */
@@ -84,15 +85,26 @@ export const test = base.extend({
   /** More environment for `dev`: `test.use({ serverEnv: { VIEW_AS: "true" } })`. */
   serverEnv: [{}, { option: true }],
 
-  server: async ({ serverEnv }, use, testInfo) => {
+  /** `dev` must know an app's origin before that app can start. */
+  port: async ({}, use) => {
+    const probe = createServer().listen(0, "127.0.0.1");
+    await once(probe, "listening");
+    const { port } = probe.address();
+    await once(probe.close(), "close");
+    await use(port);
+  },
+
+  serverArguments: async ({}, use) => use([]),
+
+  server: async ({ serverEnv, serverArguments }, use, testInfo) => {
     if (!existsSync(BINARY)) throw new Error(`${BINARY} is missing. Run \`cargo build\`, or set COUNTERSIGN.`);
-    const child = spawn(BINARY, ["dev", "--port", "0", "--json"], { env: serverEnv });
+    const child = spawn(BINARY, ["dev", "--port", "0", "--json", ...serverArguments], { env: serverEnv });
     const log = text(child.stderr);
     const exited = once(child, "exit");
     try {
       const { value: line } = await createInterface(child.stdout)[Symbol.asyncIterator]().next();
       if (!line) throw new Error(`The server stopped before it was ready: ${await log}`);
-      await use(new Server(JSON.parse(line).url));
+      await use(new Server(JSON.parse(line).url, JSON.parse(line).env.COUNTERSIGN_KEY));
     } finally {
       child.kill();
       await exited;
@@ -153,6 +165,7 @@ async function serveFromDisk(context, origin) {
   const headers = { "content-security-policy": (await fetch(origin)).headers.get("content-security-policy") };
   const fileOf = ({ pathname }) => {
     if (/^\/(bundle|client|console)\/|^\/dev\/.*\.js$/.test(pathname)) return pathname;
+    if (pathname.startsWith("/approve/")) return "page/index.html";
     return /^\/[^/.]*$/.test(pathname) ? "console/index.html" : undefined;
   };
   await context.route(

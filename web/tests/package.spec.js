@@ -93,7 +93,7 @@ test("the package brings no dependency, and loads without a DOM", ({ scratch }) 
 
 test("the server's guard loads, and its declarations fit Hono and a route handler", ({ scratch }) => {
   const script = 'import("countersign-web/server").then((module) => console.log(Object.keys(module).join()))';
-  expect(run(scratch, process.execPath, "--eval", script)).toBe("createGuard\n");
+  expect(run(scratch, process.execPath, "--eval", script)).toBe("createGuard,createKeyGuard\n");
   writeFileSync(join(scratch, "backend.ts"), BACKEND);
   symlinkSync(join(WEB, "node_modules/hono"), join(scratch, "node_modules/hono"));
   run(scratch, join(WEB, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--module", "nodenext", "backend.ts");

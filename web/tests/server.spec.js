@@ -117,6 +117,18 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
     expect(runs).toEqual([{ body: BODY, approval: { ...APPROVAL, tokenId: items[0].tokenId } }]);
   });
 
+  test(`${name}: with expectUser, nobody else's approval is spent`, async ({ server, pm, listen }) => {
+    let expected;
+    const { runs, send } = await start(listen, { baseUrl: server.url, expectUser: () => expected });
+    const { reauthToken } = await server.call("POST", CONFIRM, { password: PASSWORD }, pm);
+    const headers = { authorization: `Bearer ${pm.accessToken}`, "x-reauth-token": reauthToken };
+    expect(await outcome(await send(headers))).toEqual([401, "unauthorized"]);
+    for (const [user, status] of [[{ email: undefined }, 400], [{ email: "sam@example.com" }, 403], [{ id: "usr_pm" }, 200]]) {
+      expected = user;
+      expect([(await send(headers)).status, runs.length]).toEqual([status, Number(status === 200)]);
+    }
+  });
+
   test(`${name}: a long number is challenged and approved with every digit`, async ({ server, pm, listen }) => {
     const { runs, send } = await start(listen, { baseUrl: server.url }, () => ({ action: "pay", params: { amount: LONG } }));
     const authorization = `Bearer ${pm.accessToken}`;

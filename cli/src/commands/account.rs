@@ -13,6 +13,7 @@ use super::table::Table;
 #[derive(clap::Args)]
 pub struct AccountArguments {
     /// The account's address or id. With --app, that application's id for its user
+    #[arg(value_name = "EMAIL_OR_ID")]
     account: String,
     /// The name of an application's keys. Its users claim no address, so they are not found by one
     #[arg(long, value_name = "NAME")]
@@ -23,7 +24,7 @@ pub struct AccountArguments {
 
 impl AccountArguments {
     pub async fn open(&self) -> Result<(Services, Account)> {
-        let bad = |problem| ConfigError::new("ACCOUNT", problem);
+        let bad = |problem| ConfigError::new("EMAIL_OR_ID", problem);
         let id = match &self.app {
             Some(app) => {
                 let app = Name::parse(app).map_err(|problem| ConfigError::new("--app", problem))?;

@@ -11,11 +11,14 @@ use serde_json::Value;
 
 use crate::harness::{Harness, all_functions, http_functions, items, sample, template};
 
-const METRICS: [Metric; 7] = [
+const METRICS: [Metric; 10] = [
     Metric::ReauthSucceeded,
     Metric::ReauthFailed,
     Metric::ReauthTokenInvalid,
     Metric::GuardedActions,
+    Metric::RequestsMade,
+    Metric::RequestsRejected,
+    Metric::KeysRefused,
     Metric::ProviderErrors,
     Metric::ServerErrors,
     Metric::MailUndelivered,

@@ -14,6 +14,8 @@ type Expectation = fn(event: &Value, answer: &Value) -> bool;
 
 #[rustfmt::skip]
 const PARTICULAR: &[(&str, Expectation)] = &[
+    ("app-users", |event, answer| ok(answer, "/email") == body(event)["email"] && ok(answer, "/id") == "43"),
+    ("approve-request", |_, answer| ok(answer, "/status") == "approved"),
     ("auth", |event, answer| ok(answer, "/admin/email") == body(event)["email"] && ok(answer, "/accessToken").is_string()),
     ("change-email", |event, answer| ok(answer, "/newEmail") == body(event)["newEmail"]),
     ("change-password", |_, answer| ok(answer, "/passwordChanged") == true),
@@ -26,12 +28,17 @@ const PARTICULAR: &[(&str, Expectation)] = &[
     ("delete-user", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/deleted") == true),
     ("directory", |_, answer| ok(answer, "/items/0/email").is_string()),
     ("gemini-config", |_, answer| ok(answer, "/model") == "gemini-2.5-pro" && ok(answer, "/apiKeyLast4") == "7f3a"),
+    ("guard", |event, answer| ok(answer, "/target") == body(event)["target"] && ok(answer, "/approvedBy/0/id").is_string()),
+    // `dev` has no provider, so the sample's session is one of our own.
+    ("handoff", |_, answer| body(answer)["message"].as_str().is_some_and(|text| text.starts_with("Only a provider's token"))),
     ("manage-factors", |_, answer| ok(answer, "/uri").as_str().is_some_and(|uri| uri.starts_with("otpauth://totp/"))),
     ("outbox", |_, answer| *answer == json!({"batchItemFailures": []})),
     ("reauth-consume", |event, answer| ok(answer, "/target") == body(event)["target"] && ok(answer, "/tokenId").is_string()),
     ("reauth-detect", |_, answer| ok(answer, "/authMethod") == "password" && ok(answer, "/hasPassword") == true),
     ("reauth-request", |_, answer| ok(answer, "/method") == "email_code"),
     ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),
+    ("request-sweeper", |_, answer| *answer == json!({"ended": 0})),
+    ("requests", |_, answer| ok(answer, "/status") == "pending"),
     ("reset-factors", |event, answer| ok(answer, "/id") == body(event)["userId"]),
     ("set-user-status", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/status") == "deactivated"),
     ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
@@ -114,7 +121,7 @@ async fn no_secret_is_printed_at_the_most_talkative_level() {
 
         let places = [event["headers"].clone(), body(&event), body(&answer), json!(env.0)];
         let headers = ["authorization", "x-reauth-token"];
-        let fields = ["password", "apiKey", "token", "reauthToken", "accessToken", "refreshToken"];
+        let fields = ["password", "key", "session", "apiKey", "token", "reauthToken", "accessToken", "refreshToken"];
         for name in headers.into_iter().chain(fields).chain(["SIGNING_KEY", "DATA_KEY"]) {
             for secret in places.iter().filter_map(|place| place[name].as_str()) {
                 assert!(!log.contains(secret.trim_start_matches("Bearer ")), "{function} printed {name}: {log}");

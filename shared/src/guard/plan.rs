@@ -74,7 +74,7 @@ impl Plan {
         Self { accepts_empty_params: true, ..self }
     }
 
-    /// As if `requireBoundTokens` were on.
+    /// As if `requireBoundTokens` were on. The plan is committed only if its token had been read.
     pub(super) fn needs_bound_token(self) -> Self {
         Self { needs_bound_token: true, ..self }
     }

@@ -36,6 +36,10 @@ impl Scene<'_> {
             Presented::Token(_) if self.caller.is_newcomer() => {
                 return Err(self.refuse(&demand, Refusal::Unknown).await);
             }
+            // Such a plan is made from the token as it was read.
+            Presented::Token(_) if plan.needs_bound_token && self.token.is_none() => {
+                return Err(self.refuse(&demand, Refusal::Unknown).await);
+            }
             Presented::Token(digest) => Some(digest),
             Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account, self.policy) => {
                 None

@@ -6,7 +6,7 @@ use crate::access::Caller;
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{ApprovalRequest, Binding, Description, Detail, Intent, Reader, Settings, Wording};
+use crate::model::{ApprovalRequest, Binding, Definition, Description, Detail, Intent, Reader, Settings, Wording};
 use crate::store::Snapshot;
 
 /// An agency leads to its owner, and nothing leads further.
@@ -51,9 +51,13 @@ pub(super) async fn describe_requested(
 ) -> Result<Description> {
     let Some(action) = &binding.action else { return Ok(Description::only("Any one sensitive action, as you")) };
     let mut customs = Settings::of(snapshot)?.custom_actions;
-    let built_in = context.built_in.iter().find(|known| known.name == action).copied().map(Wording::BuiltIn);
-    let wording = built_in.or_else(|| customs.remove(&Id::parse(action).ok()?).map(Wording::Custom));
     let may = |permission: &str| context.grants(&caller.account).permissions.contains(permission);
+    let custom = Id::parse(action).ok().and_then(|name| customs.remove(&name));
+    // A custom action can be older than a built-in one of its name. Its words do for whoever cannot take that one.
+    let is_meant =
+        |known: &&Definition| custom.is_none() || caller.pass().is_some() || known.permission.is_some_and(may);
+    let built_in = context.built_in.iter().find(|known| known.name == action).filter(is_meant).copied();
+    let wording = built_in.map(Wording::BuiltIn).or(custom.map(Wording::Custom));
     let Some(wording) = wording.filter(|wording| wording.permission().is_none_or(may)) else {
         return Ok(Description::only(format!("The action {action}")));
     };

@@ -23,6 +23,8 @@ const SUPER_ADMINS: &[&str] = &["super_admin"];
 /// Each action, the roles that may take it, and the proof that its sample takes. The other tests get their cases from
 /// the declarations and what to expect from here, so that they fail if a declaration is loosened.
 pub const REVIEWED: &[(&str, &[&str], Takes)] = &[
+    // No role: it takes the request's ticket.
+    ("approve_request", &[], Takes::RealProof),
     ("change_email", EVERYONE, Takes::RealProof),
     ("change_password", EVERYONE, Takes::RealProof),
     ("change_role", ADMINS, Takes::AnyMethod),
@@ -34,6 +36,7 @@ pub const REVIEWED: &[(&str, &[&str], Takes)] = &[
     ("delete_user", ADMINS, Takes::AnyMethod),
     ("gemini_config", ADMINS, Takes::AnyMethod),
     ("manage_factors", EVERYONE, Takes::RealProof),
+    ("manage_keys", SUPER_ADMINS, Takes::RealProof),
     ("reset_factors", ADMINS, Takes::RealProof),
     ("set_user_status", ADMINS, Takes::AnyMethod),
     ("transfer_agency", ADMINS, Takes::AnyMethod),

@@ -55,7 +55,7 @@ async fn only_a_registered_action_on_an_exact_target_spends_a_token() {
         api.post(CONSUME, json!({"action": action})).await.invalid("`action` must be one of `customActions`");
     }
     api.post(CONSUME, json!({})).await.invalid("`action` is required");
-    for target in ["", " inv_7", "inv_7\n", "inv/7"] {
+    for target in ["", " inv_7", "inv_7\n", &"x".repeat(257)] {
         api.post(CONSUME, json!({"action": "pay", "target": target})).await.invalid("`target`");
     }
     assert_eq!(world.data().await, before);

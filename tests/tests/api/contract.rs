@@ -15,6 +15,9 @@ const UNGUARDED_WRITES: &[&str] = &[
     "POST /auth/logout",
     "POST /auth/logout-all",
     "DELETE /auth/sessions/{id}",
+    "POST /auth/handoff",
+    "POST /auth/handoff/check",
+    "POST /auth/handoff/confirm",
     "POST /auth/forgot-password",
     "POST /auth/reset-password",
     "POST /api/auth-client/reauth/request",
@@ -39,7 +42,8 @@ fn the_openapi_file_has_the_templates_routes() {
 #[test]
 fn every_route_that_writes_is_tested_as_guarded_or_known_not_to_be() {
     let mut known: BTreeSet<_> = cases().iter().map(|case| format!("{} {}", case.method, case.route)).collect();
-    known.extend(UNGUARDED_WRITES.iter().map(|route| (*route).to_owned()));
+    let of_apps = ROUTES_OF_APPS.iter().filter(|route| !route.starts_with("GET "));
+    known.extend(UNGUARDED_WRITES.iter().chain(of_apps).map(|route| (*route).to_owned()));
     assert_eq!(known, openapi::api_routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
 }
 

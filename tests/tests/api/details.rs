@@ -39,7 +39,7 @@ async fn mail(world: &World, person: &Person, challenge: &Value) -> [String; 2] 
 #[tokio::test]
 async fn every_challenge_names_its_target_holds_a_detection_and_is_mailed_whole() {
     let destructive = ["delete_account", "delete_agency", "delete_user", "reset_factors"];
-    for case in cases() {
+    for case in session_cases() {
         let world = World::start().await;
         let caller = world.account(json!({"role": case.role, "password": PASSWORD, "providers": ["google"]})).await;
         let request = case.stage(&world, &caller).await;
@@ -49,6 +49,7 @@ async fn every_challenge_names_its_target_holds_a_detection_and_is_mailed_whole(
         assert!(challenge["target"].as_str().is_none_or(|id| shown.contains(id)), "{shown}");
         let is_destructive = destructive.contains(&case.action)
             || case.route.ends_with("/factors/{id}")
+            || case.route.ends_with("/keys/{id}")
             || case.route.ends_with("-codes");
         assert_eq!(
             (&challenge["destructive"], challenge["button"].is_string()),

@@ -2,6 +2,7 @@
 
 mod actions;
 mod addresses;
+mod apps;
 mod bad_input;
 mod codes;
 mod console;
@@ -35,7 +36,8 @@ mod users;
 mod verify;
 
 mod prelude {
-    pub use countersign_tests::guarded::{cases, intent_of};
+    pub use countersign_tests::app::APP_USER;
+    pub use countersign_tests::guarded::{cases, intent_of, session_cases};
     pub use countersign_tests::proxy::Fault;
     pub use countersign_tests::{Answer, Checked, PASSWORD, Person, World};
     pub use futures_util::future::join_all;
@@ -45,6 +47,17 @@ mod prelude {
 
     pub const DELETE_USER: &str = "/api/admin/delete-user";
     pub const CHANGE_ROLE: &str = "/api/admin/change-role";
+
+    /// Those that take a key or a ticket, and to which a session is nothing.
+    pub const ROUTES_OF_APPS: [&str; 7] = [
+        "POST /api/guard",
+        "GET /api/requests/{id}",
+        "POST /api/requests/{id}/cancel",
+        "POST /api/requests/{id}/reject",
+        "PUT /api/app/users/{id}",
+        "DELETE /api/app/users/{id}",
+        "POST /api/app/users/{id}/link",
+    ];
 
     pub fn count(answers: &[Answer], status: u16) -> usize {
         answers.iter().filter(|answer| answer.status == status).count()

@@ -2,6 +2,7 @@
 
 mod clerk;
 mod functions;
+mod handoff;
 mod linking;
 mod openid;
 mod secrets;
@@ -57,7 +58,8 @@ impl Site {
 
     async fn link(&self, person: &Person, subject: &str, replace: bool) -> countersign::Result<()> {
         let (email, identity) = (Email::parse(&person.email).unwrap(), Identity::new(&self.issuer.url, subject)?);
-        Operator(&self.stack.services).link(&email, &identity, replace).await.map(drop)
+        let operator = Operator(&self.stack.services);
+        operator.link(operator.find(&email).await?, &identity, replace).await.map(drop)
     }
 }
 
@@ -73,7 +75,7 @@ async fn visit(world: &World, access_token: String) -> Person {
     let api = world.api.signed_in(&access_token);
     let me = api.get(ME).await.is(200);
     let [id, email] = ["id", "email"].map(|field| me["user"][field].as_str().unwrap().to_owned());
-    Person { id, email, access_token, refresh_token: String::new(), api }
+    Person { id, email, access_token, refresh_token: String::new(), api, asked: None }
 }
 
 async fn token_by_code(world: &World, person: &Person) -> String {

@@ -20,20 +20,27 @@ enum Who {
     Only(&'static [&'static str]),
     /// Every other role is answered 404, as if there were no such thing.
     SeenBy(&'static [&'static str]),
+    /// A session is no credential here.
+    Nobody,
 }
 
 /// The routes that take no token: who may use each, the body, and the status that they get.
 fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
-    use Who::{Only, Public, SeenBy};
+    use Who::{Nobody, Only, Public, SeenBy};
     let (none, credentials) = (|| Value::Null, || json!({"email": "$email", "password": PASSWORD}));
-    vec![
+    let link = || json!({"token": "0".repeat(64)});
+    let mut rows = vec![
         ("POST /auth/login", Public, credentials(), 200),
         ("POST /api/v1/auth/login", Public, credentials(), 200),
         ("POST /api/v1/auth/refresh", Public, json!({"refreshToken": "$refresh"}), 200),
         ("POST /auth/forgot-password", Public, json!({"email": "$email"}), 200),
-        // A link decides these two, and no role stands in for one.
+        // A link decides these four, and no role stands in for one.
         ("GET /auth/validate-reset-token", Public, none(), 400),
         ("POST /auth/reset-password", Public, json!({"token": "0".repeat(64), "password": PASSWORD}), 400),
+        ("POST /auth/handoff/check", Public, link(), 400),
+        ("POST /auth/handoff/confirm", Public, link(), 400),
+        // It takes a provider's session, and these are our own.
+        ("POST /auth/handoff", Only(&[]), none(), 200),
         ("POST /auth/refresh", Only(ROLES), none(), 200),
         ("POST /auth/logout", Only(ROLES), none(), 204),
         ("POST /auth/logout-all", Only(ROLES), none(), 204),
@@ -49,6 +56,7 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("POST /api/auth-client/factors/totp/confirm", Only(ROLES), json!({"code": "123456"}), 404),
         ("POST /api/auth-client/factors/passkeys/confirm", Only(ROLES), made_up_passkey(), 404),
         ("GET /api/admin/deployment", Only(&["super_admin"]), none(), 200),
+        ("GET /api/admin/keys", Only(&["super_admin"]), none(), 200),
         ("GET /api/stmp/settings", Only(&["super_admin"]), none(), 200),
         ("GET /api/stmp/events", Only(&["super_admin"]), none(), 200),
         ("GET /api/admin/reauth", Only(ADMINS), none(), 200),
@@ -63,7 +71,9 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("GET /api/admin/gemini-config", Only(ADMINS), none(), 200),
         ("GET /api/admin/audit", Only(ADMINS), none(), 200),
         ("GET /api/admin/outbox", Only(ADMINS), none(), 200),
-    ]
+    ];
+    rows.extend(ROUTES_OF_APPS.map(|route| (route, Nobody, none(), 401)));
+    rows
 }
 
 #[test]
@@ -104,7 +114,7 @@ async fn check_unguarded(role: Option<&str>) {
         let answer = api.send(method, &path.replace("{id}", &id), serde_json::from_str(&body).unwrap()).await;
         let expected = match (who, role) {
             (Who::Public, _) => success,
-            (_, None) => 401,
+            (_, None) | (Who::Nobody, _) => 401,
             (Who::Only(roles) | Who::SeenBy(roles), Some(role)) if roles.contains(&role) => success,
             (Who::Only(_), _) => 403,
             (Who::SeenBy(_), _) => 404,
@@ -129,7 +139,7 @@ async fn every_role_on_every_guarded_route() {
             staged.send(&world.api).await.refused(401, "unauthorized");
             let (without, with) = (staged.send(&person).await, staged.send(&holding).await);
             let errors = [&without, &with].map(|answer| answer.body["error"].as_str());
-            match case.roles().contains(&role) || role == "super_admin" {
+            match case.roles().contains(&role) || role == "super_admin" && case.closes_own_account() {
                 true if role == "super_admin" && case.closes_own_account() => {
                     assert_eq!(errors, [Some("self_action"); 2], "{about}");
                 }

@@ -1,5 +1,6 @@
 //! Every table under `tests/data` still works, whichever version wrote it.
 
+mod apps;
 mod kinds;
 mod make;
 mod spellings;
@@ -271,7 +272,14 @@ impl Saved {
         let fields = ["id", "email", "accessToken", "refreshToken"];
         let [id, email, access_token, refresh_token] =
             fields.map(|field| self.held["people"][name][field].as_str().unwrap().to_owned());
-        Person { id, email, api: self.site.world.api.signed_in(&access_token), access_token, refresh_token }
+        Person {
+            id,
+            email,
+            api: self.site.world.api.signed_in(&access_token),
+            access_token,
+            refresh_token,
+            asked: None,
+        }
     }
 
     fn app_code(&self, name: &str) -> String {

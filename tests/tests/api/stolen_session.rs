@@ -17,7 +17,10 @@ type Items = BTreeMap<String, Value>;
 fn unguarded(email: &str, refresh_token: &str) -> Vec<(&'static str, Value, u16, &'static [&'static str])> {
     let (none, code) = (|| Value::Null, || json!({"code": "123456"}));
     let (sign_in, name) = (|| json!({"email": email, "password": GUESS}), || json!({"name": "Mine"}));
-    vec![
+    let mut routes: Vec<(_, _, _, &[&str])> = vec![
+        ("POST /auth/handoff", none(), 403, &[]),
+        ("POST /auth/handoff/check", json!({"token": refresh_token}), 400, &[]),
+        ("POST /auth/handoff/confirm", json!({"token": refresh_token}), 400, &[]),
         ("POST /auth/login", sign_in(), 401, &[]),
         ("POST /api/v1/auth/login", sign_in(), 401, &[]),
         ("POST /auth/refresh", none(), 200, &["SESSION", "REFRESH"]),
@@ -41,7 +44,10 @@ fn unguarded(email: &str, refresh_token: &str) -> Vec<(&'static str, Value, u16,
             200,
             &["ACCOUNT"],
         ),
-    ]
+    ];
+    let of_apps = ROUTES_OF_APPS.into_iter().filter(|route| !route.starts_with("GET "));
+    routes.extend(of_apps.map(|route| (route, none(), 401, &[][..])));
+    routes
 }
 
 struct Theft {
@@ -88,7 +94,7 @@ impl Theft {
         for (route, body, status, may_change) in unguarded(&victim.email, &victim.refresh_token) {
             let (method, path) = route.split_once(' ').unwrap();
             let ids = [("sessions/", &*session), ("agencies/", agency), ("users/", &victim.id)];
-            let id = ids.into_iter().find(|(list, _)| path.contains(list)).map_or("", |(_, id)| id);
+            let id = ids.into_iter().find(|(list, _)| path.contains(list)).map_or("req_1", |(_, id)| id);
             let answer = api.send(method, &path.replace("{id}", id), body).await;
             assert_eq!(answer.status, status, "{route}: {}", answer.body);
             self.ends(route, &start, may_change).await;
@@ -146,6 +152,7 @@ fn kind(key: &str) -> &str {
 /// The refusal that comes before any token is looked at.
 fn barred(case: &Case, role: &str) -> Option<&'static str> {
     match role {
+        _ if case.role == APP_USER => Some("forbidden"),
         "super_admin" => case.closes_own_account().then_some("self_action"),
         _ => (case.role == "super_admin").then_some("forbidden"),
     }
@@ -202,7 +209,7 @@ async fn email_confirmation_lets_a_session_do_harm_but_gives_it_no_lasting_acces
     let mut settings = switches(false);
     settings["allowEmailConfirmation"] = json!(true);
     world.set(settings).await;
-    let mut all = cases();
+    let mut all = session_cases();
     let change_role = all.iter().find(|case| case.action == "change_role").unwrap().clone();
     let raise = |role| Case { body: json!({"userId": "$user", "role": role}), ..change_role.clone() };
     all.extend(["admin", "super_admin"].map(raise));

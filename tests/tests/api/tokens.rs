@@ -35,6 +35,12 @@ async fn every_action_refuses_every_bad_token_and_takes_a_good_one_once() {
             ("target", json!("usr_someone_else"), "for another target", "other_target"),
             ("params", json!({"role": "admin"}), "for other params", "other_params"),
         ] {
+            // With a ticket the server sets the intent, and the only other one is a change of factors.
+            let value = match (case.role, part) {
+                (APP_USER, "action") => json!("manage_factors"),
+                (APP_USER, _) => continue,
+                _ => value,
+            };
             let mut other_intent = intent.clone();
             other_intent[part] = value;
             mismatch(caller.token_for(other_intent).await, which, reason).await;
@@ -60,7 +66,7 @@ async fn every_action_refuses_every_bad_token_and_takes_a_good_one_once() {
         assert!(!json!(world.dump().await).to_string().contains(&good));
 
         // An action that ends the caller's session has nobody left to tell about the replay.
-        if caller.get("/auth/me").await.status == 200 {
+        if caller.get("/api/auth-client/reauth").await.status == 200 {
             refuses(&good, "reauth_token_used", "Re-authentication token has already been used.", "used").await;
         }
     }
@@ -129,8 +135,10 @@ async fn every_action_is_one_read_and_one_transaction() {
         assert!(request.send(&api).await.status < 300);
         let calls = world.proxy.take_calls();
         let operations: Vec<_> = calls.iter().map(|call| call.operation.as_str()).collect();
-        assert_eq!(operations, ["BatchGetItem", "TransactWriteItems"], "{}", case.action);
-        assert!(calls[1].touches("TOKEN") && calls[1].touches("AUDIT") && calls[1].touches("SESSION"));
+        // A ticket is read first, to learn whose it is.
+        let (first, standing) = if case.role == APP_USER { (1, "TICKET") } else { (0, "SESSION") };
+        assert_eq!(operations[first..], ["BatchGetItem", "TransactWriteItems"], "{}", case.action);
+        assert!(["TOKEN", "AUDIT", standing].iter().all(|kind| calls[first + 1].touches(kind)));
     }
 }
 

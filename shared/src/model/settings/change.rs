@@ -46,10 +46,10 @@ impl SettingsChange {
         for removed in current.custom_actions.keys().filter(|name| !settings.custom_actions.contains_key(name)) {
             settings.reauth_ttl_by_action.remove(removed.as_str());
         }
-        self.check(&settings, policy, built_in).map(|()| settings)
+        self.check(current, &settings, policy, built_in).map(|()| settings)
     }
 
-    fn check(&self, result: &Settings, policy: &Policy, built_in: &[&str]) -> Result<()> {
+    fn check(&self, current: &Settings, result: &Settings, policy: &Policy, built_in: &[&str]) -> Result<()> {
         // A code must not outlive the 15 minutes in which guesses at it are counted.
         within("otpTtlSeconds", self.otp_ttl_seconds, 30..=900)?;
         within("otpMaxAttempts", self.otp_max_attempts, 1..=5)?;
@@ -68,7 +68,8 @@ impl SettingsChange {
         for (name, action) in self.custom_actions.iter().flatten() {
             let refused =
                 |part: &str, problem: &str| Err(Error::invalid(&format!("customActions.{name}{part}"), problem));
-            if is_built_in(name) {
+            // A release may have added a built-in action under a name that the adopter was using already.
+            if is_built_in(name) && !current.custom_actions.contains_key(name) {
                 return refused("", "is a built-in action; choose another name");
             }
             if action.permission.as_ref().is_some_and(|permission| !policy.has_permission(permission)) {

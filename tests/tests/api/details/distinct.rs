@@ -42,6 +42,7 @@ struct Cast {
     users: Vec<Value>,
     agencies: Vec<Value>,
     factors: Vec<Value>,
+    keys: Vec<Value>,
 }
 
 /// What can vary in a route's sample. No value is one that the field has already, which would change nothing.
@@ -62,6 +63,15 @@ fn axes(route: &str, sample: &Value, cast: &Cast) -> Vec<Axis> {
             ("/maxOutputTokens", optional([1, 10])),
             ("/systemPrompt", optional(texts())),
         ],
+        "admin/keys" => vec![
+            ("/name", texts()),
+            ("/actions", vec![json!(["sendPayout"])]),
+            (
+                "/returnOrigins",
+                optional([json!(["https://a.example"]), json!(["https://a.example", "https://b.example"])]),
+            ),
+        ],
+        "admin/keys/{id}" => vec![("/id", cast.keys.clone())],
         "stmp/settings" => {
             let custom = |summary: &Value| json!({"sendPayout": {"permission": null, "summary": summary}});
             let labelled = |labels| json!({"pay": {"permission": "audit:view", "summary": "a", "labels": labels, "destructive": true}});
@@ -107,9 +117,11 @@ fn axes(route: &str, sample: &Value, cast: &Cast) -> Vec<Axis> {
                     [texts(), of(json!([1, 1.5, true, [1], ["1"], [], {}, {"a": 1}, "id 1", cast.users[0]]))].concat(),
                 )
             };
+            // An id has nothing invisible at either end.
+            let targets = Vec::from_iter(texts().into_iter().filter(|text| *text != "\u{202e}ba"));
             vec![
                 ("/action", of(json!(["sendPayout"]))),
-                ("/target", optional([&cast.users[..], &[json!("a"), json!("1")]].concat())),
+                ("/target", optional([&cast.users[..], &targets].concat())),
                 ("/params/amount", values()),
                 ("/params/Amount", values()),
                 ("/params/Target", optional(["a"])),
@@ -130,11 +142,13 @@ async fn cast(world: &World, role: &str) -> Cast {
     let caller = world.passwordless(role).await;
     let by_code = caller.proven(json!({"code": caller.mailed_code(world, Value::Null).await})).await;
     let app = App::enrol(world, &by_code).await;
-    let mut cast = Cast { factors: vec![json!(app.id)], users: Vec::new(), agencies: Vec::new(), caller };
+    let mut cast =
+        Cast { factors: vec![json!(app.id)], users: Vec::new(), agencies: Vec::new(), keys: Vec::new(), caller };
     for _ in 0..2 {
         // Each pair shares its name.
         let (user, owner) =
             (world.account(json!({"role": "user", "name": "Sam"})).await, world.passwordless("pm").await);
+        cast.keys.push(json!(world.key(json!({"actions": ["sendPayout"]})).await.key_id));
         cast.users.push(json!(user.id));
         cast.agencies.push(json!(world.agency(&owner, &owner).await));
         cast.factors.push(json!(Passkey::enrol(world, &app.device.sudo(world, &cast.caller).await).await.id));
@@ -158,7 +172,7 @@ async fn different_effects_have_different_intents_and_different_details() {
     let (owner, admin) = (cast(&world, "super_admin").await, cast(&world, "admin").await);
     let (mut intents, mut readings) = (HashMap::new(), HashMap::new());
     // One of an action's routes may be another method for the same thing.
-    for case in cases().into_iter().filter(|case| (case.method, case.route) != ("DELETE", DELETE_USER)) {
+    for case in session_cases().into_iter().filter(|case| (case.method, case.route) != ("DELETE", DELETE_USER)) {
         let cast = if case.role == "super_admin" { &owner } else { &admin };
         let sample = case
             .body

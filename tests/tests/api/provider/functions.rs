@@ -22,15 +22,17 @@ async fn every_function_serves_a_linked_account() {
     for path in ["/api/admin/reauth", "/api/admin/users", FACTORS] {
         ada.get(path).await.is(200);
     }
+    ada.post("/auth/handoff", Value::Null).await.is(200);
     assert!(ada.list("/auth/sessions").await.is_empty());
 
     for (number, case) in cases.iter().enumerate() {
         println!("{} {}", case.method, case.route);
-        let caller = site.linked(case.role, &format!("caller-{number}")).await;
+        let caller =
+            site.linked(if case.role == APP_USER { "user" } else { case.role }, &format!("caller-{number}")).await;
         let (request, sudo) = (case.stage(&site, &caller).await, sudo_by_code(&site, &caller).await);
         let answer = request.send(&sudo).await;
         match case.action {
-            "change_password" => drop(answer.refused(403, "forbidden")),
+            "change_password" | "approve_request" => drop(answer.refused(403, "forbidden")),
             "delete_project" => assert_eq!(answer.text("subject"), format!("caller-{number}")),
             _ => assert!(answer.status < 300, "{answer:?}"),
         }
@@ -39,7 +41,7 @@ async fn every_function_serves_a_linked_account() {
     let called: BTreeSet<_> = calls.map(|call| call.function).collect();
     let missed: Vec<_> =
         FUNCTIONS.iter().map(|function| function.name).filter(|name| !called.contains(*name)).collect();
-    assert_eq!(missed, ["console"]);
+    assert_eq!(missed, ["guard", "requests", "app-users", "console"]);
 }
 
 #[tokio::test]
@@ -63,11 +65,12 @@ async fn a_linked_account_changes_its_address_and_takes_on_factors() {
 }
 
 #[tokio::test]
-async fn four_functions_store_a_newcomer() {
+async fn five_functions_store_a_newcomer() {
     let site = Site::start().await;
     for (subject, method, path, body, status) in [
         ("ada", "GET", ME, Value::Null, 200),
         ("bob", "GET", DETECT, Value::Null, 200),
+        ("ed", "POST", "/auth/handoff", Value::Null, 200),
         ("cy", "POST", REQUEST, json!({}), 200),
         ("di", "POST", "/api/auth-client/reauth/confirm", json!({"password": PASSWORD}), 403),
     ] {

@@ -26,11 +26,13 @@ async fn every_secret_that_is_fetched_is_granted_and_the_reverse() {
     variables.extend(SECRETS.iter().flat_map(|&(plain, arn, policy)| [(plain, ""), (arn, policy)]));
     let site = Site::with(&variables).await;
 
-    for (subject, method, path) in [("ada", "GET", ME), ("bob", "GET", DETECT), ("cy", "POST", REQUEST)] {
+    for (subject, method, path) in
+        [("ada", "GET", ME), ("bob", "GET", DETECT), ("cy", "POST", REQUEST), ("di", "POST", "/auth/handoff")]
+    {
         clerk.add(subject, None);
         site.bearer(subject, json!({})).send(method, path, Value::Null).await.is(200);
     }
-    for (number, case) in cases().iter().enumerate().filter(|(_, case)| case.action != "change_password") {
+    for (number, case) in session_cases().iter().enumerate().filter(|(_, case)| case.action != "change_password") {
         let subject = format!("caller-{number}");
         clerk.add(&subject, Some(PASSWORD));
         let caller = site.linked(case.role, &subject).await;

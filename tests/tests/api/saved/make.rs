@@ -22,6 +22,7 @@ async fn save_a_table() {
     maker.things_begun().await;
     maker.limits().await;
     maker.configuration(&admin).await;
+    maker.held["apps"] = apps::make(&maker.site, &admin).await;
     maker.queued_work(&admin).await;
 
     let Maker { site: Site { world, .. }, mut held } = maker;
@@ -50,7 +51,10 @@ impl Maker {
         let hash = imported_hash(&bcrypt::hash(SAVED_PASSWORD, 4).unwrap(), None).unwrap();
         operator.create_account(account("imported@example.com", "user"), Some(hash)).await.unwrap();
         let identity = Identity::new(ISSUER, "user_linked").unwrap();
-        operator.link(&Email::parse(&linked.email).unwrap(), &identity, false).await.unwrap();
+        operator
+            .link(operator.find(&Email::parse(&linked.email).unwrap()).await.unwrap(), &identity, false)
+            .await
+            .unwrap();
         site.bearer("user_linked", "ended").post("/auth/logout", Value::Null).await.is(204);
     }
 

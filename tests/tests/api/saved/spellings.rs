@@ -61,7 +61,8 @@ async fn a_lock_holds_under_both_spellings_until_it_is_lifted() {
     for typed in LOCKED {
         world.api.sign_in(typed, SAVED_PASSWORD).await.refused(423, "account_locked");
     }
-    Operator(&world.stack.services).unlock(&Email::parse(LOCKED[0]).unwrap()).await.unwrap();
+    let operator = Operator(&world.stack.services);
+    operator.unlock(operator.find(&Email::parse(LOCKED[0]).unwrap()).await.unwrap()).await.unwrap();
     signed_in(&world, LOCKED[1], SAVED_PASSWORD).await;
 }
 

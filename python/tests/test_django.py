@@ -1,0 +1,114 @@
+"""The decorator in real Django. The browser's part of a form's trip is tested in web/tests."""
+
+import html
+import json
+import re
+
+import django
+import pytest
+from django.conf import settings
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.http import JsonResponse
+from django.test import Client, override_settings
+from django.urls import path
+from django.utils.decorators import method_decorator
+from django.views import View
+
+settings.configure(
+    SECRET_KEY="only for these tests",
+    ALLOWED_HOSTS=["localhost"],
+    ROOT_URLCONF=__name__,
+    INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions"],
+    MIDDLEWARE=[
+        "django.contrib.sessions.middleware.SessionMiddleware",
+        "django.contrib.auth.middleware.AuthenticationMiddleware",
+    ],
+    DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}},
+)
+django.setup()
+
+from django.contrib.auth.models import User  # noqa: E402
+
+from countersign.django import guarded  # noqa: E402
+
+call_command("migrate", verbosity=0)
+SAM = User.objects.create_user("sam", "sam@example.com")
+guard = guarded("refund", target="order", params=["amount"])
+
+
+def refund(request, order):
+    return JsonResponse({"ran": hasattr(request, "approval") and request.approval.intent.target})
+
+
+async def refund_async(request, order):
+    return refund(request, order)
+
+
+@method_decorator(guarded("refund", target=lambda _, order: order, shows_form=True), name="dispatch")
+class Refund(View):
+    get = post = staticmethod(refund)
+
+
+urlpatterns = [
+    path("plain/<int:order>", guard(refund)),
+    path("async/<int:order>", guard(refund_async)),
+    path("class/<int:order>", Refund.as_view()),
+]
+
+
+def signed_in():
+    client = Client(headers={"host": "localhost"})
+    client.force_login(SAM)
+    return client
+
+
+@pytest.mark.parametrize("url", ["/plain/7", "/async/7", "/class/7"])
+@pytest.mark.parametrize("engine", ["db", "signed_cookies"])
+def test_a_view_runs_once_and_only_in_the_session_that_asked(dev, url, engine):
+    with override_settings(SESSION_ENGINE=f"django.contrib.sessions.backends.{engine}"):
+        sam, thief = signed_in(), signed_in()
+        assert Client(headers={"host": "localhost"}).post(url).status_code == 401
+        asked = sam.post(url, {"amount": "5"})
+        assert (asked.status_code, asked["retry-after"]) == (403, "2")
+        dev.approve(asked.json()["request"])
+        assert sam.get(url).json().get("ran") is (False if url == "/class/7" else None)
+        assert "data-back" in sam.get(f"{url}?countersign=back").text
+        assert thief.post(url, {"amount": "5"}).status_code == 403
+        assert sam.post(url, {"amount": "5"}).json() == {"ran": 7}
+        assert sam.post(url, {"amount": "5"}).status_code == 403
+
+
+def test_the_person_sees_every_value_of_a_named_field(dev):
+    sam = signed_in()
+    for answer, shown in [
+        (sam.post("/plain/7", {"amount": ["1", "1000"]}), ["1", "1000"]),
+        (sam.post("/plain/7", {}), None),
+        (sam.delete("/plain/7", '{"amount": 0.10000000000000000001}', "application/json"), "0.10000000000000000001"),
+    ]:
+        assert dev.approve(answer.json()["request"])["params"] == {"amount": shown}
+    assert sam.put("/plain/7", "amount=1000", "application/x-www-form-urlencoded").status_code == 400
+    with pytest.raises(TypeError, match="A file cannot be shown"):
+        sam.post("/plain/7", {"amount": SimpleUploadedFile("a", b"1000")})
+    with pytest.raises(TypeError, match="list of names"):
+        guarded("refund", params="amount")
+
+
+def test_a_form_is_carried_whole_and_as_text(dev):
+    form = {"amount": '"><script>', "tags": ["a", "b"], "file": SimpleUploadedFile("ö.bin", b"\0\xff", "a/b")}
+    page = signed_in().post("/plain/7", form, headers={"sec-fetch-mode": "navigate"}).text
+    assert page.count("<script>") == 1
+    assert json.loads(html.unescape(re.search('data-fields="(.*?)"', page)[1]))["fields"] == [
+        *[["amount", '"><script>'], ["tags", "a"], ["tags", "b"]],
+        ["file", {"name": "ö.bin", "type": "a/b", "base64": "AP8="}],
+    ]
+    large = {"file": SimpleUploadedFile("a", bytes(3_000_000))}
+    assert signed_in().post("/plain/7", large, headers={"accept": "text/html"}).status_code == 413
+
+
+def test_a_script_can_cancel(dev):
+    sam = signed_in()
+    step = f"request={sam.post('/plain/7').json()['request']['id']}"
+    for header, error in [(step, "approval_required"), (f"{step}&cancel=1", "cancelled"), (step, "cancelled")]:
+        assert sam.post("/plain/7", headers={"x-countersign": header}).json()["error"] == error
+    assert sam.post("/plain/7", headers={"x-countersign": "request=../x&cancel=1"}).status_code == 400

@@ -1,0 +1,64 @@
+"""The dependency in real FastAPI."""
+
+from typing import Annotated
+
+import pytest
+from fastapi import Depends, FastAPI, Form, Header
+from fastapi.testclient import TestClient
+
+from countersign import Approval, Caller, Intent
+from countersign.fastapi import Guard
+
+
+def caller(session: Annotated[str | None, Header()] = None):
+    return session and Caller(42, "sam@example.com", session)
+
+
+def intent(order: int, amount: Annotated[int, Form()]):
+    return Intent("refund", order, {"amount": amount})
+
+
+app = FastAPI()
+guard = Guard(app, caller)
+named = guard("refund", target="order", params=["amount"])
+client = TestClient(app, base_url="http://localhost", headers={"session": "one"})
+
+
+@app.api_route("/named/{order}", methods=["GET", "POST"])
+def by_names(approval: Annotated[Approval, Depends(named)]):
+    return {"ran": approval.intent.params}
+
+
+@app.api_route("/typed/{order}", methods=["GET", "POST"])
+async def by_dependency(approval: Annotated[Approval, Depends(guard(intent))]):
+    return {"ran": approval.intent.params}
+
+
+@pytest.mark.parametrize(
+    ("url", "body", "amount"),
+    [("/named/7", "data", "5"), ("/named/7", "json", 5), ("/typed/7", "data", 5)],
+)
+def test_a_route_runs_once_and_never_on_a_get(dev, url, body, amount):
+    def post(**headers):
+        return client.post(url, **{body: {"amount": 5}}, headers=headers)
+
+    assert TestClient(app).post(url, **{body: {"amount": 5}}).status_code == 401
+    assert dev.approve(post().json()["request"])["params"] == {"amount": amount}
+    assert (client.get(url).status_code, "data-back" in client.get(f"{url}?countersign=back").text) == (405, True)
+    assert post(session="a thief's").status_code == 403
+    assert post().json() == {"ran": {"amount": amount}}
+    assert post().status_code == 403
+
+
+def test_bad_input_is_refused_before_anyone_is_asked():
+    assert client.post("/typed/7", data={"amount": "much"}).status_code == 422
+    assert client.post("/named/7", content="[").status_code == 400
+
+
+def test_a_form_is_carried_with_its_files_and_returns_to_its_own_path(dev):
+    answer = client.post("/named/a%3Fb", files={"file": ("a.bin", b"\0\xff")}, headers={"accept": "text/html"})
+    assert "AP8=" in answer.text
+    url = answer.text.partition('data-go="')[2].partition('"')[0]
+    page, _, ticket = url.partition("#")
+    shown = dev.http.get(page.replace("/approve/", "/api/requests/"), headers={"authorization": f"Bearer {ticket}"})
+    assert shown.json()["returnUrl"] == "http://localhost/named/a%3Fb?countersign=back"
