@@ -33,7 +33,7 @@ def test_it_installs_and_works_with_nothing_else(dev, tmp_path, source):
         git = "git", "-C", "repository", "-c", "user.name=Test", "-c", "user.email=test@example.com"
         for arguments in ["init"], ["add", "."], ["commit", "-m", "A copy"]:
             run(*git, *arguments)
-        requirement = f"countersign @ git+{(tmp_path / 'repository').as_uri()}#subdirectory=python"
+        requirement = f"countersign @ git+file://localhost{tmp_path}/repository#subdirectory=python"
     run(sys.executable, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--target", "site", requirement)
     shutil.rmtree(tmp_path / "repository")
     # Without the standard `site`, only what was just installed can be imported.

@@ -75,7 +75,12 @@ export async function approve(send, name, call, options) {
  * @returns {Promise<Result | undefined>}
  */
 export async function resume(name, senderOf) {
-  const kept = JSON.parse(sessionStorage.getItem(KEPT) ?? "null");
+  let kept;
+  try {
+    kept = JSON.parse(sessionStorage.getItem(KEPT) ?? "null");
+  } catch {
+    // A page that is denied storage has kept nothing, and must still load.
+  }
   return kept?.name === name && kept.page === location.pathname ? finish(senderOf(kept.call), kept.id) : undefined;
 }
 

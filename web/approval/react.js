@@ -1,6 +1,6 @@
 // A server action that is guarded with a key, from a React form or button.
 
-import { createElement, useEffect, useId, useRef, useState } from "react";
+import { createElement, useEffect, useRef, useState } from "react";
 
 import { approve, decode, encode, resume } from "./index.js";
 
@@ -15,6 +15,13 @@ import { approve, decode, encode, resume } from "./index.js";
  */
 
 /**
+ * A page that is loaded again cannot tell one server action from another, but its hooks mount in the same order. One
+ * that resumes another's call asks for another intent, which is refused.
+ * @type {unknown[]}
+ */
+const mounted = [];
+
+/**
  * `run` takes the person through the approval, and resolves to the action's result. Cancelling is a result too, whose
  * `error` is `cancelled`. Only what the action itself throws is thrown.
  * @template Input, Value
@@ -24,8 +31,9 @@ import { approve, decode, encode, resume } from "./index.js";
 export function useApproval(action, options = {}) {
   const [result, setResult] = useState(/** @type {Result<Value> | null} */ (null));
   const [pending, setPending] = useState(false);
+  const rethrow = useRethrow();
   const underWay = useRef(/** @type {Promise<Result<Value>> | null} */ (null));
-  const name = useId();
+  const name = () => `hook ${mounted.indexOf(underWay)}`;
 
   /** @param {Input} input @returns {import("./index.js").Send<Result<Value>>} */
   const sender = (input) => async (step) => {
@@ -47,7 +55,7 @@ export function useApproval(action, options = {}) {
   function run(input) {
     setPending(true);
     underWay.current ??= pack(input)
-      .then((call) => approve(sender(input), name, call, options))
+      .then((call) => approve(sender(input), name(), call, options))
       .then(report)
       .finally(() => {
         underWay.current = null;
@@ -56,8 +64,12 @@ export function useApproval(action, options = {}) {
     return underWay.current;
   }
 
-  // Once, for a person who was sent away because the pop-up was blocked.
-  useEffect(() => void resume(name, (call) => sender(unpack(call))).then(report), []);
+  useEffect(() => {
+    mounted.push(underWay);
+    // For a person who was sent away because the pop-up was blocked.
+    resume(name(), (call) => sender(unpack(call))).then(report, rethrow);
+    return () => void mounted.splice(mounted.indexOf(underWay), 1);
+  }, []);
   return { run, pending, result };
 }
 
@@ -69,23 +81,28 @@ export function useApproval(action, options = {}) {
  */
 export function GuardedForm({ action, onResult, strings, children, ...props }) {
   const { run, pending, result } = useApproval(action, { onResult, strings });
-  const [, rethrow] = useState();
+  const rethrow = useRethrow();
   /** @param {import("react").SubmitEvent<HTMLFormElement>} event */
   function onSubmit(event) {
     props.onSubmit?.(event);
     if (event.defaultPrevented) return;
     event.preventDefault();
     const form = event.currentTarget;
-    run(new FormData(form, event.nativeEvent.submitter)).then(
-      (outcome) => outcome?.ok && form.reset(),
-      // To the nearest error boundary, as for any form's action.
-      (error) => rethrow(() => { throw error; }),
-    );
+    run(new FormData(form, event.nativeEvent.submitter)).then((outcome) => outcome?.ok && form.reset(), rethrow);
   }
   const problem = !pending && result?.ok === false && result.error !== "cancelled" && createElement("p", { role: "alert" }, result.message);
   // With an action, React holds a submission that comes before the page is hydrated.
   const early = (/** @type {FormData} */ data) => run(data).then(() => {});
   return createElement("form", { ...props, action: early, onSubmit, "aria-busy": pending }, children, problem);
+}
+
+/** Hands an error to the nearest boundary, as React does for a form's action. A framework's redirect is one too. */
+function useRethrow() {
+  const [, setState] = useState();
+  return (/** @type {unknown} */ error) =>
+    setState(() => {
+      throw error;
+    });
 }
 
 /** An action's input, as JSON. @param {unknown} input */

@@ -86,9 +86,7 @@ async function choose(request) {
 
 /** Adds what the dialog has no need to say: who asks, and when. @param {HTMLElement} main @param {Pending} request @param {(choice: string) => void} choose */
 function dress(main, { app, createdAt, person }, choose) {
-  const title = /** @type {HTMLElement} */ (main.querySelector("#cs-title"));
-  title.ariaLevel = "1";
-  title.replaceChildren(h("bdi", {}, app), " asks for your approval");
+  main.querySelector("#cs-title")?.replaceWith(h("h1", { id: "cs-title" }, h("bdi", {}, app), " asks for your approval"));
   const when = h("time", { datetime: createdAt }, TIME.format(new Date(createdAt)));
   main.querySelector("#cs-intent")?.after(h("p", { id: "asked" }, "Asked at ", when, ". Approve only what you have just started yourself."));
   const link = (/** @type {string} */ label, /** @type {string} */ choice) => h("button", { class: "link", onclick: () => choose(choice) }, label);

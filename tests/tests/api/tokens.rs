@@ -56,11 +56,11 @@ async fn every_action_refuses_every_bad_token_and_takes_a_good_one_once() {
         let message = "Re-authentication token has expired. Please re-authenticate.";
         refuses(&old, "reauth_token_expired", message, "expired").await;
 
-        let before = world.data().await;
+        let (before, staged) = (world.data().await, world.audit(&case.event()).await.len());
         let done = request.send(&caller.holding(&good)).await;
         assert!(matches!(done.status, 200 | 201), "{done:?}");
         assert_ne!(world.data().await, before);
-        let [record] = &world.audit(&case.event()).await[..] else { panic!("one audit record was expected") };
+        let [record] = &world.audit(&case.event()).await[staged..] else { panic!("one audit record was expected") };
         assert_eq!(record["actorId"], caller.id);
         assert_eq!(record["tokenId"], world.audit("REAUTH_SUCCESS").await.last().unwrap()["tokenId"]);
         assert!(!json!(world.dump().await).to_string().contains(&good));
