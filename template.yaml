@@ -70,6 +70,12 @@ Parameters:
     AllowedPattern: ^\s*[A-Za-z0-9_.-]*\s*$
     ConstraintDescription: must be a header's name, such as x-forwarded-for
     Description: The header in which your proxy gives the client's address. It is believed only with ProxySecretSha256.
+  ProxyOrigin:
+    Type: String
+    Default: ''
+    AllowedPattern: ^(https://[a-z0-9.:-]+)?$
+    ConstraintDescription: must be an origin such as https://auth.example.com, without a trailing slash
+    Description: Where your proxy serves this stack and nothing else. The approval page is then opened there.
   ProxySecretSha256:
     Type: String
     Default: ''
@@ -315,6 +321,7 @@ Conditions:
   ReservesConcurrency: !Not [!Equals [!Ref ReservedConcurrency, '0']]
   HasAllowedOrigins: !Not [!Equals [!Ref AllowedOrigins, '']]
   HasSiteUrl: !Not [!Equals [!Ref SiteUrl, '']]
+  HasProxyOrigin: !Not [!Equals [!Ref ProxyOrigin, '']]
   HasOtherPages: !Or [!Condition HasAllowedOrigins, !Condition HasSiteUrl]
   UsesSmtp: !Not [!Equals [!Ref SmtpUrlSecretArn, '']]
   UsesClerk: !Not [!Equals [!Ref ClerkSecretKeyArn, '']]
@@ -341,7 +348,7 @@ Globals:
         SIGNING_KEY_SECRET_ARN: !If [MakesSigningKey, !Ref SigningKey, !Ref ExistingSigningKeyArn]
         DATA_KEY_SECRET_ARN: !If [MakesDataKey, !Ref DataKey, !Ref ExistingDataKeyArn]
         SITE_URL: !If [HasSiteUrl, !Ref SiteUrl, !If [HasDomain, !Sub 'https://${DomainName}', '']]
-        PAGE_ORIGIN: !If [HasDomain, !Sub 'https://${DomainName}', '']
+        PAGE_ORIGIN: !If [HasProxyOrigin, !Ref ProxyOrigin, !If [HasDomain, !Sub 'https://${DomainName}', '']]
         ALLOWED_ORIGINS: !Ref AllowedOrigins
         COOKIE_DOMAIN: !Ref CookieDomain
         COOKIE_SAME_SITE: !Ref CookieSameSite

@@ -20,7 +20,7 @@ try() {
     [[ -z $url ]] || break
     sleep 0.1
   done
-  for path in / /console/main.js /console/pages/users.js /client/dialog.js /dev/inbox.js; do
+  for path in / /approve/req_1 /console/main.js /console/pages/users.js /client/dialog.js /dev/inbox.js; do
     curl --fail --silent --show-error --noproxy '*' --output /dev/null "$url$path"
   done
   kill "$dev_pid"

@@ -1,13 +1,13 @@
 // docs/guide.md, followed in empty folders. It uses the guide's own ports, 3000, 8000 and 8700, and installs packages.
 import { execFileSync } from "node:child_process";
-import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
 import { press, title } from "./console.js";
 import { background, enterCode, popupFrom, ROOT, snippets, test as base } from "./harness-apps.js";
 import { BINARY, expect, PASSWORD, Server } from "./harness.js";
 
-const NEXT_VERSION = JSON.parse(readFileSync(join(ROOT, "examples/nextjs/package.json"), "utf8")).dependencies.next;
+const CREATE_NEXT_APP = "16.4.3";
 const server = new Server("http://localhost:8700");
 
 const test = base.extend({
@@ -68,7 +68,7 @@ test("a fresh Next.js project has a guarded delete, and the other snippets work 
   const [install, declare, action, form, serve, ...others] = snippets("guide.md", "Next.js");
   expect(others).toEqual([]);
   expectFewLines(action, form);
-  shell.run(install.replace("@latest", `@${NEXT_VERSION}`));
+  shell.run(install.replace("@latest", `@${CREATE_NEXT_APP}`));
   const pasted = await exportsOf(shell.start(declare, "shop"));
   writeFileSync(shell.path("shop/app/actions.ts"), action);
   writeFileSync(shell.path("shop/app/page.tsx"), form);

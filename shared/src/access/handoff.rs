@@ -36,7 +36,8 @@ pub async fn begin(context: &Context) -> Result<Value> {
     if session.transport != Transport::Provider {
         return Err(Error::forbidden("Only a provider's token is handed off. This session is Countersign's own."));
     }
-    let site = context.services.config.site_url.clone().map_or_else(|| context.page_origin(), Ok)?;
+    // `SITE_URL` may be the adopter's own pages, and the console is always here.
+    let site = context.page_origin()?;
     let (secret, expires_at) = (Secret::random()?, context.now.plus(MINUTE));
     let handoff = Handoff {
         account_id: account.id.clone(),

@@ -37,6 +37,7 @@ OPTIONS = {
     "OidcJwksUrl": {**PROVIDER, "OidcJwksUrl": "https://id.example.com/keys"},
     "PasskeyDomain": {**DOMAIN, "PasskeyDomain": "example.com"},
     "PermissionsBoundaryArn": {"PermissionsBoundaryArn": BOUNDARY},
+    "ProxyOrigin": {"ProxyOrigin": "https://approve.example.com"},
     "ProxySecretSha256": PROXY,
     "ReservedConcurrency": {"ReservedConcurrency": "5"},
     "SiteUrl": {"SiteUrl": f"{APP}/admin"},

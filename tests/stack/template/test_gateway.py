@@ -105,3 +105,8 @@ def test_dev_routes_what_the_translated_api_routes_and_no_more(dev):
         for method in "GET", "POST", "PUT", "PATCH", "DELETE":
             is_routed = any(method == routed and re.fullmatch(pattern, path) for routed, pattern in patterns)
             assert (b"no such route" not in client.call(method, path).body) == is_routed, (method, path)
+
+
+def test_the_approval_page_is_never_at_the_sites_address(stack, values):
+    own = values.get("ProxyOrigin") or ("DomainName" in values and f"https://{values['DomainName']}") or ""
+    assert {one["PAGE_ORIGIN"] for one in stack.variables().values()} == {own}

@@ -1,5 +1,7 @@
 """What the roles reach once SAM has had its say. The kinds of item are checked by the Rust tests."""
 
+import pytest
+
 from rig.translation import each
 
 
@@ -57,9 +59,10 @@ def test_a_role_that_may_not_read_credentials_cannot_have_them_returned_by_a_wri
     assert all(found == [{"dynamodb:ReturnValues": "NONE"}] * len(found) for found in blind.values()), blind
 
 
-def test_a_schedule_may_invoke_the_outbox_to_try_mail_again(stack):
-    [(name, rule)] = stack.of_type("Events::Rule").items()
-    [target] = rule["Targets"]
-    assert (rule["ScheduleExpression"], target["Arn"]) == ("rate(1 minute)", "<OutboxFunction.Arn>")
+@pytest.mark.parametrize(("function", "rate"), [("Outbox", "1 minute"), ("RequestSweeper", "5 minutes")])
+def test_a_schedule_may_invoke_its_function(stack, function, rate):
+    rules = stack.of_type("Events::Rule").items()
+    [(name, rule)] = [one for one in rules if one[1]["Targets"][0]["Arn"] == f"<{function}Function.Arn>"]
+    assert (rule["ScheduleExpression"], len(rules)) == (f"rate({rate})", 2)
     allowed = [(one["Principal"], one.get("SourceArn")) for one in stack.of_type("Lambda::Permission").values()]
     assert ("events.amazonaws.com", f"<{name}.Arn>") in allowed

@@ -68,6 +68,18 @@ async fn a_ticket_is_for_one_request_and_opening_it_changes_nothing() {
 }
 
 #[tokio::test]
+async fn no_session_approves_a_request_though_it_has_the_persons_address() {
+    let (world, shop) = shop().await;
+    let holder = world.account(json!({"email": "kim@example.com", "role": "super_admin", "password": PASSWORD})).await;
+    let kim = shop.open(same()).await;
+    let token = holder.token_for(json!({"action": "approve_request", "target": kim.request_id(), "params": {}})).await;
+    // Long enough for the refusal to count as use of the session.
+    world.clock.advance(60);
+    holder.holding(&token).post(&kim.request("/approve"), Value::Null).await.refused(403, "forbidden");
+    assert_eq!(shop.status_of(&kim).await, "pending");
+}
+
+#[tokio::test]
 async fn the_server_sets_the_intent_of_a_proof() {
     let (world, shop) = shop().await;
     let kim = shop.open(same()).await;
