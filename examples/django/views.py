@@ -14,7 +14,7 @@ def teams(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
-@guarded("delete_team", target="name", params=["note"])
+@guarded("delete_team", target="name", form=["note"])
 def delete(request: HttpRequest, name: str) -> HttpResponse:
     get_object_or_404(Group, name=name).delete()
     request.session["done"] = f"Deleted {name}. {request.POST['note']}"

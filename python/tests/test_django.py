@@ -28,13 +28,13 @@ settings.configure(
 )
 django.setup()
 
-from django.contrib.auth.models import User  # noqa: E402
+from django.contrib.auth.models import User
 
-from countersign.django import guarded  # noqa: E402
+from countersign.django import guarded
 
 call_command("migrate", verbosity=0)
 SAM = User.objects.create_user("sam", "sam@example.com")
-guard = guarded("refund", target="order", params=["amount"])
+guard = guarded("refund", target="order", form=["amount"])
 
 
 def refund(request, order):
@@ -52,6 +52,7 @@ class Refund(View):
 
 urlpatterns = [
     path("plain/<int:order>", guard(refund)),
+    path("json/<int:order>", guarded("refund", target="order", json=["amount"])(refund)),
     path("async/<int:order>", guard(refund_async)),
     path("class/<int:order>", Refund.as_view()),
 ]
@@ -82,16 +83,34 @@ def test_a_view_runs_once_and_only_in_the_session_that_asked(dev, url, engine):
 def test_the_person_sees_every_value_of_a_named_field(dev):
     sam = signed_in()
     for answer, shown in [
-        (sam.post("/plain/7", {"amount": ["1", "1000"]}), ["1", "1000"]),
-        (sam.post("/plain/7", {}), None),
-        (sam.delete("/plain/7", '{"amount": 0.10000000000000000001}', "application/json"), "0.10000000000000000001"),
+        (sam.post("/plain/7", {"amount": ["1", "1000"]}), {"amount": ["1", "1000"]}),
+        (sam.post("/plain/7", {}), {}),
+        (sam.delete("/json/7", '{"amount": [null, 0.5]}', "application/json"), {"amount": [None, 0.5]}),
+        (sam.put("/json/7", '{"amount": 1e-999}', "application/json; charset=UTF-8"), {"amount": "1e-999"}),
     ]:
-        assert dev.approve(answer.json()["request"])["params"] == {"amount": shown}
-    assert sam.put("/plain/7", "amount=1000", "application/x-www-form-urlencoded").status_code == 400
+        assert dev.approve(answer.json()["request"])["params"] == shown
     with pytest.raises(TypeError, match="A file cannot be shown"):
         sam.post("/plain/7", {"amount": SimpleUploadedFile("a", b"1000")})
     with pytest.raises(TypeError, match="list of names"):
-        guarded("refund", params="amount")
+        guarded("refund", form="amount")
+    with pytest.raises(TypeError, match="use form="):
+        guarded("refund", params=["amount"])
+
+
+@pytest.mark.parametrize(
+    ("method", "url", "body", "kind", "status"),
+    [
+        ("POST", "/json/7", '{"amount": "9999", "x": "&amount=5&"}', "application/x-www-form-urlencoded", 415),
+        ("POST", "/json/7", '{"amount": "+ADk-"}', "application/json; charset=utf-7", 415),
+        ("POST", "/json/7", '{"amount": NaN}', "application/json", 400),
+        ("POST", "/json/7?amount=9999", "{}", "application/json", 400),
+        ("POST", "/plain/7", '{"amount": "5"}', "application/json", 415),
+        ("POST", "/plain/7?amount=", "", "application/x-www-form-urlencoded", 400),
+        ("PUT", "/plain/7", "amount=9999", "application/x-www-form-urlencoded", 405),
+    ],
+)
+def test_the_caller_cannot_choose_where_a_value_is_read(method, url, body, kind, status):
+    assert signed_in().generic(method, url, body, kind).status_code == status
 
 
 def test_a_form_is_carried_whole_and_as_text(dev):

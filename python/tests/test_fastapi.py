@@ -20,12 +20,17 @@ def intent(order: int, amount: Annotated[int, Form()]):
 
 app = FastAPI()
 guard = Guard(app, caller)
-named = guard("refund", target="order", params=["amount"])
+named = guard("refund", target="order", form=["amount"])
 client = TestClient(app, base_url="http://localhost", headers={"session": "one"})
 
 
 @app.api_route("/named/{order}", methods=["GET", "POST"])
 def by_names(approval: Annotated[Approval, Depends(named)]):
+    return {"ran": approval.intent.params}
+
+
+@app.api_route("/json/{order}", methods=["GET", "POST"])
+def in_json(approval: Annotated[Approval, Depends(guard("refund", target="order", json=["amount"]))]):
     return {"ran": approval.intent.params}
 
 
@@ -36,7 +41,7 @@ async def by_dependency(approval: Annotated[Approval, Depends(guard(intent))]):
 
 @pytest.mark.parametrize(
     ("url", "body", "amount"),
-    [("/named/7", "data", "5"), ("/named/7", "json", 5), ("/typed/7", "data", 5)],
+    [("/named/7", "data", "5"), ("/json/7", "json", 5), ("/typed/7", "data", 5)],
 )
 def test_a_route_runs_once_and_never_on_a_get(dev, url, body, amount):
     def post(**headers):
@@ -52,13 +57,16 @@ def test_a_route_runs_once_and_never_on_a_get(dev, url, body, amount):
 
 def test_bad_input_is_refused_before_anyone_is_asked():
     assert client.post("/typed/7", data={"amount": "much"}).status_code == 422
-    assert client.post("/named/7", content="[").status_code == 400
+    assert client.post("/json/7", json=[]).status_code == 400
+    assert client.post("/named/7?amount=9999").status_code == 400
+    assert client.post("/named/7", json={"amount": 5}).status_code == 415
+    assert client.post("/json/7", data={"amount": 5}).status_code == 415
 
 
 def test_a_form_is_carried_with_its_files_and_returns_to_its_own_path(dev):
-    answer = client.post("/named/a%3Fb", files={"file": ("a.bin", b"\0\xff")}, headers={"accept": "text/html"})
+    answer = client.post("/named/a%3Fb?c=%26", files={"file": ("a.bin", b"\0\xff")}, headers={"accept": "text/html"})
     assert "AP8=" in answer.text
     url = answer.text.partition('data-go="')[2].partition('"')[0]
     page, _, ticket = url.partition("#")
     shown = dev.http.get(page.replace("/approve/", "/api/requests/"), headers={"authorization": f"Bearer {ticket}"})
-    assert shown.json()["returnUrl"] == "http://localhost/named/a%3Fb?countersign=back"
+    assert shown.json()["returnUrl"] == "http://localhost/named/a%3Fb?c=%26&countersign=back"

@@ -7,6 +7,7 @@ const SAMPLES = {
   emailuser: "alex@example.com",
   username: "Alex Example",
   _id: "usr_example",
+  appname: "(The application's name)",
   siteurl: location.origin,
   actionsummary: "(What is being approved, or what happened)",
   actiondetails: "\n(Its target and each of its values)\n",

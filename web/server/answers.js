@@ -34,6 +34,19 @@ export const areText = (...values) => values.every((value) => typeof value === "
 /** Whether it is one of Countersign's own errors. @param {number} status @param {any} answer */
 export const isRefusal = (status, answer) => status >= 400 && status < 600 && areText(answer?.error, answer?.message);
 
+/**
+ * Throws for what JSON would write as `{}` or `null` whatever it holds, since one approval would then cover any value.
+ * @param {unknown} value @param {string} path
+ */
+export function checkShowable(value, path) {
+  const isObject = typeof value === "object" && value !== null;
+  if (isObject && "toJSON" in value && !(value instanceof Date && Number.isNaN(value.getTime()))) return;
+  const kind = Object.prototype.toString.call(value).slice("[object ".length, -1);
+  const isShowable = isObject ? ["Object", "Array"].includes(kind) : kind === "Number" ? Number.isFinite(value) : !["function", "symbol"].includes(typeof value);
+  if (!isShowable) throw new TypeError(`${path} cannot be shown for approval: JSON cannot hold this ${kind}. Give text, finite numbers, lists and plain objects.`);
+  for (const [name, part] of isObject ? Object.entries(value) : []) checkShowable(part, `${path}.${name}`);
+}
+
 /** @param {any} answer @param {Intent} sent As it was parsed back from the request's body. */
 export const isAbout = (answer, { action, target, params }) =>
   areText(answer.action) && canonical([answer.action, answer.target, answer.params]) === canonical([action, target ?? null, params ?? {}]);

@@ -1,6 +1,6 @@
 // Calls to Countersign with an application's key, and what their answers allow.
 import { parseJson, stringifyJson } from "../client/json.js";
-import { TIMEOUT_MS, areText, canonical, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
+import { TIMEOUT_MS, areText, canonical, checkShowable, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
 
 /**
  * @typedef {object} Connection
@@ -104,8 +104,11 @@ export function createAsker({ baseUrl, key, timeoutMs = TIMEOUT_MS, onError = co
      * @param {{requestId?: string, returnUrl?: string, userAgent?: string | null}} how
      * @returns {Promise<{approval: Approval} | Refused>}
      */
-    ask: ({ id, email, name, session }, { action, target, params, reason }, { requestId, returnUrl, userAgent }) =>
+    ask: ({ id, email, name, session }, intent, { requestId, returnUrl, userAgent }) =>
       closed(async () => {
+        const { action, target, params, reason } = intent;
+        if ("target" in intent && target === undefined) throw new TypeError("intent.target is undefined, so one approval would cover any. Check its spelling, or give null.");
+        checkShowable({ target, params }, "intent");
         const body = stringifyJson({ action, target, params, reason, user: { id, email, name }, session, requestId, returnUrl });
         const answered = await call("POST", "/api/guard", body, userAgent);
         if (answered.status !== 200) return refusalOf(answered);

@@ -1,6 +1,6 @@
 // One call to Countersign's consume route, and what its answer allows.
 import { parseJson, stringifyJson } from "../client/json.js";
-import { TIMEOUT_MS, areText, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
+import { TIMEOUT_MS, areText, checkShowable, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
 
 /**
  * @typedef {object} Options
@@ -52,6 +52,7 @@ export function createConsumer({ baseUrl, getToken, expectUser, timeoutMs = TIME
     const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent") });
     const expected = expectUser ? await expectUser(request) : intent.expectUser;
     if (!expected && (expectUser || "expectUser" in intent)) return refused(401, { ...NOBODY }, undefined, []);
+    checkShowable({ target: intent.target, params: intent.params }, "intent");
     const body = stringifyJson({ ...intent, expectUser: expected, reauthToken });
     /** @type {Response | undefined} */
     let response;

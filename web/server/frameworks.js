@@ -26,5 +26,22 @@ export function rereadable(first) {
   });
 }
 
+/**
+ * Express's request, but it throws if it is asked for a body that nothing has parsed yet. Otherwise the person would
+ * approve no values, and a later parser would hand the handler any.
+ * @param {any} request
+ */
+export function neverUnparsed(request) {
+  const hasBody = Number(request.get("content-length")) > 0 || request.get("transfer-encoding");
+  if (!hasBody || request.readableEnded || Object.keys(request.body ?? {}).length > 0) return request;
+  return new Proxy(request, {
+    get(_, key) {
+      if (!["body", "file", "files"].includes(String(key))) return request[key];
+      const message = `The intent reads a body of type ${request.get("content-type")} that is not parsed. Put its parser before the guard.`;
+      throw Object.assign(new TypeError(message), { status: 415 });
+    },
+  });
+}
+
 /** Express takes some other values, such as `undefined` and "route", as leave to go on. @param {unknown} cause */
 export const forExpress = (cause) => (cause instanceof Error ? cause : new Error("The guard failed.", { cause }));

@@ -1,7 +1,7 @@
 // Guards the endpoints of an application that has sessions of its own. The person approves on Countersign's page.
 import { createAsker, refuse } from "./asker.js";
-import { forExpress, requestOf, rereadable } from "./frameworks.js";
-import { MAX_FORM_BYTES, fieldsOf, fieldsOfParsed, leaving, page, returning } from "./trip.js";
+import { forExpress, neverUnparsed, requestOf, rereadable } from "./frameworks.js";
+import { MAX_FORM_BYTES, fieldsOf, fieldsOfExpress, leaving, page, returning } from "./trip.js";
 
 /** @typedef {import("./asker.js").Approval} Approval */
 /** @typedef {import("./asker.js").Caller} Caller */
@@ -27,7 +27,7 @@ import { MAX_FORM_BYTES, fieldsOf, fieldsOfParsed, leaving, page, returning } fr
 
 const SAFE_METHODS = ["GET", "HEAD", "OPTIONS", "TRACE"];
 const FORM_TYPES = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i;
-const UNCARRIED = "This form is too large to keep while you approve it, or its files were read before the guard. Nothing was done.";
+const UNCARRIED = "This form is too large to keep while you approve it, or its files were stored before the guard. Nothing was done.";
 
 /** @param {Options} options */
 export function createKeyGuard({ caller: callerOf, ...connection }) {
@@ -51,15 +51,14 @@ export function createKeyGuard({ caller: callerOf, ...connection }) {
 
   /** @param {Incoming} incoming @returns {Promise<{approval: Approval} | ({approval?: undefined} & Answer)>} */
   async function handle({ subject, method, url, header, intent, form }) {
-    const inQuery = url.searchParams.get("countersign");
     const isPage = header("sec-fetch-mode") ? header("sec-fetch-mode") === "navigate" : Boolean(header("accept")?.includes("text/html"));
     if (SAFE_METHODS.includes(method)) {
-      return inQuery === "back" ? returning() : shown(refuse(405, "method_not_allowed", `A ${method} never performs this action.`), isPage);
+      return url.searchParams.has("countersign") ? returning() : shown(refuse(405, "method_not_allowed", `A ${method} never performs this action.`), isPage);
     }
     // Behind a proxy, only the browser knows the origin.
     const origin = header("sec-fetch-site") === "same-origin" && URL.canParse(header("origin") ?? "") ? header("origin") : url.origin;
     const step = isPage
-      ? { request: inQuery === "back" ? null : inQuery, return: `${origin}${url.pathname}?countersign=back` }
+      ? { request: header("referer")?.match(/\?countersign=(req_\w+)$/)?.[1], return: `${origin}${url.pathname}${url.search ? `${url.search}&` : "?"}countersign=back` }
       : Object.fromEntries(new URLSearchParams(header("x-countersign") ?? ""));
     const verdict = await decide(subject, intent, step, header("user-agent"));
     if (verdict.approval) return verdict;
@@ -110,8 +109,8 @@ export function createKeyGuard({ caller: callerOf, ...connection }) {
           method: request.method,
           url: new URL(`${request.protocol}://${request.get("host")}${request.originalUrl}`),
           header: (name) => request.get(name),
-          intent: () => intentOf(request),
-          form: () => formOfExpress(request),
+          intent: () => intentOf(neverUnparsed(request)),
+          form: () => fieldsOfExpress(request),
         });
         if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).send(verdict.body);
         response.locals.approval = verdict.approval;
@@ -122,15 +121,16 @@ export function createKeyGuard({ caller: callerOf, ...connection }) {
     },
 
     /**
-     * Wraps a server action, for `GuardedForm` or `useApproval`. A refusal is its result.
+     * Wraps a server action, for `GuardedForm` or `useApproval`. A refusal is its result. The input is its first
+     * argument and the step its last, so that `bind` can supply the input.
      * @template [Input=FormData]
      * @template [Value=unknown]
      * @param {(input: Input) => Intent | Promise<Intent>} intentOf
      * @param {(input: Input, approval: Approval) => Value | Promise<Value>} action
-     * @returns {(input: Input, step?: unknown) => Promise<{ok: true, value: Value} | ({ok: false} & import("./asker.js").Refusal)>}
+     * @returns {(input: Input, ...rest: unknown[]) => Promise<{ok: true, value: Value} | ({ok: false} & import("./asker.js").Refusal)>}
      */
-    action: (intentOf, action) => async (input, step) => {
-      const verdict = await decide(undefined, () => intentOf(input), step);
+    action: (intentOf, action) => async (input, ...rest) => {
+      const verdict = await decide(undefined, () => intentOf(input), rest.at(-1));
       return verdict.approval ? { ok: true, value: await action(input, verdict.approval) } : { ...verdict.refusal, ok: false };
     },
   };
@@ -141,17 +141,4 @@ function shown({ status, refusal, retryAfter }, isPage) {
   if (isPage) return page(status, refusal.message);
   const headers = { "content-type": "application/json", "cache-control": "no-store", ...(retryAfter && { "retry-after": retryAfter }) };
   return { status, headers, body: JSON.stringify(refusal) };
-}
-
-/** @param {any} request */
-async function formOfExpress(request) {
-  const type = request.get("content-type");
-  if (request.readableEnded) {
-    const hasFiles = request.file || Object.keys(request.files ?? {}).length > 0;
-    return hasFiles || typeof request.body !== "object" ? undefined : fieldsOfParsed(request.body);
-  }
-  const chunks = [];
-  let bytes = 0;
-  for await (const chunk of request) if ((bytes += chunk.length) <= MAX_FORM_BYTES) chunks.push(chunk);
-  return bytes > MAX_FORM_BYTES ? undefined : fieldsOf(await new Response(new Blob(chunks), { headers: { "content-type": type } }).formData());
 }

@@ -1,5 +1,6 @@
 // The pages that take a plain form to the approval page and back. The form waits in the tab's session storage, so the
-// server keeps nothing, and it returns as the POST that it was, with the application's own CSRF token.
+// server keeps nothing, and it returns as the POST that it was, with the application's own CSRF token. The
+// request's id rides in the `Referer`, because in the query or the form it would change what the application reads.
 
 /** @typedef {[name: string, value: string | {name: string, type: string, base64: string}]} Field */
 /** @typedef {{status: number, headers: Record<string, string>, body: string}} Answer */
@@ -15,10 +16,7 @@ const make = (tag, properties) => Object.assign(document.createElement(tag), pro
 document.querySelector("button").onclick = () => history.back();
 try {
   if (go) {
-    const action = new URL(location.href);
-    const rest = action.search.slice(1).split("&").filter((part) => part && !part.startsWith("countersign="));
-    action.search = [...rest, "countersign=" + request].join("&");
-    sessionStorage.setItem(key, JSON.stringify({ action, ...JSON.parse(fields) }));
+    sessionStorage.setItem(key, JSON.stringify({ action: location.href, request, ...JSON.parse(fields) }));
     location.replace(go);
   } else if (back) {
     const kept = JSON.parse(sessionStorage.getItem(key));
@@ -36,6 +34,7 @@ try {
         const input = make("input", isText ? { type: "hidden", name, value } : { type: "file", name, files: files.files });
         Element.prototype.append.call(form, input);
       }
+      history.replaceState(null, "", "?countersign=" + kept.request);
       HTMLFormElement.prototype.submit.call(form);
     }
   }
@@ -43,13 +42,12 @@ try {
   say("This browser could not keep the form while you approve it. Nothing was done.");
 }
 `;
-const SCRIPT_SHA256 = "WXZJRq2pX8ysMedJFfi73jvctYH3GTGXeNIPm2CFN88=";
+const SCRIPT_SHA256 = "qhl3HumMBv9KJDNYzh50k26jfmnELB/r/dGmw4GyBNU=";
 
 const HEADERS = {
   "content-type": "text/html; charset=utf-8",
   "cache-control": "no-store",
   "content-security-policy": `default-src 'none'; script-src 'sha256-${SCRIPT_SHA256}'; base-uri 'none'; frame-ancestors 'none'`,
-  "referrer-policy": "same-origin",
 };
 
 /** @param {string} text */
@@ -59,7 +57,7 @@ const escape = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.c
 export function page(status, message, data = {}) {
   const attributes = Object.entries(data).map(([name, value]) => ` data-${name}="${escape(value)}"`);
   const body = `<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
-<title>Approval</title><body${attributes.join("")}><main><p>${escape(message)}</p><button>Go back</button></main><script>${SCRIPT}</script>`;
+<meta name="referrer" content="same-origin"><title>Approval</title><body${attributes.join("")}><main><p>${escape(message)}</p><button>Go back</button></main><script>${SCRIPT}</script>`;
   return { status, headers: HEADERS, body };
 }
 
@@ -71,7 +69,7 @@ export function leaving({ id, url }, contentType, fields) {
 
 export const returning = () => page(200, "One moment…", { back: "1" });
 
-/** @param {FormData} form @returns {Promise<Field[]>} */
+/** @param {Iterable<[string, FormDataEntryValue]>} form @returns {Promise<Field[]>} */
 export async function fieldsOf(form) {
   const file = async (/** @type {File} */ value) => {
     const bytes = Array.from(new Uint8Array(await value.arrayBuffer()), (byte) => String.fromCharCode(byte));
@@ -80,8 +78,30 @@ export async function fieldsOf(form) {
   return Promise.all([...form].map(async ([name, value]) => /** @type {Field} */ ([name, typeof value === "string" ? value : await file(value)])));
 }
 
+/** @param {any} request @returns {Promise<Field[] | undefined>} Nothing if the form cannot be had whole. */
+export async function fieldsOfExpress(request) {
+  if (request.readableEnded) {
+    // As Multer leaves them.
+    const files = [request.file ?? [], Object.values(request.files ?? {})].flat(2);
+    if (typeof request.body !== "object" || !files.every((file) => file.buffer)) return undefined;
+    const carried = await fieldsOf(files.map((file) => [file.fieldname, new File([file.buffer], asSent(file.originalname), { type: file.mimetype })]));
+    return [...fieldsOfParsed(request.body), ...carried];
+  }
+  const chunks = [];
+  let bytes = 0;
+  for await (const chunk of request) if ((bytes += chunk.length) <= MAX_FORM_BYTES) chunks.push(chunk);
+  if (bytes > MAX_FORM_BYTES) return undefined;
+  return fieldsOf(await new Response(new Blob(chunks), { headers: { "content-type": request.get("content-type") } }).formData());
+}
+
+/** By default Multer reads a file's name as Latin-1, though a browser writes UTF-8. @param {string} name */
+function asSent(name) {
+  const text = new TextDecoder().decode(Uint8Array.from(name, (character) => character.charCodeAt(0)));
+  return /[\u0100-\uffff]/.test(name) || text.includes("\ufffd") ? name : text;
+}
+
 /** A form that Express has parsed, in a spelling that it parses alike. @param {unknown} value @returns {Field[]} */
-export function fieldsOfParsed(value, name = "") {
+function fieldsOfParsed(value, name = "") {
   if (!value || typeof value !== "object") return [[name, String(value)]];
   // Only the extended parser makes anything but text and lists of two texts or more, and it reads brackets.
   const isRepeated = Array.isArray(value) && value.length > 1 && value.every((part) => typeof part === "string");

@@ -74,7 +74,8 @@ export function background(command, args, options) {
     answersAt: (url) => until(`an answer at ${url}`, () => fetch(url, { redirect: "manual" }).then(() => true, () => false)),
     prints: (pattern) => until(`output with ${pattern}`, () => pattern.test(output)).then(() => output.match(pattern)),
     async stop() {
-      if (child.exitCode === null) process.kill(-child.pid);
+      // Asked politely, a server may wait for the browser's open connections.
+      if (child.exitCode === null) process.kill(-child.pid, "SIGKILL");
       await closed;
       return output;
     },

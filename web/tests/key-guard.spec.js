@@ -6,6 +6,7 @@ import { Readable } from "node:stream";
 import { createKeyGuard } from "countersign-web/server";
 import express from "express";
 import { Hono } from "hono";
+import multer from "multer";
 
 import { press, title } from "./console.js";
 import { blockPopups, EMAIL, enterCode, events, popupFrom, ROOT, snippets, test } from "./harness-apps.js";
@@ -39,6 +40,8 @@ const FRAMEWORKS = {
   "Express with the extended parser": parsed(true),
   "Express before any parser": (app, guard, done) =>
     FOR_EXPRESS(app, guard, async (req, res) => res.send(done(await describe(await asFetch(req).formData())))),
+  "Express after Multer": (app, guard, done) =>
+    FOR_EXPRESS(app.use(express.urlencoded(), multer().any()), guard, (req, res) => res.send(done([req.body, req.files]))),
   Hono(app, guard, done) {
     const hono = new Hono();
     FOR_HONO(hono, guard, async (c) => c.html(done(await describe(await c.req.formData()))));
@@ -58,7 +61,7 @@ async function start({ serve, server }, mount, options = {}) {
     handler: (intentOf, handler) => (c) => (shop.isGuarded ? real.handler(intentOf, handler) : handler)(c),
   };
   const app = express().use((_req, res, next) => {
-    res.set({ "content-security-policy": "default-src 'self'; img-src data:; form-action 'self'", "cross-origin-opener-policy": "same-origin" });
+    res.set({ "content-security-policy": "default-src 'self'; img-src data:; form-action 'self'", "cross-origin-opener-policy": "same-origin", "referrer-policy": "no-referrer" });
     next();
   });
   app.get("/", (_req, res) => res.send(PAGE)).get("/page.js", (_req, res) => res.type("js").send(SCRIPT));
@@ -80,15 +83,54 @@ for (const [name, mount] of Object.entries(FRAMEWORKS)) {
         if (shop.isGuarded) await enterCode(page, server);
         await expect(title(page)).toHaveText("Done");
       }
-      expect(page.url()).toContain(`${PATH}?from=a%20list&countersign=req_`);
+      expect(page.url()).toBe(`${appUrl}${PATH}?from=a%20list`);
       expect(shop.done).toEqual([shop.done[0], shop.done[0]]);
       expect(JSON.stringify(shop.done.splice(0)[1])).toContain("Zoë");
     }
     await page.reload();
-    await expect(page.getByRole("main")).toContainText("This request is used.");
+    await expect(page.getByRole("main")).toContainText("This request is used. The action has probably been done.");
     expect(shop.done).toEqual([]);
   });
 }
+
+test("the trip leaves the query as it was, and a form that is shown again can be corrected", async ({ page, server, serve, appUrl }) => {
+  const shop = await start({ serve, server }, (app, guard, done) => {
+    const intent = (req) => ({ action: "delete_project", params: { ...req.query, note: req.body.note } });
+    const needsQuery = (req, res, next) => (req.query.from ? next() : res.sendStatus(403));
+    const again = '<h1>Again</h1><form method="post"><button name="note" value="Right">Correct</button></form>';
+    app.all(PATH, needsQuery, express.urlencoded(), guard.express(intent), (req, res) => res.send(req.body.note ? done(res.locals.approval.params) : again));
+  });
+  await page.goto(appUrl);
+  for (const button of ["Send", "Correct"]) {
+    await press(page, button);
+    await enterCode(page, server);
+  }
+  await expect(title(page)).toHaveText("Done");
+  expect(shop.done).toEqual([{ from: "a list", note: "Right" }]);
+});
+
+test("an intent cannot read a body that Express parses later", async ({ server, serve, appUrl }) => {
+  await start({ serve, server }, (app, guard) => {
+    app.set("env", "test").post(PATH, guard.express((req) => ({ action: "delete_project", params: { note: req.body?.note } })), multer().none());
+  });
+  const body = new FormData();
+  body.set("note", "Unseen");
+  const answer = await fetch(appUrl + PATH, { method: "POST", body });
+  expect([answer.status, await answer.text()]).toEqual([415, expect.stringContaining("Put its parser before the guard")]);
+  expect((await fetch(appUrl + PATH, { method: "POST" })).status).toBe(403);
+});
+
+test("a value that JSON cannot hold is never approved, and a bound action can be cancelled", async ({ server }) => {
+  const guard = createKeyGuard({ baseUrl: server.url, key: server.key, caller: () => CALLER, onError: () => {} });
+  const action = guard.action((more) => ({ action: "delete_project", ...more }), () => "done");
+  for (const value of [new Set([1]), new Map(), new File([], "a"), NaN, Infinity, new Date(NaN), Promise.resolve(), () => 1]) {
+    expect(await action({ params: { list: [value] } })).toMatchObject({ error: "misconfigured", message: expect.stringContaining("intent.params.list.0") });
+  }
+  for (const target of [undefined, NaN]) expect((await action({ target })).message).toContain("intent.target");
+  const bound = action.bind(null, { params: { at: new Date(0), none: null, left: undefined, bare: Object.create(null) } });
+  const { request } = await bound(new FormData(), {});
+  expect((await bound(new FormData(), { request: request.id, cancel: "1" })).error).toBe("cancelled");
+});
 
 test("a GET never performs the action, though it is approved", async ({ page, server, serve, appUrl, ask }) => {
   const shop = await start({ serve, server }, FRAMEWORKS.Hono);
@@ -96,8 +138,8 @@ test("a GET never performs the action, though it is approved", async ({ page, se
   await page.goto(request.url);
   await enterCode(page, server);
   await expect(title(page)).toHaveText("Approved");
-  for (const query of ["", `?countersign=${request.id}`]) expect((await fetch(appUrl + PATH + query)).status).toBe(405);
-  await page.goto(`${appUrl}${PATH}?countersign=back`);
+  expect((await fetch(appUrl + PATH, { headers: { referer: `${appUrl}${PATH}?countersign=${request.id}` } })).status).toBe(405);
+  await page.goto(`${appUrl}${PATH}?countersign=${request.id}`);
   await expect(page.getByRole("main")).toContainText("nothing to finish");
   await expectAccessible(page);
   expect([shop.done, (await ask()).requestId]).toEqual([[], request.id]);

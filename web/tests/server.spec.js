@@ -199,6 +199,12 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       expect([runs, standIn.requests]).toEqual([[], []]);
     }
   });
+
+  test(`${name}: a value that JSON cannot hold is never asked about`, async ({ standIn, listen }) => {
+    const { runs, send } = await start(listen, { baseUrl: standIn.baseUrl }, () => ({ action: "pay", params: { ids: new Set([1]) } }));
+    expect((await Promise.resolve(send()).catch(() => ({ status: 500 }))).status).toBe(500);
+    expect([runs, standIn.requests]).toEqual([[], []]);
+  });
 }
 
 test("a server action returns its challenge, and runs for a cookie from an allowed origin", async ({ server, pm, request }) => {

@@ -1,7 +1,8 @@
 """The pages that take a plain form to the approval page and back.
 
 The form waits in the tab's session storage, so the server keeps nothing, and it returns as the POST that it was, with
-the application's own CSRF token.
+the application's own CSRF token. The request's id rides in the `Referer`, because in the query or the form it would
+change what the application reads.
 """
 
 import json
@@ -24,7 +25,6 @@ _HEADERS = {
     "content-security-policy": (
         f"default-src 'none'; script-src 'sha256-{_HASH}'; base-uri 'none'; frame-ancestors 'none'"
     ),
-    "referrer-policy": "same-origin",
 }
 
 
@@ -41,7 +41,8 @@ def page(status: int, message: str, **data: str) -> Answer:
     attributes = "".join(f' data-{name}="{escape(value)}"' for name, value in data.items())
     body = (
         '<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">'
-        f'<meta name="color-scheme" content="light dark"><title>Approval</title><body{attributes}>'
+        '<meta name="color-scheme" content="light dark"><meta name="referrer" content="same-origin">'
+        f"<title>Approval</title><body{attributes}>"
         f"<main><p>{escape(message)}</p><button>Go back</button></main><script>{_SCRIPT}</script>"
     )
     return Answer(status, dict(_HEADERS), body)

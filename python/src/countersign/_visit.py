@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlsplit
 
@@ -25,7 +25,11 @@ class Visit:
 
     @property
     def is_return(self) -> bool:
-        return self.is_safe and self._in_query == "back"
+        return self.is_safe and "countersign" in self.query
+
+    @property
+    def query(self) -> dict[str, str]:
+        return dict(parse_qsl(urlsplit(self.url).query, keep_blank_values=True))
 
     @property
     def content_type(self) -> str:
@@ -74,10 +78,6 @@ class Visit:
         return leaving(str(request["id"]), str(request["url"]), self.content_type, fields)
 
     @property
-    def _in_query(self) -> str | None:
-        return dict(parse_qsl(urlsplit(self.url).query)).get("countersign")
-
-    @property
     def _is_page(self) -> bool:
         mode = self.header("sec-fetch-mode")
         return mode == "navigate" if mode else "text/html" in (self.header("accept") or "")
@@ -89,23 +89,6 @@ class Visit:
         # Behind a proxy, only the browser knows the origin.
         if self.header("sec-fetch-site") != "same-origin" or origin == "null":
             origin = f"{url.scheme}://{url.netloc}"
-        request = "" if self._in_query == "back" else self._in_query or ""
-        return {"request": request, "return": f"{origin}{url.path}?countersign=back"}
-
-
-def shown(values: Sequence[object]) -> object:
-    """A form's field. Every value of a repeated one is shown, whichever of them the view takes."""
-    if not all(isinstance(value, str) for value in values):
-        raise TypeError("A file cannot be shown for approval. Give the params with a function.")
-    return list(values) if len(values) > 1 else next(iter(values), None)
-
-
-def in_json(body: bytes, names: Sequence[str]) -> dict[str, object]:
-    try:
-        # As text, a fraction keeps every digit.
-        fields = json.loads(body or b"{}", parse_float=str, parse_constant=str)
-    except ValueError:
-        fields = None
-    if not isinstance(fields, dict):
-        raise Refusal(400, "invalid_request", "The body must be a form or a JSON object.")
-    return {name: fields.get(name) for name in names}
+        resumed = re.search(r"\?countersign=(req_\w+)$", self.header("referer") or "")
+        query = f"{url.query}&countersign=back" if url.query else "countersign=back"
+        return {"request": resumed[1] if resumed else "", "return": f"{origin}{url.path}?{query}"}

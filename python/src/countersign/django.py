@@ -10,9 +10,10 @@ from django.contrib.sessions.backends.signed_cookies import SessionStore as Cook
 from django.http import HttpRequest, HttpResponse
 
 from ._client import Countersign
+from ._fields import check_json, check_names, in_form, in_json
 from ._trip import Answer, Field, file_field
 from ._values import Caller, Id, Intent, Refusal
-from ._visit import Visit, in_json, shown
+from ._visit import Visit
 
 __all__ = ["caller_of", "guarded"]
 
@@ -36,26 +37,29 @@ def guarded(
     action: str,
     *,
     target: str | Callable[..., Id | None] | None = None,
-    params: Sequence[str] | Callable[..., Mapping[str, object]] = (),
+    form: Sequence[str] = (),
+    json: Sequence[str] = (),
+    params: Callable[..., Mapping[str, object]] | None = None,
     shows_form: bool = False,
     caller: Callable[[HttpRequest], Caller | None] = caller_of,
     client: Countersign | None = None,
 ) -> Callable[[View], View]:
     """Runs the view only once the person has approved, and leaves the approval in `request.approval`.
 
-    `target` names an argument of the view, and `params` names fields of the form or of the JSON body. Either can be a
-    function of the view's arguments instead. A GET is answered 405, unless `shows_form` vouches that the view changes
-    nothing on a GET.
+    `target` names an argument of the view, or is a function of its arguments. The other values to approve are the
+    fields that `form` or `json` names, or what the function `params` gives. A GET is answered 405, unless `shows_form`
+    vouches that the view changes nothing on a GET.
     """
-    if isinstance(params, str):
-        raise TypeError(f"params must be a list of names, such as [{params!r}]")
+    check_names(form, json, params)
+    if params is not None and not callable(params):
+        raise TypeError("params must be a function. To name fields, use form=[...] or json=[...].")
 
     def stand_in(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse | None:
         """What is answered in the view's place, or None if the view may run."""
 
         def intent() -> Intent:
             id = target(request, *args, **kwargs) if callable(target) else kwargs[target] if target else None
-            given = params(request, *args, **kwargs) if callable(params) else _fields(request, visit, params)
+            given = params(request, *args, **kwargs) if params else _fields(request, visit, form, json)
             return Intent(action, id, given)
 
         visit = Visit(request.method or "", request.build_absolute_uri(), request.headers.get)
@@ -83,13 +87,16 @@ def guarded(
     return decorate
 
 
-def _fields(request: HttpRequest, visit: Visit, names: Sequence[str]) -> dict[str, object]:
-    if not names:
+def _fields(request: HttpRequest, visit: Visit, form: Sequence[str], json: Sequence[str]) -> dict[str, object]:
+    if json:
+        check_json(visit, json)
+        return in_json(request.body, json)
+    if not form:
         return {}
     # Django reads a form only from a POST, and what it has not read must not be shown as left out.
-    if visit.has_form and request.method == "POST":
-        return {name: shown([*request.POST.getlist(name), *request.FILES.getlist(name)]) for name in names}
-    return in_json(request.body, names)
+    if request.method != "POST":
+        raise Refusal(405, "method_not_allowed", "The form must be sent by POST.")
+    return in_form(visit, form, lambda name: [*request.POST.getlist(name), *request.FILES.getlist(name)])
 
 
 def _whole_form(request: HttpRequest) -> list[Field]:

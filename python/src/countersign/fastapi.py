@@ -8,9 +8,10 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from ._client import Countersign
+from ._fields import check_json, check_names, in_form, in_json
 from ._trip import Answer, Field, file_field
 from ._values import Approval, Caller, Intent, Refusal
-from ._visit import Visit, in_json, shown
+from ._visit import Visit
 
 __all__ = ["Guard"]
 
@@ -30,16 +31,22 @@ class Guard:
         app.exception_handler(_Answered)(_respond)
 
     def __call__(
-        self, action: str | Callable[..., Any], *, target: str | None = None, params: Sequence[str] = ()
+        self,
+        action: str | Callable[..., Any],
+        *,
+        target: str | None = None,
+        form: Sequence[str] = (),
+        json: Sequence[str] = (),
     ) -> Callable[..., Awaitable[Approval]]:
         """A dependency that gives the approval. For a plain form, the route must take GET too, which never runs it.
 
-        `target` names a parameter of the path, and `params` names fields of the form or of the JSON body. Or give, in
-        place of all three, a dependency that gives the `Intent`.
+        `target` names a parameter of the path, and `form` or `json` names fields of the body. Or give, in place of them
+        all, a dependency that gives the `Intent`.
         """
-        if isinstance(params, str) or (callable(action) and (target or params)):
-            raise TypeError("Give an action with its target and a list of params, or only a dependency.")
-        intent_of = action if callable(action) else _named(action, target, params)
+        check_names(form, json)
+        if callable(action) and (target or form or json):
+            raise TypeError("Give an action with its target and fields, or only a dependency.")
+        intent_of = action if callable(action) else _named(action, target, form, json)
 
         async def approval(
             request: Request,
@@ -65,16 +72,16 @@ def _unsafe_visit(request: Request) -> Visit:
     return visit
 
 
-def _named(action: str, target: str | None, names: Sequence[str]) -> Callable[..., Awaitable[Intent]]:
+def _named(
+    action: str, target: str | None, form: Sequence[str], json: Sequence[str]
+) -> Callable[..., Awaitable[Intent]]:
     async def intent(request: Request, visit: Annotated[Visit, Depends(_unsafe_visit)]) -> Intent:
         id = request.path_params[target] if target else None
-        if not names:
-            return Intent(action, id)
-        if visit.has_form:
-            form = await request.form()
-            return Intent(action, id, {name: shown(form.getlist(name)) for name in names})
         try:
-            return Intent(action, id, in_json(await request.body(), names))
+            if json:
+                check_json(visit, json)
+                return Intent(action, id, in_json(await request.body(), json))
+            return Intent(action, id, in_form(visit, form, (await request.form()).getlist) if form else {})
         except Refusal as refusal:
             raise _Answered(visit.answer(refusal)) from None
 

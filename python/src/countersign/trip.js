@@ -4,10 +4,7 @@ const make = (tag, properties) => Object.assign(document.createElement(tag), pro
 document.querySelector("button").onclick = () => history.back();
 try {
   if (go) {
-    const action = new URL(location.href);
-    const rest = action.search.slice(1).split("&").filter((part) => part && !part.startsWith("countersign="));
-    action.search = [...rest, "countersign=" + request].join("&");
-    sessionStorage.setItem(key, JSON.stringify({ action, ...JSON.parse(fields) }));
+    sessionStorage.setItem(key, JSON.stringify({ action: location.href, request, ...JSON.parse(fields) }));
     location.replace(go);
   } else if (back) {
     const kept = JSON.parse(sessionStorage.getItem(key));
@@ -25,6 +22,7 @@ try {
         const input = make("input", isText ? { type: "hidden", name, value } : { type: "file", name, files: files.files });
         Element.prototype.append.call(form, input);
       }
+      history.replaceState(null, "", "?countersign=" + kept.request);
       HTMLFormElement.prototype.submit.call(form);
     }
   }

@@ -26,7 +26,7 @@ impl Profile {
             Some(_) => Err(Error::invalid(&format!("{path}{name}"), "must be a string")),
         };
         let email = text("email")?.map(|(field, text)| Email::from_field(&field, &text)).transpose()?;
-        let name = text("name")?.map(|(field, text)| Name::from_field(&field, &text)).transpose()?;
+        let name = text("name")?.map(|(field, text)| Name::from_field(&field, &Name::cut_to_fit(&text))).transpose()?;
         match fields.keys().next() {
             Some(other) => Err(Error::invalid(&format!("{path}{other:.200}"), "is not a field here")),
             None => Ok(Self { path, email, name }),

@@ -24,6 +24,11 @@ impl Name {
         }
     }
 
+    /// For a name that is kept elsewhere, and that its owner cannot shorten here.
+    pub(crate) fn cut_to_fit(text: &str) -> String {
+        composed(trim_words(text)).chars().take(MAX_CHARACTERS).collect()
+    }
+
     /// Stands in where nobody has given a name.
     pub fn from_email(email: &Email) -> Self {
         Self(email.local_part().chars().take(MAX_CHARACTERS).collect())

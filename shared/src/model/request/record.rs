@@ -150,7 +150,11 @@ impl ApprovalRequest {
     /// For a call that needs it to be open.
     pub fn closed(&self) -> Error {
         let status = json!(self.status);
-        let message = format!("This request is {}. Start the action again.", status.as_str().unwrap_or_default());
+        let advice = match self.status {
+            RequestStatus::Used => "The action has probably been done. Check before you start it again.",
+            _ => "Start the action again.",
+        };
+        let message = format!("This request is {}. {advice}", status.as_str().unwrap_or_default());
         Error::new(Code::RequestClosed, message).with("request", self.view())
     }
 

@@ -66,6 +66,8 @@ async fn only_the_users_route_changes_an_address_and_the_old_one_is_told() {
     assert_eq!(shop.approved(same()).await.email, "new@example.com");
     shop.api.send("PUT", "/api/app/users/43", json!({"name": "Lee"})).await.invalid("`email` is required");
     shop.api.post("/api/app/users/43/link", Value::Null).await.refused(404, "not_found");
+    let long = json!({"email": "lee@example.com", "name": "é".repeat(301)});
+    assert_eq!(shop.api.send("PUT", "/api/app/users/43", long).await.is(200)["name"], "é".repeat(200));
 }
 
 #[tokio::test]
