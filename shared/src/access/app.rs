@@ -1,6 +1,6 @@
 //! The backend behind a key.
 
-use super::presented::bearer_with;
+use super::bearer::bearer_with;
 use crate::base::{Code, Error, Result};
 use crate::http::Context;
 use crate::model::{Asker, Key};

@@ -2,6 +2,7 @@
 
 mod access_token;
 mod app;
+mod bearer;
 mod caller;
 mod cookies;
 pub mod handoff;

@@ -1,6 +1,6 @@
 //! A ticket that a request has brought, and what it is good for.
 
-use super::presented::bearer_with;
+use super::bearer::bearer_with;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;

@@ -1,14 +1,15 @@
 //! Finding our credential among whatever a browser and its proxies send. What is meant for others hides nothing,
 //! but two live sessions of ours in one place are refused: one of them was planted.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::access_token::{self, Claims};
+use super::bearer::bearers;
 use super::caller::ended;
 use super::cookies;
 use super::session::{RefreshRecord, Session};
 use crate::base::input::Id;
-use crate::base::{Code, Digest, Error, Result, Secret, tidy};
+use crate::base::{Code, Digest, Error, Result, Secret};
 use crate::http::Context;
 use crate::provider::Vouched;
 use crate::store::ItemId;
@@ -80,27 +81,6 @@ pub(super) async fn browser_sessions(context: &Context) -> Result<Vec<Session>> 
     let mut live = Session::live_among(context, held).await?;
     live.truncate(MAX_REPLACED);
     Ok(live)
-}
-
-/// The one key or ticket among the bearer tokens, by its prefix.
-pub(super) fn bearer_with(context: &Context, prefix: &str) -> Result<Option<Secret>> {
-    let bearers = bearers(context);
-    let ours: BTreeSet<_> =
-        bearers.iter().map(|token| tidy(token.expose())).filter(|text| text.starts_with(prefix)).collect();
-    match ours.len() {
-        0 | 1 => Ok(ours.first().map(|text| Secret::new(*text))),
-        _ => Err(Error::new(Code::Unauthorized, "The request holds two keys or tickets. Send one.")),
-    }
-}
-
-/// A repeated header arrives joined with commas.
-fn bearers(context: &Context) -> Vec<Secret> {
-    let header = context.request.header("authorization").unwrap_or_default();
-    let offers = header.split(',').filter_map(|offer| offer.trim().split_once(char::is_whitespace));
-    offers
-        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        .map(|(_, token)| Secret::new(token.trim()))
-        .collect()
 }
 
 fn is_addressed_to_us(context: &Context, token: &Secret) -> bool {
