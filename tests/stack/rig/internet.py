@@ -102,4 +102,4 @@ class Gateway(Origin):
         self.answer(answer.status, answer.getheaders(), answer.read())
         emulator.close()
 
-    do_GET = do_HEAD = do_POST = do_PATCH = do_DELETE = do_OPTIONS = forward
+    do_GET = do_HEAD = do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = forward

@@ -21,8 +21,9 @@ def test_the_cors_rules_survive_translation(stack, values):
         return
     assert stack.cors["allowOrigins"] == origins.split(",")
     assert stack.cors["allowCredentials"] is True
-    # A browser sends HEAD whether or not it is listed.
-    assert set(stack.cors["allowMethods"]) == {method for method, _ in stack.routes} - {"HEAD"}
+    # A browser sends HEAD whether or not it is listed, and never holds an application's key.
+    for_browsers = {method for method, path in stack.routes if not path.startswith("/api/app/")}
+    assert set(stack.cors["allowMethods"]) == for_browsers - {"HEAD"}
     assert {"authorization", "content-type", "x-reauth-token", "x-view-as"} <= set(stack.cors["allowHeaders"])
     assert {"retry-after", "www-authenticate"} <= set(stack.cors["exposeHeaders"])
 
