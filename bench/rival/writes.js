@@ -73,8 +73,8 @@ export function writes({ caller, session, user, settings, record }, digest, para
         ExpressionAttributeValues: { ":epoch": user.securityEpoch, ":none": 0 },
       },
     },
-    { Delete: { ...common, Key: { pk: `EMAIL#${user.email}` } } },
     { Delete: { ...common, Key: { pk: `CREDENTIALS#${user.id}` } } },
+    { Delete: { ...common, Key: { pk: `EMAIL#${user.email}` } } },
     {
       Put: {
         ...common,
