@@ -109,6 +109,24 @@ test("the trip leaves the query as it was, and a form that is shown again can be
   expect(shop.done).toEqual([{ from: "a list", note: "Right" }]);
 });
 
+test("behind a proxy that drops the Referer, cancelling asks again and approving acts once", async ({ page, server, serve, appUrl }) => {
+  const dropReferer = (req, _res, next) => (delete req.headers.referer, next());
+  const shop = await start({ serve, server }, (app, ...rest) => parsed(false)(app.use(dropReferer), ...rest));
+  const expectAsked = async (times) => {
+    await expect.poll(async () => (await events(server, "request.created")).length).toBe(times);
+    await expect(title(page)).toContainText("asks for your approval");
+  };
+  await page.goto(appUrl);
+  await press(page, "Send");
+  await press(page, "Cancel");
+  await expectAsked(2);
+  await enterCode(page, server);
+  await expect(title(page)).toHaveText("Done");
+  await page.reload({ waitUntil: "commit" });
+  await expectAsked(3);
+  expect(shop.done).toHaveLength(1);
+});
+
 test("an intent cannot read a body that Express parses later", async ({ server, serve, appUrl }) => {
   await start({ serve, server }, (app, guard) => {
     app.set("env", "test").post(PATH, guard.express((req) => ({ action: "delete_project", params: { note: req.body?.note } })), multer().none());
