@@ -49,7 +49,7 @@ pub(crate) enum Purpose {
     },
 }
 
-/// Why a ticket or a request has been cut short. Its serialised form is the `reason` in the audit record.
+/// Why a ticket or a request has been cut short. Its serialised form is the `cause` in the audit record.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Cause {
