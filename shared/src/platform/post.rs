@@ -63,10 +63,10 @@ impl Mailer {
     /// SMTP if `SMTP_URL` or `SMTP_URL_SECRET_ARN` is set, and otherwise SES.
     pub async fn from_env(env: &Env, aws: &Aws) -> Result<Self, ConfigError> {
         let malformed = |_| ConfigError::new("MAIL_FROM", "must be an address such as security@example.com");
-        let from = env.require("MAIL_FROM")?.parse().map_err(malformed)?;
+        let from: Mailbox = env.require("MAIL_FROM")?.parse().map_err(malformed)?;
         let url = ManagedSecret::new("SMTP_URL", env, aws, &Clock::default())?;
         let carrier = match url.is_set() {
-            true => smtp_transport(&url).await.map(|_| Carrier::Smtp(url))?,
+            true => smtp_transport(&url, &from).await.map(|_| Carrier::Smtp(url))?,
             false => Carrier::Ses(aws_sdk_sesv2::Client::new(
                 &aws.service("AWS_ENDPOINT_URL_SESV2", RetryConfig::disabled())?,
             )),
@@ -87,7 +87,7 @@ impl Mailer {
             .message_id(Some(format!("<{}@{}>", letter.id, self.from.email.domain())))
             .multipart(MultiPart::alternative_plain_html(letter.text.clone(), letter.html.clone()))
             .map_err(Undelivered::for_good)?;
-        let transport = smtp_transport(url).await.map_err(Undelivered::for_now)?;
+        let transport = smtp_transport(url, &self.from).await.map_err(Undelivered::for_now)?;
         match tokio::time::timeout(SMTP_TIMEOUT, transport.send(message)).await {
             Ok(Ok(_)) => Ok(()),
             // The client gives up by itself if the server lacks SMTPUTF8, which such an address needs.
@@ -129,9 +129,16 @@ fn ses_content(letter: &Letter) -> Result<EmailContent, BuildError> {
     Ok(EmailContent::builder().simple(message).build())
 }
 
-async fn smtp_transport(url: &ManagedSecret) -> Result<AsyncSmtpTransport<Tokio1Executor>, ConfigError> {
+async fn smtp_transport(
+    url: &ManagedSecret,
+    from: &Mailbox,
+) -> Result<AsyncSmtpTransport<Tokio1Executor>, ConfigError> {
     let malformed = || ConfigError::new("SMTP_URL", "must be a URL such as smtps://user:password@smtp.example.com");
-    let url = with_tls(Url::parse(url.current().await?.expose()).map_err(|_| malformed())?);
+    let mut url = with_tls(Url::parse(url.current().await?.expose()).map_err(|_| malformed())?);
+    // `lettre` greets with the path, or else as `[127.0.0.1]`, which many servers refuse.
+    if url.path().trim_matches('/').is_empty() {
+        url.set_path(&idna::domain_to_ascii(from.email.domain()).unwrap_or_default());
+    }
     Ok(AsyncSmtpTransport::<Tokio1Executor>::from_url(url.as_str()).map_err(|_| malformed())?.build())
 }
 

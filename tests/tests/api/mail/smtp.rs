@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 
 use crate::prelude::*;
 
-/// It offers no SMTPUTF8, and treats a recipient as their name says.
+/// It wants a domain in the greeting, offers no SMTPUTF8, and treats a recipient as their name says.
 async fn converse(stream: TcpStream, accepted: Arc<Mutex<Vec<String>>>) -> std::io::Result<()> {
     let (reader, mut writer) = stream.into_split();
     let (mut lines, mut recipient) = (BufReader::new(reader).lines(), String::new());
@@ -22,6 +22,7 @@ async fn converse(stream: TcpStream, accepted: Arc<Mutex<Vec<String>>>) -> std::
                 recipient = address.to_owned();
                 "250 ok"
             }
+            None if line.starts_with("EHLO") && line != "EHLO sender.example.com" => "550 greet with a domain",
             None if line == "DATA" => {
                 writer.write_all(b"354 go on\r\n").await?;
                 while lines.next_line().await?.is_some_and(|line| line != ".") {}
@@ -38,7 +39,8 @@ async fn converse(stream: TcpStream, accepted: Arc<Mutex<Vec<String>>>) -> std::
 #[tokio::test]
 async fn no_recipients_trouble_delays_anothers_mail() {
     let (listener, accepted) = (TcpListener::bind("127.0.0.1:0").await.unwrap(), Arc::new(Mutex::new(Vec::new())));
-    let world = World::with(&[("SMTP_URL", &format!("smtp://{}", listener.local_addr().unwrap()))]).await;
+    let url = format!("smtp://{}", listener.local_addr().unwrap());
+    let world = World::with(&[("SMTP_URL", &url), ("MAIL_FROM", "security@sender.example.com")]).await;
     let (mut server, list) = (JoinSet::new(), accepted.clone());
     server.spawn(async move {
         let mut connections = JoinSet::new();
