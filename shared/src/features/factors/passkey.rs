@@ -40,7 +40,10 @@ pub fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let (options, state) = relying_party(scene.context, &scene.caller)?
         .start_passkey_registration(handle, &label, account.name.as_str(), Some(held))
         .map_err(Error::internal)?;
-    Ok(Plan::new(json!({"publicKey": options.public_key}))
+    let mut options = json!({"publicKey": options.public_key});
+    // `webauthn-rs` discourages it, and Android then makes a key that stays on the one device.
+    options["publicKey"]["authenticatorSelection"]["residentKey"] = json!("preferred");
+    Ok(Plan::new(options)
         .write([Pending::open(scene.context, &scene.caller, &scene.settings, Enrolment(state))?])
         .audit(json!({"began": Method::Passkey})))
 }

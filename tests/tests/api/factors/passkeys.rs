@@ -60,6 +60,8 @@ async fn the_user_must_be_verified_whatever_the_client_asks_of_the_authenticator
     admin.confirm(json!({"passkey": assertion})).await.refused(401, "invalid_credentials");
 
     let options = passkey.sudo(&admin).await.post(PASSKEYS, Value::Null).await.is(200);
+    let selection = &options["publicKey"]["authenticatorSelection"];
+    assert_eq!([&selection["residentKey"], &selection["requireResidentKey"]], [&json!("preferred"), &json!(false)]);
     let credential = passkey.create(weakened(options, "/publicKey/authenticatorSelection/userVerification"));
     admin.post(PASSKEYS_CONFIRM, json!({"passkey": credential})).await.refused(401, "invalid_credentials");
 }
