@@ -109,7 +109,7 @@ Parameters:
     Type: String
     Default: ''
     AllowedPattern: ^(https://\S+)?$
-    Description: The issuer's keys. Empty is /.well-known/jwks.json under the issuer.
+    Description: The issuer's keys. Empty finds them by discovery, or at /.well-known/jwks.json under the issuer.
   OidcAudiences:
     Type: String
     Default: ''
@@ -118,6 +118,23 @@ Parameters:
     Type: String
     Default: RS256
     AllowedValues: [RS256, PS256, ES256, EdDSA]
+  OidcTrustEmail:
+    Type: String
+    Default: 'false'
+    AllowedValues: ['true', 'false']
+    Description: Believes a token's address unless the token calls it unverified. Only if the provider verifies them all.
+  OidcEmailClaim:
+    Type: String
+    Default: ''
+    AllowedPattern: '^(?!.*([Uu]ser|[Uu]nsafe)_?[Mm]etadata).*$'
+    ConstraintDescription: must not be a claim that users can edit
+    Description: The claim that holds the address, which may be a URL. Empty is email.
+  OidcSessionClaim:
+    Type: String
+    Default: ''
+    AllowedPattern: '^(?!.*([Uu]ser|[Uu]nsafe)_?[Mm]etadata).*$'
+    ConstraintDescription: must not be a claim that users can edit
+    Description: A claim that names the session, or sub if none does. Empty is sid, origin_jti, session_id or auth_time.
   ClerkSecretKeyArn:
     Type: String
     Default: ''
@@ -279,6 +296,8 @@ Rules:
     Assertions:
       - Assert: !And [!Equals [!Ref OidcAudiences, ''], !Equals [!Ref OidcJwksUrl, ''], !Equals [!Ref ClerkSecretKeyArn, '']]
         AssertDescription: OidcAudiences, OidcJwksUrl and ClerkSecretKeyArn need OidcIssuer.
+      - Assert: !And [!Equals [!Ref OidcTrustEmail, 'false'], !Equals [!Ref OidcEmailClaim, ''], !Equals [!Ref OidcSessionClaim, '']]
+        AssertDescription: OidcTrustEmail, OidcEmailClaim and OidcSessionClaim need OidcIssuer.
   ProxyGivesAnAddress:
     RuleCondition: !Not [!Equals [!Ref ProxySecretSha256, '']]
     Assertions:
@@ -362,6 +381,9 @@ Globals:
         OIDC_JWKS_URL: !Ref OidcJwksUrl
         OIDC_AUDIENCES: !Ref OidcAudiences
         OIDC_ALGORITHM: !Ref OidcAlgorithm
+        OIDC_TRUST_EMAIL: !Ref OidcTrustEmail
+        OIDC_EMAIL_CLAIM: !Ref OidcEmailClaim
+        OIDC_SESSION_CLAIM: !Ref OidcSessionClaim
         CLERK_SECRET_KEY_SECRET_ARN: !Ref ClerkSecretKeyArn
         VIEW_AS: !Ref ViewAs
         LOG_LEVEL: !Ref LogLevel
@@ -610,6 +632,13 @@ Resources:
                 Condition:
                   ForAllValues:StringLike:
                     dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*]
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [EMAIL#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ReauthVerifyFunction:
     Type: AWS::Serverless::Function
@@ -673,7 +702,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [CHALLENGE#*, CODE#*]
+                    dynamodb:LeadingKeys: [CHALLENGE#*, CODE#*, EMAIL#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ReauthRequestFunction:
@@ -728,7 +757,14 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [CODES#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CODES#*, SESSION#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [EMAIL#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ConsoleFunction:
@@ -927,7 +963,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [RESET#*, SESSION#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [EMAIL#*, RESET#*, SESSION#*, SIGNINS#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   DirectoryFunction:
@@ -1084,14 +1120,14 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [HANDOFF#*, SESSION#*]
+                    dynamodb:LeadingKeys: [EMAIL#*, HANDOFF#*, SESSION#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   # Requests, and the applications that make them. These take no session, so none can read the signing key.

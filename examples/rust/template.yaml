@@ -12,6 +12,9 @@ Parameters:
   OidcJwksUrl: {Type: String, Default: '', Description: As in the Countersign stack}
   OidcAudiences: {Type: String, Default: '', Description: As in the Countersign stack}
   OidcAlgorithm: {Type: String, Default: RS256, Description: As in the Countersign stack}
+  OidcTrustEmail: {Type: String, Default: 'false', Description: As in the Countersign stack}
+  OidcEmailClaim: {Type: String, Default: '', Description: As in the Countersign stack}
+  OidcSessionClaim: {Type: String, Default: '', Description: As in the Countersign stack}
 
 Resources:
   Projects:
@@ -56,6 +59,9 @@ Resources:
           OIDC_JWKS_URL: !Ref OidcJwksUrl
           OIDC_AUDIENCES: !Ref OidcAudiences
           OIDC_ALGORITHM: !Ref OidcAlgorithm
+          OIDC_TRUST_EMAIL: !Ref OidcTrustEmail
+          OIDC_EMAIL_CLAIM: !Ref OidcEmailClaim
+          OIDC_SESSION_CLAIM: !Ref OidcSessionClaim
       Events:
         DeleteProject:
           Type: HttpApi

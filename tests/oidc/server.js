@@ -10,7 +10,13 @@ const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
 
 /** @param {string} id */
 function client(id) {
-  return { client_id: id, redirect_uris: [`${issuer}/signed-in`], token_endpoint_auth_method: "none" };
+  return {
+    client_id: id,
+    grant_types: ["authorization_code", "refresh_token"],
+    redirect_uris: [`${issuer}/signed-in`],
+    require_auth_time: true,
+    token_endpoint_auth_method: "none",
+  };
 }
 
 /**
@@ -29,4 +35,5 @@ new Provider(issuer, {
   cookies: { keys: [randomUUID()] },
   jwks: { keys: [privateKey.export({ format: "jwk" })] },
   findAccount,
+  issueRefreshToken: () => true,
 }).listen(port, "127.0.0.1");

@@ -11,7 +11,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use countersign::internal::base::Clock;
 use countersign::internal::base::input::Id;
-use http::StatusCode;
+use http::{StatusCode, Uri};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -30,8 +30,12 @@ pub struct Issuer {
     _server: JoinSet<()>,
 }
 
-/// What `/.well-known/jwks.json` serves.
+/// What it serves.
 pub struct Jwks {
+    /// Where the keys are.
+    pub path: String,
+    /// The discovery document, if there is one.
+    pub configuration: Option<Value>,
     pub status: StatusCode,
     pub keys: Vec<Value>,
     pub fetches: usize,
@@ -40,14 +44,19 @@ pub struct Jwks {
 impl Issuer {
     pub async fn start(clock: &Clock) -> Self {
         let key = FIRST_KEY.clone();
-        let jwks = Arc::new(Mutex::new(Jwks { status: StatusCode::OK, keys: vec![key.jwk()], fetches: 0 }));
+        let (path, keys) = ("/.well-known/jwks.json".to_owned(), vec![key.jwk()]);
+        let jwks = Arc::new(Mutex::new(Jwks { path, configuration: None, status: StatusCode::OK, keys, fetches: 0 }));
         let served = jwks.clone();
-        let answer = async move || {
+        let answer = async move |uri: Uri| {
             let mut jwks = served.lock().unwrap();
+            if uri.path() != jwks.path {
+                let found = jwks.configuration.clone().filter(|_| uri.path().ends_with("/openid-configuration"));
+                return found.map_or((StatusCode::NOT_FOUND, Json(Value::Null)), |found| (StatusCode::OK, Json(found)));
+            }
             jwks.fetches += 1;
             (jwks.status, Json(json!({"keys": jwks.keys})))
         };
-        let (url, server) = serve(Router::new().route("/.well-known/jwks.json", get(answer))).await;
+        let (url, server) = serve(Router::new().fallback(get(answer))).await;
         Self { url, key, clock: clock.clone(), jwks, _server: server }
     }
 
@@ -57,6 +66,13 @@ impl Issuer {
 
     pub fn jwks(&self) -> MutexGuard<'_, Jwks> {
         self.jwks.lock().unwrap()
+    }
+
+    /// Moves the keys to `path`, and says so in a discovery document for `issuer`.
+    pub fn announce(&self, issuer: &str, path: &str) {
+        let mut jwks = self.jwks();
+        jwks.configuration = Some(json!({"issuer": issuer, "jwks_uri": format!("{}{path}", self.url)}));
+        jwks.path = path.to_owned();
     }
 
     /// A good token's claims, for an hour, with `changes`. A null removes a claim.

@@ -13,6 +13,7 @@ pub mod lambda;
 pub mod openapi;
 pub mod proxy;
 pub mod secrets_manager;
+pub mod shapes;
 mod world;
 
 pub use api::{Api, Checked, Person};

@@ -3,6 +3,7 @@
 mod account;
 mod apply;
 mod audit;
+mod check_token;
 mod demo;
 mod dev;
 mod event;
@@ -36,6 +37,7 @@ Examples:
   countersign apply countersign.json --url https://auth.example.com
   countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
+  countersign check-token --issuer https://id.example.com --audiences CLIENT_ID <token.txt
   countersign import users.csv --table TABLE --dry-run
   countersign audit --table TABLE --event REAUTH_FAILED --from 2026-12-01 --format csv
   countersign smoke https://a1b2c3.execute-api.us-east-1.amazonaws.com --table TABLE
@@ -68,6 +70,8 @@ enum Command {
     SeedAdmin(seed_admin::Arguments),
     /// Let an account sign in through your identity provider, in place of its password
     Link(link::Arguments),
+    /// Say what a stack would make of your identity provider's token, and which setting would mend it
+    CheckToken(check_token::Arguments),
     /// Let an account that failed to sign in or re-authenticate too often try again
     Unlock(AccountArguments),
     /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
@@ -114,6 +118,7 @@ async fn run(command: Command) -> Result<()> {
         Command::Apply(arguments) => apply::run(arguments).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
         Command::Link(arguments) => link::run(arguments).await,
+        Command::CheckToken(arguments) => check_token::run(arguments).await,
         Command::Unlock(arguments) => unlock::run(arguments).await,
         Command::ResetFactors(arguments) => reset_factors::run(arguments).await,
         Command::Import(arguments) => import::run(arguments).await,

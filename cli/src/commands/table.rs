@@ -16,9 +16,13 @@ pub struct Table {
 }
 
 impl Table {
+    pub fn is_named(&self) -> bool {
+        self.table.as_ref().is_some_and(|name| !name.is_empty())
+    }
+
     pub async fn open(&self) -> Result<Services> {
         let mut env = Env::from_process();
-        // No command calls the provider, and OIDC_ISSUER alone would be half a configuration.
+        // No command calls the provider through these, and OIDC_ISSUER alone would be half a configuration.
         env.0.retain(|name, _| !name.starts_with("OIDC_") && !name.starts_with("CLERK_"));
         let unset =
             || ConfigError::new("TABLE_NAME", "is not set; set it, or pass --table, to the stack's TableName output");

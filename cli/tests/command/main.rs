@@ -4,6 +4,7 @@
 
 mod actions;
 mod audit;
+mod check_token;
 mod demo;
 mod dev;
 mod event;

@@ -2,7 +2,7 @@
 
 use super::pass::Pass;
 use super::session::{Session, revocation};
-use crate::base::input::Id;
+use crate::base::input::{Email, Id};
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, ApprovalRequest, AuditRecord, Policy};
@@ -74,6 +74,16 @@ impl Caller {
             Holding::Session(session) => &session.id,
             Holding::Ticket(pass) => &pass.ticket.id,
         }
+    }
+
+    /// What the first release calls this session, if that is not its id.
+    pub(crate) fn first_session_id(&self) -> Option<&Id> {
+        self.session().ok()?.first_id.as_ref()
+    }
+
+    /// The address that detection would try to give the account in place of its placeholder. It is not theirs yet.
+    pub(crate) fn offered_address(&self) -> Option<&Email> {
+        self.session().ok()?.offered_address.as_ref()
     }
 
     /// The open request that was made for this very person.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::presented::{Credential, credential};
 use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
-use super::session::{Session, provider_marking};
+use super::session::{Session, provider_ending};
 use super::{cookies, outside};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
@@ -36,20 +36,21 @@ pub async fn revoke(context: &Context) -> Result<Response> {
 
 /// Takes an expired token and an ended session too: signing out must not need a refresh first.
 pub async fn logout(context: &Context) -> Result<Response> {
-    let mut transaction = Transaction::default();
-    let (account, session, write) = match credential(context).await? {
-        Credential::Provider(vouched) => outside::ending(context, &vouched).await?,
+    let (account, session, writes) = match credential(context).await? {
+        Credential::Provider(vouched) => match outside::ending(context, &vouched).await? {
+            Some(ending) => ending,
+            None => return Ok(cookies::cleared(context)),
+        },
         Credential::Own(claims) => {
             let item = ItemId::session(&claims.sid);
             let source = context.services.store.get::<Session>(item.clone()).await?.and_then(|session| session.source);
-            transaction.extend(source.map(|source| provider_marking(&source, context.now).set("ended", true)));
             let write = Write::delete(item).only_if(Condition::equals("accountId", &claims.sub));
-            (claims.sub, claims.sid, write)
+            let source = source.map(|source| provider_ending(&source, context.now));
+            (claims.sub, claims.sid, source.into_iter().chain([write]).collect())
         }
     };
     let record = context.audit(Event::Logout).by(&account).on_user(&account);
-    transaction.add(write);
-    match context.services.commit(transaction, record.details(json!({"sessionId": session}))).await {
+    match context.services.commit(Transaction::of(writes), record.details(json!({"sessionId": session}))).await {
         Ok(()) | Err(CommitError::Conditions(_)) => Ok(cookies::cleared(context)),
         Err(error) => Err(error.into()),
     }

@@ -12,6 +12,7 @@ mod newcomer;
 mod outside;
 mod pass;
 mod presented;
+mod provider_session;
 mod refresh;
 mod request;
 mod roster;
@@ -22,7 +23,14 @@ pub(crate) use app::authenticate_app;
 pub use caller::Caller;
 pub(crate) use caller::lacks;
 pub use manage::{logout, logout_all, revoke, sessions};
+#[cfg(feature = "operator")]
+pub(crate) use newcomer::newcomer;
+pub(crate) use newcomer::replace_placeholder;
+#[cfg(feature = "operator")]
+pub(crate) use outside::admits;
 pub(crate) use pass::Pass;
+#[cfg(feature = "operator")]
+pub(crate) use provider_session::{ProviderSession, State};
 pub use refresh::refresh;
 pub(crate) use request::{authenticate, authenticate_reader};
 #[cfg(feature = "operator")]

@@ -1,19 +1,20 @@
-//! The account of someone whom the provider knows and the table does not.
+//! The account of someone whom the provider knows and the table does not, and its first real address.
 
 use serde_json::json;
 
-use crate::base::input::{Email, Id};
-use crate::base::{Error, Result};
+use super::caller::Caller;
+use crate::base::input::{Email, Id, Name};
+use crate::base::{Error, Result, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, EmailClaim, Event, Identity, Link, Role};
 use crate::provider::{Vouched, clerk};
 use crate::store::Transaction;
 
 /// The account that a subject without a link would get. It is the same on every request.
-pub(super) fn newcomer(context: &Context, vouched: &Vouched) -> Result<Account> {
+pub(crate) fn newcomer(vouched: &Vouched, now: Timestamp) -> Result<Account> {
     let name = vouched.identity.digest().as_str()[..32].to_owned();
     let email = vouched.email.clone().map_or_else(|| Email::placeholder(&name), Ok)?;
-    let mut account = Account::new(email, vouched.name.clone(), Role::user(), context.now);
+    let mut account = Account::new(email, vouched.name.clone(), Role::user(), now);
     account.id = Id::derived("usr", &vouched.identity.digest());
     account.identity = Some(vouched.identity.clone());
     Ok(account)
@@ -41,4 +42,30 @@ pub(super) async fn store_newcomer(context: &Context, mut account: Account, iden
     let details = json!({"issuer": identity.issuer, "subject": identity.subject, "email": account.email});
     services.commit(Transaction::of(account.creation()?), record.details(details)).await?;
     Ok(account.id)
+}
+
+/// Gives an account that has only a placeholder the address that its provider has since verified, if that is free.
+/// What the request has read is then stale, so it starts again.
+pub(crate) async fn replace_placeholder(
+    context: &Context,
+    caller: &Caller,
+    email: &Email,
+    name: Option<&Name>,
+) -> Result<()> {
+    let (services, account) = (&context.services, &caller.account);
+    if !account.email.is_placeholder()
+        || caller.require_in_person().is_err()
+        || EmailClaim::find(&services.store.read(EmailClaim::reads(email)).await?, email)?.is_some()
+    {
+        return Ok(());
+    }
+    let mut transaction = Transaction::of(caller.standing(context.now));
+    transaction.extend(account.claiming(email)?);
+    if account.name.as_str() == account.email.local_part() {
+        transaction.add(account.unchanged().set("name", name.unwrap_or(&Name::from_email(email))));
+    }
+    let record = context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id);
+    let details = json!({"oldEmail": account.email, "newEmail": email, "verifiedBy": "provider"});
+    services.commit(transaction, record.details(details)).await?;
+    Err(Error::stale())
 }

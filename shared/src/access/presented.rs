@@ -117,7 +117,8 @@ async fn only_live(context: &Context, mut credentials: Vec<Credential>) -> Resul
                 drop(by_session.insert(claims.sid.to_string(), credential))
             }
             Credential::Provider(vouched) if !vouched.is_expired => {
-                by_session.insert(format!("{} {}", vouched.identity.digest().as_str(), vouched.session), credential);
+                by_session
+                    .insert(format!("{} {}", vouched.identity.digest().as_str(), vouched.sign_in.name), credential);
             }
             _ => dead = Some(credential),
         }

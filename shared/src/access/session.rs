@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::access_token;
-use crate::base::input::Id;
+use crate::base::input::{Email, Id};
 use crate::base::{DAY, Digest, HOUR, MINUTE, Result, Secret, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, AuditRecord, Event, MAX_REAUTH_FAILURES};
@@ -56,6 +56,12 @@ pub(crate) struct Session {
     pub(super) user_agent: Option<String>,
     #[serde(default, skip_serializing)]
     pub reauth_failures: BTreeSet<Attempt>,
+    /// For a provider's session, the id that the first release gives it, if that is another.
+    #[serde(skip)]
+    pub(super) first_id: Option<Id>,
+    /// The verified address in a provider's token, while the account has only a placeholder.
+    #[serde(skip)]
+    pub(super) offered_address: Option<Email>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -72,11 +78,18 @@ pub(super) struct Rotation {
 pub(super) struct Marks {
     reauth_failures: BTreeSet<Attempt>,
     ended: bool,
+    ended_at: Option<Timestamp>,
 }
 
 impl Marks {
     pub fn are_live(&self) -> bool {
         !self.ended && self.reauth_failures.len() < MAX_REAUTH_FAILURES
+    }
+
+    /// By a sign-out, or by its last failure.
+    pub fn ended_at(&self) -> Option<Timestamp> {
+        let failed = self.reauth_failures.last().filter(|_| self.reauth_failures.len() >= MAX_REAUTH_FAILURES);
+        self.ended_at.max(failed.map(Attempt::time))
     }
 }
 
@@ -125,6 +138,8 @@ impl Session {
             ip: context.ip.map(|ip| ip.to_string()),
             user_agent: context.user_agent(),
             reauth_failures: BTreeSet::new(),
+            first_id: None,
+            offered_address: None,
         };
         session.prolong(context.now);
         session
@@ -250,7 +265,11 @@ fn while_live(marking: Write, now: Timestamp) -> Write {
     write.only_if(Condition::fewer_than("reauthFailures", MAX_REAUTH_FAILURES)).set("lastActiveAt", now)
 }
 
+pub(super) fn provider_ending(session: &Id, time: Timestamp) -> Write {
+    provider_marking(session, time).set("ended", true).set("endedAt", time)
+}
+
 /// A provider's session has no item until something is noted on it.
-pub(super) fn provider_marking(session: &Id, now: Timestamp) -> Write {
+fn provider_marking(session: &Id, now: Timestamp) -> Write {
     Write::on(ItemId::provider_session(session)).cleared_after(now.plus(365 * DAY))
 }

@@ -36,7 +36,7 @@ impl Services {
             store: Store::new(aws.dynamodb()?, config.table_name.clone()),
             signing_keys: Keyring(ManagedSecret::new("SIGNING_KEY", env, aws, &clock)?),
             data_keys: Keyring(ManagedSecret::new("DATA_KEY", env, aws, &clock)?),
-            provider: Provider::from_env(env, aws, &clock)?,
+            provider: Provider::from_env(env, ManagedSecret::new(Provider::CLERK_KEY, env, aws, &clock)?)?,
             clock,
             // Unbuffered: Lambda freezes the process as soon as it has answered.
             output: Arc::new(|line| drop(writeln!(std::io::stdout().lock(), "{line}"))),

@@ -95,7 +95,8 @@ impl Scene<'_> {
         let account = &self.caller.account;
         let description = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
         let accepts = |method| method != Method::EmailConfirmation || demand.accepts_email_confirmation;
-        let detection = detection_from_the_table(self.context, account, &self.settings, accepts);
+        let detection =
+            detection_from_the_table(self.context, account, self.caller.offered_address(), &self.settings, accepts);
         let parts = [json!(self.intent), json!(description), detection];
         Ok(parts
             .iter()

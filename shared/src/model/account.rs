@@ -187,12 +187,16 @@ impl Account {
         self.unchanged().set("securityEpoch", self.security_epoch + 1)
     }
 
-    pub(crate) fn email_change(&self, email: &Email) -> Result<[Write; 4]> {
+    pub(crate) fn email_change(&self, email: &Email) -> Result<Vec<Write>> {
+        Ok(self.claiming(email)?.into_iter().chain([Write::delete(ItemId::sign_ins(&email.afresh()))]).collect())
+    }
+
+    /// All that a new address takes, for an account that does not sign in by it.
+    pub(crate) fn claiming(&self, email: &Email) -> Result<[Write; 3]> {
         Ok([
             self.readdressing(email),
             Write::delete(ItemId::email(&self.email)),
             EmailClaim::creation(email, &self.id)?,
-            Write::delete(ItemId::sign_ins(&email.afresh())),
         ])
     }
 

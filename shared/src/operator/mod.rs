@@ -4,6 +4,10 @@
 mod commands;
 pub mod import;
 mod session;
+mod token_check;
 
 pub use commands::Operator;
 pub use session::start_without_password;
+pub use token_check::{Findings, TokenCheck};
+
+pub use crate::provider::advice::Advice;

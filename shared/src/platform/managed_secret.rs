@@ -64,12 +64,22 @@ enum Stale {
 
 impl ManagedSecret {
     pub(crate) fn new(variable: &'static str, env: &Env, aws: &Aws, clock: &Clock) -> Result<Self, ConfigError> {
-        let source = match (env.get(variable), env.get(&format!("{variable}_SECRET_ARN"))) {
+        Self::within_reach(variable, env, Some(aws), clock)
+    }
+
+    /// Without `aws`, only the environment counts.
+    pub(crate) fn within_reach(
+        variable: &'static str,
+        env: &Env,
+        aws: Option<&Aws>,
+        clock: &Clock,
+    ) -> Result<Self, ConfigError> {
+        let source = match (env.get(variable), env.get(&format!("{variable}_SECRET_ARN")).zip(aws)) {
             (Some(text), _) if text.starts_with("{{resolve:") => {
                 return Err(ConfigError::new(variable, "holds an unresolved CloudFormation reference"));
             }
             (Some(text), _) => Source::Environment(Arc::new(Secret::new(text))),
-            (None, Some(arn)) => {
+            (None, Some((arn, aws))) => {
                 let config =
                     aws.service("AWS_ENDPOINT_URL_SECRETS_MANAGER", RetryConfig::standard().with_max_attempts(2))?;
                 Source::SecretsManager(Remote {

@@ -4,7 +4,8 @@ use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use super::audience::Audience;
-use crate::access::{Caller, authenticate_reader};
+use crate::access::{Caller, authenticate_reader, replace_placeholder};
+use crate::base::input::Email;
 use crate::base::{Code, Error, Result};
 use crate::http::Context;
 use crate::model::{Account, Method, Policy, Settings};
@@ -46,7 +47,7 @@ pub(super) async fn require_allowed(
         }
         Method::EmailCode if settings.email_codes_active => {}
         Method::EmailCode | Method::EmailConfirmation => {
-            clerk::consult(context.services.provider(), &mut account).await?
+            clerk::consult(context.services.provider(), &mut account).await?;
         }
         Method::Passkey | Method::Totp | Method::RecoveryCode => {}
     }
@@ -65,7 +66,11 @@ pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
     let (caller, snapshot) = authenticate_reader(context, |_| vec![ItemId::settings()]).await?;
     audience.admit(&caller, context.policy())?;
     let mut account = caller.account.clone();
-    clerk::consult(context.services.provider(), &mut account).await?;
+    if let Some(user) = clerk::consult(context.services.provider(), &mut account).await?
+        && let Some(email) = user.address()
+    {
+        replace_placeholder(context, &caller, &email, user.name().as_ref()).await?;
+    }
     if (account.has_password, &account.providers) != (caller.account.has_password, &caller.account.providers) {
         // Kept for a challenge, which no decision rests on.
         let write =
@@ -78,20 +83,22 @@ pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
 }
 
 /// What `detect` would answer, without the methods that this action does not accept. Few functions may ask Clerk, so
-/// where it would be asked this is its last known word, and is marked `provisional`.
+/// where it would be asked this is its last known word, and is marked `provisional`. So is an `offered` address, which
+/// may turn out to be taken.
 pub(crate) fn detection_from_the_table(
     context: &Context,
     account: &Account,
+    offered: Option<&Email>,
     settings: &Settings,
     accepts: impl Fn(Method) -> bool,
 ) -> Value {
     let is_clerks = clerk::knows(context.services.provider(), account);
-    let account =
-        Account { has_password: account.has_local_password() || is_clerks && account.has_password, ..account.clone() };
+    let has_password = account.has_local_password() || is_clerks && account.has_password;
+    let account = Account { has_password, email: offered.unwrap_or(&account.email).clone(), ..account.clone() };
     let mut methods = allowed_methods(&account, settings, context.policy());
     methods.retain(|&method| accepts(method));
     let mut answer = detection(&account, &methods);
-    if is_clerks && account.factors.is_empty() {
+    if (is_clerks || offered.is_some()) && account.factors.is_empty() {
         answer["provisional"] = json!(true);
     }
     answer

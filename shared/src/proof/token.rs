@@ -15,7 +15,10 @@ use crate::store::{Condition, ItemId, Write};
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Token {
     owner_id: Id,
+    /// As the first release knows it, so that an adopter's function built on that release can spend the token.
     session_id: Id,
+    /// The session's id, where that is another.
+    sign_in_id: Option<Id>,
     security_epoch: u64,
     pub method: Method,
     ip: Option<String>,
@@ -37,7 +40,8 @@ impl Token {
         let secret = Secret::new(uuid::Uuid::new_v4().to_string());
         let token = Self {
             owner_id: caller.account.id.clone(),
-            session_id: caller.session_id().clone(),
+            session_id: caller.first_session_id().unwrap_or(caller.session_id()).clone(),
+            sign_in_id: caller.first_session_id().map(|_| caller.session_id().clone()),
             security_epoch: caller.account.security_epoch,
             method,
             ip: context.ip.map(|ip| ip.to_string()),
@@ -58,6 +62,11 @@ impl Token {
 
     pub fn was_spent_by(&self, caller: &Caller) -> bool {
         self.used && self.owner_id == caller.account.id
+    }
+
+    fn is_of_the_session_of(&self, caller: &Caller) -> bool {
+        self.session_id == *caller.first_session_id().unwrap_or(caller.session_id())
+            || self.sign_in_id.as_ref() == Some(caller.session_id())
     }
 }
 
@@ -80,11 +89,17 @@ impl Demand<'_> {
             choices.extend(values.iter().map(|&value| Condition::equals(part, value)));
             Condition::Any(choices)
         };
-        let digests = self.params_digests();
+        let (digests, session) = (self.params_digests(), self.caller.session_id());
+        let same_session = match self.caller.first_session_id() {
+            Some(first) => {
+                Condition::Any(vec![Condition::equals("signInId", session), Condition::equals("sessionId", first)])
+            }
+            None => Condition::equals("sessionId", session),
+        };
         let write = Write::on(ItemId::token(digest))
             .only_if(Condition::equals("used", false))
             .only_if(Condition::equals("ownerId", &self.caller.account.id))
-            .only_if(Condition::equals("sessionId", self.caller.session_id()))
+            .only_if(same_session)
             .only_if(Condition::equals("securityEpoch", self.caller.account.security_epoch))
             .only_if(Condition::above("expiresAt", self.now))
             .only_if(Condition::above("createdAt", self.made_after()))
@@ -108,7 +123,7 @@ impl Demand<'_> {
             (token.owner_id != self.caller.account.id, Refusal::WrongOwner),
             (token.used, Refusal::Used),
             (token.expires_at <= self.now || token.created_at <= self.made_after(), Refusal::Expired),
-            (token.session_id != *self.caller.session_id(), Refusal::OtherSession),
+            (!token.is_of_the_session_of(self.caller), Refusal::OtherSession),
             (token.security_epoch != self.caller.account.security_epoch, Refusal::Voided),
             (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
             (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),

@@ -30,21 +30,22 @@ pub(crate) async fn user(provider: Option<&Provider>, account: &Account) -> Resu
     let answer = call(provider, Method::GET, identity, None).await?;
     match &answer.body {
         body if answer.status != 200 || !body["password_enabled"].is_boolean() => Err(answer.into_error()),
-        body if body["banned"] == true || body["locked"] == true => {
+        body if ["banned", "locked", "deprovisioned"].iter().any(|flag| body[flag] == true) => {
             Err(Error::forbidden("Your identity provider has locked this account."))
         }
         _ => Ok(Some(User(answer.body))),
     }
 }
 
-/// Brings `has_password` and `providers` up to date. The address stays as it was at linking.
-pub(crate) async fn consult(provider: Option<&Provider>, account: &mut Account) -> Result<()> {
-    match user(provider, account).await? {
+/// Brings `has_password` and `providers` up to date. The address stays as it is.
+pub(crate) async fn consult(provider: Option<&Provider>, account: &mut Account) -> Result<Option<User>> {
+    let user = user(provider, account).await?;
+    match &user {
         Some(user) => user.describe(account),
         // Once Clerk's key is taken away, a password that it holds cannot be checked.
         None => account.has_password = account.has_local_password(),
     }
-    Ok(())
+    Ok(user)
 }
 
 /// `None` if the user has no password there.
@@ -70,17 +71,25 @@ pub(crate) async fn delete_user(provider: Option<&Provider>, identity: &Identity
 }
 
 impl User {
-    /// Fills in a new account. Only a verified address is taken.
+    /// Fills in a new account.
     pub fn introduce(&self, account: &mut Account) {
+        if let Some(email) = self.address() {
+            account.email = email;
+        }
+        account.name = self.name().unwrap_or_else(|| Name::from_email(&account.email));
+        self.describe(account);
+    }
+
+    /// The primary one, if it is verified.
+    pub fn address(&self) -> Option<Email> {
         let is_primary = |entry: &&Value| entry["id"] == self.0["primary_email_address_id"];
         let primary = self.list("email_addresses").find(is_primary);
         let verified = primary.filter(|entry| entry["verification"]["status"] == "verified");
-        if let Some(email) = verified.and_then(|entry| Email::parse(entry["email_address"].as_str()?).ok()) {
-            account.email = email;
-        }
-        let name = ["first_name", "last_name"].map(|part| self.0[part].as_str().unwrap_or_default()).join(" ");
-        account.name = Name::parse(&name).unwrap_or_else(|_| Name::from_email(&account.email));
-        self.describe(account);
+        Email::parse(verified?["email_address"].as_str()?).ok()
+    }
+
+    pub fn name(&self) -> Option<Name> {
+        Name::parse(&["first_name", "last_name"].map(|part| self.0[part].as_str().unwrap_or_default()).join(" ")).ok()
     }
 
     fn describe(&self, account: &mut Account) {

@@ -5,7 +5,8 @@ import json
 import pytest
 
 from rig import ROOT
-from rig.options import APP, CERTIFICATE, DATA_KEY, DIGEST, DOMAIN, EXISTING, OPTIONS, STREAM, TABLE
+from rig.manual import commands
+from rig.options import APP, CERTIFICATE, DATA_KEY, DIGEST, DOMAIN, EXISTING, OPTIONS, PROVIDER, STREAM, TABLE
 from rig.translation import ABSENT, Translation, check_parameters, source
 
 REFUSED = [
@@ -19,6 +20,11 @@ REFUSED = [
     ({"OidcAudiences": "client"}, "need OidcIssuer"),
     ({"OidcJwksUrl": "https://id.example.com/keys"}, "need OidcIssuer"),
     ({"ClerkSecretKeyArn": DATA_KEY}, "need OidcIssuer"),
+    ({"OidcTrustEmail": "true"}, "need OidcIssuer"),
+    ({"OidcEmailClaim": "mail"}, "need OidcIssuer"),
+    ({"OidcSessionClaim": "sub"}, "need OidcIssuer"),
+    ({**PROVIDER, "OidcEmailClaim": "user_metadata.email"}, "users can edit"),
+    ({**PROVIDER, "OidcSessionClaim": "unsafeMetadata"}, "users can edit"),
     ({"ProxySecretSha256": DIGEST}, "needs ClientIpHeader"),
     ({"ClientIpHeader": "x-forwarded-for", "TrustedProxies": "2"}, "needs ProxySecretSha256"),
     ({**EXISTING, "ExistingStreamArn": ""}, "needs ExistingStreamArn"),
@@ -88,3 +94,10 @@ def test_the_manual_names_every_parameter_output_and_alarm():
     stack = Translation(DOMAIN)
     names = [*source()["Parameters"], *stack.outputs, *stack.of_type("CloudWatch::Alarm")]
     assert [name for name in names if f"`{name}`" not in manual] == []
+
+
+def test_the_manuals_deployment_beside_a_provider_has_passkeys_on_the_applications_pages():
+    given = dict(word.split("=") for word in commands("providers.md", "Deploying").split() if "=" in word)
+    check_parameters(source(), given)
+    for host in given["AllowedOrigins"], given["DomainName"]:
+        assert host.endswith("." + given["PasskeyDomain"])

@@ -1,12 +1,17 @@
 //! Signing in at an outside identity provider.
 
+mod addresses;
+mod better_auth;
 mod clerk;
+mod discovery;
 mod functions;
 mod handoff;
 mod linking;
 mod openid;
 mod secrets;
 mod sessions;
+mod shapes;
+mod shared_sessions;
 mod tokens;
 
 use countersign::internal::base::Clock;
@@ -15,12 +20,14 @@ use countersign::internal::model::Identity;
 use countersign::internal::operator::Operator;
 use countersign_cli::local::Database;
 use countersign_tests::Api;
+use countersign_tests::factors::REQUEST;
 use countersign_tests::issuer::Issuer;
 
 use crate::prelude::*;
 
 const ME: &str = "/auth/me";
 const DETECT: &str = "/api/auth-client/reauth";
+const CONFIRM: &str = "/api/auth-client/reauth/confirm";
 const DELETE_ACCOUNT: &str = "/api/auth-client/delete-account";
 
 /// A world that trusts one issuer.
@@ -76,6 +83,17 @@ async fn visit(world: &World, access_token: String) -> Person {
     let me = api.get(ME).await.is(200);
     let [id, email] = ["id", "email"].map(|field| me["user"][field].as_str().unwrap().to_owned());
     Person { id, email, access_token, refresh_token: String::new(), api, asked: None }
+}
+
+/// A call to each function that stores a newcomer, with a subject of its own and the status to expect.
+fn storing_calls() -> [(&'static str, &'static str, &'static str, Value, u16); 5] {
+    [
+        ("ada", "GET", ME, Value::Null, 200),
+        ("bob", "GET", DETECT, Value::Null, 200),
+        ("ed", "POST", "/auth/handoff", Value::Null, 200),
+        ("cy", "POST", REQUEST, json!({}), 200),
+        ("di", "POST", CONFIRM, json!({"password": PASSWORD}), 403),
+    ]
 }
 
 async fn token_by_code(world: &World, person: &Person) -> String {

@@ -29,7 +29,7 @@ async fn show_to_person(context: &Context, pass: &Pass, snapshot: &Snapshot) -> 
     let mut view = match request.status.is_open() {
         true => {
             let (account, mut view) = (pass.admit(context, snapshot)?, request.view());
-            view["person"] = detection_from_the_table(context, &account, &Settings::of(snapshot)?, |_| true);
+            view["person"] = detection_from_the_table(context, &account, None, &Settings::of(snapshot)?, |_| true);
             view
         }
         false => json!({"id": request.id, "status": request.status, "cause": request.cause}),

@@ -1,7 +1,6 @@
 //! With a Clerk secret key, against the stand-in.
 
 use countersign_tests::clerk::{Clerk, Trouble};
-use countersign_tests::factors::REQUEST;
 
 use super::*;
 
@@ -53,7 +52,7 @@ async fn detection_follows_clerks_record_but_keeps_the_address() {
     let refusal = ada.post(DELETE_ACCOUNT, json!({})).await.refused(401, "reauth_required");
     assert_eq!(refusal["challenge"]["methods"], json!(["password", "email_code"]));
 
-    for flag in ["banned", "locked"] {
+    for flag in ["banned", "locked", "deprovisioned"] {
         clerk.add("user_ada", None);
         clerk.instance().users.get_mut("user_ada").unwrap().record[flag] = json!(true);
         ada.get(DETECT).await.refused(403, "forbidden");
@@ -61,13 +60,17 @@ async fn detection_follows_clerks_record_but_keeps_the_address() {
 }
 
 #[tokio::test]
-async fn an_address_that_clerk_has_not_verified_is_not_taken() {
+async fn an_address_that_clerk_has_not_verified_is_not_taken_until_it_has() {
     let (site, clerk) = start().await;
     clerk.add("user_ada", Some(PASSWORD));
     clerk.instance().users.get_mut("user_ada").unwrap().record["email_addresses"][1]["verification"] = Value::Null;
     let ada = site.visitor("user_ada", claims()).await;
     assert!(ada.email.ends_with(".invalid"));
     assert_eq!(ada.methods().await, json!(["password"]));
+
+    clerk.add("user_ada", Some(PASSWORD));
+    let detected = ada.get(DETECT).await.is(200);
+    assert_eq!([&detected["email"], &detected["methods"][1]], ["user_ada@example.com", "email_code"]);
 }
 
 #[tokio::test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use countersign_functions::FUNCTIONS;
-use countersign_tests::factors::{App, FACTORS, Passkey, REQUEST, TOTP_CONFIRM, other_than};
+use countersign_tests::factors::{App, FACTORS, Passkey, TOTP_CONFIRM, other_than};
 
 use super::*;
 
@@ -67,13 +67,7 @@ async fn a_linked_account_changes_its_address_and_takes_on_factors() {
 #[tokio::test]
 async fn five_functions_store_a_newcomer() {
     let site = Site::start().await;
-    for (subject, method, path, body, status) in [
-        ("ada", "GET", ME, Value::Null, 200),
-        ("bob", "GET", DETECT, Value::Null, 200),
-        ("ed", "POST", "/auth/handoff", Value::Null, 200),
-        ("cy", "POST", REQUEST, json!({}), 200),
-        ("di", "POST", "/api/auth-client/reauth/confirm", json!({"password": PASSWORD}), 403),
-    ] {
+    for (subject, method, path, body, status) in storing_calls() {
         site.bearer(subject, json!({})).send(method, path, body).await.is(status);
         assert!(site.dump().await.contains_key(&format!("EMAIL#{subject}@example.com")), "{path}");
     }

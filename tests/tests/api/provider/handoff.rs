@@ -21,7 +21,7 @@ fn with_cookies(site: &Site, answer: &Answer) -> Api {
 }
 
 /// Ada at the provider, and in the console.
-async fn handed_off(site: &Site) -> (Person, Person) {
+pub(super) async fn handed_off(site: &Site) -> (Person, Person) {
     let ada = site.visitor("ada", json!({})).await;
     let api = with_cookies(site, &site.api.post(CONFIRM, link(site, &ada).await).await);
     (ada.clone(), Person { api, ..ada })

@@ -1,7 +1,5 @@
 //! Which account a subject is.
 
-use countersign_tests::factors::REQUEST;
-
 use super::*;
 
 #[tokio::test]

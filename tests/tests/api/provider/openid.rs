@@ -12,30 +12,31 @@ use reqwest::{Client, RequestBuilder, Url};
 use super::*;
 
 #[tokio::test]
-async fn a_real_providers_token_signs_in_takes_a_mailed_code_and_runs_a_guarded_action() {
+async fn a_real_providers_token_goes_through_challenge_refresh_proof_and_action() {
     let Some([issuer]) = outside(["TEST_OIDC_URL"]) else { return };
-    let jwks = format!("{issuer}/jwks");
-    let variables = [("OIDC_ISSUER", issuer.as_str()), ("OIDC_JWKS_URL", &jwks), ("OIDC_AUDIENCES", AUDIENCE)];
+    let variables = [("OIDC_ISSUER", issuer.as_str()), ("OIDC_AUDIENCES", AUDIENCE)];
     let world = World::on(Database::in_memory().await.unwrap(), Clock::default(), &variables).await;
 
-    let elsewhere = world.api.signed_in(&sign_in(&issuer, "another-app", "ada").await).get(ME).await;
+    let elsewhere = world.api.signed_in(&id_token(&sign_in(&issuer, "another-app", "ada").await)).get(ME).await;
     assert!(elsewhere.refused(401, "unauthorized")["message"].as_str().unwrap().contains("not meant for"));
 
-    let ada = visit(&world, sign_in(&issuer, AUDIENCE, "ada").await).await;
+    let tokens = sign_in(&issuer, AUDIENCE, "ada").await;
+    let ada = visit(&world, id_token(&tokens)).await;
     assert_eq!(ada.email, "ada@example.com");
     let refusal = ada.post(DELETE_ACCOUNT, json!({})).await.refused(401, "reauth_required");
     assert_eq!(refusal["challenge"]["methods"], json!(["email_code"]));
     let code = ada.mailed_code(&world, intent_of(&refusal)).await;
-    let sudo = ada.proven(json!({"code": code})).await;
+    let refreshed = visit(&world, id_token(&refresh(&issuer, &tokens).await)).await;
+    assert_ne!(refreshed.access_token, ada.access_token);
+    let sudo = refreshed.proven(json!({"code": code})).await;
     assert_eq!(sudo.post(DELETE_ACCOUNT, json!({})).await.is(200)["deleted"], true);
 
-    world.api.signed_in(&sign_in(&issuer, AUDIENCE, "ada").await).get(ME).await.refused(401, "unauthorized");
+    world.api.signed_in(&id_token(&sign_in(&issuer, AUDIENCE, "ada").await)).get(ME).await.refused(401, "unauthorized");
 }
 
-/// The authorization-code flow with PKCE, through the provider's own forms. Gives the ID token.
-async fn sign_in(issuer: &str, client_id: &str, name: &str) -> String {
-    let http = Client::builder().no_proxy().tls_certs_only([]).redirect(Policy::none()).build().unwrap();
-    let mut browser = Browser { http, cookies: BTreeMap::new() };
+/// The authorization-code flow with PKCE, through the provider's own forms.
+async fn sign_in(issuer: &str, client_id: &str, name: &str) -> Value {
+    let mut browser = Browser::new();
     let (verifier, redirect_uri) = (Id::random("verifier").as_str().repeat(2), format!("{issuer}/signed-in"));
     let client = [("client_id", client_id), ("redirect_uri", &redirect_uri)];
     let challenge = encode(digest(&SHA256, verifier.as_bytes()));
@@ -55,7 +56,17 @@ async fn sign_in(issuer: &str, client_id: &str, name: &str) -> String {
     let (_, code) = page.query_pairs().find(|(name, _)| name == "code").expect("a code");
     let grant = [("grant_type", "authorization_code"), ("code", &code), ("code_verifier", &verifier)];
     let request = browser.form(page.join("/token").unwrap(), &[&client[..], &grant].concat());
-    let tokens: Value = request.send().await.unwrap().json().await.unwrap();
+    request.send().await.unwrap().json().await.unwrap()
+}
+
+async fn refresh(issuer: &str, tokens: &Value) -> Value {
+    let token = tokens["refresh_token"].as_str().unwrap();
+    let grant = [("grant_type", "refresh_token"), ("client_id", AUDIENCE), ("refresh_token", token)];
+    let request = Browser::new().form(Url::parse(&format!("{issuer}/token")).unwrap(), &grant);
+    request.send().await.unwrap().json().await.unwrap()
+}
+
+fn id_token(tokens: &Value) -> String {
     tokens["id_token"].as_str().unwrap_or_else(|| panic!("{tokens}")).to_owned()
 }
 
@@ -65,6 +76,11 @@ struct Browser {
 }
 
 impl Browser {
+    fn new() -> Self {
+        let http = Client::builder().no_proxy().tls_certs_only([]).redirect(Policy::none()).build().unwrap();
+        Self { http, cookies: BTreeMap::new() }
+    }
+
     fn form(&self, url: Url, fields: &[(&str, &str)]) -> RequestBuilder {
         let body = Url::parse_with_params(url.as_str(), fields).unwrap().query().unwrap().to_owned();
         self.http.post(url).header("content-type", "application/x-www-form-urlencoded").body(body)

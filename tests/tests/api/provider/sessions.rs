@@ -1,24 +1,60 @@
 //! What a session is when the provider keeps it, and what ends one here.
 
-use countersign_tests::factors::{REQUEST, other_than};
+use countersign::internal::base::Digest;
+use countersign_tests::factors::other_than;
 
 use super::*;
 
 #[tokio::test]
-async fn the_session_is_the_sid_or_else_the_origin_jti_or_else_the_token() {
-    let site = Site::start().await;
-    let claims = |sid: Option<&str>, origin: &str| json!({"sid": sid, "origin_jti": origin});
-    for (subject, first, other, refreshed) in [
-        ("ada", claims(Some("a"), "x"), claims(Some("b"), "x"), Some(claims(Some("a"), "y"))),
-        ("bob", claims(None, "x"), claims(None, "y"), Some(claims(None, "x"))),
-        ("cy", json!({"sid": null}), json!({"sid": null}), None),
-    ] {
-        let person = site.visitor(subject, first).await;
+async fn the_session_is_named_by_the_best_claim_that_the_token_has_or_else_is_the_token() {
+    const BEST_FIRST: [&str; 5] = ["sessionKey", "sid", "origin_jti", "session_id", "auth_time"];
+    let site = Site::with(&[("OIDC_SESSION_CLAIM", BEST_FIRST[0])]).await;
+    for place in 0..=BEST_FIRST.len() {
+        let claims = |best: u64, rest: u64| {
+            let mut claims = json!({"sid": null, "auth_time": 0});
+            for (claim, number) in BEST_FIRST[place..].iter().zip([best].into_iter().chain([rest; 4])) {
+                claims[claim] = if *claim == "auth_time" { json!(number) } else { json!(number.to_string()) };
+            }
+            claims
+        };
+        let subject = format!("u{place}");
+        let person = site.visitor(&subject, claims(1, 1)).await;
         let token = token_by_code(&site, &person).await;
         let spend = async |api: Api| api.with("x-reauth-token", &token).post(DELETE_ACCOUNT, json!({})).await;
-        spend(site.bearer(subject, other)).await.refused(401, "reauth_token_mismatch");
-        spend(refreshed.map_or(person.api, |claims| site.bearer(subject, claims))).await.is(200);
+        spend(site.bearer(&subject, claims(2, 1))).await.refused(401, "reauth_token_mismatch");
+        if place == BEST_FIRST.len() {
+            spend(person.api).await.is(200);
+            continue;
+        }
+        site.bearer(&subject, claims(2, 1)).post("/auth/logout", Value::Null).await.is(204);
+        site.clock.advance(5);
+        site.bearer(&subject, claims(2, 3)).get(ME).await.refused(401, "unauthorized");
+        spend(site.bearer(&subject, claims(1, 2))).await.is(200);
     }
+}
+
+/// It took each such token for a session of its own, and an adopter's function that is built on it still does.
+#[tokio::test]
+async fn the_first_releases_name_for_a_session_still_holds() {
+    let site = Site::start().await;
+    let claims = || json!({"sid": null, "auth_time": 1});
+    let first_id = |person: &Person| {
+        let signed = Digest::of(person.access_token.rsplit_once('.').unwrap().0);
+        format!("ses_{}", &Digest::of(&format!("{} {}", person.id, signed.as_str())).as_str()[..32])
+    };
+    let ada = site.visitor("ada", claims()).await;
+    token_by_code(&site, &ada).await;
+    assert_eq!(site.items("TOKEN").await[0]["sessionId"]["S"], first_id(&ada));
+    ada.post("/auth/logout", Value::Null).await.is(204);
+    let mut mark = site.dump().await.remove(&format!("SESSION#provider#{}", first_id(&ada))).unwrap();
+    assert_eq!(mark["ended"]["BOOL"], true);
+
+    let bob = site.visitor("bob", claims()).await;
+    mark["pk"]["S"] = json!(format!("SESSION#provider#{}", first_id(&bob)));
+    mark.as_object_mut().unwrap().remove("endedAt");
+    site.database.call("PutItem", json!({"TableName": site.table(), "Item": mark})).await.unwrap();
+    bob.get(ME).await.refused(401, "unauthorized");
+    site.visitor("bob", claims()).await;
 }
 
 #[tokio::test]
@@ -113,7 +149,7 @@ async fn a_pending_session_can_do_nothing() {
     assert!(site.dump().await.is_empty());
     let code = site.visitor("ada", json!({"sts": "active"})).await.mailed_code(&site, json!({})).await;
     pending.post(REQUEST, json!({})).await.refused(403, "forbidden");
-    pending.post("/api/auth-client/reauth/confirm", json!({"code": code})).await.refused(403, "forbidden");
+    pending.post(CONFIRM, json!({"code": code})).await.refused(403, "forbidden");
 }
 
 #[tokio::test]

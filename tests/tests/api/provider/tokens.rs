@@ -177,6 +177,10 @@ async fn bad_configuration_is_named_at_start() {
         ("OIDC_AUDIENCES", " , "),
         ("OIDC_ALGORITHM", "HS256"),
         ("OIDC_ALGORITHM", "none"),
+        ("OIDC_TRUST_EMAIL", "maybe"),
+        ("OIDC_EMAIL_CLAIM", "user_metadata.email"),
+        ("OIDC_EMAIL_CLAIM", "https://app.example.com/userMetadata/email"),
+        ("OIDC_SESSION_CLAIM", "unsafe_metadata"),
         ("CLERK_API_URL", "http://clerk.example.com/v1"),
     ] {
         let mut env = site.stack.env.clone();
