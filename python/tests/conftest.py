@@ -14,8 +14,9 @@ BINARY = os.environ.get("COUNTERSIGN", ROOT / "target/debug/countersign")
 
 
 class Dev:
-    def __init__(self, url):
-        self.http = httpx.Client(base_url=url, trust_env=False)
+    def __init__(self, env):
+        self.env = env
+        self.http = httpx.Client(base_url=env["COUNTERSIGN_URL"], trust_env=False)
 
     def approve(self, request):
         """Does what the page does, and gives the request as the person saw it."""
@@ -38,6 +39,6 @@ def dev(tmp_path, monkeypatch):
             env = json.loads(process.stdout.readline())["env"]
             for name in "COUNTERSIGN_URL", "COUNTERSIGN_KEY":
                 monkeypatch.setenv(name, env[name])
-            yield Dev(env["COUNTERSIGN_URL"])
+            yield Dev(env)
         finally:
             process.kill()

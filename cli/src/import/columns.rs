@@ -1,75 +1,100 @@
-//! What a column or a JSON key holds, going by its name.
+//! Which field a column is: what the operator says, else what its neighbours show, else what its name does.
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Field {
-    Id,
-    Email,
-    /// Yes or no.
-    EmailVerified,
-    /// Clerk's list, which must hold the primary address.
-    VerifiedAddresses,
-    Name,
-    DisplayName,
-    FirstName,
-    LastName,
-    Username,
-    Role,
-    Status,
-    /// Yes or no, like the next two.
-    Active,
-    Deactivated,
-    Suspended,
-    Password,
-    Hasher,
-    Authenticator,
-    Attributes,
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+
+use countersign::internal::base::input;
+
+use super::field::Field;
+use super::row::Row;
+use super::values::Value;
+use super::vocabulary::{Bar, Meaning, When, letters};
+
+/// Keys that differ from user to user must not fill the memory.
+const MAX_REMEMBERED: usize = 1000;
+
+const fn sign(bar: Bar, when: When) -> Option<Field> {
+    Some(Field::Standing(Meaning::Sign(bar, when)))
 }
 
-impl Field {
-    /// Only a name's letters and digits count, in either case.
-    pub fn named(name: &str) -> Option<Self> {
-        let name: String = name.to_lowercase().chars().filter(|character| character.is_alphanumeric()).collect();
-        Some(match name.as_str() {
-            "id" | "userid" | "uid" | "sub" | "subject" => Self::Id,
-            "email" | "emailaddress" | "mail" | "useremail" | "primaryemail" | "primaryemailaddress" => Self::Email,
-            "emailverified" | "isemailverified" | "emailconfirmed" => Self::EmailVerified,
-            "verifiedemailaddresses" => Self::VerifiedAddresses,
-            "name" | "fullname" => Self::Name,
-            "displayname" => Self::DisplayName,
-            "firstname" | "givenname" | "forename" => Self::FirstName,
-            "lastname" | "familyname" | "surname" => Self::LastName,
-            "username" => Self::Username,
-            "role" | "roles" | "rolename" | "userrole" => Self::Role,
-            "status" | "accountstatus" | "userstatus" => Self::Status,
-            "active" | "isactive" | "enabled" | "isenabled" => Self::Active,
-            "disabled" | "isdisabled" | "deactivated" | "inactive" => Self::Deactivated,
-            "suspended" | "issuspended" | "banned" | "isbanned" | "blocked" | "isblocked" => Self::Suspended,
-            "passwordhash" | "passworddigest" | "hash" | "pass" | "userpass" | "pw" | "passphrase" => Self::Password,
-            "passwordhasher" | "hasher" | "hashalgorithm" | "passwordalgorithm" => Self::Hasher,
-            "totp"
-            | "totpsecret"
-            | "totpuri"
-            | "otpsecret"
-            | "otpauth"
-            | "otpauthuri"
-            | "mfasecret"
-            | "2fasecret"
-            | "twofactorsecret"
-            | "authenticator"
-            | "authenticatorsecret" => Self::Authenticator,
-            "attributes" => Self::Attributes,
-            // Wide on purpose: whatever is in such a column is then either a hash or reported.
-            name if is_password(name) => Self::Password,
-            _ => return None,
-        })
-    }
+/// Beside the first column, the second is this field. The first rule that fits counts.
+const BESIDE: [(&str, &str, Option<Field>); 7] = [
+    // Supabase: a confirmed phone fills `confirmed_at` too, and a role is its database's.
+    ("emailconfirmedat", "confirmedat", None),
+    ("phoneconfirmedat", "confirmedat", Some(Field::Standing(Meaning::Unclear))),
+    ("aud", "role", Some(Field::ForeignRole)),
+    // WordPress: 1 marks a spammer, and the key is a password reset's.
+    ("userlogin", "userstatus", sign(Bar::Suspended, When::Yes)),
+    ("userlogin", "useractivationkey", None),
+    // Drupal.
+    ("init", "status", sign(Bar::Deactivated, When::No)),
+    // Firebase.
+    ("localid", "passwordhash", Some(Field::KeyedPassword)),
+];
+/// Better Auth and Discourse leave the second standing after the time in the first has passed.
+const OUTLASTED: [(&str, &str); 2] = [("banexpires", "banned"), ("suspendedtill", "suspendedat")];
 
-    pub fn is_name(self) -> bool {
-        matches!(self, Self::Name | Self::DisplayName | Self::FirstName | Self::LastName | Self::Username)
-    }
+#[derive(Default)]
+pub struct Columns {
+    /// By a name's letters. `None` ignores the column.
+    pub(super) given: BTreeMap<String, Option<Field>>,
+    remembered: RefCell<HashMap<String, Option<Field>>>,
 }
 
-fn is_password(name: &str) -> bool {
-    let stem = ["plaintext", "cleartext", "plain", "text"].iter().find_map(|end| name.strip_suffix(end));
-    ["password", "passwords", "passwd", "pwd"].iter().any(|end| stem.unwrap_or(name).ends_with(end))
+impl Columns {
+    pub fn given<'a>(fields: impl IntoIterator<Item = (&'a str, Option<Field>)>) -> Self {
+        Self { given: fields.into_iter().map(|(name, field)| (letters(name), field)).collect(), ..Self::default() }
+    }
+
+    pub(super) fn field(&self, name: &str) -> Option<Field> {
+        let mut remembered = self.remembered.borrow_mut();
+        if let Some(field) = remembered.get(name) {
+            return *field;
+        }
+        let field = self.given.get(&letters(name)).copied().unwrap_or_else(|| Field::named(name));
+        if remembered.len() < MAX_REMEMBERED && name.len() < 200 {
+            remembered.insert(name.to_owned(), field);
+        }
+        field
+    }
+
+    /// For a row whose cells have their names' fields.
+    pub(super) fn settle(&self, mut row: Row) -> Row {
+        self.look_inside(&mut row);
+        for place in 0..row.cells.len() {
+            let key = row.cells[place].key.as_str();
+            let is_a_time =
+                |key| row.column(key).is_some_and(|end| matches!(Value::parse(&end.text), Some(Value::Time(_))));
+            let beside = BESIDE.iter().find(|(other, column, _)| key == *column && row.column(other).is_some());
+            let is_outlasted = OUTLASTED
+                .iter()
+                .any(|(end, column)| key == *column && !self.given.contains_key(*end) && is_a_time(end));
+            let field = self.given.get(key).copied().or(beside.map(|rule| rule.2)).or(is_outlasted.then_some(None));
+            if let Some(field) = field {
+                row.cells[place].field = field;
+            }
+        }
+        row
+    }
+
+    /// An application may keep its own ban in metadata, as `app_metadata.banned`. Only the operator knows whether it counts.
+    fn look_inside(&self, row: &mut Row) {
+        let unread = row.filled().filter(|cell| cell.field.is_none() && !self.given.contains_key(&cell.key));
+        let objects = unread.filter(|cell| cell.text.starts_with('{'));
+        let objects = Vec::from_iter(
+            objects.filter_map(|cell| Some((cell.column.clone(), input::object(cell.text.as_bytes()).ok()?))),
+        );
+        for (column, object) in objects {
+            for (key, value) in object {
+                if let Some(Field::Standing(Meaning::Sign(
+                    Bar::Deactivated | Bar::Suspended,
+                    When::Yes | When::Future,
+                ))) = self.field(&key)
+                {
+                    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+                    row.push(&format!("{column}.{key}"), Some(Field::Standing(Meaning::Detail("."))), &text);
+                }
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! JSON: an array of users, a list in its envelope, or one user after another.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -9,31 +9,34 @@ use anyhow::{Result, anyhow, ensure};
 use countersign::internal::base::input::MAX_STORED_DEPTH;
 use countersign::internal::base::json::{self, Unreadable};
 use countersign::internal::base::tidy;
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_json::Value;
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use super::columns::Field;
-use super::row::{MAX_ROW_BYTES, Row, Sink};
+use super::columns::Columns;
+use super::exports::{self, is_user_key};
+use super::row::{MAX_ROW_BYTES, Sink};
+use super::vocabulary::letters;
 
-/// Where Countersign's API, Clerk's and many others put a list.
-const ENVELOPES: [&str; 3] = ["items", "data", "users"];
+/// Where APIs and database tools put a list.
+const ENVELOPES: [&str; 7] = ["items", "data", "users", "results", "rows", "records", "authuser"];
+/// A line that begins with one is a comment or a code fence. No line of JSON can.
+const REMARKS: [char; 2] = ['/', '`'];
+const TOO_LONG: &str = "a value is longer than 1 MiB; users go in `items`, `data` or `users`";
 
 /// An object whose values are still text, so that no number in them has been rounded.
 type Members = BTreeMap<String, Box<RawValue>>;
 
-pub fn read(opening: &str, text: impl BufRead, sink: Sink<'_>) -> Result<()> {
-    let mut filled = opening.lines().filter(|line| !line.trim().is_empty());
-    let first = filled.next().and_then(|line| serde_json::from_str::<Members>(line).ok());
-    match first.is_some_and(|object| has_address(&object)) {
-        true => lines(text, sink),
-        false => document(text, sink),
+pub fn read(opening: &str, text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
+    let first = opening.lines().find_map(content).and_then(|line| serde_json::from_str::<Members>(line).ok());
+    match first.is_some_and(|object| object.keys().any(|key| is_user_key(key, columns))) {
+        true => lines(text, columns, sink),
+        false => document(text, columns, sink),
     }
 }
 
 /// With a user on each line, a broken line spoils no other.
-fn lines(mut text: impl BufRead, sink: Sink<'_>) -> Result<()> {
+fn lines(mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
     let mut bytes = Vec::new();
     for line in 1.. {
         bytes.clear();
@@ -42,23 +45,26 @@ fn lines(mut text: impl BufRead, sink: Sink<'_>) -> Result<()> {
         }
         ensure!(bytes.len() < MAX_ROW_BYTES, "line {line} is longer than 1 MiB");
         let json = String::from_utf8_lossy(&bytes);
-        let json = tidy(&json);
-        if !json.is_empty() {
-            sink(line, exact(json).and_then(row))?;
+        if let Some(user) = content(&json) {
+            hand_on(line, user.trim_end_matches(','), columns, sink)?;
         }
     }
     Ok(())
 }
 
-fn document(text: impl BufRead, sink: Sink<'_>) -> Result<()> {
-    let position = Position { line: Cell::new(1), row_bytes: Cell::new(0) };
-    let mut parser = serde_json::Deserializer::from_reader(Tracked { text, position: &position });
-    let mut users = Users { position: &position, sink, stopped: None };
+fn content(line: &str) -> Option<&str> {
+    Some(tidy(line)).filter(|line| !line.is_empty() && !line.starts_with(REMARKS))
+}
+
+fn document(text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
+    let tape = Tape { line: Cell::new(1), ..Tape::default() };
+    let mut parser = serde_json::Deserializer::from_reader(Taped { text, tape: &tape, first: None });
+    let mut users = Users { tape: &tape, columns, sink, stopped: None };
     loop {
         let parsed = match parser.end() {
             Ok(()) => return Ok(()),
             Err(error) if error.is_io() => Err(error),
-            Err(_) => users.deserialize(&mut parser),
+            Err(_) => Place { users: &mut users, is_in_a_list: false }.deserialize(&mut parser),
         };
         if let Err(error) = parsed {
             return Err(users.stopped.unwrap_or_else(|| match error.classify() {
@@ -72,89 +78,111 @@ fn document(text: impl BufRead, sink: Sink<'_>) -> Result<()> {
 }
 
 /// A problem never quotes a value.
-fn exact(text: &str) -> Result<Value, String> {
-    json::parse(text, MAX_STORED_DEPTH).map_err(|error| match error {
+fn hand_on(line: u64, user: &str, columns: &Columns, sink: Sink<'_>) -> Result<()> {
+    let user = json::parse(user, MAX_STORED_DEPTH).map_err(|error| match error {
         Unreadable::Syntax(error) => format!("not valid JSON at column {}", error.column()),
         other => format!("the user {other}"),
-    })
+    });
+    user.and_then(|user| exports::row(user, columns)).transpose().map_or(Ok(()), |row| sink(line, row))
 }
 
-fn row(user: Value) -> Result<Row, String> {
-    let Value::Object(mut user) = user else { return Err("a user must be a JSON object".to_owned()) };
-    let mut row = Row::default();
-    // Clerk's user object.
-    if let Some(primary_id) = user.remove("primary_email_address_id") {
-        let addresses = user.remove("email_addresses").unwrap_or_default();
-        if let Some(primary) = addresses.as_array().into_iter().flatten().find(|entry| entry["id"] == primary_id) {
-            let is_verified = primary["verification"]["status"] == "verified";
-            row.push("email_address", Some(Field::Email), &cell(&primary["email_address"]));
-            row.push("verification", Some(Field::EmailVerified), &is_verified.to_string());
-        }
-    }
-    user.iter().for_each(|(key, value)| row.push(key, Field::named(key), &cell(value)));
-    Ok(row)
-}
-
-fn cell(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(values) if values.len() < 2 => values.first().map(cell).unwrap_or_default(),
-        other => json::text(other),
-    }
-}
-
-fn has_address(object: &Members) -> bool {
-    object.keys().any(|key| key == "email_addresses" || Field::named(key) == Some(Field::Email))
-}
-
-struct Position {
+/// What the parser has read since it was last rewound. It takes one byte at a time, so this knows where it is.
+#[derive(Default)]
+struct Tape {
     line: Cell<u64>,
-    row_bytes: Cell<usize>,
+    /// At most one byte more than a row may have.
+    bytes: RefCell<Vec<u8>>,
+    /// The parser is keeping none of what it reads, so that may be of any length.
+    is_skimming: Cell<bool>,
 }
 
-/// The parser takes one byte at a time, so this knows where it is.
-struct Tracked<'a, R> {
+impl Tape {
+    /// The next member's value, unless it is too long. Only the whole object shows whether that matters: beside its
+    /// users, a Keycloak realm has roles and clients without number.
+    fn value<'de, A: MapAccess<'de>>(&self, members: &mut A) -> Result<Option<Box<RawValue>>, A::Error> {
+        self.rewind();
+        self.is_skimming.set(true);
+        members.next_value::<IgnoredAny>()?;
+        self.is_skimming.set(false);
+        let bytes = self.bytes.take();
+        let after_the_colon = bytes.splitn(2, |byte| *byte == b':').nth(1).filter(|_| bytes.len() <= MAX_ROW_BYTES);
+        // A number's end shows only in the byte after it, which is then on the tape too.
+        Ok(after_the_colon
+            .and_then(|text| Deserialize::deserialize(&mut serde_json::Deserializer::from_slice(text)).ok()))
+    }
+
+    fn rewind(&self) {
+        self.bytes.borrow_mut().clear();
+    }
+}
+
+struct Taped<'a, R> {
     text: R,
-    position: &'a Position,
+    tape: &'a Tape,
+    /// This line's first byte that is not white space.
+    first: Option<u8>,
 }
 
-impl<R: Read> Read for Tracked<'_, R> {
+impl<R: Read> Read for Taped<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (length, Position { line, row_bytes }) = (self.text.read(buffer)?, self.position);
-        line.set(line.get() + buffer[..length].iter().filter(|&&byte| byte == b'\n').count() as u64);
-        row_bytes.set(row_bytes.get() + length);
-        match row_bytes.get() > MAX_ROW_BYTES {
-            true => Err(io::Error::other("a value is longer than 1 MiB; users go in `items`, `data` or `users`")),
-            false => Ok(length),
+        let (length, Tape { line, bytes, is_skimming }) = (self.text.read(buffer)?, self.tape);
+        for byte in &mut buffer[..length] {
+            self.first = self.first.or(Some(*byte).filter(|byte| !byte.is_ascii_whitespace()));
+            if *byte == b'\n' {
+                self.first = None;
+                line.set(line.get() + 1);
+            } else if self.first.is_some_and(|first| REMARKS.contains(&first.into())) {
+                *byte = b' ';
+            }
         }
+        let mut bytes = bytes.borrow_mut();
+        if bytes.len() <= MAX_ROW_BYTES {
+            bytes.extend(&buffer[..length]);
+        } else if !is_skimming.get() {
+            return Err(io::Error::other(TOO_LONG));
+        }
+        Ok(length)
     }
 }
 
 /// Hands each user on as soon as it is parsed.
 struct Users<'a, 'b> {
-    position: &'a Position,
+    tape: &'a Tape,
+    columns: &'a Columns,
     sink: Sink<'b>,
     stopped: Option<anyhow::Error>,
 }
 
 impl Users<'_, '_> {
-    fn emit<E: de::Error>(&mut self, line: u64, user: Result<Value, String>) -> Result<(), E> {
-        self.position.row_bytes.set(0);
-        self.stopped = (self.sink)(line, user.and_then(row)).err();
+    /// `None` is a user who is too long.
+    fn emit<E: de::Error>(&mut self, line: u64, user: Option<&str>) -> Result<(), E> {
+        self.tape.rewind();
+        let user = user.ok_or_else(|| anyhow!("on line {line}, {TOO_LONG}"));
+        self.stopped = user.and_then(|user| hand_on(line, user, self.columns, self.sink)).err();
         if self.stopped.is_some() { Err(E::custom("stopped")) } else { Ok(()) }
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &mut Users<'_, '_> {
+/// Where a user may stand. Outside a list, so may a list or its envelope.
+struct Place<'a, 'b, 'c> {
+    users: &'c mut Users<'a, 'b>,
+    is_in_a_list: bool,
+}
+
+impl<'de> DeserializeSeed<'de> for Place<'_, '_, '_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
+        // To learn that a list goes on, the parser has just read its next value's first byte.
+        if self.is_in_a_list && self.users.tape.bytes.borrow().last() != Some(&b'{') {
+            let line = self.users.tape.line.get();
+            return self.users.emit(line, Some(Box::<RawValue>::deserialize(parser)?.get()));
+        }
         parser.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for &mut Users<'_, '_> {
+impl<'de> Visitor<'de> for Place<'_, '_, '_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -162,34 +190,35 @@ impl<'de> Visitor<'de> for &mut Users<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        while let Some((line, user)) = list.next_element_seed(self.position)? {
-            self.emit(line, exact(user.get()))?;
-        }
+        while list.next_element_seed(Place { users: self.users, is_in_a_list: true })?.is_some() {}
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let (line, mut object, mut is_envelope) = (self.position.line.get(), Members::new(), false);
+        let Users { tape, columns, .. } = *self.users;
+        let (line, mut object, mut length) = (tape.line.get(), Members::new(), 0_usize);
+        let (mut is_user, mut is_envelope, mut is_realm) = (false, false, false);
         while let Some(key) = members.next_key::<String>()? {
-            if ENVELOPES.contains(&key.to_lowercase().as_str()) && !has_address(&object) {
+            let name = letters(&key);
+            is_user |= is_user_key(&key, columns);
+            is_realm |= name == "realm";
+            // In a list, the only envelopes are Keycloak's realms.
+            let may_hold_users =
+                if self.is_in_a_list { is_realm && name == "users" } else { ENVELOPES.contains(&name.as_str()) };
+            if may_hold_users && !is_user {
                 is_envelope = true;
-                members.next_value_seed(&mut *self)?;
-            } else {
-                object.insert(key, members.next_value()?);
+                members.next_value_seed(Place { users: self.users, is_in_a_list: false })?;
+                continue;
             }
+            let value = tape.value(&mut members)?;
+            length = length.saturating_add(key.len() + value.as_ref().map_or(MAX_ROW_BYTES, |value| value.get().len()));
+            object.extend(value.filter(|_| length < MAX_ROW_BYTES).map(|value| (key, value)));
         }
-        if is_envelope && !has_address(&object) {
+        if (is_envelope || is_realm) && !is_user {
+            tape.rewind();
             return Ok(());
         }
-        self.emit(line, exact(&serde_json::to_string(&object).map_err(de::Error::custom)?))
-    }
-}
-
-/// A value, with the line on which it starts.
-impl<'de> DeserializeSeed<'de> for &Position {
-    type Value = (u64, Box<RawValue>);
-
-    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Self::Value, D::Error> {
-        Ok((self.line.get(), Deserialize::deserialize(parser)?))
+        let user = serde_json::to_string(&object).map_err(de::Error::custom)?;
+        self.users.emit(line, Some(user.as_str()).filter(|_| length < MAX_ROW_BYTES))
     }
 }

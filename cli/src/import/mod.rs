@@ -2,13 +2,23 @@
 
 mod columns;
 pub mod encoding;
+mod exports;
+mod field;
 mod json;
+mod newcomer;
+mod roles;
 mod row;
 mod seen;
 mod source;
+mod standing;
+mod survey;
 mod table;
+mod values;
+mod vocabulary;
 
-pub use columns::Field;
-pub use row::{Row, Rules};
+pub use columns::Columns;
+pub use field::Field;
+pub use newcomer::{Note, Rules};
 pub use seen::Seen;
 pub use source::Source;
+pub use survey::Survey;

@@ -18,11 +18,15 @@ impl Seen {
 
     /// The line that had this value before. If there is none, this one is remembered.
     pub fn earlier(&self, kind: &str, value: &str, line: u64) -> Result<Option<u64>> {
-        let mut find = self.0.prepare_cached("SELECT line FROM seen WHERE kind = ? AND value = ?")?;
-        let earlier = find.query_row((kind, value), |row| row.get(0)).optional()?;
+        let earlier = self.line(kind, value)?;
         if earlier.is_none() {
             self.0.prepare_cached("INSERT INTO seen VALUES (?, ?, ?)")?.execute((kind, value, line))?;
         }
         Ok(earlier)
+    }
+
+    pub fn line(&self, kind: &str, value: &str) -> Result<Option<u64>> {
+        let mut find = self.0.prepare_cached("SELECT line FROM seen WHERE kind = ? AND value = ?")?;
+        Ok(find.query_row((kind, value), |row| row.get(0)).optional()?)
     }
 }

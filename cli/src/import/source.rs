@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 
-use super::row::{MAX_ROW_BYTES, Sink};
+use super::columns::Columns;
+use super::row::{MAX_ROW_BYTES, Row, Sink};
 use super::{encoding, json, table};
 
 pub struct Source {
@@ -28,18 +29,22 @@ impl Source {
         source.is_json = match extension.as_str() {
             "json" | "jsonl" | "ndjson" => true,
             "csv" | "tsv" => false,
+            "sql" | "db" | "sqlite" | "sqlite3" => {
+                bail!("it is a database or its SQL; export the table as CSV or JSON")
+            }
             _ => source.opening()?.trim_start().starts_with(['[', '{']),
         };
         Ok(source)
     }
 
     /// An error is about the whole file, or comes from `sink`.
-    pub fn read(&self, sink: Sink<'_>) -> Result<()> {
+    pub fn read(&self, columns: &Columns, sink: Sink<'_>) -> Result<()> {
         let opening = self.opening()?;
         ensure!(!opening.trim().is_empty(), "it is empty");
+        let sink = &mut |line, row: Result<Row, String>| sink(line, row.map(|row| columns.settle(row)));
         match self.is_json {
-            true => json::read(&opening, self.text()?, sink),
-            false => table::read(&opening, self.text()?, sink),
+            true => json::read(&opening, self.text()?, columns, sink),
+            false => table::read(&opening, self.text()?, columns, sink),
         }
     }
 

@@ -7,10 +7,13 @@ use anyhow::{Context, Result};
 use countersign::internal::base::tidy;
 use csv::{ReaderBuilder, StringRecord};
 
-use super::columns::Field;
+use super::columns::Columns;
+use super::exports::firebase_columns;
+use super::field::Field;
 use super::row::{MAX_ROW_BYTES, Row, Sink};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
+const APOSTROPHES: [char; 3] = ['\'', '‘', '’'];
 const HEADER_LINES: usize = 100;
 
 struct Header {
@@ -19,8 +22,9 @@ struct Header {
     columns: Vec<(String, Option<Field>)>,
 }
 
-pub fn read(opening: &str, mut text: impl BufRead, sink: Sink<'_>) -> Result<()> {
-    let header = Header::find(opening).context("no header row names a column of addresses, such as `email`")?;
+pub fn read(opening: &str, mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
+    let header = Header::find(opening, columns).or_else(|| Header::firebases(opening, columns));
+    let header = header.context("no header row names a column of addresses, such as `email`; see --column")?;
     for _ in 0..header.line {
         text.skip_until(b'\n')?;
     }
@@ -38,11 +42,11 @@ pub fn read(opening: &str, mut text: impl BufRead, sink: Sink<'_>) -> Result<()>
 
 impl Header {
     /// The line that names the most known columns, of those above the first user.
-    fn find(opening: &str) -> Option<Self> {
+    fn find(opening: &str, columns: &Columns) -> Option<Self> {
         let mut candidates = Vec::new();
         for (text, line) in opening.lines().take(HEADER_LINES).zip(1..) {
             if !text.contains('@') {
-                candidates.extend(SEPARATORS.iter().filter_map(|&separator| Self::of(text, line, separator)));
+                candidates.extend(SEPARATORS.iter().filter_map(|&separator| Self::of(text, line, separator, columns)));
             } else if candidates.iter().any(|header| header.columns.len() > 1) {
                 break;
             }
@@ -53,17 +57,26 @@ impl Header {
         })
     }
 
-    fn of(text: &str, line: u64, separator: u8) -> Option<Self> {
+    fn firebases(opening: &str, columns: &Columns) -> Option<Self> {
+        SEPARATORS.into_iter().find_map(|separator| {
+            let record = records(opening.as_bytes(), separator, 1).into_records().next()?.ok()?;
+            let names = firebase_columns(&Vec::from_iter(record.iter().map(tidy)))?;
+            let columns = names.into_iter().map(|name| (name.to_owned(), columns.field(name))).collect();
+            Some(Self { line: 0, separator, columns })
+        })
+    }
+
+    fn of(text: &str, line: u64, separator: u8, columns: &Columns) -> Option<Self> {
         let record = records(text.as_bytes(), separator, line).into_records().next()?.ok()?;
-        let columns: Vec<_> = record.iter().map(|name| (tidy(name).to_owned(), Field::named(name))).collect();
+        let columns: Vec<_> = record.iter().map(|name| (tidy(name).to_owned(), columns.field(name))).collect();
         columns.iter().any(|(_, field)| *field == Some(Field::Email)).then_some(Self { line, separator, columns })
     }
 
-    /// Blank rows, comments, and the header again where two exports were joined.
+    /// Blank rows, comments, a code fence, and the header again where two exports were joined.
     fn passes_over(&self, record: &StringRecord) -> bool {
         let cells = || record.iter().map(tidy);
         cells().all(str::is_empty)
-            || record.as_slice().starts_with('#') && !record.as_slice().contains('@')
+            || record.as_slice().starts_with(['#', '`']) && !record.as_slice().contains('@')
             || cells().eq(self.columns.iter().map(|(name, _)| name.as_str()))
     }
 
@@ -79,8 +92,13 @@ impl Header {
         if cells < named {
             return Err(format!("the row has only {cells} of the header's {named} cells"));
         }
-        let mut row = Row::default();
-        self.columns.iter().zip(record).for_each(|((name, field), text)| row.push(name, *field, text));
+        let (cells, mut row) = (|| self.columns.iter().zip(record), Row::default());
+        // Auth0 puts an apostrophe before all text, so that no spreadsheet takes it for a formula.
+        let is_marked = |text: &str| tidy(text).starts_with(APOSTROPHES) && !tidy(text).ends_with(APOSTROPHES);
+        let is_escaped = cells().any(|((_, field), text)| *field == Some(Field::Email) && is_marked(text));
+        for ((name, field), text) in cells() {
+            row.push(name, *field, text.trim_start().strip_prefix(APOSTROPHES).filter(|_| is_escaped).unwrap_or(text));
+        }
         Ok(row)
     }
 }

@@ -20,6 +20,7 @@ mod method;
 mod outbox;
 mod passkey;
 mod password;
+mod pbkdf2;
 mod policy;
 mod profile;
 mod recovery;
@@ -48,7 +49,11 @@ pub use mail::{EventChange, EventSetup, Mail, MailEvent};
 pub use method::Method;
 pub(crate) use outbox::{Entry, Job, State};
 pub(crate) use passkey::StoredPasskey;
+#[cfg(feature = "operator")]
+pub(crate) use password::PREHASHED;
 pub use password::PasswordHash;
+#[cfg(feature = "operator")]
+pub(crate) use pbkdf2::{Pbkdf2, Sha};
 pub use policy::{Grants, Policy, PolicyError, Role, Scope, Viewer};
 pub(crate) use profile::Profile;
 pub(crate) use request::{ApprovalRequest, Confirmation, Matter, RequestStatus, Requester};

@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 use unicode_normalization::UnicodeNormalization;
 
+use super::pbkdf2::Pbkdf2;
 use crate::base::input::{Email, Password};
-use crate::base::{Code, Error, Result, random_bytes};
+use crate::base::{Code, Digest, Error, Result, random_bytes};
 
 const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
@@ -21,9 +22,10 @@ const HASH_BYTES: usize = 32;
 /// A function hashes one password at a time, and the local server a few.
 const MAX_SPARE: usize = 4;
 const MIN_CHARACTERS: usize = 12;
-const BCRYPT_MAX_BYTES: usize = 72;
+/// Django's label for a bcrypt hash of the password's SHA-256 digest.
+pub(crate) const PREHASHED: &str = "bcrypt_sha256$";
 
-/// An Argon2 hash in PHC form, or an imported bcrypt hash.
+/// An Argon2 hash in PHC form, or an imported bcrypt or PBKDF2 hash.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PasswordHash(pub(crate) String);
 
@@ -76,8 +78,14 @@ impl PasswordHash {
     fn matches(&self, password: &str) -> Result<bool> {
         let damaged = || Error::internal("a stored password hash is malformed");
         if self.0.starts_with("$2") {
-            // bcrypt would ignore the rest, and so accept passwords that are wrong.
-            return Ok(bcrypt::verify(password, &self.0).map_err(|_| damaged())? && password.len() <= BCRYPT_MAX_BYTES);
+            // It covers only 72 bytes, as it did in the old system. Its replacement covers the whole password.
+            return bcrypt::verify(password, &self.0).map_err(|_| damaged());
+        }
+        if let Some(hash) = self.0.strip_prefix(PREHASHED) {
+            return bcrypt::verify(Digest::of(password).as_str(), hash).map_err(|_| damaged());
+        }
+        if self.0.starts_with("$pbkdf2") {
+            return Ok(Pbkdf2::stored(&self.0).ok_or_else(damaged)?.matches(password));
         }
         let hash = phc::PasswordHash::new(&self.0).map_err(|_| damaged())?;
         match (&hash.salt, &hash.hash) {
@@ -186,11 +194,14 @@ mod tests {
     }
 
     #[tokio::test]
-    async fn bcrypt_does_not_accept_a_longer_password_with_the_same_start() {
-        let text = "k".repeat(72);
-        let hash = PasswordHash(bcrypt::hash(&text, 4).unwrap());
-        assert!(PasswordHash::check(Some(&hash), &password(&text)).await.unwrap());
-        assert!(!PasswordHash::check(Some(&hash), &password(&format!("{text}!"))).await.unwrap());
+    async fn bcrypt_covers_72_bytes_and_its_replacement_the_whole_password() {
+        // The 72nd byte falls inside a character.
+        let start = format!("{}é", "k".repeat(71));
+        let (whole, other) = (format!("{start} the rest"), format!("{start} another"));
+        let old = PasswordHash(bcrypt::hash(&whole.as_bytes()[..72], 4).unwrap());
+        assert_eq!([&whole, &other, &start[..71]].map(|typed| old.matches(typed).unwrap()), [true, true, false]);
+        let new = PasswordHash::upgrade(Some(&old), &password(&whole)).await.unwrap().unwrap();
+        assert_eq!([&whole, &other].map(|typed| new.matches(typed).unwrap()), [true, false]);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! What an import prints as it goes.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use anyhow::{Result, anyhow, ensure};
@@ -10,11 +11,12 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
 use crate::commands::terminal::{plain, plain_json};
+use crate::import::Note;
 
 pub struct Entry {
     pub line: u64,
     pub email: Option<Email>,
-    pub newcomer: Result<Newcomer, String>,
+    pub newcomer: Result<(Newcomer, Vec<Note>), String>,
 }
 
 pub struct Report<'a> {
@@ -28,6 +30,7 @@ pub struct Report<'a> {
     admins: u64,
     known: u64,
     bad: u64,
+    common_notes: BTreeMap<&'static str, u64>,
 }
 
 impl<'a> Report<'a> {
@@ -45,6 +48,7 @@ impl<'a> Report<'a> {
             admins: 0,
             known: 0,
             bad: 0,
+            common_notes: BTreeMap::new(),
         })
     }
 
@@ -53,7 +57,10 @@ impl<'a> Report<'a> {
         for Entry { line, email, newcomer } in entries {
             self.bar.inc(1);
             match newcomer.map(|newcomer| (newcomer, outcomes.next())) {
-                Ok((newcomer, Some(Outcome::New))) => self.welcome(&newcomer)?,
+                Ok(((newcomer, notes), Some(Outcome::New))) => {
+                    self.welcome(&newcomer)?;
+                    notes.into_iter().for_each(|note| self.note(line, &newcomer.account.email, note));
+                }
                 Ok((_, Some(Outcome::AddressTaken))) => {
                     self.refuse(
                         line,
@@ -87,6 +94,13 @@ impl<'a> Report<'a> {
         printed.map_err(|error| anyhow!("cannot print the list: {error}"))
     }
 
+    fn note(&mut self, line: u64, email: &Email, note: Note) {
+        match note {
+            Note::Own(text) => self.warn(&format!("line {line} ({email}): {text}")),
+            Note::Common(text) => *self.common_notes.entry(text).or_default() += 1,
+        }
+    }
+
     fn refuse(&mut self, line: u64, email: Option<Email>, problem: &str) {
         self.bad += 1;
         let whose = email.map(|email| format!(" ({email})")).unwrap_or_default();
@@ -98,6 +112,7 @@ impl<'a> Report<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
+        self.common_notes.iter().for_each(|(text, count)| self.warn(&format!("{text}. Accounts: {count}.")));
         let Self {
             is_dry_run, lists_accounts, bar, new, with_password, with_authenticator, admins, known, bad, ..
         } = self;

@@ -112,7 +112,8 @@ async fn clerks_csv_gives_verified_addresses_and_hashes_that_can_be_checked() {
     );
     let listed = json_lines(&finished.stdout);
     let shown: Vec<_> = listed.iter().map(|user| json!([user["name"], user["hasAuthenticator"]])).collect();
-    assert_eq!(shown, [json!(["Ada King", true]), json!(["bo", false])]);
+    assert_eq!(json!(shown), json!([["Ada King", true], ["bo", false], ["ed", false], ["fa", false]]));
+    assert_eq!(dev.sign_in("ed@example.com", PASSWORD).await.status, 401);
     assert_eq!(dev.sign_in("ada@example.com", PASSWORD).await.body["admin"]["id"], listed[0]["id"]);
 }
 
@@ -126,6 +127,9 @@ async fn clerks_api_users_give_their_verified_primary_address() {
             address("idn_2", format!("{name}@example.com"), status),
         ];
         json!({"id": format!("user_{name}"), "first_name": name, "last_name": null, "password_enabled": true,
+            "delete_self_enabled": true, "create_organization_enabled": true, "backup_code_enabled": false,
+            "locked": false, "lockout_expires_in_seconds": null, "verification_attempts_remaining": 100,
+            "last_active_at": 1_714_979_289_000_u64, "mfa_disabled_at": null, "deprovisioned": false,
             "banned": banned, "primary_email_address_id": "idn_2", "email_addresses": addresses})
     };
     let users = [user("ada", "verified", false), user("bo", "verified", true), user("cy", "unverified", false)];

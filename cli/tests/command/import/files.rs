@@ -63,6 +63,8 @@ async fn every_layout_of_a_table_reads_the_same() {
         ("export details", format!("Email,ops@example.com\nSorted by,email\n\n{CSV}")),
         ("group names", format!("Email,Person,\n{CSV}")),
         ("comments", format!("# users\n{CSV}# end\n")),
+        ("code fence", format!("```csv\n{CSV}```\n")),
+        ("full-width letters", CSV.replace("email", "ｅｍａｉｌ")),
         ("blank rows", CSV.replace('\n', "\n\n  \n,,\n")),
         ("trailing separators", CSV.replace('\n', ",\n")),
         ("another column", CSV.replace('\n', ",notes\n")),
@@ -85,6 +87,8 @@ async fn every_shape_of_json_reads_the_same() {
         ("Clerk's envelope", json!({"data": users, "total_count": 2}).to_string()),
         ("pages", format!("{}\n{}\n", page(&users[0]), page(&users[1]))),
         ("lines", format!("{}\n\n{}\n", users[0], users[1])),
+        ("code fence and comment", format!("```json\n// users\n{users:#}\n```\n")),
+        ("the same around lines", format!("```\n// users\n{}\n{},\n```\n", users[0], users[1])),
         ("indented objects", format!("{:#}\n{:#}", users[0], users[1])),
         ("other spellings", users.to_string().replace("\"email\"", "\"EmailAddress\"").replace('ë', "\\u00eb")),
     ] {
@@ -133,6 +137,7 @@ async fn a_file_that_cannot_be_read_to_its_end_changes_nothing() {
         (format!("[{objects}"), "not valid JSON: EOF"),
         (format!("[{objects}]"), "trailing comma at line 51"),
         (format!("[{objects}\"{huge}\"]"), "longer than 1 MiB"),
+        (format!("[{objects}{{\"bio\": \"{huge}\"}}]"), "on line 51, a value is longer than 1 MiB"),
         ("{\"items\": \"a secret\"}".to_owned(), "line 1 holds neither a user nor a list of users\n"),
     ] {
         import(&dev, contents, &[]).await.assert_failure(1, cause);

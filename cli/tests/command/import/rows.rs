@@ -1,6 +1,6 @@
 //! Bad rows are named and left out, and the rest go in.
 
-use super::{assert_bad_rows, bcrypt_hash, import, json_lines, trail};
+use super::{assert_bad_rows, import, json_lines, trail};
 use crate::harness::Dev;
 
 #[tokio::test]
@@ -46,39 +46,18 @@ async fn json_has_lines_too() {
 }
 
 #[tokio::test]
-async fn a_hash_or_secret_that_cannot_be_used_is_refused_and_never_quoted() {
-    let (dev, bcrypt) = (Dev::start().await, bcrypt_hash());
-    let cost = |cost: &str| bcrypt.replace("$04$", &format!("${cost}$"));
-    let argon2 = |params: &str| format!("$argon2id$v=19${params}$c2FsdHNhbHRzYWx0${}", "A".repeat(43));
-    let secret = "GEZDGNBVGY3TQOJQ";
+async fn a_secret_that_cannot_be_used_is_refused_and_never_quoted() {
+    let (dev, secret) = (Dev::start().await, "GEZDGNBVGY3TQOJQ");
     let rows = [
-        (cost("15"), String::new(), "cost above 14"),
-        (cost("03"), String::new(), "malformed bcrypt"),
-        (bcrypt[..59].to_owned(), String::new(), "malformed bcrypt"),
-        (bcrypt.replace("$2b$", "$2x$"), String::new(), "faulty bcrypt"),
-        (argon2("m=262145,t=1,p=1"), String::new(), "more than 256 MiB"),
-        (argon2("m=65536,t=17,p=1"), String::new(), "above 1 GiB"),
-        (argon2("m=65536,t=4294967295,p=1"), String::new(), "above 1 GiB"),
-        (argon2("m=65536,t=1,p=65"), String::new(), "lanes"),
-        (argon2("m=65536,p=1"), String::new(), "malformed Argon2"),
-        (argon2("m=65536,t=1,p=1").replace("v=19", "v=20"), String::new(), "malformed Argon2"),
-        (argon2("m=65536,t=1,p=1,keyid=a2V5"), String::new(), "secret key"),
-        ("$argon2id$v=19$m=65536,t=1,p=1$c2FsdHNhbHRzYWx0".to_owned(), String::new(), "malformed Argon2"),
-        ("5f4dcc3b5aa765d61d8327deb882cf99".to_owned(), String::new(), "not a bcrypt or Argon2 hash"),
-        (String::new(), format!("{secret}019"), "must be base32"),
-        (String::new(), secret[..8].to_owned(), "at least 16 characters"),
-        (String::new(), format!("otpauth://hotp/x?secret={secret}"), "not otpauth://totp"),
-        (String::new(), format!("otpauth://totp/x?secret={secret}&digits=8"), "six digits"),
+        (format!("{secret}019"), "must be base32"),
+        (secret[..8].to_owned(), "at least 16 characters"),
+        (format!("otpauth://hotp/x?secret={secret}"), "not otpauth://totp"),
+        (format!("otpauth://totp/x?secret={secret}&digits=8"), "six digits"),
     ];
-    let row = |n, hash: &str, secret: &str| format!("u{n}@example.com;{hash};{secret}\n");
-    let bad: String = rows.iter().enumerate().map(|(n, (hash, secret, _))| row(n, hash, secret)).collect();
-    let at_the_limits = row(98, &cost("14"), secret) + &row(99, &argon2("m=262144,t=4,p=64"), "");
-    let finished = import(&dev, format!("email;password_hash;totp\n{bad}{at_the_limits}"), &[]).await;
-    assert_bad_rows(&finished, &(2..).zip(rows.iter().map(|row| row.2)).collect::<Vec<_>>());
-    assert!(finished.stdout.starts_with("Created: 2 (with a password: 2,"), "{finished:?}");
-    for part in [&bcrypt[7..29], "c2FsdHNhbHRzYWx0", "5f4dcc3b", &secret[..8]] {
-        assert!(!finished.stderr.contains(part), "{part}");
-    }
+    let bad: String = rows.iter().enumerate().map(|(n, (secret, _))| format!("u{n}@example.com;{secret}\n")).collect();
+    let finished = import(&dev, format!("email;totp\n{bad}least@example.com;{secret}\n"), &[]).await;
+    assert_bad_rows(&finished, &(2..).zip(rows.iter().map(|row| row.1)).collect::<Vec<_>>());
+    assert!(finished.stdout.starts_with("Created: 1 ") && !finished.stderr.contains(&secret[..8]), "{finished:?}");
 }
 
 #[tokio::test]
@@ -127,6 +106,8 @@ async fn long_numbers_keep_every_digit_in_every_format() {
     let numbered = r#"[{"id": 108204268033311374519, "email": "linked@example.com"}]"#;
     import(&dev, numbered, &["--issuer", "https://issuer.example.com"]).await.success();
     assert_eq!(trail(&dev).await[0]["details"]["subject"], "108204268033311374519");
+    import(&dev, "id,email\n12.0,float@example.com\n", &["--issuer", "https://issuer.example.com"]).await.success();
+    assert_eq!(trail(&dev).await[0]["details"]["subject"], "12");
 }
 
 #[tokio::test]

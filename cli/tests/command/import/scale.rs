@@ -19,6 +19,16 @@ fn users(prefix: &str, count: usize, name: &str) -> String {
     format!("email,name,password_hash\n{rows}")
 }
 
+/// Keycloak's export, with as many groups as users.
+fn realm(count: usize) -> String {
+    let secret = json!({"value": "A".repeat(43), "salt": "AAAA"}).to_string();
+    let data = json!({"algorithm": "pbkdf2-sha256", "hashIterations": 1000}).to_string();
+    let credentials = json!([{"type": "password", "secretData": secret, "credentialData": data}]);
+    let users = (0..count).map(|n| json!({"email": format!("u{n}@example.com"), "credentials": credentials}));
+    let groups = vec![json!({"name": "g".repeat(200)}); count];
+    json!({"realm": "shop", "groups": groups, "users": Vec::from_iter(users)}).to_string()
+}
+
 fn created(summary: &str) -> usize {
     summary.split(' ').nth(1).unwrap().parse().unwrap()
 }
@@ -63,20 +73,30 @@ async fn a_hundred_thousand_users_take_the_memory_of_a_thousand() {
     let folder = tempfile::tempdir().unwrap();
     let database = Database::start(Some(&folder.path().join("table.db")), ([127, 0, 0, 1], 0).into()).await.unwrap();
     let stack = Stack::start(Options::new(&database)).await.unwrap();
-    let peak_kib = async |prefix, count| {
-        let (users, started) = (file(users(prefix, count, "Someone")), Instant::now());
+    let peak_kib = async |contents: String, options: &[&str], count: usize| {
+        let (users, started) = (file(contents), Instant::now());
         let mut timed = Command::new("/usr/bin/time");
-        timed.args(["-f", "%M", env!("CARGO_BIN_EXE_countersign"), "import"]).arg(users.path());
+        timed.args(["-f", "%M", env!("CARGO_BIN_EXE_countersign"), "import"]).arg(users.path()).args(options);
         let output = timed.env_clear().envs(&stack.env.0).kill_on_drop(true).output().await.unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(output.status.success() && created(&stdout) == count, "{stdout}{stderr}");
+        assert!(
+            output.status.success() && stdout.contains(&format!(": {count} (with a password: {count},")),
+            "{stdout}{stderr}"
+        );
         let peak: u64 = stderr.trim().parse().unwrap();
-        println!("{count} users: {peak} KiB at the peak, {} s", started.elapsed().as_secs());
+        println!("{count} users {options:?}: {peak} KiB at the peak, {} s", started.elapsed().as_secs());
         peak
     };
-    let (small, large) = (peak_kib("few", 1_000).await, peak_kib("many", 100_000).await);
-    // Half of what the larger file alone would take.
-    assert!(large < small + 4_500, "{small} KiB grew to {large} KiB");
+    let nested =
+        [peak_kib(realm(5_000), &["--dry-run"], 5_000).await, peak_kib(realm(100_000), &["--dry-run"], 100_000).await];
+    let flat = [
+        peak_kib(users("few", 1_000, "Someone"), &[], 1_000).await,
+        peak_kib(users("many", 100_000, "Someone"), &[], 100_000).await,
+    ];
+    for [small, large] in [nested, flat] {
+        // Half of what the larger CSV file alone would take.
+        assert!(large < small + 4_500, "{small} KiB grew to {large} KiB");
+    }
 
     let credentials = json!({"email": "many99999@example.com", "password": PASSWORD});
     assert_eq!(Client::new(&stack.url).unwrap().post("/api/v1/auth/login", credentials).await.unwrap().status, 200);

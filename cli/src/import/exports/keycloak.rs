@@ -1,0 +1,78 @@
+//! Keycloak's `credentials`, written as other systems write a hash and an authenticator.
+
+use serde_json::{Map, Value};
+
+use crate::import::field::Field;
+use crate::import::row::Row;
+use crate::import::vocabulary::letters;
+
+/// One credential. Each of its two parts is JSON inside a string.
+struct Credential {
+    secret: Value,
+    data: Value,
+}
+
+pub fn credentials(user: &mut Map<String, Value>, row: &mut Row) {
+    let Some(list) = user.get("credentials").and_then(Value::as_array) else { return };
+    let kind_of = |entry: &Value| letters(&text(&entry["type"]));
+    let first = |kind: &str| list.iter().find(|entry| kind_of(entry) == kind);
+    if let Some(entry) = first("password") {
+        let credential = Credential::of(entry);
+        match entry["value"].as_str() {
+            // A realm that was written by hand.
+            Some(plain) => row.push("credentials", Some(Field::Password), plain),
+            None => row.push("credentials", Some(Field::Password), &credential.hash()),
+        }
+    }
+    if let Some(entry) = first("otp") {
+        row.push("credentials.otp", Some(Field::Authenticator), &Credential::of(entry).uri());
+    }
+    // Whatever else is there, such as a passkey, is then named among what is not imported.
+    if list.iter().all(|entry| ["password", "otp"].contains(&kind_of(entry).as_str())) {
+        user.remove("credentials");
+    }
+}
+
+impl Credential {
+    fn of(entry: &Value) -> Self {
+        let part = |key: &str| serde_json::from_str(&text(&entry[key])).unwrap_or_default();
+        Self { secret: part("secretData"), data: part("credentialData") }
+    }
+
+    /// In PHC form.
+    fn hash(&self) -> String {
+        let [salt, hash] = ["salt", "value"].map(|key| text(&self.secret[key]).replace('=', ""));
+        let (algorithm, iterations) = (text(&self.data["algorithm"]), text(&self.data["hashIterations"]));
+        let parameter = |name: &str| text(&self.data["additionalParameters"][name][0]);
+        match algorithm.as_str() {
+            "argon2" => {
+                let [kind, memory, lanes] = ["type", "memory", "parallelism"].map(parameter);
+                let version = if parameter("version") == "1.0" { 16 } else { 19 };
+                format!("$argon2{kind}$v={version}$m={memory},t={iterations},p={lanes}${salt}${hash}")
+            }
+            // An extension's, which keeps the hash whole.
+            "bcrypt" => hash,
+            "pbkdf2" | "pbkdf2-sha256" | "pbkdf2-sha512" => format!("${algorithm}$i={iterations}${salt}${hash}"),
+            _ => "$another-scheme$that-cannot-be-checked".to_owned(),
+        }
+    }
+
+    fn uri(&self) -> String {
+        let [kind, digits, period, algorithm] =
+            ["subType", "digits", "period", "algorithm"].map(|key| text(&self.data[key]));
+        let secret = match text(&self.secret["value"]) {
+            secret if self.data["secretEncoding"] == "BASE32" => secret,
+            secret => totp_rs::Secret::from(secret.into_bytes()).to_base32(),
+        };
+        let algorithm = algorithm.trim_start_matches("Hmac");
+        format!("otpauth://{kind}/?secret={secret}&digits={digits}&period={period}&algorithm={algorithm}")
+    }
+}
+
+fn text(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,130 @@
+//! One user in JSON.
+
+use countersign::internal::base::json;
+use serde_json::{Map, Value};
+
+use super::keycloak;
+use crate::import::columns::Columns;
+use crate::import::field::Field;
+use crate::import::row::Row;
+use crate::import::vocabulary::{Bar, Meaning, When, letters};
+
+type Object = Map<String, Value>;
+
+const VERIFIED: Option<Field> = Some(Field::Standing(Meaning::Sign(Bar::Unverified, When::NoTime)));
+
+/// `None` for a record that is about something else.
+pub fn row(user: Value, columns: &Columns) -> Result<Option<Row>, String> {
+    let Value::Object(mut user) = user else { return Err("a user must be a JSON object".to_owned()) };
+    let mut row = Row::default();
+    if has(&user, "model") && member(&user, "fields").is_some_and(Value::is_object) {
+        return Ok(django(user, columns));
+    }
+    clerk(&mut user, &mut row);
+    auth0(&mut user, &mut row);
+    let is_cognitos = cognito(&mut user, &mut row, columns);
+    keycloak::credentials(&mut user, &mut row);
+    user.iter().for_each(|(key, value)| row.push(key, columns.field(key), &cell(value)));
+    // Cognito and Firebase leave the flag out until it is true.
+    if (is_cognitos || has(&user, "localid")) && !row.speaks_of_verifying() {
+        row.push("email_verified", VERIFIED, "");
+    }
+    Ok(Some(row))
+}
+
+/// Whether an object with this key is a user, and no list's envelope.
+pub fn is_user_key(key: &str, columns: &Columns) -> bool {
+    key == "email_addresses" || columns.field(key) == Some(Field::Email)
+}
+
+/// Firebase's CSV has no header. These are its columns, if the cells are one of its rows.
+pub fn firebase_columns(cells: &[&str]) -> Option<Vec<&'static str>> {
+    const DISABLED: usize = 26;
+    let is_flag = |cell: &str| ["true", "false"].contains(&cell.to_lowercase().as_str());
+    let is_its_row =
+        cells.len() > DISABLED && is_flag(cells[2]) && (cells[DISABLED].is_empty() || is_flag(cells[DISABLED]));
+    let mut names = vec!["localId", "email", "emailVerified", "passwordHash", "salt", "displayName", "photoUrl"];
+    names.resize(DISABLED, "other columns");
+    names.extend(["disabled", "customAttributes"]);
+    names.resize(cells.len(), "other columns");
+    is_its_row.then_some(names)
+}
+
+/// `dumpdata` holds every model, and a customer or a subscriber has an address too.
+fn django(mut record: Object, columns: &Columns) -> Option<Row> {
+    let (model, Value::Object(fields)) = (cell(&take(&mut record, "model")?), take(&mut record, "fields")?) else {
+        return None;
+    };
+    // django-allauth keeps there whether an address is verified.
+    let mut row = Row { is_aside: model == "account.emailaddress", ..Row::default() };
+    let is_user = model.ends_with(".user") || has(&fields, "password") && has(&fields, "lastlogin");
+    row.push("pk", Some(Field::Id), &cell(&take(&mut record, "pk").unwrap_or_default()));
+    for (key, value) in &fields {
+        let field = columns.field(key).map(|field| if field == Field::Role { Field::ForeignRole } else { field });
+        row.push(key, field.filter(|field| *field != Field::Id), &cell(value));
+    }
+    (is_user || row.is_aside).then_some(row)
+}
+
+fn clerk(user: &mut Object, row: &mut Row) {
+    let Some(primary_id) = user.remove("primary_email_address_id") else { return };
+    let addresses = user.remove("email_addresses").unwrap_or_default();
+    if let Some(primary) = addresses.as_array().into_iter().flatten().find(|entry| entry["id"] == primary_id) {
+        row.push("email_address", Some(Field::Email), &cell(&primary["email_address"]));
+        row.push("verification", VERIFIED, &(primary["verification"]["status"] == "verified").to_string());
+    }
+}
+
+/// Its export of password hashes is a dump of the database behind it.
+fn auth0(user: &mut Object, row: &mut Row) {
+    let has = |key| has(user, key);
+    let is_its_own = ["connection", "altid", "passwordsetdate"].into_iter().any(has)
+        || has("passwordhash") && user.contains_key("email_verified");
+    let Some(own_id) = user.get("_id").filter(|id| is_its_own && id.get("$oid").is_some()).map(cell) else { return };
+    user.remove("_id");
+    let id = take(user, "altid").map(|id| cell(&id)).filter(|id| !id.is_empty()).unwrap_or(own_id);
+    row.push("_id", Some(Field::Id), &format!("auth0|{}", id.trim_start_matches("auth0|")));
+    row.warning = Some("Auth0's password export does not say who is blocked. Pass its export of users as --statuses.");
+}
+
+/// Whether the user is Cognito's.
+fn cognito(user: &mut Object, row: &mut Row, columns: &Columns) -> bool {
+    let named = |entry: &Value| {
+        let entry = entry.as_object()?;
+        Some((member(entry, "name")?.as_str()?.to_owned(), member(entry, "value").map(cell).unwrap_or_default()))
+    };
+    for key in ["attributes", "userattributes"] {
+        let list = member(user, key).and_then(Value::as_array).filter(|list| !list.is_empty());
+        if let Some(attributes) = list.and_then(|list| list.iter().map(named).collect::<Option<Vec<_>>>()) {
+            take(user, key);
+            attributes.iter().for_each(|(name, text)| row.push(name, columns.field(name), text));
+            return true;
+        }
+    }
+    false
+}
+
+fn cell(value: &Value) -> String {
+    // MongoDB's and Firestore's wrappers.
+    let wrapped = ["$oid", "$date", "$numberLong", "$numberInt", "_seconds"].iter().find_map(|key| value.get(key));
+    match wrapped.unwrap_or(value) {
+        inner if wrapped.is_some() => cell(inner),
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(values) if values.len() < 2 => values.first().map(cell).unwrap_or_default(),
+        other => json::text(other),
+    }
+}
+
+fn member<'a>(object: &'a Object, key: &str) -> Option<&'a Value> {
+    object.iter().find_map(|(name, value)| (letters(name) == key).then_some(value))
+}
+
+fn has(object: &Object, key: &str) -> bool {
+    member(object, key).is_some()
+}
+
+fn take(object: &mut Object, key: &str) -> Option<Value> {
+    let name = object.keys().find(|name| letters(name) == key)?.clone();
+    object.remove(&name)
+}

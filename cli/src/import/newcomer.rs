@@ -1,0 +1,169 @@
+//! From a row to an account.
+
+use std::collections::BTreeMap;
+
+use countersign::internal::base::input::{self, Attributes, Name};
+use countersign::internal::effects::Services;
+use countersign::internal::model::{Account, Identity, PasswordHash, Role, Status};
+use countersign::internal::operator::import::{AuthenticatorSecret, Newcomer, Unusable, imported_hash};
+
+use super::field::Field;
+use super::roles::Roles;
+use super::row::Row;
+use super::standing::Habits;
+use super::values::Value;
+use super::vocabulary::{Bar, letters};
+
+pub struct Rules {
+    /// Links each account to its row's id at this provider.
+    issuer: Option<String>,
+    without_passwords: bool,
+    roles: BTreeMap<String, Role>,
+}
+
+/// What an account does not keep.
+pub enum Note {
+    /// Reported with its line.
+    Own(String),
+    /// Reported once, with a count.
+    Common(&'static str),
+}
+
+impl Rules {
+    pub fn new(issuer: Option<String>, without_passwords: bool, roles: &[(String, Role)]) -> Self {
+        Self {
+            issuer,
+            without_passwords,
+            roles: roles.iter().map(|(name, role)| (letters(name), role.clone())).collect(),
+        }
+    }
+
+    pub(super) fn reads(&self, field: Field) -> bool {
+        match field {
+            Field::Id => self.issuer.is_some(),
+            Field::Password | Field::KeyedPassword | Field::Hasher => self.issuer.is_none() && !self.without_passwords,
+            field => field.is_understood(),
+        }
+    }
+}
+
+impl Row {
+    /// The row's id at the provider, if it is to be linked.
+    pub fn subject(&self, rules: &Rules) -> Result<Option<String>, String> {
+        if !rules.reads(Field::Id) {
+            return Ok(None);
+        }
+        let subject = self.parsed(Field::Id, |id| match id.strip_suffix(".0") {
+            // Too short to have been rounded.
+            Some(whole) if whole.parse::<u32>().is_ok() => Ok(whole.to_owned()),
+            _ if id.contains(['.', ',', '+']) && is_number(id) => {
+                Err("is a number that a spreadsheet has reformatted; export the ids as text")
+            }
+            _ => Ok(id.to_owned()),
+        })?;
+        subject.map(Some).ok_or_else(|| "there is no id, which --issuer needs".to_owned())
+    }
+
+    /// `elsewhere` is what other rows, or another file, hold against this address.
+    pub(super) fn newcomer(
+        &self,
+        rules: &Rules,
+        habits: &Habits,
+        elsewhere: Option<Bar>,
+        services: &Services,
+    ) -> Result<(Newcomer, Vec<Note>), String> {
+        let (email, now, mut notes) = (self.email()?, services.clock.now(), Vec::new());
+        let (bar, roles) = (self.bar(&email, habits, now.seconds())?, self.roles(rules, services)?);
+        let status = match bar.max(roles.bar).max(elsewhere) {
+            // Whoever reads an account's mail can reset its password.
+            Some(Bar::Unverified) => return Err("the address is not verified".to_owned()),
+            Some(Bar::Suspended) => Status::Suspended,
+            Some(Bar::Deactivated) => Status::Deactivated,
+            None => Status::Active,
+        };
+        notes.extend(roles.is_lowered.then_some(Note::Common("Another system's role gives no power here; see --role")));
+        let mut account = Account::new(email, self.name()?, roles.role.unwrap_or_else(Role::user), now);
+        account.status = status;
+        account.attributes = self.parsed(Field::Attributes, attributes)?.unwrap_or_default();
+        if let Some((issuer, subject)) = rules.issuer.as_ref().zip(self.subject(rules)?) {
+            let identity = Identity::new(issuer, &subject).map_err(|_| "the id must be 1 to 255 bytes of text")?;
+            account.identity = Some(identity);
+        }
+        let authenticator = self.authenticator(&mut notes)?;
+        let password = if rules.reads(Field::Password) { self.password(&mut notes)? } else { None };
+        Ok((Newcomer { account, password, authenticator }, notes))
+    }
+
+    fn roles(&self, rules: &Rules, services: &Services) -> Result<Roles, String> {
+        let parsed = |field| {
+            self.parsed(field, |text| {
+                Roles::parse(text, field == Field::ForeignRole, &rules.roles, &services.config.policy)
+            })
+        };
+        Ok(parsed(Field::Role)?.or(parsed(Field::ForeignRole)?).unwrap_or_default())
+    }
+
+    fn name(&self) -> Result<Option<Name>, String> {
+        use Field::{DisplayName, FirstName, LastName, Username};
+        for fields in [&[Field::Name][..], &[DisplayName], &[FirstName, LastName], &[Username]] {
+            let mut parts = Vec::new();
+            for &field in fields {
+                parts.extend(self.cell(field)?.map(|cell| cell.text.replace('\u{a0}', " ")));
+            }
+            if !parts.is_empty() {
+                return Name::parse(&parts.join(" ")).map(Some).map_err(|problem| format!("the name {problem}"));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A secret that its owner never scanned would leave them no way to re-authenticate.
+    fn authenticator(&self, notes: &mut Vec<Note>) -> Result<Option<AuthenticatorSecret>, String> {
+        let switches = self.cells.iter().filter(|cell| cell.field == Some(Field::AuthenticatorOn));
+        let is_on =
+            switches.map(|cell| !matches!(Value::parse(&cell.text), Some(Value::Nothing | Value::Flag(false)))).max();
+        if is_on == Some(false) {
+            return Ok(None);
+        }
+        let secret = self.parsed(Field::Authenticator, |text| {
+            AuthenticatorSecret::parse(text)
+                .map_err(|problem| format!("{problem}; --ignore imports the account without it"))
+        })?;
+        if is_on == Some(true) && secret.is_none() {
+            notes.push(Note::Common("The file says that there is a second factor, and does not hold it"));
+        }
+        Ok(secret)
+    }
+
+    fn password(&self, notes: &mut Vec<Note>) -> Result<Option<PasswordHash>, String> {
+        if self.cell(Field::KeyedPassword)?.is_some() {
+            notes.push(Note::Common(
+                "Firebase's password hashes need a key that its export lacks, so their owners must reset their passwords",
+            ));
+        }
+        // Django marks an account without a password so.
+        let is_none = |text: &str| text.strip_prefix('!').is_some_and(|rest| [0, 40].contains(&rest.len()));
+        let Some(cell) = self.cell(Field::Password)?.filter(|cell| !is_none(&cell.text)) else { return Ok(None) };
+        match imported_hash(&cell.text, self.cell(Field::Hasher)?.map(|cell| cell.text.as_str())) {
+            Ok(hash) => Ok(Some(hash)),
+            Err(Unusable::Hash(problem)) => {
+                notes.push(Note::Own(format!(
+                    "{cell} {problem}; the account has no password until its owner resets it"
+                )));
+                Ok(None)
+            }
+            Err(Unusable::NoHash) => Err(format!(
+                "{cell} is no hash, and plain-text passwords are never imported; --without-passwords imports the account \
+                 without it"
+            )),
+        }
+    }
+}
+
+fn is_number(text: &str) -> bool {
+    text.replace(',', ".").parse::<f64>().is_ok()
+}
+
+fn attributes(text: &str) -> Result<Attributes, &'static str> {
+    input::object(text.as_bytes()).map(Attributes).map_err(|_| "must be a JSON object of at most 64 KiB")
+}

@@ -1,0 +1,132 @@
+//! A first reading, so that a file that breaks off, is not understood or needs a missing key changes nothing.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Result, bail, ensure};
+use countersign::internal::effects::Services;
+use countersign::internal::operator::import::Newcomer;
+
+use super::columns::Columns;
+use super::field::Field;
+use super::newcomer::{Note, Rules};
+use super::row::Row;
+use super::seen::Seen;
+use super::source::Source;
+use super::standing::{Habits, Reading};
+use super::vocabulary::Bar;
+
+const MAX_COLUMNS_NAMED: usize = 50;
+const BARS: [(Bar, &str); 3] =
+    [(Bar::Unverified, "unverified"), (Bar::Suspended, "suspended"), (Bar::Deactivated, "deactivated")];
+
+pub struct Survey {
+    pub rows: u64,
+    pub has_authenticators: bool,
+    pub ignored: BTreeSet<String>,
+    pub warning: Option<&'static str>,
+    /// The columns that the operator has named, and the file has.
+    met: BTreeSet<String>,
+    habits: Habits,
+    /// The addresses that are barred by something other than their own row.
+    barred: Seen,
+}
+
+impl Survey {
+    pub fn of(source: &Source, columns: &Columns, rules: &Rules, now: i64) -> Result<Self> {
+        let mut survey = Self {
+            rows: 0,
+            has_authenticators: false,
+            ignored: BTreeSet::new(),
+            warning: None,
+            met: BTreeSet::new(),
+            habits: Habits::default(),
+            barred: Seen::new()?,
+        };
+        let mut unclear = BTreeMap::new();
+        source.read(columns, &mut |line, row| {
+            if let Some(aside) = row.as_ref().ok().filter(|row| row.is_aside) {
+                return survey.hold_against(aside, &Habits::default(), now);
+            }
+            survey.rows += 1;
+            // A row without an address is left out whatever it holds. It may be a total, or a row of units.
+            let Some(row) = row.ok().inspect(|row| survey.list(row, columns, rules)).filter(|row| row.email().is_ok())
+            else {
+                return Ok(());
+            };
+            survey.habits.verifies |= row.speaks_of_verifying();
+            for cell in &row.cells {
+                match row.reading(cell, now) {
+                    Ok(Reading::Barred(_)) if survey.habits.say_no.len() < MAX_COLUMNS_NAMED => {
+                        survey.habits.say_no.insert(cell.key.clone());
+                    }
+                    Err(problem) if unclear.len() < MAX_COLUMNS_NAMED => {
+                        unclear.entry(cell.to_string()).or_insert_with(|| format!("{cell} {problem} (line {line})"));
+                    }
+                    _ => {}
+                }
+            }
+            Ok(())
+        })?;
+        ensure!(survey.rows > 0, "it holds no users");
+        ensure!(
+            unclear.is_empty(),
+            "not every column is understood, so nothing was written: {}. Mend the file, say what a column means (such as \
+             --column NAME=banned), or pass --ignore NAME",
+            Vec::from_iter(unclear.into_values()).join("; ")
+        );
+        Ok(survey)
+    }
+
+    /// Takes from another export of the same people whom it keeps out.
+    pub fn heed(&mut self, source: &Source, columns: &Columns, rules: &Rules, now: i64) -> Result<()> {
+        let other = Self::of(source, columns, rules, now)?;
+        self.met.extend(other.met);
+        self.warning = other.warning;
+        source.read(columns, &mut |line, row| match row {
+            Ok(row) => self.hold_against(&row, &other.habits, now),
+            Err(problem) => bail!("line {line}: {problem}"),
+        })
+    }
+
+    /// A name that the operator has given, and no file has.
+    pub fn unmet<'a>(&self, columns: &'a Columns) -> Option<&'a String> {
+        columns.given.keys().find(|key| !self.met.contains(*key))
+    }
+
+    /// The outer error is the command's own, and the inner one makes a bad row.
+    pub fn newcomer(
+        &self,
+        row: &Row,
+        rules: &Rules,
+        services: &Services,
+    ) -> Result<Result<(Newcomer, Vec<Note>), String>> {
+        let mut elsewhere = None;
+        if let Ok(email) = row.email() {
+            for (bar, kind) in BARS {
+                elsewhere = elsewhere.max(self.barred.line(kind, email.as_str())?.map(|_| bar));
+            }
+        }
+        Ok(row.newcomer(rules, &self.habits, elsewhere, services))
+    }
+
+    fn list(&mut self, row: &Row, columns: &Columns, rules: &Rules) {
+        self.warning = self.warning.or(row.warning);
+        self.met.extend(row.cells.iter().map(|cell| &cell.key).filter(|key| columns.given.contains_key(*key)).cloned());
+        for cell in row.filled() {
+            self.has_authenticators |= cell.field == Some(Field::Authenticator);
+            if !cell.field.is_some_and(|field| rules.reads(field)) && self.ignored.len() < MAX_COLUMNS_NAMED {
+                self.ignored.insert(cell.to_string());
+            }
+        }
+    }
+
+    /// Someone who is still waiting to be let in counts as deactivated.
+    fn hold_against(&self, row: &Row, habits: &Habits, now: i64) -> Result<()> {
+        let Ok(email) = row.email() else { return Ok(()) };
+        let bar = row.bar(&email, habits, now).unwrap_or(Some(Bar::Deactivated));
+        for (_, kind) in BARS.iter().filter(|(one, _)| bar == Some(*one)) {
+            self.barred.earlier(kind, email.as_str(), 0)?;
+        }
+        Ok(())
+    }
+}
