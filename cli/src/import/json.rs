@@ -27,6 +27,10 @@ const TOO_LONG: &str = "a value is longer than 1 MiB; users go in `items`, `data
 /// An object whose values are still text, so that no number in them has been rounded.
 type Members = BTreeMap<String, Box<RawValue>>;
 
+pub fn looks_like(opening: &str) -> bool {
+    opening.lines().find_map(content).is_some_and(|first| first.starts_with(['[', '{']))
+}
+
 pub fn read(opening: &str, text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
     let first = opening.lines().find_map(content).and_then(|line| serde_json::from_str::<Members>(line).ok());
     match first.is_some_and(|object| object.keys().any(|key| is_user_key(key, columns))) {

@@ -32,7 +32,7 @@ impl Source {
             "sql" | "db" | "sqlite" | "sqlite3" => {
                 bail!("it is a database or its SQL; export the table as CSV or JSON")
             }
-            _ => source.opening()?.trim_start().starts_with(['[', '{']),
+            _ => json::looks_like(&source.opening()?),
         };
         Ok(source)
     }
