@@ -22,7 +22,10 @@ pub struct Example {
 
 impl Example {
     pub async fn start() -> Self {
-        let world = World::start().await;
+        Self::beside(World::start().await).await
+    }
+
+    pub async fn beside(world: World) -> Self {
         let action = json!({"permission": null, "summary": "Delete the project {target}"});
         world.set(json!({"customActions": {"delete_project": action}})).await;
         let mut table = TEMPLATE["Resources"]["Projects"]["Properties"].clone();

@@ -4,9 +4,12 @@
 
 mod harness;
 
+use countersign::internal::base::Clock;
+use countersign_cli::local::Database;
 use countersign_tests::guarded::intent_of;
 use countersign_tests::proxy::Fault;
-use countersign_tests::{Checked, PASSWORD, iam};
+use countersign_tests::shapes::{ADDRESS, Shape};
+use countersign_tests::{Checked, PASSWORD, Person, World, iam};
 use futures_util::future::join_all;
 use serde_json::json;
 
@@ -141,4 +144,39 @@ async fn a_cookie_needs_an_allowed_origin_whatever_the_method() {
         send(lambda, from(method, "https://elsewhere.example.com")).await.refused(403, "forbidden");
     }
     send(lambda, from("DELETE", &world.stack.url)).await.is(204);
+}
+
+#[tokio::test]
+async fn a_providers_session_survives_a_refresh_here_too_and_follows_a_sign_out() {
+    for name in ["Firebase", "Auth0, access token"] {
+        // Behind the function's own clock, for which a token must not be from the future.
+        let clock = Clock::stopped(Clock::default().now().plus(-10));
+        let provider = Shape::named(name).start(&clock).await;
+        let variables = provider.variables();
+        let variables = Vec::from_iter(variables.iter().map(|(name, value)| (*name, value.as_str())));
+        let mut example =
+            Example::beside(World::on(Database::in_memory().await.unwrap(), clock, &variables).await).await;
+        let (api, local) = (example.world.api.clone(), example.owner.clone());
+        let bearer = |signed_in_at| {
+            let access_token = provider.token(signed_in_at, json!({}));
+            Person { api: api.signed_in(&access_token), access_token, email: ADDRESS.to_owned(), ..local.clone() }
+        };
+        let earlier = bearer(1);
+        example.owner.id = earlier.get("/auth/me").await.is(200)["user"]["id"].as_str().unwrap().to_owned();
+        example.put_project("prj_1", false).await;
+        earlier.post("/auth/logout", json!({})).await.is(204);
+        example.world.clock.advance(1);
+
+        let lambda = &mut example.lambda().await;
+        example.world.proxy.take_calls();
+        send(lambda, request("prj_1", &earlier, "")).await.refused(401, "unauthorized");
+        let later = bearer(2);
+        let refusal = send(lambda, request("prj_1", &later, "")).await.refused(401, "reauth_required");
+        let code = later.mailed_code(&example.world, intent_of(&refusal)).await;
+        let token = later.confirm(json!({"code": code})).await.text("reauthToken");
+        send(lambda, request("prj_1", &bearer(2), &token)).await.is(204);
+        for (permission, on_own_table) in example.permissions_used() {
+            assert!(role_allows(&permission, on_own_table), "denied: {permission:?}");
+        }
+    }
 }
