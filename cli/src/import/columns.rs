@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
-use countersign::internal::base::input;
-
 use super::field::Field;
+use super::hints::mark_hints;
 use super::row::Row;
 use super::values::Value;
 use super::vocabulary::{Bar, Meaning, When, letters};
@@ -18,7 +17,7 @@ const fn sign(bar: Bar, when: When) -> Option<Field> {
 }
 
 /// Beside the first column, the second is this field. The first rule that fits counts.
-const BESIDE: [(&str, &str, Option<Field>); 7] = [
+const BESIDE: [(&str, &str, Option<Field>); 12] = [
     // Supabase: a confirmed phone fills `confirmed_at` too, and a role is its database's.
     ("emailconfirmedat", "confirmedat", None),
     ("phoneconfirmedat", "confirmedat", Some(Field::Standing(Meaning::Unclear))),
@@ -28,6 +27,15 @@ const BESIDE: [(&str, &str, Option<Field>); 7] = [
     ("userlogin", "useractivationkey", None),
     // Drupal.
     ("init", "status", sign(Bar::Deactivated, When::No)),
+    // Joomla blocks whoever has yet to activate, and keeps a reset's token there too.
+    ("block", "activation", None),
+    // Magento.
+    ("rptoken", "confirmation", sign(Bar::Unverified, When::Filled)),
+    // Gitea.
+    ("lowername", "name", Some(Field::Username)),
+    // It is the token that expires.
+    ("accesstoken", "expiresat", None),
+    ("refreshtoken", "expiresat", None),
     // Firebase.
     ("localid", "passwordhash", Some(Field::KeyedPassword)),
 ];
@@ -60,7 +68,7 @@ impl Columns {
 
     /// For a row whose cells have their names' fields.
     pub(super) fn settle(&self, mut row: Row) -> Row {
-        self.look_inside(&mut row);
+        mark_hints(&mut row, &|name| self.field(name), &|key| self.given.contains_key(key));
         for place in 0..row.cells.len() {
             let key = row.cells[place].key.as_str();
             let is_a_time =
@@ -75,26 +83,5 @@ impl Columns {
             }
         }
         row
-    }
-
-    /// An application may keep its own ban in metadata, as `app_metadata.banned`. Only the operator knows whether it counts.
-    fn look_inside(&self, row: &mut Row) {
-        let unread = row.filled().filter(|cell| cell.field.is_none() && !self.given.contains_key(&cell.key));
-        let objects = unread.filter(|cell| cell.text.starts_with('{'));
-        let objects = Vec::from_iter(
-            objects.filter_map(|cell| Some((cell.column.clone(), input::object(cell.text.as_bytes()).ok()?))),
-        );
-        for (column, object) in objects {
-            for (key, value) in object {
-                if let Some(Field::Standing(Meaning::Sign(
-                    Bar::Deactivated | Bar::Suspended,
-                    When::Yes | When::Future,
-                ))) = self.field(&key)
-                {
-                    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-                    row.push(&format!("{column}.{key}"), Some(Field::Standing(Meaning::Detail("."))), &text);
-                }
-            }
-        }
     }
 }

@@ -73,7 +73,7 @@ impl Field {
 fn is_authenticator_switch(letters: &str) -> bool {
     let letters = letters.trim_start_matches("is");
     let rest = ["twofactor", "2fa", "mfa", "totp", "otp"].iter().find_map(|start| letters.strip_prefix(start));
-    rest.is_some_and(|rest| ["enabled", "confirmed", "confirmedat", "verified", "requiredforlogin"].contains(&rest))
+    rest.is_some_and(|rest| ["enabled", "confirmed", "confirmedat", "requiredforlogin"].contains(&rest))
 }
 
 fn is_password(letters: &str) -> bool {

@@ -1,28 +1,27 @@
 //! JSON: an array of users, a list in its envelope, or one user after another.
 
-use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::{self, BufRead, Read};
+use std::io::{BufRead, Read};
 
 use anyhow::{Result, anyhow, ensure};
 use countersign::internal::base::input::MAX_STORED_DEPTH;
 use countersign::internal::base::json::{self, Unreadable};
 use countersign::internal::base::tidy;
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
 use super::columns::Columns;
 use super::exports::{self, is_user_key};
 use super::row::{MAX_ROW_BYTES, Sink};
-use super::vocabulary::letters;
+use super::tape::{REMARKS, TOO_LONG, Tape};
+use super::vocabulary::{letters, meaning};
 
-/// Where APIs and database tools put a list.
-const ENVELOPES: [&str; 7] = ["items", "data", "users", "results", "rows", "records", "authuser"];
-/// A line that begins with one is a comment or a code fence. No line of JSON can.
-const REMARKS: [char; 2] = ['/', '`'];
-const TOO_LONG: &str = "a value is longer than 1 MiB; users go in `items`, `data` or `users`";
+/// Where Countersign's API, Clerk's and many others put a list.
+const ENVELOPES: [&str; 3] = ["items", "data", "users"];
+/// These are taken for one only if they hold a list.
+const RARER_ENVELOPES: [&str; 5] = ["results", "rows", "records", "docs", "value"];
 
 /// An object whose values are still text, so that no number in them has been rounded.
 type Members = BTreeMap<String, Box<RawValue>>;
@@ -60,9 +59,9 @@ fn content(line: &str) -> Option<&str> {
     Some(tidy(line)).filter(|line| !line.is_empty() && !line.starts_with(REMARKS))
 }
 
-fn document(text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
-    let tape = Tape { line: Cell::new(1), ..Tape::default() };
-    let mut parser = serde_json::Deserializer::from_reader(Taped { text, tape: &tape, first: None });
+fn document(mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
+    let tape = Tape::new(&mut text);
+    let mut parser = serde_json::Deserializer::from_reader(&tape);
     let mut users = Users { tape: &tape, columns, sink, stopped: None };
     loop {
         let parsed = match parser.end() {
@@ -90,68 +89,28 @@ fn hand_on(line: u64, user: &str, columns: &Columns, sink: Sink<'_>) -> Result<(
     user.and_then(|user| exports::row(user, columns)).transpose().map_or(Ok(()), |row| sink(line, row))
 }
 
-/// What the parser has read since it was last rewound. It takes one byte at a time, so this knows where it is.
-#[derive(Default)]
-struct Tape {
-    line: Cell<u64>,
-    /// At most one byte more than a row may have.
-    bytes: RefCell<Vec<u8>>,
-    /// The parser is keeping none of what it reads, so that may be of any length.
-    is_skimming: Cell<bool>,
+/// A database tool names the list after its table or its query.
+fn is_rarer_envelope(letters: &str) -> bool {
+    RARER_ENVELOPES.contains(&letters) || letters.starts_with("select") || names_users(letters)
 }
 
-impl Tape {
-    /// The next member's value, unless it is too long. Only the whole object shows whether that matters: beside its
-    /// users, a Keycloak realm has roles and clients without number.
-    fn value<'de, A: MapAccess<'de>>(&self, members: &mut A) -> Result<Option<Box<RawValue>>, A::Error> {
-        self.rewind();
-        self.is_skimming.set(true);
-        members.next_value::<IgnoredAny>()?;
-        self.is_skimming.set(false);
-        let bytes = self.bytes.take();
-        let after_the_colon = bytes.splitn(2, |byte| *byte == b':').nth(1).filter(|_| bytes.len() <= MAX_ROW_BYTES);
-        // A number's end shows only in the byte after it, which is then on the tape too.
-        Ok(after_the_colon
-            .and_then(|text| Deserialize::deserialize(&mut serde_json::Deserializer::from_slice(text)).ok()))
-    }
-
-    fn rewind(&self) {
-        self.bytes.borrow_mut().clear();
-    }
+fn is_table_of_users(object: &Members) -> bool {
+    said(object, "type") == "table" && names_users(&said(object, "name"))
 }
 
-struct Taped<'a, R> {
-    text: R,
-    tape: &'a Tape,
-    /// This line's first byte that is not white space.
-    first: Option<u8>,
+/// But not `banned_users`, nor Keycloak's `federatedUsers`, which have no addresses.
+fn names_users(letters: &str) -> bool {
+    letters.trim_end_matches('s').ends_with("user") && meaning(letters).is_none() && letters != "federatedusers"
 }
 
-impl<R: Read> Read for Taped<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (length, Tape { line, bytes, is_skimming }) = (self.text.read(buffer)?, self.tape);
-        for byte in &mut buffer[..length] {
-            self.first = self.first.or(Some(*byte).filter(|byte| !byte.is_ascii_whitespace()));
-            if *byte == b'\n' {
-                self.first = None;
-                line.set(line.get() + 1);
-            } else if self.first.is_some_and(|first| REMARKS.contains(&first.into())) {
-                *byte = b' ';
-            }
-        }
-        let mut bytes = bytes.borrow_mut();
-        if bytes.len() <= MAX_ROW_BYTES {
-            bytes.extend(&buffer[..length]);
-        } else if !is_skimming.get() {
-            return Err(io::Error::other(TOO_LONG));
-        }
-        Ok(length)
-    }
+/// The letters of a member's value.
+fn said(object: &Members, key: &str) -> String {
+    object.get(key).map(|value| letters(value.get())).unwrap_or_default()
 }
 
 /// Hands each user on as soon as it is parsed.
 struct Users<'a, 'b> {
-    tape: &'a Tape,
+    tape: &'a Tape<'a>,
     columns: &'a Columns,
     sink: Sink<'b>,
     stopped: Option<anyhow::Error>,
@@ -177,9 +136,8 @@ impl<'de> DeserializeSeed<'de> for Place<'_, '_, '_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
-        // To learn that a list goes on, the parser has just read its next value's first byte.
-        if self.is_in_a_list && self.users.tape.bytes.borrow().last() != Some(&b'{') {
-            let line = self.users.tape.line.get();
+        if self.is_in_a_list && !self.users.tape.is_at_an_object() {
+            let line = self.users.tape.line();
             return self.users.emit(line, Some(Box::<RawValue>::deserialize(parser)?.get()));
         }
         parser.deserialize_any(self)
@@ -200,15 +158,17 @@ impl<'de> Visitor<'de> for Place<'_, '_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
         let Users { tape, columns, .. } = *self.users;
-        let (line, mut object, mut length) = (tape.line.get(), Members::new(), 0_usize);
+        let (line, mut object, mut length) = (tape.line(), Members::new(), 0_usize);
         let (mut is_user, mut is_envelope, mut is_realm) = (false, false, false);
         while let Some(key) = members.next_key::<String>()? {
             let name = letters(&key);
             is_user |= is_user_key(&key, columns);
             is_realm |= name == "realm";
-            // In a list, the only envelopes are Keycloak's realms.
-            let may_hold_users =
-                if self.is_in_a_list { is_realm && name == "users" } else { ENVELOPES.contains(&name.as_str()) };
+            let may_hold_users = match self.is_in_a_list {
+                false => ENVELOPES.contains(&name.as_str()) || is_rarer_envelope(&name) && tape.is_before_a_list(),
+                // There the only envelopes are Keycloak's realms and phpMyAdmin's tables.
+                true => is_realm && name == "users" || name == "data" && is_table_of_users(&object),
+            };
             if may_hold_users && !is_user {
                 is_envelope = true;
                 members.next_value_seed(Place { users: self.users, is_in_a_list: false })?;
@@ -218,7 +178,8 @@ impl<'de> Visitor<'de> for Place<'_, '_, '_> {
             length = length.saturating_add(key.len() + value.as_ref().map_or(MAX_ROW_BYTES, |value| value.get().len()));
             object.extend(value.filter(|_| length < MAX_ROW_BYTES).map(|value| (key, value)));
         }
-        if (is_envelope || is_realm) && !is_user {
+        let is_of_a_dump = ["header", "database", "table"].contains(&said(&object, "type").as_str());
+        if (is_envelope || is_realm || is_of_a_dump) && !is_user {
             tape.rewind();
             return Ok(());
         }

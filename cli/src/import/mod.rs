@@ -4,6 +4,7 @@ mod columns;
 pub mod encoding;
 mod exports;
 mod field;
+mod hints;
 mod json;
 mod newcomer;
 mod roles;
@@ -13,6 +14,7 @@ mod source;
 mod standing;
 mod survey;
 mod table;
+mod tape;
 mod values;
 mod vocabulary;
 

@@ -21,12 +21,12 @@ pub struct Rules {
     roles: BTreeMap<String, Role>,
 }
 
-/// What an account does not keep.
+/// What the operator should know of a new account.
 pub enum Note {
     /// Reported with its line.
     Own(String),
     /// Reported once, with a count.
-    Common(&'static str),
+    Common(String),
 }
 
 impl Rules {
@@ -74,14 +74,21 @@ impl Row {
     ) -> Result<(Newcomer, Vec<Note>), String> {
         let (email, now, mut notes) = (self.email()?, services.clock.now(), Vec::new());
         let (bar, roles) = (self.bar(&email, habits, now.seconds())?, self.roles(rules, services)?);
-        let status = match bar.max(roles.bar).max(elsewhere) {
+        let others =
+            [(roles.bar, "its role"), (elsewhere, "--statuses")].map(|(bar, cause)| Some((bar?, cause.to_owned())));
+        let status = match others.into_iter().chain([bar]).max().flatten() {
             // Whoever reads an account's mail can reset its password.
-            Some(Bar::Unverified) => return Err("the address is not verified".to_owned()),
-            Some(Bar::Suspended) => Status::Suspended,
-            Some(Bar::Deactivated) => Status::Deactivated,
+            Some((Bar::Unverified, _)) => return Err("the address is not verified".to_owned()),
+            Some((bar, cause)) => {
+                let status = if bar == Bar::Suspended { Status::Suspended } else { Status::Deactivated };
+                notes.push(Note::Common(format!("{status:?} by {cause}")));
+                status
+            }
             None => Status::Active,
         };
-        notes.extend(roles.is_lowered.then_some(Note::Common("Another system's role gives no power here; see --role")));
+        notes.extend(
+            roles.is_lowered.then(|| Note::Common("Another system's role gives no power here; see --role".into())),
+        );
         let mut account = Account::new(email, self.name()?, roles.role.unwrap_or_else(Role::user), now);
         account.status = status;
         account.attributes = self.parsed(Field::Attributes, attributes)?.unwrap_or_default();
@@ -130,7 +137,7 @@ impl Row {
                 .map_err(|problem| format!("{problem}; --ignore imports the account without it"))
         })?;
         if is_on == Some(true) && secret.is_none() {
-            notes.push(Note::Common("The file says that there is a second factor, and does not hold it"));
+            notes.push(Note::Common("The file says that there is a second factor, and does not hold it".into()));
         }
         Ok(secret)
     }
@@ -138,7 +145,7 @@ impl Row {
     fn password(&self, notes: &mut Vec<Note>) -> Result<Option<PasswordHash>, String> {
         if self.cell(Field::KeyedPassword)?.is_some() {
             notes.push(Note::Common(
-                "Firebase's password hashes need a key that its export lacks, so their owners must reset their passwords",
+                "Firebase's password hashes need a key that its export lacks, so their owners must reset their passwords".into(),
             ));
         }
         // Django marks an account without a password so.

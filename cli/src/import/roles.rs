@@ -33,12 +33,16 @@ impl Roles {
     ) -> Result<Self, String> {
         let (known, mut roles, mut own) = (policy.role_names(), Self::default(), BTreeSet::new());
         let names = text.split([',', ';', '|', '[', ']', '{', '}', '"']).map(str::trim).filter(|name| !name.is_empty());
-        for name in names {
+        // What PHP's `serialize` puts around them.
+        let is_framing = |name: &str| {
+            name.get(1..).is_some_and(|rest| rest.starts_with(':') && rest.trim_matches(':').parse::<u32>().is_ok())
+        };
+        for name in names.filter(|name| !is_framing(name)) {
             let parsed = Role::parse(name).or_else(|_| Role::parse(&name.replace(' ', "_"))).ok();
             let parsed = parsed.filter(|role| !is_foreign && known.contains(&role.as_str()));
-            // Spring's and Symfony's prefix.
             let letters = letters(name);
-            let bare = letters.trim_start_matches("role");
+            // Spring's and Symfony's prefix, and Mattermost's.
+            let bare = letters.trim_start_matches("role").trim_start_matches("system");
             let is_among = |words: &str| words.split(' ').any(|word| word == bare);
             let bar = bar_named(bare);
             roles.bar = roles.bar.max(bar);

@@ -2,7 +2,8 @@
 //! any of them may be a secret.
 
 use countersign::internal::base::input::Email;
-use countersign::internal::base::{is_blank, tidy, trim_words};
+use countersign::internal::base::{is_blank, json, tidy, trim_words};
+use serde_json::Value;
 
 use super::field::Field;
 use super::values::yes_or_no;
@@ -23,6 +24,7 @@ pub struct Row {
     pub(super) warning: Option<&'static str>,
 }
 
+#[derive(Clone)]
 pub struct Cell {
     pub column: String,
     /// The column's letters and digits.
@@ -45,7 +47,9 @@ impl Row {
             field = Some(Field::AuthenticatorOn);
         }
         // How databases export a null, and a flag such as `has_password`.
-        let is_void = matches!(text, "NULL" | "\\N") || field == Some(Field::Password) && key != "password" && is_flag;
+        let is_void = matches!(text, "NULL" | "\\N")
+            || text == "null" && !field.is_some_and(Field::is_name)
+            || field == Some(Field::Password) && key != "password" && is_flag;
         self.cells.push(Cell {
             column: column.to_owned(),
             key,
@@ -92,5 +96,20 @@ impl Row {
 impl std::fmt::Display for Cell {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "`{:.60}`", self.column)
+    }
+}
+
+/// A JSON value as a cell's text.
+pub fn text_of(value: &Value) -> String {
+    // How MongoDB, Firestore, Go and Node wrap an id, a time or a bit.
+    let wrapped =
+        ["$oid", "$date", "$numberLong", "$numberInt", "_seconds", "Time"].iter().find_map(|key| value.get(key));
+    let wrapped = wrapped.filter(|_| value.get("Time").is_none() || value["Valid"].is_boolean());
+    match (wrapped.or(value.get("data").filter(|_| value["type"] == "Buffer")), value) {
+        (Some(inner), _) => text_of(inner),
+        (None, Value::Null) => String::new(),
+        (None, Value::String(text)) => text.clone(),
+        (None, Value::Array(values)) if values.len() < 2 => values.first().map(text_of).unwrap_or_default(),
+        (None, other) => json::text(other),
     }
 }

@@ -15,7 +15,7 @@ const IN_GOOD_STANDING: &str = "active enabled activated approved confirmed veri
 /// Neither in nor out.
 const WAITING: &str = "pending invited draft staged provisioned unknown";
 /// Beside one of these, `state` may be part of an address.
-const POSTAL: [&str; 7] = ["city", "zip", "zipcode", "postcode", "postalcode", "street", "country"];
+const POSTAL: [&str; 8] = ["address", "city", "zip", "zipcode", "postcode", "postalcode", "street", "country"];
 
 pub enum Reading {
     Nothing,
@@ -28,9 +28,30 @@ pub enum Reading {
 #[derive(Default)]
 pub struct Habits {
     /// Some row says whether its address is verified, so a row that is silent has an unverified one.
-    pub verifies: bool,
+    verifies: bool,
     /// Flags such as `active` that say no somewhere. In any other, an empty cell is how the file says no.
-    pub say_no: BTreeSet<String>,
+    say_no: BTreeSet<String>,
+    /// An empty cell for each such flag or time, which stands in where a user in JSON lacks the key.
+    needed: Vec<Cell>,
+}
+
+impl Habits {
+    pub fn learn(&mut self, row: &Row, now: i64) {
+        self.verifies |= row.speaks_of_verifying();
+        for cell in &row.cells {
+            let Some(Field::Standing(Meaning::Sign(Bar::Deactivated | Bar::Suspended, When::No | When::NoTime))) =
+                cell.field
+            else {
+                continue;
+            };
+            if matches!(row.reading(cell, now), Ok(Reading::Barred(_))) {
+                self.say_no.insert(cell.key.clone());
+            }
+            if self.needed.iter().all(|needed| needed.key != cell.key) {
+                self.needed.push(Cell { text: String::new(), ..cell.clone() });
+            }
+        }
+    }
 }
 
 impl Row {
@@ -57,6 +78,7 @@ impl Row {
                 Some(false) => Reading::Clear,
                 None => Reading::Nothing,
             }),
+            (Meaning::Sign(bar, When::Filled), None) => Ok(Reading::Barred(bar)),
             (Meaning::Sign(bar, when), None) => match (word(&cell.text), when) {
                 (Some(Reading::Barred(_)), _) | (Some(Reading::Waiting), When::No | When::NoTime) => {
                     Ok(Reading::Barred(bar))
@@ -68,11 +90,13 @@ impl Row {
         }
     }
 
-    /// The strongest one.
-    pub(super) fn bar(&self, email: &Email, habits: &Habits, now: i64) -> Result<Option<Bar>, String> {
-        let mut bars = Vec::from_iter((habits.verifies && !self.speaks_of_verifying()).then_some(Bar::Unverified));
-        for cell in &self.cells {
-            bars.extend(match (self.reading(cell, now).map_err(|problem| format!("{cell} {problem}"))?, cell.field) {
+    /// The strongest one, with the column that raises it.
+    pub(super) fn bar(&self, email: &Email, habits: &Habits, now: i64) -> Result<Option<(Bar, String)>, String> {
+        let mut bars =
+            Vec::from_iter((habits.verifies && !self.speaks_of_verifying()).then(|| (Bar::Unverified, String::new())));
+        let lacked = habits.needed.iter().filter(|needed| self.column(&needed.key).is_none());
+        for cell in self.cells.iter().chain(lacked) {
+            let bar = match (self.reading(cell, now).map_err(|problem| format!("{cell} {problem}"))?, cell.field) {
                 (Reading::Barred(bar), _) => Some(bar),
                 (Reading::Waiting, _) => return Err(format!("{cell} must be active, deactivated or suspended")),
                 (Reading::Nothing, Some(Field::Standing(Meaning::Sign(bar, When::No)))) => {
@@ -83,7 +107,8 @@ impl Row {
                     (!addresses.flat_map(Email::parse).any(|address| address == *email)).then_some(Bar::Unverified)
                 }
                 _ => None,
-            });
+            };
+            bars.extend(bar.map(|bar| (bar, cell.to_string())));
         }
         Ok(bars.into_iter().max())
     }
@@ -110,7 +135,7 @@ fn is_raised(when: When, value: Value, now: i64) -> Result<Option<bool>, &'stati
         (When::No, Value::Nothing) => return Ok(None),
         (When::No | When::NoTime, value) => return Ok(Some(matches!(value, Value::Nothing | Value::Flag(false)))),
         (_, Value::Nothing | Value::Flag(false)) => return Ok(Some(false)),
-        (When::Yes, _) | (_, Value::Flag(true)) => return Ok(Some(true)),
+        (When::Yes | When::Filled, _) | (_, Value::Flag(true)) => return Ok(Some(true)),
         (When::Future | When::Past, Value::Time(readings)) => readings,
     };
     let verdicts =

@@ -12,7 +12,7 @@ use super::newcomer::{Note, Rules};
 use super::row::Row;
 use super::seen::Seen;
 use super::source::Source;
-use super::standing::{Habits, Reading};
+use super::standing::Habits;
 use super::vocabulary::Bar;
 
 const MAX_COLUMNS_NAMED: usize = 50;
@@ -53,16 +53,10 @@ impl Survey {
             else {
                 return Ok(());
             };
-            survey.habits.verifies |= row.speaks_of_verifying();
+            survey.habits.learn(&row, now);
             for cell in &row.cells {
-                match row.reading(cell, now) {
-                    Ok(Reading::Barred(_)) if survey.habits.say_no.len() < MAX_COLUMNS_NAMED => {
-                        survey.habits.say_no.insert(cell.key.clone());
-                    }
-                    Err(problem) if unclear.len() < MAX_COLUMNS_NAMED => {
-                        unclear.entry(cell.to_string()).or_insert_with(|| format!("{cell} {problem} (line {line})"));
-                    }
-                    _ => {}
+                if let Some(problem) = row.reading(cell, now).err().filter(|_| unclear.len() < MAX_COLUMNS_NAMED) {
+                    unclear.entry(cell.to_string()).or_insert_with(|| format!("{cell} {problem} (line {line})"));
                 }
             }
             Ok(())
@@ -123,7 +117,7 @@ impl Survey {
     /// Someone who is still waiting to be let in counts as deactivated.
     fn hold_against(&self, row: &Row, habits: &Habits, now: i64) -> Result<()> {
         let Ok(email) = row.email() else { return Ok(()) };
-        let bar = row.bar(&email, habits, now).unwrap_or(Some(Bar::Deactivated));
+        let bar = row.bar(&email, habits, now).map_or(Some(Bar::Deactivated), |bar| bar.map(|(bar, _)| bar));
         for (_, kind) in BARS.iter().filter(|(one, _)| bar == Some(*one)) {
             self.barred.earlier(kind, email.as_str(), 0)?;
         }

@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 /// No time zone is further from UTC.
 const ANY_ZONE: i64 = 14 * HOUR;
-const DATE_FORMATS: [&str; 16] = [
+const DATE_FORMATS: [&str; 17] = [
     "%Y-%m-%d",
     "%Y/%m/%d",
     "%Y.%m.%d",
@@ -27,6 +27,7 @@ const DATE_FORMATS: [&str; 16] = [
     "%b %d %Y",
     "%a, %d %b %Y",
     "%a %b %d %Y",
+    "%a %b %d %H:%M:%S UTC %Y",
 ];
 /// A spreadsheet counts days from the end of 1899.
 const SPREADSHEET_1970: f64 = 25_569.0;
@@ -59,7 +60,7 @@ pub fn yes_or_no(text: &str) -> Option<bool> {
     match String::from_iter(text.nfkc()).to_lowercase().as_str() {
         // The last of each are MySQL's bits.
         "true" | "t" | "yes" | "y" | "on" | "1" | "1.0" | "b'1'" | "0x01" | "\u{1}" => Some(true),
-        "false" | "f" | "no" | "n" | "off" | "0" | "0.0" | "b'0'" | "0x00" => Some(false),
+        "false" | "f" | "no" | "n" | "off" | "0" | "0.0" | "b'0'" | "0x00" | "\\0" => Some(false),
         _ => None,
     }
 }
@@ -76,16 +77,16 @@ fn written(text: &str) -> Option<RangeInclusive<i64>> {
     })
 }
 
-/// Its size says what it counts. A small number is a code, and no time.
+/// Its size says what it counts. Any other is a code, a packed date or a count from another year than 1970.
 fn counted(text: &str) -> Option<RangeInclusive<i64>> {
     let number: f64 = text.parse().ok()?;
     let (seconds, doubt) = match number {
         SPREADSHEET_1970..3e6 => ((number - SPREADSHEET_1970) * DAY as f64, DAY + ANY_ZONE),
-        // Up to the end of the year 9999.
-        1e8..2.6e11 => (number, 0),
-        2.6e11..1e15 => (number / 1e3, 0),
-        1e15..1e18 => (number / 1e6, 0),
-        1e18..1e20 => (number / 1e9, 0),
+        // Up to the year 2286, and the end of 9999.
+        1e8..1e10 | 2.53e11..2.54e11 => (number, 0),
+        3e11..1e13 | 2.53e14..2.54e14 => (number / 1e3, 0),
+        1e15..1e16 => (number / 1e6, 0),
+        1e18..1e19 => (number / 1e9, 0),
         _ => return None,
     };
     Some(seconds as i64 - doubt..=seconds as i64 + doubt)
@@ -98,7 +99,7 @@ fn dated(text: &str) -> Option<Vec<RangeInclusive<i64>>> {
         let Ok((parsed, length)) = BrokenDownTime::parse_prefix(format, text) else { continue };
         let is_whole = text
             .get(length..)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with([' ', ',', 'T']) && rest.contains(':'));
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with([' ', ',', 'T']) && rest.contains([':', '.']));
         let Some(date) = parsed.to_date().ok().filter(|_| is_whole) else { continue };
         let centuries: &[i16] = if date.year() < 100 { &[2000, 2100] } else { &[0] };
         let dates = centuries.iter().filter_map(|century| date.with().year(date.year() + century).build().ok());
@@ -155,6 +156,8 @@ mod tests {
             "3/13/2031 9:15:00 AM",
             "March 13, 2031",
             "Thu, 13 Mar 2031 09:15:00 GMT",
+            "Thu Mar 13 09:15:00 UTC 2031",
+            "13-MAR-2031 09.15.00.000000 AM",
             "47920.385",
         ] {
             let [reading] = &readings(text)[..] else { panic!("{text} has several readings") };
@@ -169,7 +172,18 @@ mod tests {
         for text in ["0000-00-00 00:00:00", "0001-01-01T00:00:00Z", "1970-01-01 00:00:00", "1/1/1900", "None"] {
             assert!(matches!(Value::parse(text), Some(Value::Nothing)), "{text}");
         }
-        for text in ["2", "-1", "soon", "never", "2031-13-45", "2031-03-13 or later", "{}", "inf"] {
+        for text in [
+            "2",
+            "-1",
+            "soon",
+            "never",
+            "2031-13-45",
+            "2031-03-13 or later",
+            "{}",
+            "inf",
+            "20240301100000",
+            "133500000000000000",
+        ] {
             assert!(Value::parse(text).is_none(), "{text}");
         }
     }

@@ -20,6 +20,8 @@ pub enum When {
     NoTime,
     Future,
     Past,
+    /// Any value but a no, as for a token that is cleared once it has been used.
+    Filled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +54,7 @@ enum Word {
 const WORDS: [(Word, &str); 12] = [
     (
         Word::Verified,
-        "verified verification verify confirmed confirmation confirm validated validation activated activation",
+        "verified verification verify confirmed confirmation confirm validated validation activated activation emailauthenticated",
     ),
     (Word::Unverified, "unverified unconfirmed"),
     (Word::Allowed, "active enabled enable approved approval allowed allow valid can"),
@@ -78,18 +80,23 @@ const WORDS: [(Word, &str); 12] = [
 
 /// Words that are never understood, and may still keep someone out. The last are other languages' roots.
 const SUSPECT: &str = "standing moderat restrict silenced flagged fraud abuse denied kicked paused onhold dormant lapsed \
-    pending expelled excluded evicted deceased departed retired authorized authorised permitted eligible lifecycle \
-    verific sperr gelösch geloesch aktiv bloq activo ativo actif supprim elimin";
+    pending accountcontrol nologin invalid canauthenticate expelled excluded evicted deceased departed retired authorized authorised permitted eligible lifecycle \
+    verific sperr gelösch geloesch aktiv bloq activo ativo actif supprim elimin banead banid banni borrad habilit statut";
 /// Other things that can be verified, switched on or cancelled.
 const OTHER_SUBJECTS: &str = "phone mobile sms password passwd pwd credential factor 2fa mfa otp backup passkey webauthn sso api \
     session cookie remember reset recovery change invite invitation last newsletter notify notification marketing digest alert subscri billing \
     payment invoice trial plan order shipping beta feature dark theme onboarding tutorial terms privacy consent \
-    marital online presence chat comment avatar analytics sync";
+    marital online presence chat comment avatar analytics sync push sound";
 /// With another subject these say nothing of the account, unlike `locked` or `deleted`.
 const MILD: [&str; 8] = ["disabled", "disable", "inactive", "closed", "cancelled", "canceled", "revoked", "expired"];
 const DETAILS: &str = "reason note message comment count attempts duration seconds token code key hash sent by";
 const HARMLESS: &str = "lockoutenabled lockversion unconfirmedemail unverifiedemailaddresses pendingemail validsince \
-    deleteselfenabled createorganizationenabled disableablecredentialtypes ismoderator moderator";
+    deleteselfenabled createorganizationenabled disableablecredentialtypes ismoderator moderator allowemail enableapikey \
+    tokensvalidaftertime manuallockedtrustlevel grouplockedtrustlevel silencedtill google2faenabled";
+/// Systems differ on what these mean.
+const AMBIGUOUS: &str = "activation confirmation verification otpverified isotpverified hasaccess loginaccess endtime \
+    invitationstatus invitestatus invitationaccepted inviteaccepted";
+const UNTIL_ACCEPTED: &str = "invitationtoken invitetoken";
 /// Shorter words turn up inside others, as `ban` does in `urban`.
 const MIN_LETTERS_ANYWHERE: usize = 6;
 
@@ -101,8 +108,14 @@ pub fn letters(name: &str) -> String {
 /// `None` if it has nothing to do with who may get in.
 pub fn meaning(name: &str) -> Option<Meaning> {
     let letters = letters(name);
-    if HARMLESS.split(' ').any(|harmless| harmless == letters) {
-        return None;
+    for (names, meaning) in [
+        (HARMLESS, None),
+        (AMBIGUOUS, Some(Meaning::Unclear)),
+        (UNTIL_ACCEPTED, Some(Meaning::Sign(Bar::Unverified, When::Filled))),
+    ] {
+        if names.split(' ').any(|name| name == letters) {
+            return meaning;
+        }
     }
     // No name that is understood is this long, and taking one apart tries every way.
     match (letters.len() <= 48).then(|| split(&letters)).flatten() {
@@ -111,10 +124,17 @@ pub fn meaning(name: &str) -> Option<Meaning> {
     }
 }
 
-/// The bar that a status or a role stands for, as `banned` does.
+/// The bar that a status or a role stands for, as `banned` and `ldap_blocked` do.
 pub fn bar_named(text: &str) -> Option<Bar> {
-    let letters = letters(text);
-    match vocabulary().find(|(_, word)| *word == letters.trim_end_matches("out"))?.0 {
+    let (letters, parts) = (letters(text), parts(text));
+    let is_negated = parts.iter().any(|part| ["not", "non", "no", "never", "un"].contains(&part.as_str()));
+    let is_named = |word: &str| {
+        word == letters.trim_end_matches("out")
+            || ["blocked", "banned", "suspended"].contains(&word)
+                && !is_negated
+                && parts.iter().any(|part| part == word)
+    };
+    match vocabulary().find(|(_, word)| is_named(word))?.0 {
         Word::Unverified => Some(Bar::Unverified),
         Word::Deactivated => Some(Bar::Deactivated),
         Word::Suspended => Some(Bar::Suspended),
@@ -190,13 +210,16 @@ fn suspected(name: &str, letters: &str) -> Option<Meaning> {
     let is_excused = |word: &str| MILD.contains(&word) && subject_at.is_some_and(|at| Some(at) < letters.find(word));
     let shuts_out =
         found.iter().find(|(kind, word)| matches!(kind, Word::Deactivated | Word::Suspended) && !is_excused(word));
-    let is_detail = DETAILS.split(' ').any(|word| has(word) || letters.ends_with(word) || letters.ends_with("sentat"));
+    let is_detail = DETAILS
+        .split(' ')
+        .any(|word| has(word) || letters.ends_with(word) || letters.ends_with("sentat") || letters.starts_with("last"));
     let is = |kind| found.iter().any(|(found, _)| *found == kind);
     match shuts_out {
-        Some((_, word)) if is_detail => Some(Meaning::Detail(&word[..3])),
+        Some((_, word)) if is_detail || letters.ends_with("id") => Some(Meaning::Detail(&word[..3])),
         Some(_) => Some(Meaning::Unclear),
         None if subject_at.is_some() => None,
         None if is_detail && is(Word::Verified) => Some(Meaning::Detail("")),
+        None if is_detail && letters.starts_with("approv") => Some(Meaning::Detail("approv")),
         // `token_expires_at` and `active_team_id`, but not `status_code` or `status_id`.
         None if is_detail && (is(Word::Expiry) || is(Word::Status) && !letters.ends_with("code")) => None,
         None if letters.starts_with("active") && letters.ends_with("id") => None,
@@ -244,10 +267,11 @@ mod tests {
                 sign(Bar::Suspended, When::Future),
             ),
             ("status state account_state UserStatus cognito:user_status", Some(Meaning::Status)),
+            ("LastLockoutDate last_locked_at", Some(Meaning::Detail("loc"))),
             ("ban_reason banned_by", Some(Meaning::Detail("ban"))),
             ("confirmation_token confirmation_sent_at verification_expires_at", Some(Meaning::Detail(""))),
             (
-                "kyc_verified_at shadow_banned suspended_for_billing disabled_for_billing last_locked_at aasm_state \
+                "kyc_verified_at shadow_banned suspended_for_billing disabled_for_billing userAccountControl activation has_access aasm_state \
                  status_id status_code account_standing is_restricted email_blocked portal_enabled on_hold gesperrt \
                  deletion_requested_at needs_verification",
                 Some(Meaning::Unclear),

@@ -9,7 +9,7 @@ use crate::base::input::Id;
 use crate::base::{Result, Secret};
 use crate::http::Context;
 use crate::model::{Account, Link, Status};
-use crate::provider::Vouched;
+use crate::provider::{Recurrence, Vouched};
 use crate::store::{ItemId, Snapshot, Write};
 
 pub(super) async fn authenticate_outsider(
@@ -76,10 +76,12 @@ pub(super) async fn ending(context: &Context, vouched: &Vouched) -> Result<Optio
         None => newcomer(vouched, context.now)?.id,
     };
     let session = ProviderSession::of(&account, vouched, &first)?;
-    let session = match vouched.sign_in.is_shared {
+    let session = match vouched.sign_in.may_recur() {
         true => {
-            let snapshot = store.read(session.reads()).await?;
-            session.enter(context, &snapshot).await?
+            let snapshot = store.read([session.reads(), vec![ItemId::account(&account)]].concat()).await?;
+            let is_outdated = vouched.sign_in.recurrence == Recurrence::Always
+                && snapshot.get(&ItemId::account(&account))?.is_some_and(|account| !admits(&account, vouched));
+            if is_outdated { None } else { session.enter(context, &snapshot).await? }
         }
         false => Some(session),
     };

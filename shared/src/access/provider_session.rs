@@ -1,7 +1,7 @@
 //! Which session a provider's token belongs to, and whether that has ended here.
 //!
-//! A session that has ended stays so. Where all of a person's sign-ins share one name, that would shut them out for
-//! good, so there a token issued after the end opens a successor, under an id of its own.
+//! A session that has ended stays so. Where a later sign-in can have the same name, that would shut the person out,
+//! so there a token issued after the end opens a successor, under an id of its own.
 
 use serde::Deserialize;
 
@@ -12,7 +12,7 @@ use crate::http::Context;
 use crate::provider::Vouched;
 use crate::store::{Condition, ItemId, Snapshot, Transaction, Write};
 
-/// Leads to the current one of a person's shared sessions.
+/// Leads to the current one of the sessions that share a name.
 #[derive(Default, Deserialize)]
 struct Succession {
     /// When the one before it ended.
@@ -35,11 +35,14 @@ pub(crate) enum State<'a> {
 impl<'a> ProviderSession<'a> {
     /// What `of` needs to have been read, with the token's link.
     pub fn first_reads(vouched: &Vouched) -> Vec<ItemId> {
-        [vouched.identity.item_id()].into_iter().chain(vouched.sign_in.is_shared.then(|| succession(vouched))).collect()
+        [vouched.identity.item_id()]
+            .into_iter()
+            .chain(vouched.sign_in.may_recur().then(|| succession(vouched)))
+            .collect()
     }
 
     pub fn of(account: &'a Id, vouched: &'a Vouched, first: &Snapshot) -> Result<Self> {
-        let since = match vouched.sign_in.is_shared {
+        let since = match vouched.sign_in.may_recur() {
             true => first.get_or_default::<Succession>(&succession(vouched))?.since,
             false => None,
         };
@@ -75,7 +78,7 @@ impl<'a> ProviderSession<'a> {
         }
         // The end must be later than the last one, or the successor would get the id of a session that has ended.
         let end = marks.ended_at().map(|end| self.since.map_or(end, |since| end.max(since.plus(1))));
-        let Some(end) = end.filter(|end| self.vouched.sign_in.is_shared && is_after(end)) else {
+        let Some(end) = end.filter(|end| self.vouched.sign_in.may_begin_anew() && is_after(end)) else {
             return Ok(State::Ended);
         };
         let is_as_read = self.since.map_or(Condition::Absent("since"), |since| Condition::equals("since", since));
@@ -109,5 +112,6 @@ impl<'a> ProviderSession<'a> {
 }
 
 fn succession(vouched: &Vouched) -> ItemId {
-    ItemId::provider_session(&Id::derived("all", &vouched.identity.digest()))
+    let name = format!("{} {}", vouched.identity.digest().as_str(), vouched.sign_in.name);
+    ItemId::provider_session(&Id::derived("all", &Digest::of(&name)))
 }

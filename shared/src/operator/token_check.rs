@@ -46,7 +46,7 @@ impl<'a> TokenCheck<'a> {
             refusal: None,
             account: None,
             address: reading.address(),
-            session: self.session(),
+            session: reading.session(),
             advice: Vec::new(),
         };
         let vouched = match &self.provider {
@@ -125,15 +125,6 @@ impl<'a> TokenCheck<'a> {
             _ => {}
         }
         Ok(())
-    }
-
-    fn session(&self) -> String {
-        let sign_in = &self.reading.sign_in;
-        match &sign_in.claim {
-            Some(claim) if sign_in.is_shared => format!("one for all of this person's sign-ins, by `{claim}`"),
-            Some(claim) => format!("named by `{claim}`, so it survives a refresh"),
-            None => "this token alone, so a refresh loses a re-authentication".to_owned(),
-        }
     }
 }
 

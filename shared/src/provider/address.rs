@@ -40,8 +40,8 @@ impl AddressRule {
         let text = claims[&self.claim].as_str().filter(|text| !text.is_empty()).ok_or(Doubt::Missing)?;
         // A placeholder is somebody else's, or will be.
         let email = Email::parse(text).ok().filter(|email| !email.is_placeholder()).ok_or(Doubt::Malformed)?;
-        let its_own = flag(&claims[format!("{}_verified", self.claim)]);
-        let usual = FLAGS.map(|name| flag(&claims[name]));
+        let its_own = flag(claims, &format!("{}_verified", self.claim));
+        let usual = FLAGS.map(|name| flag(claims, name));
         // The usual flags vouch for another claim only if `email` does not hold a different address.
         let is_meant = claims[USUAL_CLAIM].as_str().is_none_or(|usual| Email::parse(usual).as_ref() == Ok(&email));
         if its_own == Some(false) || usual.contains(&Some(false)) {
@@ -67,7 +67,8 @@ pub(super) fn is_editable(claim: &str) -> bool {
     EDITABLE.iter().any(|name| letters.contains(name))
 }
 
-/// Cognito writes it as text. Whatever else is there is a no.
-fn flag(value: &Value) -> Option<bool> {
-    (!value.is_null()).then(|| *value == true || *value == "true")
+/// Cognito writes it as text, and Entra sometimes as a digit. Whatever else is there is a no.
+fn flag(claims: &Value, name: &str) -> Option<bool> {
+    let value = &claims[name];
+    (!value.is_null()).then(|| *value == true || *value == "true" || name == "xms_edov" && *value == "1")
 }

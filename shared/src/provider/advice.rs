@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::address::{AddressRule, Doubt, USUAL_CLAIM, claim_name, is_editable};
 use super::audience::{self, Audiences, WHOLE_REALM};
 use super::issuer::ALGORITHMS;
-use super::sign_in::SignIn;
+use super::sign_in::{Recurrence, SignIn, naming_claim};
 use crate::base::input::Email;
 use crate::base::{ConfigError, Env, Secret, secure_url, without_slash};
 
@@ -23,7 +23,7 @@ pub(crate) struct Reading<'a> {
     algorithm: String,
     claims: Value,
     addresses: AddressRule,
-    pub sign_in: SignIn,
+    sign_in: SignIn,
 }
 
 impl<'a> Reading<'a> {
@@ -48,6 +48,19 @@ impl<'a> Reading<'a> {
             Doubt::Denied => "the token calls it unverified".to_owned(),
             Doubt::Unconfirmed => "the token does not say that it is verified".to_owned(),
         })
+    }
+
+    pub fn session(&self) -> String {
+        match self.session_claims() {
+            (Some(claim), _) if self.sign_in.recurrence == Recurrence::Always => {
+                format!("one for all of this person's sign-ins, by `{claim}`")
+            }
+            (Some(claim), Some(chosen)) if claim == chosen => {
+                format!("named by `{claim}`, which must stay the same at a refresh and change at a sign-in")
+            }
+            (Some(claim), _) => format!("named by `{claim}`, so it survives a refresh"),
+            (None, _) => "this token alone, so a refresh loses a re-authentication".to_owned(),
+        }
     }
 
     /// For a token that was refused. `lacks_key` if that was for want of its key.
@@ -86,7 +99,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn to_keep_a_session(&self) -> Option<Advice> {
-        match (&self.sign_in.claim, self.env.get("OIDC_SESSION_CLAIM")) {
+        match self.session_claims() {
             (Some(found), Some(chosen)) if found != chosen => {
                 Some(set("OIDC_SESSION_CLAIM", "", format!("The token has no `{chosen}`, so `{found}` is used.")))
             }
@@ -102,6 +115,12 @@ impl<'a> Reading<'a> {
         let reason =
             "`account` in OIDC_AUDIENCES lets in every client of a Keycloak realm. List your client's id instead.";
         self.env.list("OIDC_AUDIENCES").any(|audience| audience == WHOLE_REALM).then(|| note(reason))
+    }
+
+    /// The one that is used, and the one that the operator has chosen.
+    fn session_claims(&self) -> (Option<&str>, Option<&str>) {
+        let chosen = self.env.get("OIDC_SESSION_CLAIM");
+        (naming_claim(&self.claims, chosen).map(|(claim, _)| claim), chosen)
     }
 
     fn about_the_issuer(&self) -> Option<Advice> {
@@ -171,6 +190,8 @@ impl<'a> Reading<'a> {
 
     fn claims_about<'b>(&'b self, word: &'b str) -> impl Iterator<Item = &'b str> {
         let names = self.claims.as_object().into_iter().flat_map(|claims| claims.keys());
+        // Cognito's users can usually edit their custom attributes.
+        let names = names.filter(|claim| !claim.starts_with("custom:"));
         names.map(String::as_str).filter(move |claim| claim.to_lowercase().contains(word) && !is_editable(claim))
     }
 }

@@ -13,6 +13,7 @@ mod sign_in;
 mod token;
 
 pub(crate) use issuer::Provider;
+pub(crate) use sign_in::Recurrence;
 #[cfg(feature = "operator")]
 pub(crate) use token::UNKNOWN_KEY;
 pub(crate) use token::Vouched;

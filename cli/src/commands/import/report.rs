@@ -30,7 +30,7 @@ pub struct Report<'a> {
     admins: u64,
     known: u64,
     bad: u64,
-    common_notes: BTreeMap<&'static str, u64>,
+    common_notes: BTreeMap<String, u64>,
 }
 
 impl<'a> Report<'a> {

@@ -1,12 +1,11 @@
 //! One user in JSON.
 
-use countersign::internal::base::json;
 use serde_json::{Map, Value};
 
 use super::keycloak;
 use crate::import::columns::Columns;
 use crate::import::field::Field;
-use crate::import::row::Row;
+use crate::import::row::{Row, text_of};
 use crate::import::vocabulary::{Bar, Meaning, When, letters};
 
 type Object = Map<String, Value>;
@@ -22,9 +21,10 @@ pub fn row(user: Value, columns: &Columns) -> Result<Option<Row>, String> {
     }
     clerk(&mut user, &mut row);
     auth0(&mut user, &mut row);
+    okta(&user, &mut row, columns);
     let is_cognitos = cognito(&mut user, &mut row, columns);
     keycloak::credentials(&mut user, &mut row);
-    user.iter().for_each(|(key, value)| row.push(key, columns.field(key), &cell(value)));
+    user.iter().for_each(|(key, value)| row.push(key, columns.field(key), &text_of(value)));
     // Cognito and Firebase leave the flag out until it is true.
     if (is_cognitos || has(&user, "localid")) && !row.speaks_of_verifying() {
         row.push("email_verified", VERIFIED, "");
@@ -52,16 +52,17 @@ pub fn firebase_columns(cells: &[&str]) -> Option<Vec<&'static str>> {
 
 /// `dumpdata` holds every model, and a customer or a subscriber has an address too.
 fn django(mut record: Object, columns: &Columns) -> Option<Row> {
-    let (model, Value::Object(fields)) = (cell(&take(&mut record, "model")?), take(&mut record, "fields")?) else {
+    let (model, Value::Object(fields)) = (text_of(&take(&mut record, "model")?), take(&mut record, "fields")?) else {
         return None;
     };
-    // django-allauth keeps there whether an address is verified.
-    let mut row = Row { is_aside: model == "account.emailaddress", ..Row::default() };
+    // django-allauth keeps there whether an address is verified. Anyone can add anyone's as a secondary one.
+    let is_aside = model == "account.emailaddress" && fields.get("primary") != Some(&Value::Bool(false));
+    let mut row = Row { is_aside, ..Row::default() };
     let is_user = model.ends_with(".user") || has(&fields, "password") && has(&fields, "lastlogin");
-    row.push("pk", Some(Field::Id), &cell(&take(&mut record, "pk").unwrap_or_default()));
+    row.push("pk", Some(Field::Id), &text_of(&take(&mut record, "pk").unwrap_or_default()));
     for (key, value) in &fields {
         let field = columns.field(key).map(|field| if field == Field::Role { Field::ForeignRole } else { field });
-        row.push(key, field.filter(|field| *field != Field::Id), &cell(value));
+        row.push(key, field.filter(|field| *field != Field::Id), &text_of(value));
     }
     (is_user || row.is_aside).then_some(row)
 }
@@ -70,7 +71,7 @@ fn clerk(user: &mut Object, row: &mut Row) {
     let Some(primary_id) = user.remove("primary_email_address_id") else { return };
     let addresses = user.remove("email_addresses").unwrap_or_default();
     if let Some(primary) = addresses.as_array().into_iter().flatten().find(|entry| entry["id"] == primary_id) {
-        row.push("email_address", Some(Field::Email), &cell(&primary["email_address"]));
+        row.push("email_address", Some(Field::Email), &text_of(&primary["email_address"]));
         row.push("verification", VERIFIED, &(primary["verification"]["status"] == "verified").to_string());
     }
 }
@@ -80,18 +81,28 @@ fn auth0(user: &mut Object, row: &mut Row) {
     let has = |key| has(user, key);
     let is_its_own = ["connection", "altid", "passwordsetdate"].into_iter().any(has)
         || has("passwordhash") && user.contains_key("email_verified");
-    let Some(own_id) = user.get("_id").filter(|id| is_its_own && id.get("$oid").is_some()).map(cell) else { return };
+    let Some(own_id) = user.get("_id").filter(|id| is_its_own && id.get("$oid").is_some()).map(text_of) else { return };
     user.remove("_id");
-    let id = take(user, "altid").map(|id| cell(&id)).filter(|id| !id.is_empty()).unwrap_or(own_id);
+    let id = take(user, "altid").map(|id| text_of(&id)).filter(|id| !id.is_empty()).unwrap_or(own_id);
     row.push("_id", Some(Field::Id), &format!("auth0|{}", id.trim_start_matches("auth0|")));
     row.warning = Some("Auth0's password export does not say who is blocked. Pass its export of users as --statuses.");
+}
+
+/// The rest of a profile is not read, because its owner may have written it.
+fn okta(user: &Object, row: &mut Row, columns: &Columns) {
+    let Some(profile) = user.get("profile").filter(|profile| profile["login"].is_string()) else { return };
+    if !user.keys().any(|key| is_user_key(key, columns)) {
+        ["email", "firstName", "lastName"]
+            .iter()
+            .for_each(|key| row.push(key, columns.field(key), &text_of(&profile[key])));
+    }
 }
 
 /// Whether the user is Cognito's.
 fn cognito(user: &mut Object, row: &mut Row, columns: &Columns) -> bool {
     let named = |entry: &Value| {
         let entry = entry.as_object()?;
-        Some((member(entry, "name")?.as_str()?.to_owned(), member(entry, "value").map(cell).unwrap_or_default()))
+        Some((member(entry, "name")?.as_str()?.to_owned(), member(entry, "value").map(text_of).unwrap_or_default()))
     };
     for key in ["attributes", "userattributes"] {
         let list = member(user, key).and_then(Value::as_array).filter(|list| !list.is_empty());
@@ -102,18 +113,6 @@ fn cognito(user: &mut Object, row: &mut Row, columns: &Columns) -> bool {
         }
     }
     false
-}
-
-fn cell(value: &Value) -> String {
-    // MongoDB's and Firestore's wrappers.
-    let wrapped = ["$oid", "$date", "$numberLong", "$numberInt", "_seconds"].iter().find_map(|key| value.get(key));
-    match wrapped.unwrap_or(value) {
-        inner if wrapped.is_some() => cell(inner),
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(values) if values.len() < 2 => values.first().map(cell).unwrap_or_default(),
-        other => json::text(other),
-    }
 }
 
 fn member<'a>(object: &'a Object, key: &str) -> Option<&'a Value> {

@@ -56,7 +56,7 @@ async fn auth0s_passwords_have_its_subjects_and_take_who_is_blocked_from_its_oth
 
     let (dev, statuses) = (Dev::start().await, file("email,blocked\n'ann@example.com,\n'BEN@example.com,true\n"));
     let finished = import(&dev, &export, &["--statuses", statuses.path().to_str().unwrap()]).await;
-    assert!(!finished.stderr.contains("--statuses"), "{finished:?}");
+    assert!(!finished.stderr.contains("does not say who is blocked"), "{finished:?}");
     assert_eq!(dev.sign_in("ann@example.com", PASSWORD).await.status, 200);
     assert_eq!(dev.sign_in("ben@example.com", PASSWORD).await.body["error"], "account_suspended");
 }
@@ -134,10 +134,22 @@ async fn djangos_dump_gives_only_its_users_and_heeds_allauth() {
         user(4, "dan", &hash, true),
         address("ann", true),
         address("dan", false),
+        json!({"model": "account.emailaddress", "fields": {"email": "ann@example.com", "verified": false, "primary": false}}),
     ];
     for export in [json!(records).to_string(), records.map(|record| record.to_string()).join("\n")] {
         assert_imports(&export, &["ann, 1, active", "ben, 2, active", "cat, 3, deactivated"], &["dan"], &["ann"]).await;
     }
+}
+
+#[tokio::test]
+async fn okta() {
+    let user = |name: &str, status: &str| {
+        let email = format!("{name}@example.com");
+        json!({"id": &name[..1], "status": status, "activated": TIME, "statusChanged": TIME,
+            "profile": {"login": email, "email": email, "firstName": name, "role": "admin"}})
+    };
+    let export = json!([user("ann", "ACTIVE"), user("ben", "DEPROVISIONED")]).to_string();
+    assert_imports(&export, &["ann, a, active", "ben, b, deactivated"], &[], &[]).await;
 }
 
 fn keycloak_user(name: &str, kind: &str, value: &str, data: Value) -> Value {

@@ -85,11 +85,24 @@ async fn every_shape_of_json_reads_the_same() {
         ("one line", users.to_string()),
         ("the API's envelope", format!("{:#}", json!({"items": users, "nextCursor": null}))),
         ("Clerk's envelope", json!({"data": users, "total_count": 2}).to_string()),
+        (
+            "a database tool's envelope",
+            json!({"select * from app_user": users, "total_users": 2, "banned_users": [{"email": "x@example.com"}]})
+                .to_string(),
+        ),
+        (
+            "phpMyAdmin's tables",
+            format!(
+                r#"[{{"type":"header"}},{{"type":"table","name":"leads","data":[{{"email":"x@example.com"}}]}},
+                {{"type":"table","name":"wp_users","data":{users}}}]"#
+            ),
+        ),
         ("pages", format!("{}\n{}\n", page(&users[0]), page(&users[1]))),
         ("lines", format!("{}\n\n{}\n", users[0], users[1])),
         ("code fence and comment", format!("```json\n// users\n{users:#}\n```\n")),
         ("the same around lines", format!("```\n// users\n{}\n{},\n```\n", users[0], users[1])),
         ("indented objects", format!("{:#}\n{:#}", users[0], users[1])),
+        ("such a key in a user", format!("{:#}\n{:#}", users[0], users[1]).replace('{', "{\"is_superuser\": 0,")),
         ("other spellings", users.to_string().replace("\"email\"", "\"EmailAddress\"").replace('ë', "\\u00eb")),
     ] {
         assert_reads_as_clean(&dev, kind, text.as_bytes()).await;

@@ -25,7 +25,7 @@ async fn assert_read(dev: &Dev, header: &str, rows: &[&str], options: &[&str]) {
 async fn nobody_who_was_shut_out_or_unverified_is_active() {
     let dev = Dev::start().await;
     #[rustfmt::skip]
-    let tables: [(&str, &[&str]); 18] = [
+    let tables: [(&str, &[&str]); 24] = [
         // Laravel
         ("email,email_verified_at,remember_token,deleted_at",
             &["PAST,x,NULL>active", "NULL,,>unverified", "PAST,,PAST>deactivated", "0000-00-00 00:00:00,,>unverified"]),
@@ -38,6 +38,13 @@ async fn nobody_who_was_shut_out_or_unverified_is_active() {
         // WordPress
         ("user_email,user_login,user_activation_key,user_status,spam,deleted",
             &["a,1715:x,0,0,0>active", "b,,1,0,0>suspended", "c,,0,1,0>suspended", "d,,0,0,1>deactivated"]),
+        // Devise with invitations, Joomla, Magento and GitLab
+        ("email,invitation_token,invitation_sent_at,invitation_accepted_at", &[",,>active", ",PAST,PAST>active", "x9,PAST,>unverified"]),
+        ("email,block,activation", &["0,>active", "0,x9>active", "1,x9>suspended"]),
+        ("email,rp_token,confirmation", &["x,NULL>active", ",x9>unverified"]),
+        ("email,state,roles", &["ldap_blocked,a:0:{}>suspended", "active,null>active"]),
+        ("email,access_token,expires_at,approved,approved_by", &["x,PAST,1,>active", "x,PAST,0,7>deactivated"]),
+        ("email,subscription,encrypted_password", &["\"{\"\"status\"\":\"\"cancelled\"\"}\",null>active"]),
         // Drupal
         ("mail,init,status", &["a,1>active", "b,0>deactivated"]),
         // Auth.js
@@ -68,15 +75,20 @@ async fn nobody_who_was_shut_out_or_unverified_is_active() {
 }
 
 #[tokio::test]
-async fn in_json_a_missing_time_of_verifying_is_none_where_others_have_one() {
+async fn in_json_a_key_that_others_have_counts_as_an_empty_cell() {
     let time = json!({"$date": {"$numberLong": "1714979289000"}});
     let users = json!([
         {"email": "a@example.com"},
-        {"email": "b@example.com", "verifiedAt": time},
-        {"email": "c@example.com", "verifiedAt": time, "deletedAt": time},
+        {"email": "b@example.com", "verifiedAt": time, "approved": true},
+        {"email": "c@example.com", "verifiedAt": time, "approved": true, "deletedAt": time},
+        {"email": "d@example.com", "verifiedAt": time},
     ]);
     let finished = import(&Dev::start().await, users.to_string(), &PREVIEW).await;
-    assert_eq!(json!(outcomes(&finished)), json!([["a", "unverified"], ["b", "active"], ["c", "deactivated"]]));
+    assert_eq!(
+        json!(outcomes(&finished)),
+        json!([["a", "unverified"], ["b", "active"], ["c", "deactivated"], ["d", "deactivated"]])
+    );
+    assert!(finished.stderr.contains("Deactivated by `approved`. Accounts: 1."), "{finished:?}");
 }
 
 #[tokio::test]
@@ -92,6 +104,9 @@ async fn a_column_that_is_not_understood_stops_the_import_by_name_and_nothing_is
         ("banned_until", "hunter2", "`banned_until` holds a value that is neither"),
         ("ban_status", "active", "`ban_status` holds a value that is neither"),
         ("banned_until", "6/1/25", "write it as YYYY-MM-DD"),
+        ("valid_until", "20240301100000", "`valid_until` holds a value"),
+        ("user_type", "banned", "`user_type` may say"),
+        ("app_metadata", "\"{\"\"active\"\": false}\"", "`app_metadata.active` may say"),
         ("app_metadata", "\"{\"\"banned\"\": true}\"", "`app_metadata.banned` may say"),
     ] {
         let rows: String = (0..50).map(|n| format!("u{n}@example.com,\n")).collect();

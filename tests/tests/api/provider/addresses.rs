@@ -24,7 +24,8 @@ async fn any_known_flag_verifies_an_address_and_any_denies_it() {
     let rows = [
         (json!({"email": "$", "emailVerified": true}), true),
         (json!({"email": "$", "xms_edov": true}), true),
-        (json!({"email": "$", "xms_edov": "true"}), true),
+        (json!({"email": "$", "xms_edov": "1"}), true),
+        (json!({"email": "$", "xms_edov": "0"}), false),
         (json!({"email": "$"}), false),
         (json!({"email": "$", "email_verified": 1}), false),
         (json!({"email": "$", "emailVerified": false}), false),

@@ -121,3 +121,31 @@ async fn signing_out_of_the_console_bars_no_later_sign_in_and_none_revives_it() 
     later(&site).get(ME).await.is(200);
     console.get(ME).await.refused(401, "unauthorized");
 }
+
+#[tokio::test]
+async fn a_token_from_before_all_sessions_ended_cannot_sign_a_later_one_out() {
+    let site = start().await;
+    let earlier = later(&site);
+    earlier.post("/auth/logout-all", Value::Null).await.is(204);
+    let current = later(&site);
+    earlier.post(LOGOUT, Value::Null).await.is(204);
+    current.get(ME).await.is(200);
+}
+
+#[tokio::test]
+async fn single_sign_on_with_the_same_auth_time_comes_back_after_a_sign_out_and_a_refresh_does_not() {
+    let site = Site::start().await;
+    let token = |nonce: Option<&str>| {
+        site.clock.advance(1);
+        site.bearer("ada", json!({"sid": null, "auth_time": 1, "nonce": nonce}))
+    };
+    let mut signed_in = token(Some("first"));
+    for nonce in ["second", "third"] {
+        signed_in.post(LOGOUT, Value::Null).await.is(204);
+        token(None).get(ME).await.refused(401, "unauthorized");
+        let earlier = std::mem::replace(&mut signed_in, token(Some(nonce)));
+        signed_in.get(ME).await.is(200);
+        earlier.get(ME).await.refused(401, "unauthorized");
+        token(None).get(ME).await.is(200);
+    }
+}
