@@ -17,6 +17,7 @@ mod table;
 mod tape;
 mod values;
 mod vocabulary;
+mod words;
 
 pub use columns::Columns;
 pub use field::Field;

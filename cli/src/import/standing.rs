@@ -17,6 +17,8 @@ const WAITING: &str = "pending invited draft staged provisioned unknown";
 /// Beside one of these, `state` may be part of an address.
 const POSTAL: [&str; 8] = ["address", "city", "zip", "zipcode", "postcode", "postalcode", "street", "country"];
 
+const UNCLEAR: &str = "may say who is verified or shut out";
+
 pub enum Reading {
     Nothing,
     Clear,
@@ -60,12 +62,12 @@ impl Row {
         let Some(Field::Standing(meaning)) = cell.field else { return Ok(Reading::Nothing) };
         let value = Value::parse(&cell.text);
         match (meaning, value) {
-            (Meaning::Unclear, _) => Err("may say who is verified or shut out"),
+            (Meaning::Unclear, _) => Err(UNCLEAR),
             (Meaning::Detail(_) | Meaning::Status, Some(Value::Nothing)) => Ok(Reading::Nothing),
-            (Meaning::Detail(root), value) => match matches!(value, Some(Value::Flag(false))) || self.explains(root) {
-                true => Ok(Reading::Nothing),
-                false => Err("may say who is verified or shut out"),
-            },
+            (Meaning::Detail(_), Some(Value::Flag(false))) => Ok(Reading::Nothing),
+            // `banned_by_admin` is a flag of its own, but a 1 may be an id or a count.
+            (Meaning::Detail(_), Some(Value::Flag(true))) if cell.text != "1" => Err(UNCLEAR),
+            (Meaning::Detail(root), _) => self.explains(root).then_some(Reading::Nothing).ok_or(UNCLEAR),
             (Meaning::Status, _) => match word(&cell.text) {
                 Some(reading) => Ok(reading),
                 None if cell.key == "state" && POSTAL.iter().any(|key| self.column(key).is_some()) => {

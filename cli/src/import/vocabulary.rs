@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::words::{AMBIGUOUS, DETAILS, HARMLESS, MILD, OTHER_SUBJECTS, SUSPECT, UNTIL_ACCEPTED, WORDS, Word};
+
 /// What keeps someone out, weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bar {
@@ -35,68 +37,6 @@ pub enum Meaning {
     Unclear,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Word {
-    Verified,
-    Unverified,
-    Allowed,
-    Deactivated,
-    Suspended,
-    Expiry,
-    Status,
-    Not,
-    Until,
-    Time,
-    Address,
-    Filler,
-}
-
-const WORDS: [(Word, &str); 12] = [
-    (
-        Word::Verified,
-        "verified verification verify confirmed confirmation confirm validated validation activated activation emailauthenticated",
-    ),
-    (Word::Unverified, "unverified unconfirmed"),
-    (Word::Allowed, "active enabled enable approved approval allowed allow valid can"),
-    (
-        Word::Deactivated,
-        "disabled disable deactivated deactivation inactive deleted deletion delete del removed discarded archived \
-         trashed destroyed erased purged anonymized anonymised closed cancelled canceled terminated termination \
-         deprovisioned offboarded revoked rejected expired",
-    ),
-    (
-        Word::Suspended,
-        "suspended suspension suspend banned ban blocked block lockout locked lock frozen barred blacklisted \
-         denylisted spammer spam prohibited prohibit compromised quarantined",
-    ),
-    (Word::Expiry, "expires expiry expiration expire"),
-    (Word::Status, "status state"),
-    (Word::Not, "non not"),
-    (Word::Until, "until till til through thru ends end to"),
-    (Word::Time, "timestamp datetime date time since utc at on ts dt"),
-    (Word::Address, "email mail address"),
-    (Word::Filler, "account acct user login logon signin access primary cognito soft flag flg yn out is has was"),
-];
-
-/// Words that are never understood, and may still keep someone out. The last are other languages' roots.
-const SUSPECT: &str = "standing moderat restrict silenced flagged fraud abuse denied kicked paused onhold dormant lapsed \
-    pending accountcontrol nologin invalid canauthenticate expelled excluded evicted deceased departed retired authorized authorised permitted eligible lifecycle \
-    verific sperr gelösch geloesch aktiv bloq activo ativo actif supprim elimin banead banid banni borrad habilit statut";
-/// Other things that can be verified, switched on or cancelled.
-const OTHER_SUBJECTS: &str = "phone mobile sms password passwd pwd credential factor 2fa mfa otp backup passkey webauthn sso api \
-    session cookie remember reset recovery change invite invitation last newsletter notify notification marketing digest alert subscri billing \
-    payment invoice trial plan order shipping beta feature dark theme onboarding tutorial terms privacy consent \
-    marital online presence chat comment avatar analytics sync push sound";
-/// With another subject these say nothing of the account, unlike `locked` or `deleted`.
-const MILD: [&str; 8] = ["disabled", "disable", "inactive", "closed", "cancelled", "canceled", "revoked", "expired"];
-const DETAILS: &str = "reason note message comment count attempts duration seconds token code key hash sent by";
-const HARMLESS: &str = "lockoutenabled lockversion unconfirmedemail unverifiedemailaddresses pendingemail validsince \
-    deleteselfenabled createorganizationenabled disableablecredentialtypes ismoderator moderator allowemail enableapikey \
-    tokensvalidaftertime manuallockedtrustlevel grouplockedtrustlevel silencedtill google2faenabled";
-/// Systems differ on what these mean.
-const AMBIGUOUS: &str = "activation confirmation verification otpverified isotpverified hasaccess loginaccess endtime \
-    invitationstatus invitestatus invitationaccepted inviteaccepted";
-const UNTIL_ACCEPTED: &str = "invitationtoken invitetoken";
 /// Shorter words turn up inside others, as `ban` does in `urban`.
 const MIN_LETTERS_ANYWHERE: usize = 6;
 
@@ -210,9 +150,9 @@ fn suspected(name: &str, letters: &str) -> Option<Meaning> {
     let is_excused = |word: &str| MILD.contains(&word) && subject_at.is_some_and(|at| Some(at) < letters.find(word));
     let shuts_out =
         found.iter().find(|(kind, word)| matches!(kind, Word::Deactivated | Word::Suspended) && !is_excused(word));
-    let is_detail = DETAILS
-        .split(' ')
-        .any(|word| has(word) || letters.ends_with(word) || letters.ends_with("sentat") || letters.starts_with("last"));
+    let is_detail = DETAILS.split(' ').any(|word| has(word) || letters.ends_with(word))
+        || letters.ends_with("sentat")
+        || letters.starts_with("last");
     let is = |kind| found.iter().any(|(found, _)| *found == kind);
     match shuts_out {
         Some((_, word)) if is_detail || letters.ends_with("id") => Some(Meaning::Detail(&word[..3])),
@@ -271,9 +211,9 @@ mod tests {
             ("ban_reason banned_by", Some(Meaning::Detail("ban"))),
             ("confirmation_token confirmation_sent_at verification_expires_at", Some(Meaning::Detail(""))),
             (
-                "kyc_verified_at shadow_banned suspended_for_billing disabled_for_billing userAccountControl activation has_access aasm_state \
-                 status_id status_code account_standing is_restricted email_blocked portal_enabled on_hold gesperrt \
-                 deletion_requested_at needs_verification",
+                "kyc_verified_at shadow_banned suspended_for_billing disabled_for_billing userAccountControl \
+                 activation has_access aasm_state status_id status_code account_standing is_restricted email_blocked \
+                 portal_enabled on_hold gesperrt deletion_requested_at needs_verification",
                 Some(Meaning::Unclear),
             ),
             (

@@ -116,6 +116,8 @@ async fn a_column_that_is_not_understood_stops_the_import_by_name_and_nothing_is
         assert!(!finished.stderr.contains("hunter2"));
         import(&dev, &users, &["--dry-run", "--ignore", column]).await.success();
     }
+    let beside = "email,banned_until,banned_by_admin\na@example.com,,true\n";
+    import(&dev, beside, &[]).await.assert_failure(1, "`banned_by_admin` may say");
     assert_eq!(trail(&dev).await.len(), 0);
 }
 
