@@ -45,13 +45,14 @@ impl Value {
             return Some(Self::Flag(flag));
         }
         let readings = match text.to_lowercase().as_str() {
-            "" | "null" | "none" | "nil" | "nan" | "nat" | "undefined" | "-infinity" => Vec::new(),
+            "" | "null" | "[null]" | "(null)" | "<null>" | "none" | "nil" | "nan" | "nat" | "undefined"
+            | "-infinity" => Vec::new(),
             "infinity" | "forever" | "permanent" => vec![i64::MAX..=i64::MAX],
             zeros if zeros.starts_with("0000-00-00") => Vec::new(),
             _ => written(text).or_else(|| counted(text)).map(|one| vec![one]).or_else(|| dated(text))?,
         };
         // Where a time cannot be null, the start of the calendar or of 1970 stands for none.
-        let is_none = readings.iter().all(|reading| *reading.start() < DAY);
+        let is_none = readings.iter().all(|reading| *reading.end() <= DAY + ANY_ZONE);
         Some(if is_none { Self::Nothing } else { Self::Time(readings) })
     }
 }
@@ -163,6 +164,7 @@ mod tests {
             let [reading] = &readings(text)[..] else { panic!("{text} has several readings") };
             assert!(reading.contains(&INSTANT) && reading.end() - reading.start() < 4 * DAY, "{text}");
         }
+        assert_eq!(readings("1970-01-02").len(), 1);
         assert!(*readings("9999-12-31 23:59:59.9999999 +00:00")[0].start() > INSTANT);
         assert_eq!([readings("3/4/2031").len(), readings("13.03.31").len() % 2], [2, 0]);
     }

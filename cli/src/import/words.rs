@@ -47,8 +47,8 @@ pub const WORDS: [(Word, &str); 12] = [
 /// Words that are never understood, and may still keep someone out. The last are other languages' roots.
 pub const SUSPECT: &str = "standing moderat restrict silenced flagged fraud abuse denied kicked paused onhold dormant \
     lapsed pending accountcontrol nologin invalid canauthenticate expelled excluded evicted deceased departed retired \
-    authorized authorised permitted eligible lifecycle verific sperr gelösch geloesch aktiv bloq activo ativo actif \
-    supprim elimin banead banid banni borrad habilit statut";
+    withdrawn authorized authorised permitted eligible lifecycle verific sperr gelösch geloesch aktiv bloq activo \
+    ativo actif supprim elimin banead banid banni borrad habilit statut estado";
 /// Other things that can be verified, switched on or cancelled.
 pub const OTHER_SUBJECTS: &str = "phone mobile sms password passwd pwd credential factor 2fa mfa otp backup passkey \
     webauthn sso api session cookie remember reset recovery change invite invitation last newsletter notify \
@@ -67,6 +67,6 @@ pub const HARMLESS: &str = "lockoutenabled lockversion unconfirmedemail unverifi
     google2faenabled";
 /// Systems differ on what these mean.
 pub const AMBIGUOUS: &str = "activation confirmation verification otpverified isotpverified hasaccess loginaccess \
-    endtime invitationstatus invitestatus invitationaccepted inviteaccepted";
+    endtime invitationstatus invitestatus invitationaccepted inviteaccepted emailchecked passwordlogindisabled stop";
 /// Filled until the person has accepted.
 pub const UNTIL_ACCEPTED: &str = "invitationtoken invitetoken";
