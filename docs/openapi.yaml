@@ -1723,7 +1723,7 @@ components:
         hasPassword: {type: boolean}
         providers: {$ref: '#/components/schemas/Words'}
         email: {$ref: '#/components/schemas/Email'}
-        provisional: {const: true, description: 'Clerk holds this account and was not asked, so detect before offering a method.'}
+        provisional: {const: true, description: 'Clerk holds this account and was not asked, or its address is not stored yet, so detect before offering a method.'}
     Detail:
       description: Each part is one line of text.
       type: object

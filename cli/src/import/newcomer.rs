@@ -127,9 +127,12 @@ impl Row {
     /// A secret that its owner never scanned would leave them no way to re-authenticate.
     fn authenticator(&self, notes: &mut Vec<Note>) -> Result<Option<AuthenticatorSecret>, String> {
         let switches = self.cells.iter().filter(|cell| cell.field == Some(Field::AuthenticatorOn));
+        let switches = switches.filter(|cell| !cell.text.is_empty() || cell.key.contains("confirmed"));
         let is_on =
             switches.map(|cell| !matches!(Value::parse(&cell.text), Some(Value::Nothing | Value::Flag(false)))).max();
         if is_on == Some(false) {
+            let unused = self.filled().find(|cell| cell.field == Some(Field::Authenticator));
+            notes.extend(unused.map(|cell| Note::Common(format!("{cell} is left out where it is not in use"))));
             return Ok(None);
         }
         let secret = self.parsed(Field::Authenticator, |text| {
@@ -145,7 +148,7 @@ impl Row {
     fn password(&self, notes: &mut Vec<Note>) -> Result<Option<PasswordHash>, String> {
         if self.cell(Field::KeyedPassword)?.is_some() {
             notes.push(Note::Common(
-                "Firebase's password hashes need a key that its export lacks, so their owners must reset their passwords".into(),
+                "Firebase's hashes need a key that its export lacks, so their owners must reset their passwords".into(),
             ));
         }
         // Django marks an account without a password so.

@@ -59,6 +59,8 @@ fn django(mut record: Object, columns: &Columns) -> Option<Row> {
     let is_aside = model == "account.emailaddress" && fields.get("primary") != Some(&Value::Bool(false));
     let mut row = Row { is_aside, ..Row::default() };
     let is_user = model.ends_with(".user") || has(&fields, "password") && has(&fields, "lastlogin");
+    // A table of history has users as they were before they were shut out.
+    let is_user = is_user && !["historyid", "historytype", "pghlabel"].iter().any(|key| has(&fields, key));
     row.push("pk", Some(Field::Id), &text_of(&take(&mut record, "pk").unwrap_or_default()));
     for (key, value) in &fields {
         let field = columns.field(key).map(|field| if field == Field::Role { Field::ForeignRole } else { field });

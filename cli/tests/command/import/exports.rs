@@ -128,6 +128,8 @@ async fn djangos_dump_gives_only_its_users_and_heeds_allauth() {
     let hash = format!("bcrypt${}", bcrypt_hash());
     let records = [
         json!({"model": "shop.subscriber", "pk": 1, "fields": {"email": "reader@example.com", "kyc_status": 3}}),
+        json!({"model": "shop.historicalmember", "pk": 1, "fields": {"email": "gone@example.com", "password": hash,
+            "last_login": null, "is_active": true, "history_type": "-"}}),
         user(1, "ann", &hash, true),
         user(2, "ben", &format!("!{}", "x".repeat(40)), true),
         user(3, "cat", &hash, false),

@@ -170,10 +170,11 @@ async fn a_foreign_role_gives_power_only_if_the_operator_says_so() {
 async fn an_authenticator_that_was_never_put_to_use_is_left_out() {
     let secret = "GEZDGNBVGY3TQOJQ";
     let users = format!(
-        "email,otp_secret,otp_required_for_login\na@example.com,{secret},t\nb@example.com,{secret},f\nc@example.com,,t\n"
+        "email,otp_secret,otp_required_for_login\na@example.com,{secret},t\nb@example.com,{secret},f\nc@example.com,,t\n\
+        d@example.com,{secret},\n"
     );
     let finished = import(&Dev::start().await, users, &PREVIEW).await;
     assert!(finished.stderr.contains("does not hold it. Accounts: 1."), "{finished:?}");
     let held = Vec::from_iter(json_lines(&finished.success()).iter().map(|user| user["hasAuthenticator"].clone()));
-    assert_eq!(held, [true, false, false]);
+    assert_eq!(held, [true, false, false, true]);
 }
