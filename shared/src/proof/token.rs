@@ -64,9 +64,12 @@ impl Token {
         self.used && self.owner_id == caller.account.id
     }
 
+    /// As the condition in `Demand::spend` has it.
     fn is_of_the_session_of(&self, caller: &Caller) -> bool {
-        self.session_id == *caller.first_session_id().unwrap_or(caller.session_id())
-            || self.sign_in_id.as_ref() == Some(caller.session_id())
+        match caller.first_session_id() {
+            Some(first) => self.sign_in_id.as_ref() == Some(caller.session_id()) || self.session_id == *first,
+            None => self.session_id == *caller.session_id(),
+        }
     }
 }
 

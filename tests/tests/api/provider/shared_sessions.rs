@@ -149,3 +149,13 @@ async fn single_sign_on_with_the_same_auth_time_comes_back_after_a_sign_out_and_
         token(None).get(ME).await.is(200);
     }
 }
+
+#[tokio::test]
+async fn a_token_that_is_refused_for_its_session_is_not_called_a_replay() {
+    let site = start().await;
+    let ada = site.visitor("ada", json!({"sid": null})).await;
+    let token = token_by_code(&site, &ada).await;
+    let spend = async |api: Api| api.with("x-reauth-token", &token).post(DELETE_ACCOUNT, json!({})).await;
+    spend(site.bearer("ada", json!({"sid": "named"}))).await.refused(401, "reauth_token_mismatch");
+    spend(later(&site)).await.is(200);
+}
