@@ -2,8 +2,10 @@
 
 use countersign::internal::base::Clock;
 use countersign::internal::base::input::Id;
+use countersign_cli::local::Database;
 use serde_json::{Value, json};
 
+use crate::World;
 use crate::issuer::{Issuer, Key};
 
 pub const SUBJECT: &str = "5a0e7d1c";
@@ -121,6 +123,13 @@ impl Imitation {
         let others = [("OIDC_AUDIENCES", audience)].into_iter().chain(settings.iter().copied());
         let others = others.map(|(name, value)| (name, value.replace("$URL", &self.issuer.url)));
         [("OIDC_ISSUER", format!("{}{issuer}", self.issuer.url))].into_iter().chain(others).collect()
+    }
+
+    /// A world that trusts it.
+    pub async fn world(&self, clock: Clock) -> World {
+        let variables = self.variables();
+        let variables = Vec::from_iter(variables.iter().map(|(name, value)| (*name, value.as_str())));
+        World::on(Database::in_memory().await.unwrap(), clock, &variables).await
     }
 
     /// A new token of the sign-in that was made at this second, with `changes` to its claims.

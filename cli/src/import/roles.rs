@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use countersign::internal::model::{Policy, Role};
 
 use super::vocabulary::{Bar, bar_named, letters};
+use super::words::is_among;
 
 /// Other systems' names for someone who is merely signed in.
 const ORDINARY: &str = "user users authenticated member customer client subscriber basic standard regular normal default \
@@ -43,13 +44,12 @@ impl Roles {
             let letters = letters(name);
             // Spring's and Symfony's prefix, and Mattermost's.
             let bare = letters.trim_start_matches("role").trim_start_matches("system");
-            let is_among = |words: &str| words.split(' ').any(|word| word == bare);
             let bar = bar_named(bare);
             roles.bar = roles.bar.max(bar);
             match given.get(&letters).cloned().or(parsed) {
                 Some(role) => own.extend((role != Role::user()).then(|| role.to_string())),
-                None if bar.is_some() || is_among(ORDINARY) => {}
-                None if is_foreign || is_among(HIGHER) => roles.is_lowered = true,
+                None if bar.is_some() || is_among(bare, ORDINARY) => {}
+                None if is_foreign || is_among(bare, HIGHER) => roles.is_lowered = true,
                 None => {
                     return Err(format!("is an unknown role; the roles are {}; see --role", known.join(", ")));
                 }

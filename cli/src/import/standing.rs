@@ -8,6 +8,7 @@ use super::field::Field;
 use super::row::{Cell, Row};
 use super::values::Value;
 use super::vocabulary::{Bar, Meaning, When, bar_named, letters};
+use super::words::is_among;
 
 /// With Cognito's and Okta's words for someone who must only choose a password.
 const IN_GOOD_STANDING: &str = "active enabled activated approved confirmed verified validated normal \
@@ -150,8 +151,7 @@ fn is_raised(when: When, value: Value, now: i64) -> Result<Option<bool>, &'stati
 
 fn word(text: &str) -> Option<Reading> {
     let letters = letters(text);
-    let is_among = |words: &str| words.split(' ').any(|word| word == letters);
     (bar_named(text).map(Reading::Barred))
-        .or(is_among(IN_GOOD_STANDING).then_some(Reading::Clear))
-        .or(is_among(WAITING).then_some(Reading::Waiting))
+        .or(is_among(&letters, IN_GOOD_STANDING).then_some(Reading::Clear))
+        .or(is_among(&letters, WAITING).then_some(Reading::Waiting))
 }

@@ -2,7 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::words::{AMBIGUOUS, DETAILS, HARMLESS, MILD, OTHER_SUBJECTS, SUSPECT, UNTIL_ACCEPTED, WORDS, Word};
+use super::words::{
+    AMBIGUOUS, DETAILS, HARMLESS, MILD, OTHER_SUBJECTS, SUSPECT, UNTIL_ACCEPTED, WORDS, Word, is_among,
+};
 
 /// What keeps someone out, weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +55,7 @@ pub fn meaning(name: &str) -> Option<Meaning> {
         (AMBIGUOUS, Some(Meaning::Unclear)),
         (UNTIL_ACCEPTED, Some(Meaning::Sign(Bar::Unverified, When::Filled))),
     ] {
-        if names.split(' ').any(|name| name == letters) {
+        if is_among(&letters, names) {
             return meaning;
         }
     }

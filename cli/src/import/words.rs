@@ -70,3 +70,7 @@ pub const AMBIGUOUS: &str = "activation confirmation verification otpverified is
     endtime invitationstatus invitestatus invitationaccepted inviteaccepted emailchecked passwordlogindisabled stop";
 /// Filled until the person has accepted.
 pub const UNTIL_ACCEPTED: &str = "invitationtoken invitetoken";
+
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}

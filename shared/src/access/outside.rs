@@ -15,7 +15,7 @@ use crate::store::{ItemId, Snapshot, Write};
 pub(super) async fn authenticate_outsider(
     context: &Context,
     vouched: Vouched,
-    also: impl Fn(&Id) -> Vec<ItemId>,
+    also: impl FnOnce(&Id) -> Vec<ItemId>,
 ) -> Result<(Caller, Snapshot)> {
     if vouched.is_expired {
         return Err(expired());

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use crate::import::field::Field;
-use crate::import::row::Row;
+use crate::import::row::{Row, text_of};
 use crate::import::vocabulary::letters;
 
 /// One credential. Each of its two parts is JSON inside a string.
@@ -14,7 +14,7 @@ struct Credential {
 
 pub fn credentials(user: &mut Map<String, Value>, row: &mut Row) {
     let Some(list) = user.get("credentials").and_then(Value::as_array) else { return };
-    let kind_of = |entry: &Value| letters(&text(&entry["type"]));
+    let kind_of = |entry: &Value| letters(&text_of(&entry["type"]));
     let first = |kind: &str| list.iter().find(|entry| kind_of(entry) == kind);
     if let Some(entry) = first("password") {
         let credential = Credential::of(entry);
@@ -35,15 +35,15 @@ pub fn credentials(user: &mut Map<String, Value>, row: &mut Row) {
 
 impl Credential {
     fn of(entry: &Value) -> Self {
-        let part = |key: &str| serde_json::from_str(&text(&entry[key])).unwrap_or_default();
+        let part = |key: &str| serde_json::from_str(&text_of(&entry[key])).unwrap_or_default();
         Self { secret: part("secretData"), data: part("credentialData") }
     }
 
     /// In PHC form.
     fn hash(&self) -> String {
-        let [salt, hash] = ["salt", "value"].map(|key| text(&self.secret[key]).replace('=', ""));
-        let (algorithm, iterations) = (text(&self.data["algorithm"]), text(&self.data["hashIterations"]));
-        let parameter = |name: &str| text(&self.data["additionalParameters"][name][0]);
+        let [salt, hash] = ["salt", "value"].map(|key| text_of(&self.secret[key]).replace('=', ""));
+        let (algorithm, iterations) = (text_of(&self.data["algorithm"]), text_of(&self.data["hashIterations"]));
+        let parameter = |name: &str| text_of(&self.data["additionalParameters"][name][0]);
         match algorithm.as_str() {
             "argon2" => {
                 let [kind, memory, lanes] = ["type", "memory", "parallelism"].map(parameter);
@@ -59,20 +59,12 @@ impl Credential {
 
     fn uri(&self) -> String {
         let [kind, digits, period, algorithm] =
-            ["subType", "digits", "period", "algorithm"].map(|key| text(&self.data[key]));
-        let secret = match text(&self.secret["value"]) {
+            ["subType", "digits", "period", "algorithm"].map(|key| text_of(&self.data[key]));
+        let secret = match text_of(&self.secret["value"]) {
             secret if self.data["secretEncoding"] == "BASE32" => secret,
             secret => totp_rs::Secret::from(secret.into_bytes()).to_base32(),
         };
         let algorithm = algorithm.trim_start_matches("Hmac");
         format!("otpauth://{kind}/?secret={secret}&digits={digits}&period={period}&algorithm={algorithm}")
-    }
-}
-
-fn text(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
     }
 }

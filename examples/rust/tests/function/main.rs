@@ -5,11 +5,10 @@
 mod harness;
 
 use countersign::internal::base::Clock;
-use countersign_cli::local::Database;
 use countersign_tests::guarded::intent_of;
 use countersign_tests::proxy::Fault;
 use countersign_tests::shapes::{ADDRESS, Shape};
-use countersign_tests::{Checked, PASSWORD, Person, World, iam};
+use countersign_tests::{Checked, PASSWORD, Person, iam};
 use futures_util::future::join_all;
 use serde_json::json;
 
@@ -152,10 +151,7 @@ async fn a_providers_session_survives_a_refresh_here_too_and_follows_a_sign_out(
         // Behind the function's own clock, for which a token must not be from the future.
         let clock = Clock::stopped(Clock::default().now().plus(-10));
         let provider = Shape::named(name).start(&clock).await;
-        let variables = provider.variables();
-        let variables = Vec::from_iter(variables.iter().map(|(name, value)| (*name, value.as_str())));
-        let mut example =
-            Example::beside(World::on(Database::in_memory().await.unwrap(), clock, &variables).await).await;
+        let mut example = Example::beside(provider.world(clock).await).await;
         let (api, local) = (example.world.api.clone(), example.owner.clone());
         let bearer = |signed_in_at| {
             let access_token = provider.token(signed_in_at, json!({}));

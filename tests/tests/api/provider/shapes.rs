@@ -7,9 +7,7 @@ use super::*;
 async fn start(shape: Shape) -> (World, Imitation) {
     let clock = Clock::stopped(Clock::default().now());
     let provider = shape.start(&clock).await;
-    let variables = provider.variables();
-    let variables = Vec::from_iter(variables.iter().map(|(name, value)| (*name, value.as_str())));
-    (World::on(Database::in_memory().await.unwrap(), clock, &variables).await, provider)
+    (provider.world(clock).await, provider)
 }
 
 #[tokio::test]
