@@ -31,11 +31,11 @@ pub fn stale() -> Result<BTreeMap<String, Option<String>>> {
     for (path, part) in [("template.yaml", for_each(template::resources)), ("functions/Cargo.toml", for_each(target))] {
         files.insert(path.to_owned(), Some(with_part(path, &part)?));
     }
-    let names = for_each(|action| format!("  \"{}\",\n", action.definition.name));
-    files.insert(
-        "web/console/actions.js".to_owned(),
-        Some(format!("// {NOTICE}\n\nexport const ACTIONS = [\n{names}];\n")),
-    );
+    let line = |action: &Declaration| format!("  \"{}\",\n", action.definition.name);
+    let of_admins = DECLARATIONS.iter().filter(|action| action.definition.permission.is_some());
+    let lists = [("ACTIONS", for_each(line)), ("ADMIN_ACTIONS", of_admins.map(line).collect())];
+    let lists = String::from_iter(lists.map(|(name, lines)| format!("\nexport const {name} = [\n{lines}];\n")));
+    files.insert("web/console/actions.js".to_owned(), Some(format!("// {NOTICE}\n{lists}")));
     files.retain(|path, text| read(path) != *text);
     Ok(files)
 }

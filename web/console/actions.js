@@ -18,3 +18,16 @@ export const ACTIONS = [
   "transfer_agency",
   "update_settings",
 ];
+
+export const ADMIN_ACTIONS = [
+  "change_role",
+  "create_user",
+  "delete_agency",
+  "delete_user",
+  "gemini_config",
+  "manage_keys",
+  "reset_factors",
+  "set_user_status",
+  "transfer_agency",
+  "update_settings",
+];
