@@ -8,6 +8,8 @@ import { LongNumber, stringifyJson } from "../client/json.js";
  * @property {Record<string, unknown>} [params] Audited as given, so give `true` for a secret.
  */
 
+/** @typedef {{id: string, email: string, method: string, at: string}} Approver */
+
 /** It outlasts Countersign's own deadline. */
 export const TIMEOUT_MS = 25_000;
 

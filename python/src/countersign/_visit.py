@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlsplit
 
-from ._client import Countersign, cancelled
+from ._client import Countersign
+from ._connection import cancelled
 from ._trip import MAX_FORM_BYTES, Answer, Field, leaving, page, returning
 from ._values import Approval, Caller, Intent, Refusal
 

@@ -1,0 +1,117 @@
+"""Calls to Countersign with a key, an application's or a robot's, and what their answers allow."""
+
+import logging
+import os
+import re
+from collections.abc import Mapping
+from http.client import HTTPException
+from typing import Any
+from urllib.parse import quote, urlsplit
+from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request
+
+from ._json import dumps, loads, same
+from ._values import Approval, Intent, Refusal
+
+log = logging.getLogger("countersign")
+
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_MAX_ANSWER_BYTES = 1 << 20
+
+
+class Connection:
+    """Every method raises `Refusal` unless it succeeded."""
+
+    def __init__(self, url: str | None, key: str | None, timeout: float) -> None:
+        self._url, self._key, self._timeout = url, key, timeout
+
+    def guard(self, intent: Intent, rest: Mapping[str, object], user_agent: str | None = None) -> Approval:
+        """Returns only if an approval of this very intent has been spent. `rest` has the body's other fields."""
+        asked = {"action": intent.action, "target": intent.target, "params": dict(intent.params)}
+        body = {**asked, "reason": intent.reason, **rest}
+        answer, sent = self.call("POST", "/api/guard", body, user_agent), loads(dumps(body))
+        match answer:
+            case {"requestId": str(spent), "approvedBy": [_, *_] as approved_by, "user": user} if (
+                spent
+                and sent.get("requestId") in (None, spent)
+                and _is_user(user, sent.get("user"))
+                and all(part in answer and same(answer[part], sent[part]) for part in asked)
+            ):
+                return Approval(intent, spent, list(approved_by))
+        raise unavailable("the answer is no approval of this intent")
+
+    def cancel(self, request_id: str) -> dict[str, Any]:
+        return self.call("POST", f"{request_path(request_id)}/cancel", {})
+
+    def call(self, method: str, path: str, body: object = None, user_agent: str | None = None) -> dict[str, Any]:
+        url, key = self._settings()
+        headers = {"authorization": f"Bearer {key}", "content-type": "application/json"}
+        if user_agent:
+            headers["user-agent"] = re.sub(r"[^ -~]", "?", user_agent)
+        # With no handler for redirects, which would hand the key to whoever they name.
+        opener = OpenerDirector()
+        for handler in ProxyHandler({} if urlsplit(url).hostname in _LOOPBACK else None), HTTPHandler(), HTTPSHandler():
+            opener.add_handler(handler)
+        request = Request(url + path, None if body is None else dumps(body).encode(), headers, method=method)
+        retry_after = None
+        try:
+            with opener.open(request, timeout=self._timeout) as response:
+                status, retry_after = response.status, response.headers["retry-after"]
+                answer = loads(response.read(_MAX_ANSWER_BYTES))
+        except (OSError, HTTPException, ValueError, RecursionError) as cause:
+            problem = f"{url} gave no usable answer ({cause}). Is that Countersign's address, and is it running?"
+            raise unavailable(problem, retry_after) from cause
+        if status == 200 and isinstance(answer, dict):
+            return answer
+        raise _refusal(status, answer, retry_after)
+
+    def _settings(self) -> tuple[str, str]:
+        url = (self._url or os.environ.get("COUNTERSIGN_URL", "")).strip().rstrip("/")
+        key = (self._key or os.environ.get("COUNTERSIGN_KEY", "")).strip()
+        if not url or not re.fullmatch(r"\w+", key, re.ASCII):
+            where = "as `countersign dev --actions FILE` or the console's Keys page shows them"
+            raise _misconfigured(f"Set COUNTERSIGN_URL and COUNTERSIGN_KEY, {where}.")
+        parts = urlsplit(url)
+        if parts.scheme != "https" and not (parts.scheme == "http" and parts.hostname in _LOOPBACK):
+            raise _misconfigured("COUNTERSIGN_URL must be Countersign's https URL, or an http one on localhost.")
+        return url, key
+
+
+def request_path(request_id: str) -> str:
+    return f"/api/requests/{quote(request_id, safe='')}"
+
+
+def cancelled() -> Refusal:
+    return Refusal(409, "cancelled", "Cancelled. Nothing was done.")
+
+
+def _is_user(answered: object, sent: dict[str, object] | None) -> bool:
+    """A robot names nobody."""
+    if sent is None:
+        return answered is None
+    return isinstance(answered, dict) and "id" in answered and same(answered["id"], sent["id"])
+
+
+def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
+    match answer:
+        # It is about the key. Passed on, it would look like the end of the person's own session.
+        case {"message": str(message)} if status == 401:
+            return _misconfigured(message)
+        case {"request": {"cause": "withdrawn" | "changed_mind"}} if status == 409:
+            return cancelled()
+        case {"error": str(error), "message": str(message), **rest} if 400 <= status < 500:
+            if status == 400 or error == "forbidden":
+                log.error("Countersign refused: %s", message)
+            request = rest.get("request")
+            return Refusal(status, error, message, request if isinstance(request, dict) else None, retry_after)
+    return unavailable(f"it answered {status}", retry_after)
+
+
+def _misconfigured(message: str) -> Refusal:
+    log.error("%s", message)
+    return Refusal(500, "misconfigured", message)
+
+
+def unavailable(cause: str, retry_after: str | None = None) -> Refusal:
+    log.error("An approval could not be checked: %s", cause)
+    message = "The approval could not be checked, and nothing was done. Try again."
+    return Refusal(503, "approval_unavailable", message, retry_after=retry_after)

@@ -1,0 +1,75 @@
+// Calls to Countersign with a key, an application's or a robot's.
+import { parseJson, stringifyJson } from "../client/json.js";
+import { TIMEOUT_MS, areText, canonical, checkShowable, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
+
+/**
+ * @typedef {object} Settings
+ * @property {string} [baseUrl] Countersign's URL. `COUNTERSIGN_URL` by default.
+ * @property {string} [key] `COUNTERSIGN_KEY` by default.
+ * @property {number} [timeoutMs] For one call. 25,000 by default.
+ */
+
+/** @typedef {import("./answers.js").Intent & {reason?: string}} Intent */
+/** @typedef {{status: number, answer: any, retryAfter: string | null}} Answered A 200, or one of Countersign's own errors. */
+
+/**
+ * Its calls throw a `TypeError` for the adopter's mistake. Without a usable answer they throw another `Error`, with any
+ * `retryAfter`.
+ * @param {Settings} settings
+ */
+export function connect({ baseUrl, key, timeoutMs = TIMEOUT_MS }) {
+  checkTimeout(timeoutMs);
+
+  /** At each call, since a build that imports this module need not have the variables. */
+  function settings() {
+    const env = /** @type {any} */ (globalThis).process?.env ?? {};
+    const [url, secret] = [baseUrl ?? env.COUNTERSIGN_URL, key ?? env.COUNTERSIGN_KEY].map((value) => value?.trim());
+    // Whatever else it holds, `fetch` would quote in its error.
+    if (!url || !/^\w+$/.test(secret ?? "")) {
+      throw new TypeError("Set COUNTERSIGN_URL and COUNTERSIGN_KEY, as `countersign dev --actions FILE` or the console's Keys page shows them.");
+    }
+    return { url: checkedBase(url, "COUNTERSIGN_URL"), secret };
+  }
+
+  /** @param {string} method @param {string} path @param {string} [body] @param {string | null} [userAgent] @returns {Promise<Answered>} */
+  async function call(method, path, body, userAgent) {
+    const { url, secret } = settings();
+    const headers = present({ authorization: `Bearer ${secret}`, "content-type": "application/json", "user-agent": userAgent });
+    let retryAfter = null;
+    try {
+      // Following a redirect would hand the key to whoever it names.
+      const response = await fetch(url + path, { method, headers, body, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
+      retryAfter = response.headers.get("retry-after");
+      const answer = parseJson(await response.text());
+      if (response.status !== 200 && !isRefusal(response.status, answer)) throw new Error(`It answered ${response.status}.`);
+      return { status: response.status, answer, retryAfter };
+    } catch (cause) {
+      throw Object.assign(new Error(`${url} gave no usable answer. Is that Countersign's address, and is it running?`, { cause }), { retryAfter });
+    }
+  }
+
+  /**
+   * If it gives a 200, an approval of this very intent has been spent.
+   * @param {Intent} intent @param {object} rest The body's other fields. @param {string | null} [userAgent]
+   */
+  async function guard(intent, rest, userAgent) {
+    const { action, target, params, reason } = intent;
+    if ("target" in intent && target === undefined) throw new TypeError("intent.target is undefined, so one approval would cover any. Check its spelling, or give null.");
+    checkShowable({ target, params }, "intent");
+    const body = stringifyJson({ action, target, params, reason, ...rest });
+    const answered = await call("POST", "/api/guard", body, userAgent);
+    if (answered.status === 200 && !approves(answered.answer, parseJson(body))) throw new Error("The answer is no approval of this intent.");
+    return answered;
+  }
+
+  return { call, guard };
+}
+
+/** @param {any} answer @param {any} sent */
+const approves = (answer, sent) =>
+  areText(answer?.requestId) &&
+  isAbout(answer, sent) &&
+  (sent.user ? canonical(answer.user?.id) === canonical(sent.user.id) : answer.user === null) &&
+  answer.requestId === (sent.requestId ?? answer.requestId) &&
+  Array.isArray(answer.approvedBy) &&
+  answer.approvedBy.length > 0;
