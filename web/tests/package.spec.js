@@ -37,6 +37,7 @@ function App() {
 createRoot(document.querySelector("main")!).render(<App />);`;
 
 const BACKEND = `
+import { ApprovalError, createRobot } from "countersign-web/robot";
 import { createGuard } from "countersign-web/server";
 import { Hono, type Context } from "hono";
 
@@ -52,6 +53,10 @@ export const DELETE = guard.handler(
 
 const outcome = await guard.action(() => new Headers(), intentOf, () => 1)("prj_1");
 export const shown: number | string = outcome.ok ? outcome.value : outcome.message;
+
+export const voters: string[] | string = await createRobot()
+  .waitForApproval(intentOf("prj_1"), { onWaiting: ({ votes, required }) => votes.length < required })
+  .then(({ approvedBy }) => approvedBy.map(({ email }) => email), (error) => (error instanceof ApprovalError ? error.code : "other"));
 
 // @ts-expect-error An intent names its action.
 guard.express(() => ({ target: "prj_1" }));`;
@@ -91,9 +96,10 @@ test("the package brings no dependency, and loads without a DOM", ({ scratch }) 
   expect(run(scratch, process.execPath, "--eval", script)).toBe("fetch,api,reauthenticate\n");
 });
 
-test("the server's guard loads, and its declarations fit Hono and a route handler", ({ scratch }) => {
+test("the server's guard and the robot load, and their declarations fit Hono and a route handler", ({ scratch }) => {
   const script = 'import("countersign-web/server").then((module) => console.log(Object.keys(module).join()))';
   expect(run(scratch, process.execPath, "--eval", script)).toBe("createGuard,createKeyGuard\n");
+  expect(run(scratch, process.execPath, "--eval", script.replace("/server", "/robot"))).toBe("ApprovalError,createRobot\n");
   writeFileSync(join(scratch, "backend.ts"), BACKEND);
   symlinkSync(join(WEB, "node_modules/hono"), join(scratch, "node_modules/hono"));
   run(scratch, join(WEB, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--module", "nodenext", "backend.ts");

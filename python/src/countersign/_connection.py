@@ -80,8 +80,8 @@ def request_path(request_id: str) -> str:
     return f"/api/requests/{quote(request_id, safe='')}"
 
 
-def cancelled() -> Refusal:
-    return Refusal(409, "cancelled", "Cancelled. Nothing was done.")
+def cancelled(request: Mapping[str, Any] | None = None) -> Refusal:
+    return Refusal(409, "cancelled", "Cancelled. Nothing was done.", request)
 
 
 def _is_user(answered: object, sent: dict[str, object] | None) -> bool:
@@ -96,8 +96,8 @@ def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
         # It is about the key. Passed on, it would look like the end of the person's own session.
         case {"message": str(message)} if status == 401:
             return _misconfigured(message)
-        case {"request": {"cause": "withdrawn" | "changed_mind"}} if status == 409:
-            return cancelled()
+        case {"request": {"cause": "withdrawn" | "changed_mind"} as closed} if status == 409:
+            return cancelled(closed)
         case {"error": str(error), "message": str(message), **rest} if 400 <= status < 500:
             if status == 400 or error == "forbidden":
                 log.error("Countersign refused: %s", message)

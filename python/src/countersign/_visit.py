@@ -71,7 +71,8 @@ class Visit:
             headers = {"content-type": "application/json", "cache-control": "no-store"}
             headers |= {"retry-after": refusal.retry_after} if refusal.retry_after else {}
             body = {"error": refusal.error, "message": refusal.message}
-            return Answer(refusal.status, headers, json.dumps(body | {"request": request} if refusal.request else body))
+            shown = {"request": request} if refusal.request and refusal.error != "cancelled" else {}
+            return Answer(refusal.status, headers, json.dumps(body | shown))
         if refusal.error != "approval_required":
             return page(refusal.status, refusal.message)
         if fields is None:
