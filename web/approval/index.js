@@ -2,15 +2,15 @@
 // that endpoint, and imports nothing, so that it can be copied among an application's static files.
 
 /** @typedef {{request?: string, return?: string, cancel?: string}} Step What a repeated call tells the guard. */
-/** @typedef {{error?: string, request?: {id: string, url?: string}}} Said What the guard said, if it refused. */
-/** @typedef {{strings?: Partial<typeof STRINGS>}} Options */
+/** @typedef {{error?: string, message?: string, request?: {id: string, url?: string}}} Said What the guard said, if it refused. */
+/** @typedef {{strings?: Partial<typeof STRINGS> & {sent?: string}}} Options `sent` replaces the notice that approvers must decide, and "" leaves it out. */
 
 /**
  * @template Result
  * @typedef {(step: Step) => Promise<{result: Result, said: Said}>} Send
  */
 
-const STRINGS = { waiting: "Approve this in the window that has opened.", open: "Open it again", cancel: "Cancel" };
+const STRINGS = { waiting: "Approve this in the window that has opened.", open: "Open it again", cancel: "Cancel", close: "Close" };
 const POLL_MS = 2000;
 const MAX_FAILED_POLLS = 15;
 const KEPT = "countersign.call";
@@ -36,21 +36,22 @@ export async function approvedFetch(input, init, options) {
   return (await answer).clone();
 }
 
-/** Call it as the page loads. If a blocked pop-up had `approvedFetch` leave this page, it finishes that call. */
-export async function resumeFetch() {
-  return resume("fetch", ({ url, body, ...init }) => sender(new Request(url, { ...init, body: body ? decode(body) : undefined })));
+/** Call it as the page loads. If a blocked pop-up had `approvedFetch` leave this page, it finishes that call. @param {Options} [options] */
+export async function resumeFetch(options) {
+  return resume("fetch", ({ url, body, ...init }) => sender(new Request(url, { ...init, body: body ? decode(body) : undefined })), options);
 }
 
 /**
  * Makes a call, and repeats it until the person has answered. The server acts at most once.
  * @template Result
- * @param {Send<Result>} send
+ * @param {Send<Result>} sendOnce
  * @param {string} name Tells this kind of call from the page's others.
  * @param {unknown} call What `resume` needs to make `send` again.
  * @param {Options} [options]
  * @returns {Promise<Result>}
  */
-export async function approve(send, name, call, options) {
+export async function approve(sendOnce, name, call, options) {
+  const send = withNotice(sendOnce, options);
   // Now, while the click still counts.
   const popup = openPopup();
   const first = await send({}).catch((error) => {
@@ -72,16 +73,17 @@ export async function approve(send, name, call, options) {
  * @template Result
  * @param {string} name
  * @param {(call: any) => Send<Result>} senderOf
+ * @param {Options} [options]
  * @returns {Promise<Result | undefined>}
  */
-export async function resume(name, senderOf) {
+export async function resume(name, senderOf, options) {
   let kept;
   try {
     kept = JSON.parse(sessionStorage.getItem(KEPT) ?? "null");
   } catch {
     // A page that is denied storage has kept nothing, and must still load.
   }
-  return kept?.name === name && kept.page === location.pathname ? finish(senderOf(kept.call), kept.id) : undefined;
+  return kept?.name === name && kept.page === location.pathname ? finish(withNotice(senderOf(kept.call), options), kept.id) : undefined;
 }
 
 /** The bytes of a body or a file, as text that can be stored. @param {{arrayBuffer(): Promise<ArrayBuffer>}} source */
@@ -98,6 +100,18 @@ const sender = (request) => async (step) => {
   return { result, said: result.ok ? {} : ((await result.clone().json().catch(() => null)) ?? {}) };
 };
 
+/**
+ * Approvers may take days, so that answer ends the call. The page may know it only as a failure, so the person is told here.
+ * @template Result
+ * @param {Send<Result>} send @param {Options} [options] @returns {Send<Result>}
+ */
+const withNotice = (send, options) => async (step) => {
+  const answer = await send(step);
+  const { sent = answer.said.message, close } = { ...STRINGS, ...options?.strings };
+  if (answer.said.error === "approval_pending" && sent) showDialog("countersign-sent", sent, close);
+  return answer;
+};
+
 /** @param {Said} said */
 const waitingFor = ({ error, request }) => (error === "approval_required" && /^https?:/.test(request?.url ?? "") ? request : undefined);
 
@@ -111,7 +125,7 @@ const openPopup = (address = "") => window.open(address, "countersign", "popup,w
 async function poll(send, request, address, strings) {
   let wake = () => {};
   const onFocus = () => wake();
-  const dialog = waitingDialog(strings, () => openPopup(address));
+  const dialog = showDialog("countersign-waiting", strings.waiting, strings.cancel, [strings.open, () => openPopup(address)]);
   dialog.onclose = onFocus;
   addEventListener("focus", onFocus);
   try {
@@ -153,8 +167,8 @@ async function finish(send, request) {
   return (waitingFor(answer.said) ? await send({ request, cancel: "1" }) : answer).result;
 }
 
-/** @param {typeof STRINGS} strings @param {() => unknown} reopen */
-function waitingDialog(strings, reopen) {
+/** @param {string} className @param {string} text @param {string} closing The last button's label. @param {...[string, () => unknown]} others */
+function showDialog(className, text, closing, ...others) {
   /** @param {string} tag @param {string} textContent @param {string} css @param {() => unknown} [onclick] */
   const part = (tag, textContent, css, onclick) => {
     const element = document.createElement(tag);
@@ -165,9 +179,10 @@ function waitingDialog(strings, reopen) {
   const dialog = /** @type {HTMLDialogElement} */ (
     part("dialog", "", "padding:24px;border:1px solid #8886;border-radius:16px;font:15px/1.45 system-ui,sans-serif;text-align:center")
   );
-  const button = "margin:16px 5px 0;padding:9px 16px;font:inherit";
-  dialog.append(part("p", strings.waiting, "margin:0"), part("button", strings.open, button, reopen), part("button", strings.cancel, button, () => dialog.close()));
-  Object.assign(dialog, { className: "countersign-waiting", ariaLabel: strings.waiting });
+  /** @param {[string, () => unknown]} choice */
+  const button = ([label, onclick]) => part("button", label, "margin:16px 5px 0;padding:9px 16px;font:inherit", onclick);
+  dialog.append(part("p", text, "margin:0;max-width:28em"), ...others.map(button), button([closing, () => dialog.close()]));
+  Object.assign(dialog, { className, ariaLabel: text }).addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
   return dialog;

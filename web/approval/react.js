@@ -67,7 +67,7 @@ export function useApproval(action, options = {}) {
   useEffect(() => {
     mounted.push(underWay);
     // For a person who was sent away because the pop-up was blocked.
-    resume(name(), (call) => sender(unpack(call))).then(report, rethrow);
+    resume(name(), (call) => sender(unpack(call)), options).then(report, rethrow);
     return () => void mounted.splice(mounted.indexOf(underWay), 1);
   }, []);
   return { run, pending, result };
@@ -80,7 +80,8 @@ export function useApproval(action, options = {}) {
  *   {action: GuardedAction<FormData, Value>, onResult?: (result: Result<Value>) => unknown}} props
  */
 export function GuardedForm({ action, onResult, strings, children, ...props }) {
-  const { run, pending, result } = useApproval(action, { onResult, strings });
+  // The form itself says that it was sent for approval.
+  const { run, pending, result } = useApproval(action, { onResult, strings: { ...strings, sent: "" } });
   const rethrow = useRethrow();
   /** @param {import("react").SubmitEvent<HTMLFormElement>} event */
   function onSubmit(event) {
@@ -90,7 +91,8 @@ export function GuardedForm({ action, onResult, strings, children, ...props }) {
     const form = event.currentTarget;
     run(new FormData(form, event.nativeEvent.submitter)).then((outcome) => outcome?.ok && form.reset(), rethrow);
   }
-  const problem = !pending && result?.ok === false && result.error !== "cancelled" && createElement("p", { role: "alert" }, result.message);
+  const refusal = !pending && result?.ok === false && result.error !== "cancelled" && result;
+  const problem = refusal && createElement("p", { role: "alert" }, refusal.error === "approval_pending" ? (strings?.sent ?? refusal.message) : refusal.message);
   // With an action, React holds a submission that comes before the page is hydrated.
   const early = (/** @type {FormData} */ data) => run(data).then(() => {});
   return createElement("form", { ...props, action: early, onSubmit, "aria-busy": pending }, children, problem);

@@ -22,13 +22,15 @@ import { connect } from "./connection.js";
  * @property {import("./answers.js").Approver[]} approvedBy The user, and then those who voted under a rule.
  */
 
-/** @typedef {{error: string, message: string, request?: {id: string, status: string, url?: string, waitingFor?: string | null}}} Refusal */
+/** @typedef {{error: string, message: string, request?: {id: string, status: string, url?: string}}} Refusal */
 /** @typedef {{approval?: undefined, status: number, refusal: Refusal, retryAfter?: string | null}} Refused */
 
 /** @param {number} status @param {string} error @param {string} message @returns {Refused} */
 export const refuse = (status, error, message) => ({ status, refusal: { error, message } });
 
 const cancelled = () => refuse(409, "cancelled", "Cancelled. Nothing was done.");
+
+const SENT = "Sent for approval. Nothing has been done yet. You will be mailed the outcome. Once it is approved, do this again within an hour, without signing out.";
 
 /** @param {Connection} connection */
 export function createAsker({ onError = console.error, ...settings }) {
@@ -52,6 +54,10 @@ export function createAsker({ onError = console.error, ...settings }) {
     if (status >= 500) throw new Error(`Countersign failed: ${message}`);
     if (status === 400 || error === "forbidden") onError(new Error(`Countersign refused: ${message}`));
     if (["withdrawn", "changed_mind"].includes(request?.cause)) return cancelled();
+    // Under a code of its own and with no link, since whatever knows `approval_required` would poll, or go back to the page.
+    if (error === "approval_required" && request?.waitingFor === "approvers") {
+      return { status, refusal: { error: "approval_pending", message: SENT, request: { id: request.id, status: request.status } } };
+    }
     const shown = request && { request: { id: request.id, status: request.status, url: request.url } };
     return { status, refusal: { error, message, ...shown }, retryAfter };
   }

@@ -24,9 +24,11 @@ import { TIMEOUT_MS, areText, checkShowable, checkTimeout, checkedBase, isAbout,
  * @property {{id: string, email: string, role: string}} user
  * @property {string | null} subject Their id at your identity provider.
  * @property {string} tokenId As in the audit record.
+ * @property {string} [requestId] If the action has a rule.
+ * @property {import("./answers.js").Approver[]} [approvedBy] Likewise.
  */
 
-/** @typedef {{error: string, message: string, challenge?: import("../client/client.js").Challenge}} Refusal */
+/** @typedef {{error: string, message: string, challenge?: import("../client/client.js").Challenge, request?: import("./wait.js").ApprovalRequest}} Refusal */
 /** @typedef {{approval?: undefined, status: number, headers: Record<string, string>, refusal: Refusal}} Refused */
 /** @typedef {(name: string) => string | null | undefined} HeaderOf */
 
@@ -45,11 +47,13 @@ export function createConsumer({ baseUrl, getToken, expectUser, timeoutMs = TIME
    * @param {HeaderOf} header
    * @param {Intent} intent
    * @param {unknown} [reauthToken]
+   * @param {unknown} [reason] For the approvers, in place of the header's.
    * @returns {Promise<{approval: Approval} | Refused>}
    */
-  return async function consume(request, header, intent, reauthToken = header("x-reauth-token")) {
+  return async function consume(request, header, intent, reauthToken = header("x-reauth-token"), reason = undefined) {
     const session = getToken ? bearer(await getToken(request)) : sessionIn(header);
-    const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent") });
+    const encodedReason = typeof reason === "string" ? encodeURIComponent(reason.toWellFormed()) : header("x-approval-reason");
+    const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent"), "x-approval-reason": encodedReason });
     const expected = expectUser ? await expectUser(request) : intent.expectUser;
     if (!expected && (expectUser || "expectUser" in intent)) return refused(401, { ...NOBODY }, undefined, []);
     checkShowable({ target: intent.target, params: intent.params }, "intent");

@@ -53,16 +53,16 @@ export function createGuard(options) {
 
     /**
      * Wraps a server action. That can set no status and its caller no header, so the token is its
-     * second argument and a refusal is its result.
+     * second argument, any reason for the approvers its third, and a refusal is its result.
      * @template Input, Value
      * @param {() => HasHeaders | Promise<HasHeaders>} headersOf Such as `headers` of `next/headers`.
      * @param {(input: Input) => Intent | Promise<Intent>} intentOf
      * @param {(input: Input, approval: Approval) => Value | Promise<Value>} action
-     * @returns {(input: Input, token?: string) => Promise<Outcome<Value>>}
+     * @returns {(input: Input, token?: string, reason?: string) => Promise<Outcome<Value>>}
      */
-    action: (headersOf, intentOf, action) => async (input, token) => {
+    action: (headersOf, intentOf, action) => async (input, token, reason) => {
       const headers = await headersOf();
-      const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token);
+      const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token, reason);
       if (verdict.approval) return { ok: true, value: await action(input, verdict.approval) };
       // React can send a BigInt to the page, but no instance of a class.
       const long = (/** @type {string} */ number) => (/[.e]/i.test(number) ? new LongNumber(number) : BigInt(number));

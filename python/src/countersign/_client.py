@@ -5,6 +5,11 @@ from urllib.parse import quote
 from ._connection import Connection
 from ._values import Approval, Caller, Id, Intent, Refusal
 
+_SENT = (
+    "Sent for approval. Nothing has been done yet. You will be mailed the outcome. "
+    "Once it is approved, do this again within an hour, without signing out."
+)
+
 
 class Countersign:
     """Every method raises `Refusal` unless it succeeded. The default `timeout` outlasts Countersign's own deadline.
@@ -27,7 +32,15 @@ class Countersign:
         """Spends the caller's approval of this intent. Act only if it returns."""
         user = {"id": caller.id, "email": caller.email, "name": caller.name}
         rest = {"user": user, "session": caller.session, "requestId": request_id, "returnUrl": return_url}
-        return self._connection.guard(intent, rest, user_agent)
+        try:
+            return self._connection.guard(intent, rest, user_agent)
+        except Refusal as refusal:
+            request = dict(refusal.request or {})
+            if refusal.error != "approval_required" or request.get("waitingFor") != "approvers":
+                raise
+        # Whatever knows `approval_required` and its link would poll, or go back to the page.
+        request.pop("url", None)
+        raise Refusal(403, "approval_pending", _SENT, request)
 
     def cancel(self, request_id: str) -> None:
         self._connection.cancel(request_id)
