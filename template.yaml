@@ -529,7 +529,7 @@ Resources:
             - [!Join ['', ['https://', !Select [2, !Split ['/', !Sub '${SiteUrl}//']]]]]
           AllowCredentials: true
           AllowMethods: [GET, POST, PATCH, DELETE]
-          AllowHeaders: [authorization, content-type, x-reauth-token, x-view-as]
+          AllowHeaders: [authorization, content-type, x-approval-reason, x-reauth-token, x-view-as]
           ExposeHeaders: [retry-after, www-authenticate]
           MaxAge: 600
         # Rules that admit no page, so that removing the last origin surely replaces the earlier ones.
@@ -849,26 +849,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   AuthFunction:
@@ -938,7 +938,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SETTINGS#*, SIGNINS#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1136,7 +1136,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: guard}}
     Properties:
-      Description: Asks for an approval for a backend, and spends it
+      Description: Asks for an approval for a backend or a robot, and spends it
       Role: !GetAtt GuardFunctionRole.Arn
       Events:
         PostGuard:
@@ -1161,19 +1161,19 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, OPENREQUESTS#*, REQUEST#*, SETTINGS#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, APPSESSION#*, KEY#*, OPENREQUESTS#*, REQUEST#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, APPSESSION#*, KEY#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, REQUEST#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, OUTBOX#*, REQUEST#*, TICKET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1187,9 +1187,12 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: requests}}
     Properties:
-      Description: Shows a request, and ends one
+      Description: Lists and shows requests, and ends them
       Role: !GetAtt RequestsFunctionRole.Arn
       Events:
+        GetRequests:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/requests}
         GetRequestsId:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/requests/{id}'}
@@ -1207,7 +1210,7 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
       PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey]
       Policies:
         - PolicyName: Table
           PolicyDocument:
@@ -1218,27 +1221,35 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, SETTINGS#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [KEY#*, OPENREQUESTS#*, REQUEST#*]
+                    dynamodb:LeadingKeys: [KEY#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource:
+                  - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byOwner]]
+                  - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byTarget]]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [REQUESTS#*]
 
   RequestSweeperFunction:
     Type: AWS::Serverless::Function
@@ -1275,13 +1286,13 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1394,20 +1405,20 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [REQUEST#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ChangeEmailFunction:
@@ -1556,26 +1567,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   CreateUserFunction:
@@ -1607,26 +1618,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, RESET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, REQUEST#*, RESET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
@@ -1763,26 +1774,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
@@ -1824,26 +1835,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
@@ -1883,26 +1894,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, GEMINI#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, GEMINI#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, GEMINI#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   ManageFactorsFunction:
@@ -2012,26 +2023,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, KEY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, KEY#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, KEY#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, KEY#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [KEY#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
@@ -2070,26 +2081,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
                   StringEqualsIfExists: {dynamodb:ReturnValues: NONE}
 
@@ -2122,26 +2133,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, RESET#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*, RESET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem
@@ -2180,26 +2191,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   UpdateSettingsFunction:
@@ -2234,26 +2245,26 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, SETTINGS#*, TEMPLATE#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*, SETTINGS#*, TEMPLATE#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   # The end of what scripts/generate.sh writes.
@@ -2272,6 +2283,10 @@ Resources:
           SITE_URL: !If
             - HasSiteUrl
             - !Ref SiteUrl
+            - !If [HasDomain, !Sub 'https://${DomainName}', !Sub 'https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}']
+          PAGE_ORIGIN: !If
+            - HasProxyOrigin
+            - !Ref ProxyOrigin
             - !If [HasDomain, !Sub 'https://${DomainName}', !Sub 'https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}']
           MAIL_FROM: !Ref MailFrom
           SMTP_URL_SECRET_ARN: !Ref SmtpUrlSecretArn
@@ -2321,7 +2336,14 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [OUTBOX#*, TEMPLATE#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, OUTBOX#*, REQUEST#*, TEMPLATE#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [OUTBOX#*, TICKET#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]

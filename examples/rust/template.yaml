@@ -31,7 +31,7 @@ Resources:
         AllowOrigins: [!Ref AppOrigin]
         AllowCredentials: true
         AllowMethods: [DELETE]
-        AllowHeaders: [authorization, content-type, x-reauth-token]
+        AllowHeaders: [authorization, content-type, x-approval-reason, x-reauth-token]
         ExposeHeaders: [retry-after, www-authenticate]
 
   DeleteProjectFunction:
@@ -94,26 +94,26 @@ Resources:
                 Resource: !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${CountersignTable}
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, SESSION#*, SETTINGS#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, LINK#*, OPENREQUESTS#*, REQUEST#*, SESSION#*, SETTINGS#*, TOKEN#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${CountersignTable}
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${CountersignTable}
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, REQUEST#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
                 Resource: !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${CountersignTable}
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [SESSION#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [OPENREQUESTS#*, REQUEST#*, SESSION#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:DeleteItem

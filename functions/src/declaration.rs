@@ -2,7 +2,7 @@
 //! function and role in `template.yaml` and its sample event from this, and the tests take their cases from it.
 
 use countersign::internal::guard::{Action, guarded_route};
-use countersign::internal::http::{Function, Handler, Route};
+use countersign::internal::http::{Function, Handler, Route, Tickets};
 use countersign::internal::model::Definition;
 use countersign::internal::store::ItemKind;
 
@@ -43,8 +43,8 @@ pub struct Needs {
     pub deletes: &'static [ItemKind],
     /// Every plan changes the caller's account, so the guard's condition on it needs no permission of its own.
     pub changes_caller: bool,
-    /// A ticket may stand in for a session, on all of its routes.
-    pub tickets: bool,
+    /// Which tickets may stand in for a session, on all of its routes.
+    pub tickets: Tickets,
     /// It encrypts or decrypts a stored secret.
     pub data_key: bool,
     /// It calls Clerk itself, and not through the outbox.
@@ -62,7 +62,7 @@ impl Needs {
         updates: &[],
         deletes: &[],
         changes_caller: false,
-        tickets: false,
+        tickets: Tickets::None,
         data_key: false,
         clerk_key: false,
         hashing_memory: false,
@@ -83,8 +83,7 @@ impl Declaration {
     /// It lasts as long as the process, so call this once.
     pub fn function(&self) -> &'static Function {
         let routes: Vec<_> = self.endpoints.iter().map(|endpoint| endpoint.route).collect();
-        let function = Function::new(self.function_name().leak(), routes.leak());
-        let function = if self.needs.tickets { function.taking_tickets() } else { function };
+        let function = Function::new(self.function_name().leak(), routes.leak()).taking(self.needs.tickets);
         Box::leak(Box::new(if self.needs.data_key { function.with_data_key() } else { function }))
     }
 }

@@ -1,6 +1,6 @@
 //! Tells a client how this account can re-authenticate.
 
-use countersign::internal::http::{Function, Route};
+use countersign::internal::http::{Function, Route, Tickets};
 use countersign::internal::proof::{Audience, detect};
 
 use crate::answer::ok;
@@ -13,4 +13,4 @@ pub static FUNCTION: Function = Function::new(
     ],
 )
 .admitting_newcomers()
-.taking_tickets();
+.taking(Tickets::All);

@@ -1,6 +1,6 @@
 //! Mails a code, or sets a passkey's challenge.
 
-use countersign::internal::http::{Function, Route};
+use countersign::internal::http::{Function, Route, Tickets};
 use countersign::internal::proof::request;
 
 use crate::answer::ok;
@@ -11,4 +11,4 @@ pub static FUNCTION: Function = Function::new(
 )
 .with_data_key()
 .admitting_newcomers()
-.taking_tickets();
+.taking(Tickets::All);

@@ -1,7 +1,7 @@
 //! Checks a credential and answers with a token.
 
 use countersign::Result;
-use countersign::internal::http::{Context, Function, Route};
+use countersign::internal::http::{Context, Function, Route, Tickets};
 use countersign::internal::proof::{Audience, verify};
 use serde_json::{Value, json};
 
@@ -18,7 +18,7 @@ pub static FUNCTION: Function = Function::new(
 )
 .with_data_key()
 .admitting_newcomers()
-.taking_tickets();
+.taking(Tickets::All);
 
 async fn issue(context: &Context, audience: Audience, token_field: &str) -> Result<Value> {
     let issued = verify(context, audience).await?;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use countersign::internal::http::Route;
+use countersign::internal::http::{Route, Tickets};
 use countersign::internal::store::ItemKind::{
-    self, Account, AppSession, Audit, Credentials, Guesses, Key, Link, Request, Session, Settings, Ticket, Token,
+    self, Account, AppSession, Audit, Credentials, Guesses, Key, Link, OpenRequests, Outbox, Request, Session,
+    Settings, Ticket, Token,
 };
 use countersign_functions::declaration::{Declaration, Needs};
 
@@ -16,7 +17,7 @@ pub fn resources(action: &Declaration) -> String {
     let description = scalar(action.description);
     let memory = if action.needs.hashing_memory { "\n      MemorySize: !Ref HashingMemorySize" } else { "" };
     let events: String = action.endpoints.iter().map(|endpoint| event(&endpoint.route)).collect();
-    let (policies, statements) = (managed_policies(&action.needs), statements(&action.needs));
+    let (policies, statements) = (managed_policies(&action.needs), statements(action));
     format!(
         "
   {name}Function:
@@ -71,7 +72,9 @@ fn managed_policies(needs: &Needs) -> String {
 }
 
 /// What the guard needs, with what the action adds to it.
-fn statements(needs: &Needs) -> String {
+fn statements(Declaration { definition, needs, .. }: &Declaration) -> String {
+    // Any admin action can be given a rule.
+    let ruled = |kinds: &[ItemKind]| if definition.permission.is_some() { kinds.to_vec() } else { Vec::new() };
     let write = |action, of_the_guard: &[ItemKind], added: &[ItemKind]| {
         // A guess is counted before the transaction, so that a wrong one stays counted.
         let counts_guesses = action == "UpdateItem" && added.contains(&Guesses);
@@ -80,19 +83,20 @@ fn statements(needs: &Needs) -> String {
         statement(action, &[of_the_guard, added].concat(), &Vec::from_iter(conditions.into_iter().flatten()))
     };
     let caller: &[_] = if needs.changes_caller { &[] } else { &[Account] };
-    let of_a_ticket: &[_] = if needs.tickets { &[AppSession, Key, Request, Ticket] } else { &[] };
+    let of_a_ticket: &[_] = if needs.tickets == Tickets::None { &[] } else { &[AppSession, Key, Request, Ticket] };
     let mut checked = of_a_ticket.to_vec();
     // An action that changes the request has its condition in that write.
     checked.retain(|&kind| kind != Request || !needs.updates.contains(&Request));
     [
         statement(
             "BatchGetItem",
-            &[&[Account, Link, Session, Settings, Token], of_a_ticket, needs.reads].concat(),
+            &[&[Account, Link, Session, Settings, Token], of_a_ticket, &ruled(&[OpenRequests, Request]), needs.reads]
+                .concat(),
             &[],
         ),
-        statement("ConditionCheckItem", &[caller, &checked, needs.checks].concat(), &[]),
-        write("PutItem", &[Audit], needs.puts),
-        write("UpdateItem", &[Session, Token], needs.updates),
+        statement("ConditionCheckItem", &[caller, &checked, &ruled(&[Settings]), needs.checks].concat(), &[]),
+        write("PutItem", &[vec![Audit], ruled(&[Outbox, Request])].concat(), needs.puts),
+        write("UpdateItem", &[vec![Session, Token], ruled(&[OpenRequests, Request])].concat(), needs.updates),
         write("DeleteItem", &[], needs.deletes),
     ]
     .concat()

@@ -82,6 +82,21 @@ pub struct Approval {
     pub subject: Option<String>,
     /// The `tokenId` of the audit record. It is no secret.
     pub token_id: String,
+    /// For an action that waited for approvers, the request that was spent with the token.
+    pub request_id: Option<String>,
+    /// Those who voted for that request.
+    #[serde(default)]
+    pub approved_by: Vec<Voter>,
+}
+
+/// An approver who voted for a request.
+#[derive(Clone, Debug, Deserialize)]
+#[non_exhaustive]
+pub struct Voter {
+    /// Countersign's id for them.
+    pub id: String,
+    /// As it was when they voted.
+    pub email: String,
 }
 
 impl Action {
@@ -109,7 +124,7 @@ impl Action {
     }
 
     /// A write or condition on a table of yours, in the same account and Region. There is room for 96, or for 95 if
-    /// the session was handed off from a provider's.
+    /// the session was handed off from a provider's. An action that has a rule has room for 85.
     pub fn write(mut self, write: TransactWriteItem) -> Self {
         self.writes.push(write);
         self
@@ -128,8 +143,11 @@ impl Countersign {
     /// Checks the session and the permission, then commits the action's writes in the transaction
     /// that spends the token in `x-reauth-token`.
     ///
+    /// If the action has a rule, the token is spent on a request instead, and the error's code is
+    /// `approval_required`. Once that is approved, the same call with a fresh token does the action.
+    ///
     /// If a condition of yours fails, the error's code is `conflict`, and the token stays unspent.
-    /// Nothing has changed after any error but `outcome_unknown`.
+    /// None of your writes is made after any error but `outcome_unknown`.
     pub async fn guard<B>(&self, request: &http::Request<B>, action: Action) -> Result<Approval> {
         if action.writes.len() > MAX_WRITES {
             return Err(Error::internal(format!("an action has room for {MAX_WRITES} writes")));

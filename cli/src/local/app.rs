@@ -16,7 +16,7 @@ pub async fn declare_app(services: &Services, file: &ActionsFile) -> Result<Secr
     let change = |current: &Settings| {
         let actions = ("customActions".to_owned(), file.merged_into(&current.view()["customActions"]));
         let change: SettingsChange = input::fields(Object::from_iter([actions]))?;
-        change.applied_to(current, &services.config.policy, &BUILT_IN.map(|action| action.name))
+        change.applied_to(current, &services.config.policy, &BUILT_IN)
     };
     let secret = Secret::new(Digest::of("the key of countersign dev").as_str());
     Ok(Operator(services).declare_app(change, file.local_scope()?, &secret).await?)

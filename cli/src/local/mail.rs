@@ -51,10 +51,13 @@ impl MailRoom {
     /// Newest first, with everything that has been queued or has fallen due so far.
     pub async fn letters(self: &Arc<Self>) -> Result<Vec<Letter>> {
         self.invoke(json!({"retry": true}));
-        self.dispatch().await?;
-        match self.onward {
-            Some(_) => drop(tokio::time::timeout(PATIENCE, self.under_way.closed()).await),
-            None => self.under_way.closed().await,
+        // The second round delivers the mails that the first has made from notices.
+        for _ in 0..2 {
+            self.dispatch().await?;
+            match self.onward {
+                Some(_) => drop(tokio::time::timeout(PATIENCE, self.under_way.closed()).await),
+                None => self.under_way.closed().await,
+            }
         }
         Ok(self.letters.lock().await.iter().cloned().collect())
     }

@@ -1,11 +1,12 @@
-//! Approves the request that was made for the caller.
+//! Votes for a request, or approves the one that an application made for the caller.
 
 use countersign::internal::guard::requests;
+use countersign::internal::http::Tickets;
 
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
-    // The holder of the request's ticket is shown the request itself, in place of this sentence.
+    // Whoever may see the request is shown the request itself, in place of this sentence.
     definition: Definition {
         name: "approve_request",
         permission: None,
@@ -15,7 +16,13 @@ pub const DECLARATION: Declaration = Declaration {
     },
     description: "Approves a request",
     endpoints: &[guarded::<ApproveRequest>("POST", "/api/requests/{id}/approve", r#"{"id": "$request"}"#)],
-    needs: Needs { updates: &[ItemKind::Request], tickets: true, ..Needs::GUARD },
+    needs: Needs {
+        checks: &[ItemKind::Settings],
+        puts: &[ItemKind::Outbox],
+        updates: &[ItemKind::OpenRequests, ItemKind::Request],
+        tickets: Tickets::All,
+        ..Needs::GUARD
+    },
 };
 
 #[derive(Deserialize, Serialize)]
@@ -33,10 +40,10 @@ impl Action for ApproveRequest {
     }
 
     fn reads(&self, _caller: &Id) -> Vec<ItemId> {
-        Vec::new()
+        requests::reads(&self.id)
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        requests::approve(scene, &self.id)
+        requests::approve(scene, &self.id).await
     }
 }

@@ -38,7 +38,7 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    sheet.replacing("newEmail", "New address", Some(json!(sheet.caller().email)))?;
+    sheet.replacing("newEmail", "New address", Some(json!(sheet.caller()?.email)))?;
     sheet.secret("password", "Password", None);
     sheet.label("currentEmail", "Current address")
 }

@@ -18,6 +18,7 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.say_of_lists("Change the role of {users} to {role}");
     sheet.replacing("role", "Role", sheet.target_user()?.map(|user| json!(user.role)))?;
     sheet.note("Effect", "Their sessions end.");
     Ok(())
@@ -33,6 +34,7 @@ pub struct ChangeRole {
 
 impl Action for ChangeRole {
     const DEFINITION: Definition = DECLARATION.definition;
+    const TAKES_LISTS: bool = true;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())

@@ -23,6 +23,7 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.say_of_lists("Delete {users}");
     sheet.destructive("Delete user");
     Ok(())
 }
@@ -36,6 +37,7 @@ pub struct DeleteUser {
 
 impl Action for DeleteUser {
     const DEFINITION: Definition = DECLARATION.definition;
+    const TAKES_LISTS: bool = true;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())

@@ -1,6 +1,7 @@
 //! The caller's own passkeys, authenticator app and recovery codes.
 
 use countersign::internal::features::factors::{self, passkey, recovery, totp};
+use countersign::internal::http::Tickets;
 use countersign::internal::model::Method;
 use serde_json::Value;
 
@@ -32,14 +33,14 @@ pub const DECLARATION: Declaration = Declaration {
         puts: &[ItemKind::Credentials, ItemKind::NewPasskey, ItemKind::NewTotp, ItemKind::Outbox],
         updates: &[ItemKind::Account, ItemKind::AppSession, ItemKind::Guesses, ItemKind::Ticket],
         deletes: &[ItemKind::NewPasskey, ItemKind::NewTotp],
-        tickets: true,
+        tickets: Tickets::OfAppUsers,
         data_key: true,
         ..Needs::GUARD
     },
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
-    let has_app = sheet.caller().factors.contains(&Method::Totp);
+    let has_app = sheet.caller()?.factors.contains(&Method::Totp);
     let params = sheet.params();
     match (params.get("operation").and_then(Value::as_str), params.get("id").and_then(Value::as_str)) {
         (Some("add_passkey"), _) => sheet.say("Add a passkey"),
@@ -55,7 +56,7 @@ fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
             sheet.destructive("Replace codes");
         }
         (_, Some(id)) => factors::describe_removal(sheet, id)?,
-        _ if sheet.caller().factors.is_empty() => {}
+        _ if sheet.caller()?.factors.is_empty() => {}
         _ => sheet.destructive("Change factors"),
     }
     sheet.label("operation", "Operation")?;

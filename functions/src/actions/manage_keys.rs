@@ -1,4 +1,4 @@
-//! Makes and revokes the keys with which backends ask for approvals.
+//! Makes and revokes the keys with which backends and robots ask for approvals.
 
 use countersign::internal::http::Response;
 use countersign::internal::model::{Key, KeyScope};
@@ -22,12 +22,24 @@ pub const DECLARATION: Declaration = Declaration {
         ),
         guarded::<RevokeKey>("DELETE", "/api/admin/keys/{id}", r#"{"id": "$key"}"#),
     ],
-    needs: Needs { reads: &[ItemKind::Key], puts: &[ItemKind::Key], deletes: &[ItemKind::Key], ..Needs::GUARD },
+    needs: Needs {
+        reads: &[ItemKind::Key],
+        puts: &[ItemKind::Key],
+        updates: &[ItemKind::Key],
+        deletes: &[ItemKind::Key],
+        ..Needs::GUARD
+    },
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
     let Some(id) = sheet.target() else {
-        sheet.note("Effect", "Its holder speaks for every user of the application with this name.");
+        sheet.note(
+            "Effect",
+            match sheet.params().get("kind").is_some_and(|kind| kind == "robot") {
+                true => "Its holder may ask for these actions, and you may not vote on what a robot of this name asks.",
+                false => "Its holder speaks for every user of the application with this name.",
+            },
+        );
         let labels =
             [("name", "Name"), ("kind", "Kind"), ("actions", "Actions"), ("returnOrigins", "May send people back to")];
         return labels.into_iter().try_for_each(|(name, label)| sheet.label(name, label));
@@ -53,7 +65,7 @@ impl Action for MakeKey {
     }
 
     fn reads(&self, _caller: &Id) -> Vec<ItemId> {
-        Vec::new()
+        self.0.reads()
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
@@ -61,7 +73,7 @@ impl Action for MakeKey {
         let mut answer = key.view();
         answer["key"] = json!(text.expose());
         Ok(Plan::answering(Response::json(201, answer))
-            .write([key.creation()?])
+            .write(key.creation(&scene.snapshot)?)
             .needs_real_proof(true)
             .audit(json!({"made": key.scope}))
             .creates(key.id))
@@ -89,7 +101,7 @@ impl Action for RevokeKey {
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
         let key = Key::find(&scene.snapshot, &self.id)?;
         Ok(Plan::new(json!({"id": key.id, "name": key.scope.name, "deleted": true}))
-            .write([key.revocation()])
+            .write(key.revocation())
             .needs_real_proof(true)
             .audit(json!({"revoked": key.scope})))
     }

@@ -30,6 +30,7 @@ pub const DECLARATION: Declaration = Declaration {
 };
 
 fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
+    sheet.say_of_lists("Set the status of {users} to {status}");
     let user = sheet.target_user()?;
     sheet.replacing("status", "Status", user.as_ref().map(|user| json!(user.status)))?;
     match sheet.params().get("status").and_then(|status| status.as_str()) {
@@ -80,6 +81,7 @@ impl TryFrom<String> for Wanted {
 
 impl Action for SetUserStatus {
     const DEFINITION: Definition = DECLARATION.definition;
+    const TAKES_LISTS: bool = true;
 
     fn target(&self, _caller: &Id) -> Option<Id> {
         Some(self.user_id.clone())

@@ -44,7 +44,8 @@ fn describe_settings(sheet: &mut Sheet<'_>) -> Result<()> {
         sheet.replacing(name, &format!("{meaning} ({name})"), Some(now[name].clone()))?;
     }
     sheet.entries("reauthTtlByAction", "Seconds that a token lasts for", &now["reauthTtlByAction"])?;
-    sheet.entries("customActions", "Custom action", &now["customActions"])
+    sheet.entries("customActions", "Custom action", &now["customActions"])?;
+    sheet.rules("approvalRules", "Rule for", &now["approvalRules"])
 }
 
 fn describe_mail(sheet: &mut Sheet<'_>, event: MailEvent) -> Result<()> {
@@ -82,14 +83,14 @@ impl Action for UpdateSettings {
     }
 
     fn reads(&self, _caller: &Id) -> Vec<ItemId> {
-        Vec::new()
+        self.0.reads()
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        let built_in = Vec::from_iter(scene.context.built_in.iter().map(|action| action.name));
-        let changed = self.0.applied_to(&scene.settings, scene.policy, &built_in)?;
+        let changed = self.0.applied_to(&scene.settings, scene.policy, scene.context.built_in)?;
         Ok(Plan::new(changed.view())
             .write([changed.save()?])
+            .write(self.0.approvers_stand(&scene.settings, &scene.snapshot)?)
             .needs_real_proof(true)
             .audit(json!({"old": scene.settings.view(), "new": changed.view()})))
     }

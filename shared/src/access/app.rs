@@ -1,4 +1,4 @@
-//! The backend behind a key.
+//! The backend or the robot behind a key.
 
 use super::bearer::bearer_with;
 use crate::base::{Code, Error, Result};
@@ -7,8 +7,12 @@ use crate::model::{Asker, Key};
 use crate::platform::Metric;
 use crate::store::{ItemId, Snapshot};
 
+pub(crate) fn brings_key(context: &Context) -> Result<bool> {
+    Ok(bearer_with(context, Key::PREFIX)?.is_some())
+}
+
 /// Reads the key consistently, and in the same round trip whatever `also` names for its asker.
-pub(crate) async fn authenticate_app(
+pub(crate) async fn authenticate_key(
     context: &Context,
     also: impl FnOnce(&Asker) -> Vec<ItemId>,
 ) -> Result<(Key, Snapshot)> {

@@ -6,7 +6,7 @@ use crate::base::input::{Email, Id};
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, ApprovalRequest, AuditRecord, Policy};
-use crate::store::{Attempt, Write};
+use crate::store::{Attempt, Snapshot, Write};
 
 /// A person who is signed in, or who holds a live ticket. Only `authenticate` makes one.
 pub struct Caller {
@@ -86,9 +86,13 @@ impl Caller {
         self.session().ok()?.offered_address.as_ref()
     }
 
-    /// The open request that was made for this very person.
-    pub(crate) fn own_request(&self, id: &Id) -> Result<&ApprovalRequest> {
-        self.pass().ok_or_else(|| Error::forbidden("A request is approved or rejected with its ticket."))?.request(id)
+    /// With a ticket there is only its own. With a session, `snapshot` must hold `Matter::places_of` this id, and
+    /// finding a request gives no right to see it.
+    pub(crate) fn request(&self, id: &Id, snapshot: &Snapshot) -> Result<ApprovalRequest> {
+        match self.pass() {
+            Some(pass) => pass.request(id).cloned(),
+            None => ApprovalRequest::find(snapshot, id)?.ok_or_else(|| Error::not_found("request", id)),
+        }
     }
 
     /// Holds only while the account, and the session or ticket, stand as they did when the caller was judged.

@@ -19,7 +19,7 @@ mod roster;
 mod session;
 mod sign_in;
 
-pub(crate) use app::authenticate_app;
+pub(crate) use app::{authenticate_key, brings_key};
 pub use caller::Caller;
 pub(crate) use caller::lacks;
 pub use manage::{logout, logout_all, revoke, sessions};

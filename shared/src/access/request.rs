@@ -5,9 +5,9 @@ use super::outside::authenticate_outsider;
 use super::pass::Pass;
 use super::presented::{Credential, credential};
 use super::session::Session;
-use crate::base::Result;
 use crate::base::input::Id;
-use crate::http::Context;
+use crate::base::{Error, Result};
+use crate::http::{Context, Tickets};
 use crate::model::{Account, Status};
 use crate::store::{ItemId, Snapshot};
 
@@ -17,10 +17,13 @@ const ACTIVITY_STEP: i64 = 30;
 /// Reads session and account consistently, and in the same round trip whatever `also` names for
 /// the caller's id.
 pub(crate) async fn authenticate(context: &Context, also: impl Fn(&Id) -> Vec<ItemId>) -> Result<(Caller, Snapshot)> {
-    if context.takes_tickets
+    if context.tickets != Tickets::None
         && let Some((pass, snapshot)) = Pass::presented(context, &also).await?
     {
         let account = pass.admit(context, &snapshot)?;
+        if pass.is_approvers() && context.tickets != Tickets::All {
+            return Err(Error::forbidden("An approver's ticket is only for voting. Sign in to do this."));
+        }
         return Ok((Caller { account, holds: Holding::Ticket(Box::new(pass)), standing: Standing::Full }, snapshot));
     }
     let claims = match credential(context).await? {

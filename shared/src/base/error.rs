@@ -65,6 +65,7 @@ codes! {
     OwnerNotActive = 409 "owner_not_active",
     EmailTaken = 409 "email_taken",
     Conflict = 409 "conflict",
+    ApproversMissing = 409 "approvers_missing",
     RequestClosed = 409 "request_closed",
     CodeExpired = 410 "code_expired",
     PayloadTooLarge = 413 "payload_too_large",
@@ -143,6 +144,17 @@ impl Error {
         self
     }
 
+    /// For a refusal of one among several targets. Bad input and failures are about none of them.
+    pub(crate) fn about_user(mut self, id: &str) -> Self {
+        if self.is(Code::InvalidRequest) || self.0.cause.is_some() {
+            return self;
+        }
+        if !self.0.message.contains(id) {
+            self.0.message = format!("The user {id}: {}", self.0.message);
+        }
+        self.with("userId", id.into())
+    }
+
     pub fn retry_after(mut self, seconds: u64) -> Self {
         self.0.retry_after = Some(seconds);
         self
@@ -158,6 +170,7 @@ impl Error {
 pub(crate) fn in_minutes(seconds: u64) -> String {
     match seconds.div_ceil(60) {
         0 | 1 => "a minute".to_owned(),
-        minutes => format!("{minutes} minutes"),
+        minutes @ ..=120 => format!("{minutes} minutes"),
+        minutes => format!("{} hours", minutes.div_ceil(60)),
     }
 }

@@ -10,13 +10,14 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
+use super::notice;
 use super::services::Services;
 use crate::base::input::Id;
 use crate::base::{Error, Result};
-use crate::model::{Entry, Job, Mail, State};
+use crate::model::{Entry, Job, Mail, Notice, State};
 use crate::platform::{Letter, Metric, Post, Undelivered};
 use crate::provider::clerk;
-use crate::store::{ItemId, Paging, Updated};
+use crate::store::{CommitError, ItemId, Paging, Transaction, Updated};
 
 /// No retry is begun after this, so that the function is not stopped between doing and marking.
 const LAST_START: Duration = Duration::from_secs(40);
@@ -88,6 +89,9 @@ async fn retry(services: &Services, post: &impl Post, listed: &Entry) -> Result<
 
 async fn settle(services: &Services, post: &impl Post, entry: &Entry) -> Result<()> {
     let outcome = perform(services, post, entry).await;
+    if outcome.is_ok() && matches!(entry.job, Job::Notice(_)) {
+        return Ok(());
+    }
     if let Err(Undelivered { cause, .. }) = &outcome {
         tracing::error!(
             entry = entry.id.as_str(),
@@ -113,6 +117,7 @@ async fn perform(services: &Services, post: &impl Post, entry: &Entry) -> Result
             services.count(&[(Metric::ProviderErrors, 1)]);
             Undelivered::for_now(error)
         }),
+        Job::Notice(notice) => spread(services, entry, notice).await.map_err(Undelivered::for_now),
         Job::Mail(mail) if mail.to.is_placeholder() => {
             Err(Undelivered::for_good("the account has no verified address"))
         }
@@ -120,7 +125,19 @@ async fn perform(services: &Services, post: &impl Post, entry: &Entry) -> Result
     }
 }
 
+/// It marks the entry in the transaction that queues the mails, so nobody gets two.
+async fn spread(services: &Services, entry: &Entry, notice: &Notice) -> Result<()> {
+    let now = services.clock.now();
+    let mut transaction = Transaction::of([entry.tried(Ok(()), now)?.1]);
+    transaction.extend(notice::mails(services, notice, now).await?);
+    match services.store.commit(&transaction).await {
+        Ok(()) | Err(CommitError::Conditions(_)) => Ok(()),
+        Err(error) => Err(error.into()),
+    }
+}
+
 async fn letter(services: &Services, mail: &Mail, id: &Id) -> Result<Letter> {
     let edited = services.store.get(mail.event.template_item()).await?;
-    mail.letter(id, edited, services.config.site_url.as_deref().unwrap_or_default(), &services.data_keys).await
+    let (site_url, page_origin) = (services.config.site_url.as_deref(), services.config.page_origin.as_deref());
+    mail.letter(id, edited, site_url.unwrap_or_default(), page_origin, &services.data_keys).await
 }

@@ -3,6 +3,7 @@
 
 mod config;
 mod delivery;
+mod notice;
 mod services;
 
 pub use config::Config;

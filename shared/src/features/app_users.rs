@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::access::{authenticate_app, require_active};
+use crate::access::{authenticate_key, require_active};
 use crate::base::input::{self, ForeignId};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
@@ -69,7 +69,7 @@ pub async fn link(context: &Context) -> Result<Value> {
     require_active(account)?;
     let session = session.map(|text| AppSession::of(&account.id, &text));
     session.as_ref().map(|session| session.require_live(&snapshot)).transpose()?;
-    let (text, ticket) = Ticket::draw(account, &found.key, session, purpose)?;
+    let (text, ticket) = Ticket::draw(account, Some(&found.key), session, purpose)?;
     let url = context.page_url("factors", &text)?;
     let details = json!({"sessionId": ticket.id});
     found.commit(context, account, vec![ticket.creation(context.now)?], Event::AppUserLinked, details).await?;
@@ -85,12 +85,13 @@ struct Found {
 impl Found {
     async fn of(context: &Context, session: Option<&Secret>) -> Result<(Self, Snapshot)> {
         let id = user_id(context);
-        let (key, snapshot) = authenticate_app(context, |asker| {
+        let (key, snapshot) = authenticate_key(context, |asker| {
             let account = id.as_ref().ok().map(|id| asker.account_id(id));
             let session = account.as_ref().zip(session).map(|(account, text)| AppSession::of(account, text).item_id());
             account.iter().map(ItemId::account).chain(session).collect()
         })
         .await?;
+        key.require_app()?;
         let id = id?;
         let account = snapshot.get(&ItemId::account(&key.asker().account_id(&id)))?;
         Ok((Self { key, id, account }, snapshot))

@@ -1,14 +1,16 @@
 //! A built-in action, and the order in which a request for one is checked.
 
-use serde::Serialize;
+use std::collections::BTreeSet;
+
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::plan::Plan;
 use super::scene::Scene;
 use crate::access::authenticate;
 use crate::base::input::{self, Id, Object};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, Secret, tidy};
 use crate::http::{Context, Response, Route};
 use crate::model::{Definition, Intent, Wording};
 use crate::proof::Presented;
@@ -18,6 +20,10 @@ use crate::store::ItemId;
 /// Serialised, it is the intent's `params`: so the target is skipped, and secrets show as `true`.
 pub trait Action: DeserializeOwned + Serialize + Send + Sync + 'static {
     const DEFINITION: Definition;
+
+    /// It takes `userIds` in place of `userId`, and is then planned once for each. Its `describe` must call
+    /// `Sheet::say_of_lists`.
+    const TAKES_LISTS: bool = false;
 
     /// The id that the action affects.
     fn target(&self, caller: &Id) -> Option<Id>;
@@ -41,21 +47,35 @@ async fn run<A: Action>(context: &Context) -> Result<Response> {
     // The input says what to read, so it is parsed first, but its errors wait their turn.
     let input = parse::<A>(context);
     let (caller, snapshot) = authenticate(context, |caller| match &input {
-        Ok((action, token)) => [action.reads(caller), Scene::reads(token)].concat(),
+        Ok((call, token, _)) => [call.reads(caller), Scene::reads(token)].concat(),
         Err(_) => Vec::new(),
     })
     .await?;
     if let Some(permission) = definition.permission {
         caller.require(context.policy(), permission)?;
     }
-    let (action, token) = input?;
-    let intent = intent(&action, &caller.account.id);
-    let scene = Scene::new(context, caller, snapshot, token, intent, Wording::BuiltIn(definition))?;
-    let plan = action.plan(&scene).await;
+    let (call, token, body) = input?;
+    let intent = call.intent(&caller.account.id);
+    let secrets = secrets(&intent, &body);
+    let scene =
+        Scene { secrets, ..Scene::new(context, caller, snapshot, token, intent, Wording::BuiltIn(definition))? };
+    let plan = call.plan(&scene).await;
     scene.spend(plan).await
 }
 
-fn parse<A: Action>(context: &Context) -> Result<(A, Presented)> {
+enum Call<A> {
+    One(A),
+    /// In the order of the ids.
+    List(Vec<(Id, A)>),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Targets {
+    user_ids: BTreeSet<Id>,
+}
+
+fn parse<A: Action>(context: &Context) -> Result<(Call<A>, Presented, Object)> {
     let mut body = input::object(&context.request.body)?;
     let token = Presented::take_from(&context.request, &mut body)?;
     if let Some(id) = &context.path_parameter
@@ -63,13 +83,62 @@ fn parse<A: Action>(context: &Context) -> Result<(A, Presented)> {
     {
         return Err(Error::invalid("id", "in the body differs from the one in the path"));
     }
-    Ok((input::fields(body)?, token))
+    let list = A::TAKES_LISTS.then(|| body.remove_entry(Intent::LIST)).flatten().filter(|(_, ids)| !ids.is_null());
+    let Some(list) = list else { return Ok((Call::One(input::fields(body.clone())?), token, body)) };
+    if body.get("userId").is_some_and(|id| !id.is_null()) {
+        return Err(Error::invalid(Intent::LIST, "takes the place of `userId`; send one of them"));
+    }
+    let Targets { user_ids } = input::fields(Object::from_iter([list]))?;
+    if !(1..=Intent::MAX_TARGETS).contains(&user_ids.len()) {
+        return Err(Error::invalid(Intent::LIST, format!("must hold 1 to {} ids", Intent::MAX_TARGETS)));
+    }
+    let one = |id: Id| {
+        let mut body = body.clone();
+        body.insert("userId".to_owned(), json!(id));
+        Ok((id, input::fields(body)?))
+    };
+    Ok((Call::List(user_ids.into_iter().map(one).collect::<Result<_>>()?), token, body))
 }
 
-fn intent<A: Action>(action: &A, caller: &Id) -> Intent {
-    let params = match json!(action) {
-        Value::Object(fields) => fields.into_iter().filter(|(_, value)| !value.is_null()).collect(),
-        _ => Object::new(),
-    };
-    Intent { action: A::DEFINITION.name.to_owned(), target: action.target(caller).map(Into::into), params }
+impl<A: Action> Call<A> {
+    fn reads(&self, caller: &Id) -> Vec<ItemId> {
+        match self {
+            Self::One(action) => action.reads(caller),
+            Self::List(each) => each.iter().flat_map(|(_, action)| action.reads(caller)).collect(),
+        }
+    }
+
+    fn intent(&self, caller: &Id) -> Intent {
+        let (target, mut params) = match self {
+            Self::One(action) => (action.target(caller), json!(action)),
+            Self::List(each) => {
+                let mut params = json!(each.first().map(|(_, action)| action));
+                params[Intent::LIST] = each.iter().map(|(id, _)| json!(id)).collect();
+                (None, params)
+            }
+        };
+        let mut params = params.as_object_mut().map(std::mem::take).unwrap_or_default();
+        params.retain(|_, value| !value.is_null());
+        Intent { action: A::DEFINITION.name.to_owned(), target: target.map(Into::into), params }
+    }
+
+    async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
+        let each = match self {
+            Self::One(action) => return action.plan(scene).await,
+            Self::List(each) => each,
+        };
+        let mut plans = Vec::new();
+        for (id, action) in each {
+            plans.push((id.clone(), action.plan(scene).await.map_err(|error| error.about_user(id.as_str()))?));
+        }
+        Plan::of_list(plans)
+    }
+}
+
+/// What was sent as text, and is shown as `true`.
+fn secrets(intent: &Intent, body: &Object) -> Option<Secret> {
+    let sent = |name: &String| Some((name.clone(), json!(tidy(body.get(name)?.as_str()?))));
+    let secrets: Object =
+        intent.params.iter().filter(|(_, shown)| **shown == true).filter_map(|(name, _)| sent(name)).collect();
+    (!secrets.is_empty()).then(|| Secret::new(Value::Object(secrets).to_string()))
 }

@@ -22,6 +22,7 @@ mod custom;
 mod expected;
 mod own_account;
 mod plan;
+mod refusal;
 pub mod requests;
 mod scene;
 mod spend;

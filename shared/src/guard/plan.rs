@@ -1,11 +1,12 @@
 //! What an action would change, record and answer.
 
 use aws_sdk_dynamodb::types::TransactWriteItem;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::base::input::Id;
+use crate::base::input::{Id, MAX_STORED_DEPTH};
+use crate::base::{Error, Result, json};
 use crate::http::Response;
-use crate::model::Event;
+use crate::model::{AuditRecord, Event};
 use crate::store::Write;
 
 #[must_use = "a plan does nothing until the guard commits it"]
@@ -16,8 +17,14 @@ pub struct Plan {
     pub(super) event: Option<Event>,
     pub(super) details: Value,
     pub(super) created: Option<Id>,
+    /// For a list, each target with its `details`. Each gets a record of its own.
+    pub(super) each: Vec<(Id, Value)>,
+    /// Records besides the action's own.
+    pub(super) records: Vec<AuditRecord>,
     pub(super) needs_real_proof: bool,
-    pub(super) needs_bound_token: bool,
+    /// The token must name the action and its target. The plan is committed only if that token had been read.
+    pub(super) needs_bound_target: bool,
+    pub(super) is_vote: bool,
     pub(super) is_switched_on: bool,
     pub(super) accepts_empty_params: bool,
 }
@@ -32,7 +39,10 @@ impl Plan {
             details: Value::Null,
             created: None,
             needs_real_proof: false,
-            needs_bound_token: false,
+            each: Vec::new(),
+            records: Vec::new(),
+            needs_bound_target: false,
+            is_vote: false,
             is_switched_on: true,
             accepts_empty_params: false,
         }
@@ -41,6 +51,23 @@ impl Plan {
     /// Answers 200 with `body`.
     pub fn new(body: Value) -> Self {
         Self::answering(Response::ok(body))
+    }
+
+    /// All of these or none, on the strongest proof that any of them needs.
+    pub(super) fn of_list(plans: Vec<(Id, Self)>) -> Result<Self> {
+        let items = plans.iter().map(|(_, plan)| plan.answer()).collect::<Result<Vec<_>>>()?;
+        let mut all = Self::new(json!({"items": items}));
+        for (target, plan) in plans {
+            all.writes.extend(plan.writes);
+            all.each.push((target, plan.details));
+            all.needs_real_proof |= plan.needs_real_proof;
+            all.event = plan.event;
+        }
+        Ok(all)
+    }
+
+    pub(super) fn answer(&self) -> Result<Value> {
+        json::parse(&self.response.body, MAX_STORED_DEPTH).map_err(Error::internal)
     }
 
     pub fn write(mut self, writes: impl IntoIterator<Item = Write>) -> Self {
@@ -72,11 +99,6 @@ impl Plan {
     /// The description of that intent must cover all that it allows.
     pub fn accepting_empty_params(self) -> Self {
         Self { accepts_empty_params: true, ..self }
-    }
-
-    /// As if `requireBoundTokens` were on. The plan is committed only if its token had been read.
-    pub(super) fn needs_bound_token(self) -> Self {
-        Self { needs_bound_token: true, ..self }
     }
 
     /// Refuses tokens from email confirmation. Anything that could turn a stolen session into

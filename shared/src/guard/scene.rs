@@ -2,9 +2,9 @@
 
 use crate::access::Caller;
 use crate::base::input::Id;
-use crate::base::{Code, Error, Result, Timestamp};
+use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, Grants, Intent, Job, Policy, Settings, Wording};
+use crate::model::{Account, AuditRecord, Cover, Event, Grants, Intent, Job, Method, Policy, Settings, Wording};
 use crate::proof::{Presented, Token};
 use crate::provider::clerk;
 use crate::store::{ItemId, Snapshot, Write};
@@ -23,6 +23,8 @@ pub struct Scene<'a> {
     pub(super) token: Option<Token>,
     pub(super) intent: Intent,
     pub(super) wording: Wording,
+    /// The values of the params that the intent shows only as `true`.
+    pub(super) secrets: Option<Secret>,
 }
 
 impl<'a> Scene<'a> {
@@ -52,6 +54,7 @@ impl<'a> Scene<'a> {
             presented,
             intent,
             wording,
+            secrets: None,
         })
     }
 
@@ -68,9 +71,52 @@ impl<'a> Scene<'a> {
 
     /// Deletes an account, and queues its deletion at Clerk if that is where it signs in.
     pub fn account_deletion(&self, account: &Account) -> Result<Vec<Write>> {
+        if account.id == self.caller.account.id {
+            self.require_no_approver("delete their account")?;
+        }
         let at_clerk = account.identity.clone().filter(|_| clerk::knows(self.context.services.provider(), account));
         let here = account.deletion(self.grants)?.into_iter().map(Ok);
         here.chain(at_clerk.map(|identity| Job::Provider { identity }.queue(self.now))).collect()
+    }
+
+    /// For what would leave a rule short of people who can vote.
+    pub(crate) fn require_no_approver(&self, what: &str) -> Result<()> {
+        match self.settings.is_approver(&self.caller.account.id) {
+            true => {
+                Err(Error::new(Code::Conflict, format!("An approver cannot {what}. Have the rules changed first.")))
+            }
+            false => Ok(()),
+        }
+    }
+
+    /// A token never changes, so if the plan is committed at all, this is true of the one that is spent.
+    pub(crate) fn proof_could_vote(&self) -> bool {
+        self.token.as_ref().is_some_and(|token| token.can_vote(self.now))
+    }
+
+    pub(super) fn cover(&self) -> Cover<'_> {
+        Cover {
+            settings: &self.settings,
+            policy: self.policy,
+            built_in: self.context.built_in,
+            snapshot: &self.snapshot,
+        }
+    }
+
+    /// How the caller proved themselves.
+    pub(super) fn method(&self) -> Option<Method> {
+        self.token.as_ref().map(|token| token.method)
+    }
+
+    pub(super) fn token_id(&self) -> Option<String> {
+        self.token.as_ref().and(self.presented.digest()).map(Token::public_id)
+    }
+
+    pub(super) fn record(&self, event: Event) -> AuditRecord {
+        (self.context.audit(event).by(&self.caller.account.id))
+            .action(Some(&self.intent.action))
+            .target(Some(self.wording.target_type()), self.intent.target.as_ref())
+            .token(self.token_id())
     }
 
     pub(super) fn is_replay(&self) -> bool {

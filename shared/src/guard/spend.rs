@@ -1,115 +1,134 @@
 //! The one transaction: the token, the caller's standing, the action's writes, its audit record and
-//! its mail. All of it happens or none.
+//! its mail, and for a ruled action its approval. All of it happens or none.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::plan::Plan;
+use super::requests::{Stage, sent_for_approval};
 use super::scene::Scene;
-use crate::base::input::Object;
-use crate::base::{Error, Result};
+use crate::base::shown::harmless_name;
+use crate::base::{Digest, Error, Result};
 use crate::http::Response;
-use crate::model::{AuditRecord, Event, Method, Settings};
-use crate::proof::{Demand, Presented, Refusal, Token, describe, detection_from_the_table};
-use crate::store::{CommitError, ItemId, Transaction};
+use crate::model::{ApprovalRequest, AuditRecord, Event, Notice, Settings, Trail, Wording};
+use crate::proof::{Demand, Presented, Refusal};
+use crate::store::{CommitError, ItemId, Transaction, Write};
 
 impl Scene<'_> {
     pub(crate) async fn spend(self, plan: Result<Plan>) -> Result<Response> {
-        let accepts_email_confirmation =
-            self.settings.allow_email_confirmation && !plan.as_ref().is_ok_and(|plan| plan.needs_real_proof);
-        let demand = Demand {
-            caller: &self.caller,
-            intent: &self.intent,
-            settings: &self.settings,
-            now: self.now,
-            accepts_email_confirmation,
-            accepts_empty_params: plan.as_ref().is_ok_and(|plan| plan.accepts_empty_params),
-            needs_bound_token: self.settings.require_bound_tokens
-                || plan.as_ref().is_ok_and(|plan| plan.needs_bound_token),
-        };
-        let plan = match plan {
-            // A replay is seen as one even though its first run removed or changed the target.
-            _ if self.is_replay() => return Err(self.refuse(&demand, Refusal::Used).await),
-            plan => plan?,
-        };
-        let digest = match &self.presented {
-            // No token is issued before the account is stored.
-            Presented::Token(_) if self.caller.is_newcomer() => {
-                return Err(self.refuse(&demand, Refusal::Unknown).await);
-            }
-            // Such a plan is made from the token as it was read.
-            Presented::Token(_) if plan.needs_bound_token && self.token.is_none() => {
-                return Err(self.refuse(&demand, Refusal::Unknown).await);
-            }
-            Presented::Token(digest) => Some(digest),
-            Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account, self.policy) => {
-                None
-            }
-            Presented::Nothing => return Err(self.refuse(&demand, Refusal::Missing).await),
-            Presented::Malformed => return Err(self.refuse(&demand, Refusal::Malformed).await),
+        let demand = self.demand(plan.as_ref().ok());
+        // A replay is seen as one even though its first run removed or changed the target.
+        if self.is_replay() {
+            return Err(self.refuse(&demand, Refusal::Used, &Stage::Unruled).await);
+        }
+        let plan = plan?;
+        let stage = Stage::of(&self, &plan).await?;
+        let digest = match self.token_to_spend(&plan) {
+            Ok(digest) => digest,
+            Err(refusal) => return Err(self.refuse(&demand, refusal, &stage).await),
         };
 
         let mut transaction = Transaction::of(digest.map(|digest| demand.spend(digest)));
         transaction.extend(self.caller.standing(self.now));
-        transaction.extend(plan.writes);
-        transaction.foreign = plan.foreign;
-        let record = (self.record(plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()))))
-            .target(
-                Some(self.wording.target_type()),
-                plan.created.map(Into::into).as_ref().or(self.intent.target.as_ref()),
-            )
-            .details(json!({"method": self.token.as_ref().map(|token| token.method)}))
-            .details(plan.details);
+        let (trail, answer) = match &stage {
+            Stage::Unruled => self.carry_out(plan, None, &mut transaction)?,
+            Stage::Approved(request, writes) => {
+                transaction.extend(writes.clone());
+                self.carry_out(plan, Some(request), &mut transaction)?
+            }
+            // The token is spent on the request, and the plan is dropped.
+            Stage::Unasked(request, writes) => {
+                transaction.extend(writes.clone());
+                let record = request.made(self.record(Event::RequestCreated)).details(json!({"method": self.method()}));
+                (record.into(), Err(sent_for_approval(request)))
+            }
+        };
 
-        match self.context.services.commit(transaction, record).await {
-            Ok(()) => Ok(plan.response),
+        match self.context.services.commit(transaction, trail).await {
+            Ok(()) => answer,
             Err(CommitError::Conditions(failed)) => match failed.as_slice() {
                 [item] if Some(item) == digest.map(ItemId::token).as_ref() => {
-                    Err(self.refuse(&demand, demand.explain(self.token.as_ref())).await)
+                    Err(self.refuse(&demand, demand.explain(self.token.as_ref()), &stage).await)
                 }
-                // The caller or the target changed. Judging afresh finds the right refusal, or none.
+                // The caller, the target or the request changed. Judging afresh finds the right refusal, or none.
                 _ => Err(Error::stale()),
             },
-            Err(CommitError::Rejected(cause)) => Err(self.refuse(&demand, Refusal::Unverified).await.caused_by(cause)),
+            Err(CommitError::Rejected(cause)) => {
+                Err(self.refuse(&demand, Refusal::Unverified, &stage).await.caused_by(cause))
+            }
             Err(error) => Err(error.into()),
         }
     }
 
-    async fn refuse(&self, demand: &Demand<'_>, refusal: Refusal) -> Error {
-        let event = match refusal {
-            Refusal::Missing => Event::ReauthRequired,
-            Refusal::Unverified => Event::WriteRefused,
-            _ => Event::ReauthTokenInvalid,
-        };
-        let error = refusal.error(self.policy.is_admin(&self.caller.account.role));
-        let record = self.record(event).details(json!({"reason": refusal, "error": error.code()}));
-        self.context.services.record_refusal(Transaction::default(), record).await;
-
-        match self.challenge(demand).await {
-            Ok(challenge) => error.with("challenge", challenge.into()),
-            // Nobody is asked to approve what they cannot be shown.
-            Err(failure) => failure,
+    fn demand(&self, plan: Option<&Plan>) -> Demand<'_> {
+        let says = |flag: fn(&Plan) -> bool| plan.is_some_and(flag);
+        Demand {
+            caller: &self.caller,
+            intent: &self.intent,
+            settings: &self.settings,
+            now: self.now,
+            accepts_email_confirmation: self.settings.allow_email_confirmation && !says(|plan| plan.needs_real_proof),
+            accepts_empty_params: says(|plan| plan.accepts_empty_params),
+            needs_bound_token: self.settings.require_bound_tokens,
+            needs_bound_target: says(|plan| plan.needs_bound_target),
+            is_vote: says(|plan| plan.is_vote),
         }
     }
 
-    async fn challenge(&self, demand: &Demand<'_>) -> Result<Object> {
-        let account = &self.caller.account;
-        let description = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
-        let accepts = |method| method != Method::EmailConfirmation || demand.accepts_email_confirmation;
-        let detection =
-            detection_from_the_table(self.context, account, self.caller.offered_address(), &self.settings, accepts);
-        let parts = [json!(self.intent), json!(description), detection];
-        Ok(parts
-            .iter()
-            .filter_map(Value::as_object)
-            .flatten()
-            .map(|(name, value)| (name.clone(), value.clone()))
-            .collect())
+    /// `None` if a switch spares the caller one.
+    fn token_to_spend(&self, plan: &Plan) -> Result<Option<&Digest>, Refusal> {
+        match &self.presented {
+            // No token is issued before the account is stored.
+            Presented::Token(_) if self.caller.is_newcomer() => Err(Refusal::Unknown),
+            // Such a plan is made from the token as it was read.
+            Presented::Token(_) if plan.needs_bound_target && self.token.is_none() => Err(Refusal::Unknown),
+            Presented::Token(digest) => Ok(Some(digest)),
+            Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account, self.policy) => {
+                Ok(None)
+            }
+            Presented::Nothing => Err(Refusal::Missing),
+            Presented::Malformed => Err(Refusal::Malformed),
+        }
     }
 
-    fn record(&self, event: Event) -> AuditRecord {
-        (self.context.audit(event).by(&self.caller.account.id))
-            .action(Some(&self.intent.action))
-            .target(Some(self.wording.target_type()), self.intent.target.as_ref())
-            .token(self.token.as_ref().and(self.presented.digest()).map(Token::public_id))
+    /// Adds the plan to the transaction, and gives its records and its answer.
+    fn carry_out(
+        &self,
+        mut plan: Plan,
+        approved: Option<&ApprovalRequest>,
+        transaction: &mut Transaction,
+    ) -> Result<(Trail, Result<Response>)> {
+        let approval = approved.map(|request| json!({"requestId": request.id, "approvedBy": request.approved_by()}));
+        if let (Some(approval), Wording::Custom(_)) = (&approval, &self.wording) {
+            let mut answer = plan.answer()?;
+            ["requestId", "approvedBy"].into_iter().for_each(|name| answer[name] = approval[name].clone());
+            plan.response = Response::ok(answer);
+        }
+        transaction.extend(plan.writes);
+        transaction.extend(self.notice_of_stopped_approvers()?);
+        transaction.foreign = plan.foreign;
+
+        let event = plan.event.unwrap_or_else(|| Event::Action(self.intent.action.clone()));
+        let targets = match plan.each.is_empty() {
+            true => vec![(plan.created.map(Into::into).or(self.intent.target.clone()), plan.details)],
+            false => plan.each.into_iter().map(|(id, details)| (Some(id.into()), details)).collect(),
+        };
+        let records = targets.into_iter().map(|(target, details)| -> AuditRecord {
+            (self.record(event.clone()).target(Some(self.wording.target_type()), target.as_ref()))
+                .details(json!({"method": self.method()}))
+                .details(details)
+                .details(json!(approval))
+        });
+        Ok((Trail(records.chain(plan.records).collect()), Ok(plan.response)))
+    }
+
+    fn notice_of_stopped_approvers(&self) -> Result<Option<Write>> {
+        let stopped = self.cover().approvers_stopped(&self.wording, &self.intent)?;
+        let who = Vec::from_iter(stopped.iter().map(|approver| harmless_name(approver.email.as_str()))).join(", ");
+        let news = format!(
+            "{} has stopped the account of an approver: {who}. That approver cannot vote, and the votes that they have \
+             given are void. Each rule needs as many votes as before.",
+            harmless_name(self.caller.account.email.as_str())
+        );
+        (!stopped.is_empty()).then(|| Notice::to_approvers(&self.settings, news).queue(self.now)).transpose()
     }
 }

@@ -9,13 +9,22 @@ use super::response::Response;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::effects::Services;
-use crate::model::{Account, AuditRecord, Definition, Event, Grants, Policy};
+use crate::model::{Account, AuditRecord, Definition, Event, Grants, Policy, Ticket};
 use crate::platform::Metric;
 use crate::store::{Attempt, Backoff, CommitError, Transaction, Write};
 
 /// Below the function's own time-out, so that the caller gets our answer and not the gateway's.
 const DEADLINE: Duration = Duration::from_secs(20);
 const MAX_USER_AGENT_CHARACTERS: usize = 256;
+
+/// Whose tickets may stand in for a session. To a function that takes none, a ticket is no credential at all.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tickets {
+    None,
+    /// Not an approver's, which a mailbox is enough to get.
+    OfAppUsers,
+    All,
+}
 
 /// One request, and the moment at which it is judged.
 pub struct Context {
@@ -30,7 +39,7 @@ pub struct Context {
     /// What stood for the route's `{id}`, not yet checked.
     pub(crate) path_parameter: Option<String>,
     pub(crate) admits_newcomers: bool,
-    pub(crate) takes_tickets: bool,
+    pub(crate) tickets: Tickets,
     /// The write that notes the caller's activity, kept for a request that commits no transaction to hold it.
     activity: Mutex<Option<Write>>,
 }
@@ -47,7 +56,7 @@ impl Context {
             attempt: Attempt::new(now),
             path_parameter: None,
             admits_newcomers: false,
-            takes_tickets: false,
+            tickets: Tickets::None,
             activity: Mutex::default(),
         }
     }
@@ -97,9 +106,8 @@ impl Context {
             .ok_or_else(|| Error::internal("the event names no domain, and PAGE_ORIGIN is not set"))
     }
 
-    /// In the fragment, the ticket reaches no server's log and no Referer header.
     pub(crate) fn page_url(&self, page: &str, ticket: &Secret) -> Result<String> {
-        Ok(format!("{}/approve/{page}#{}", self.page_origin()?, ticket.expose()))
+        Ok(Ticket::url(&self.page_origin()?, page, ticket))
     }
 
     /// Whether a browser sent this for some other page than the approval page's origin has.

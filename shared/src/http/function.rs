@@ -9,7 +9,7 @@ use http::Method;
 use lambda_http::request::LambdaRequest;
 use serde_json::Value;
 
-use super::context::Context;
+use super::context::{Context, Tickets};
 use super::event;
 use super::response::Response;
 use super::route::Route;
@@ -26,7 +26,7 @@ pub struct Function {
     pub routes: &'static [Route],
     keyrings: Keyrings,
     admits_newcomers: bool,
-    takes_tickets: bool,
+    tickets: Tickets,
 }
 
 enum Keyrings {
@@ -38,7 +38,7 @@ enum Keyrings {
 
 impl Function {
     pub const fn new(name: &'static str, routes: &'static [Route]) -> Self {
-        Self { name, routes, keyrings: Keyrings::Signing, admits_newcomers: false, takes_tickets: false }
+        Self { name, routes, keyrings: Keyrings::Signing, admits_newcomers: false, tickets: Tickets::None }
     }
 
     pub const fn with_data_key(self) -> Self {
@@ -60,9 +60,8 @@ impl Function {
         Self { admits_newcomers: true, ..self }
     }
 
-    /// Lets a ticket stand in for a session. To every other function it is no credential at all.
-    pub const fn taking_tickets(self) -> Self {
-        Self { takes_tickets: true, ..self }
+    pub const fn taking(self, tickets: Tickets) -> Self {
+        Self { tickets, ..self }
     }
 
     /// The whole of a binary's `main`.
@@ -129,7 +128,7 @@ impl Function {
         }
         context.path_parameter = parameter.map(str::to_owned);
         context.admits_newcomers = self.admits_newcomers;
-        context.takes_tickets = self.takes_tickets;
+        context.tickets = self.tickets;
         let context = &*context;
         context.judge(|| (route.handler)(context)).await
     }

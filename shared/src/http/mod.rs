@@ -8,7 +8,7 @@ mod request;
 mod response;
 mod route;
 
-pub use context::Context;
+pub use context::{Context, Tickets};
 pub use function::Function;
 pub use request::Request;
 pub use response::Response;

@@ -160,11 +160,22 @@ impl Account {
 
     pub(crate) fn unlocking(&self) -> Vec<Write> {
         let sign_ins = self.claimed_address().map(ItemId::sign_ins);
-        sign_ins.into_iter().chain([ItemId::guesses(&self.id)]).map(Write::delete).collect()
+        // Someone who is only invited has had no session, and a list of 15 has no room for a needless write.
+        let guesses = (!self.is_invited()).then(|| ItemId::guesses(&self.id));
+        sign_ins.into_iter().chain(guesses).map(Write::delete).collect()
     }
 
     pub(crate) fn has_local_password(&self) -> bool {
         self.has_password && self.identity.is_none()
+    }
+
+    pub(crate) fn can_vote(&self) -> bool {
+        self.status == Status::Active && self.app.is_none() && self.factors.iter().any(|method| method.can_vote())
+    }
+
+    /// As `unchanged`, for an account that was read earlier.
+    pub(crate) fn still_at(id: &Id, security_epoch: u64) -> Write {
+        Write::on(ItemId::account(id)).only_if(Condition::equals("securityEpoch", security_epoch))
     }
 
     pub fn require_active_owner(&self) -> Result<()> {
@@ -180,7 +191,7 @@ impl Account {
 
     /// Holds only while password, address, role, status and factors are as they were read.
     pub(crate) fn unchanged(&self) -> Write {
-        Write::on(self.item_id()).only_if(self.same_epoch())
+        Self::still_at(&self.id, self.security_epoch)
     }
 
     pub(crate) fn security_change(&self) -> Write {

@@ -36,7 +36,7 @@ impl Agency {
     }
 
     pub fn transfer(&self, new_owner: &Account) -> Result<[Write; 3]> {
-        let agency = Write::on(ItemId::agency(&self.id)).only_if(self.same_owner()).set("ownerId", &new_owner.id);
+        let agency = self.unchanged().set("ownerId", &new_owner.id);
         Ok([
             agency.listed_in(Index::Owner, Self::owned_by(&new_owner.id)),
             self.owner_loses_it(),
@@ -47,6 +47,11 @@ impl Agency {
     pub(crate) fn creation(&self, owner: &Account) -> Result<[Write; 2]> {
         let agency = Write::put_fresh(ItemId::agency(&self.id), self)?.listed_in_shard_of(Index::Kind, Self::LIST);
         Ok([agency.listed_in(Index::Owner, Self::owned_by(&owner.id)).ordered_by(self.order()), gains_one(owner)?])
+    }
+
+    /// Holds only while its owner is the one that was read.
+    pub(crate) fn unchanged(&self) -> Write {
+        Write::on(ItemId::agency(&self.id)).only_if(self.same_owner())
     }
 
     pub(crate) fn owned_by(owner: &Id) -> String {

@@ -37,6 +37,11 @@ impl Asker {
         &self.0
     }
 
+    /// What stands for a robot where a person has an account's id.
+    pub(crate) fn robot_id(&self) -> Id {
+        Id::derived("rbt", &Digest::of(&self.0))
+    }
+
     /// The id that this user's account has, or will have.
     pub fn account_id(&self, user: &ForeignId) -> Id {
         Id::derived("usr", &Digest::of(&json!(["app", self.0, user]).to_string()))

@@ -1,7 +1,7 @@
 //! Authenticator apps: RFC 6238 with SHA-1, six digits and 30-second steps, which is what they all do.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 use totp_rs::Builder;
 
 use super::method::Method;
@@ -18,16 +18,18 @@ pub(crate) struct Authenticator {
     /// No code of this step or an earlier one is accepted again.
     last_step: u64,
     created_at: Timestamp,
+    /// Set if an approver added it on a weaker proof.
+    pub votes_from: Option<Timestamp>,
 }
 
 impl Authenticator {
     pub async fn new(data_keys: &Keyring, account: &Id, base32: &Secret, now: Timestamp) -> Result<Self> {
         let secret = data_keys.seal(&purpose(account), base32).await?;
-        Ok(Self { id: Id::random("fac"), secret, last_step: 0, created_at: now })
+        Ok(Self { id: Id::random("fac"), secret, last_step: 0, created_at: now, votes_from: None })
     }
 
     pub fn view(&self) -> Value {
-        json!({"id": self.id, "type": Method::Totp, "name": "Authenticator app", "createdAt": self.created_at.to_string()})
+        Method::Totp.view_of_factor(&self.id, "Authenticator app", self.created_at, self.votes_from)
     }
 
     /// This authenticator as it is once `typed` has been used, if that is right and new.

@@ -17,6 +17,26 @@ pub struct Intent {
 }
 
 impl Intent {
+    /// The param that takes the place of a target.
+    pub(crate) const LIST: &'static str = "userIds";
+    /// Each takes up to five of a transaction's hundred writes.
+    pub(crate) const MAX_TARGETS: usize = 15;
+
+    /// For a list of targets, the intent that each stands for.
+    pub(crate) fn each(&self) -> Option<Vec<Self>> {
+        let mut params = self.params.clone();
+        let ids = params.remove(Self::LIST).filter(|_| self.target.is_none())?;
+        let one =
+            |id: &Value| Some(Self { params: params.clone(), ..Self::on(&self.action, &Id::exact(id.as_str()?)?) });
+        ids.as_array().filter(|ids| (1..=Self::MAX_TARGETS).contains(&ids.len()))?.iter().map(one).collect()
+    }
+
+    /// The target, or those of the list, as far as they can be ids of ours.
+    pub(crate) fn targets(&self) -> Vec<Id> {
+        let each = self.each().unwrap_or_else(|| vec![self.clone()]);
+        each.iter().filter_map(|intent| intent.target.as_ref()?.as_ours()).collect()
+    }
+
     pub(crate) fn on(action: &str, target: &Id) -> Self {
         Self { action: action.to_owned(), target: Some(target.clone().into()), params: Object::new() }
     }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use url::Url;
 
 use super::asker::Asker;
+use super::key_name::{KeyKind, KeyName};
 use super::settings::{CustomAction, Settings};
 use crate::base::input::{Id, Name, Origin};
 use crate::base::{Digest, Error, Result, Secret, Timestamp, tidy};
@@ -15,13 +16,6 @@ use crate::store::{Condition, Index, ItemId, Listing, Snapshot, Write};
 const LIST: &str = "KEYS";
 const MAX_ORIGINS: usize = 20;
 const MAX_URL_BYTES: usize = 4096;
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum KeyKind {
-    /// It asks for its own users, and vouches for who they are.
-    App,
-}
 
 /// What a key is called and may do. It never changes: a key is replaced by another of its name.
 #[derive(Clone, Serialize, Deserialize)]
@@ -52,9 +46,17 @@ impl KeyScope {
         Secret::new(format!("{}{}_{}", Key::PREFIX, Asker::named(&self.name).as_str(), secret.expose()))
     }
 
+    /// What `Key::creation` needs to have been read.
+    pub fn reads(&self) -> Vec<ItemId> {
+        vec![KeyName::item_id(&Asker::named(&self.name))]
+    }
+
     fn check(&self, settings: &Settings) -> Result<()> {
         if self.actions.is_empty() {
             return Err(Error::invalid("actions", "must name at least one of `customActions`"));
+        }
+        if self.kind == KeyKind::Robot && !self.return_origins.is_empty() {
+            return Err(Error::invalid("returnOrigins", "is only for a key of the kind app"));
         }
         if self.return_origins.len() > MAX_ORIGINS {
             return Err(Error::invalid("returnOrigins", format!("may hold at most {MAX_ORIGINS} origins")));
@@ -103,6 +105,13 @@ impl Key {
         self.require_action(action.as_str()).map(|()| custom)
     }
 
+    pub(crate) fn require_app(&self) -> Result<()> {
+        match self.scope.kind {
+            KeyKind::App => Ok(()),
+            KeyKind::Robot => Err(Error::forbidden("A robot has no users. This route needs a key of the kind app.")),
+        }
+    }
+
     pub(crate) fn require_action(&self, action: &str) -> Result<()> {
         match self.scope.actions.iter().any(|allowed| allowed.as_str() == action) {
             true => Ok(()),
@@ -142,14 +151,19 @@ impl Key {
         Listing::single("keys", Index::Kind, LIST.to_owned()).newest_first()
     }
 
-    pub fn creation(&self) -> Result<Write> {
+    pub fn creation(&self, snapshot: &Snapshot) -> Result<[Write; 2]> {
+        let (asker, maker) = (self.asker(), self.created_by.as_ref());
         let write = Write::put(ItemId::key(&self.id), self)?.listed_in(Index::Kind, LIST.to_owned());
-        Ok(write.ordered_by(format!("{} {}", self.created_at.sortable(), self.id)))
+        Ok([
+            write.ordered_by(format!("{} {}", self.created_at.sortable(), self.id)),
+            KeyName::of(snapshot, &asker)?.adding(&asker, self.scope.kind, &self.id, maker)?,
+        ])
     }
 
     /// Its requests and tickets end with it, because each use of one reads it.
-    pub fn revocation(&self) -> Write {
-        Write::delete(ItemId::key(&self.id)).only_if(Condition::EXISTS)
+    pub fn revocation(&self) -> [Write; 2] {
+        let key = Write::delete(ItemId::key(&self.id)).only_if(Condition::EXISTS);
+        [key, KeyName::removing(&self.asker(), &self.id, self.created_by.as_ref())]
     }
 
     /// Holds only while the key has not been revoked.

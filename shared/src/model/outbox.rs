@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::identity::Identity;
 use super::mail::Mail;
+use super::notice::Notice;
 use crate::base::input::Id;
 use crate::base::{DAY, HOUR, MINUTE, Result, Timestamp};
 use crate::platform::Undelivered;
@@ -24,6 +25,7 @@ const LEASE: i64 = 2 * MINUTE;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Job {
     Mail(Mail),
+    Notice(Notice),
     /// Deleting a user at Clerk.
     Provider {
         identity: Identity,
@@ -78,6 +80,12 @@ impl Mail {
     }
 }
 
+impl Notice {
+    pub fn queue(self, now: Timestamp) -> Result<Write> {
+        Job::Notice(self).queue(now)
+    }
+}
+
 impl Entry {
     pub fn listing() -> Listing {
         Listing::sharded("outbox", Index::Kind, LIST).newest_first()
@@ -123,8 +131,11 @@ impl Entry {
     /// Its state and its error. Never a mail's words.
     pub fn view(self) -> Value {
         let (kind, event, to) = match &self.job {
-            Job::Mail(mail) => ("mail", json!(mail.event), mail.to.as_str()),
-            Job::Provider { identity } => ("provider", json!("delete_user"), identity.subject.as_str()),
+            Job::Mail(mail) => ("mail", json!(mail.event), mail.to.to_string()),
+            Job::Notice(notice) => {
+                ("notice", json!(notice.event), Vec::from_iter(notice.account_ids.iter().map(Id::as_str)).join(", "))
+            }
+            Job::Provider { identity } => ("provider", json!("delete_user"), identity.subject.clone()),
         };
         json!({
             "id": self.id,

@@ -1,7 +1,7 @@
 //! A passkey that an account holds.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 use webauthn_rs::prelude::Passkey;
 
 use super::as_json;
@@ -16,12 +16,14 @@ pub(crate) struct StoredPasskey {
     #[serde(deserialize_with = "Name::stored")]
     pub name: Name,
     pub created_at: Timestamp,
+    /// Set if an approver added it on a weaker proof.
+    pub votes_from: Option<Timestamp>,
     #[serde(with = "as_json")]
     pub key: Passkey,
 }
 
 impl StoredPasskey {
     pub fn view(&self) -> Value {
-        json!({"id": self.id, "type": Method::Passkey, "name": self.name, "createdAt": self.created_at.to_string()})
+        Method::Passkey.view_of_factor(&self.id, self.name.as_str(), self.created_at, self.votes_from)
     }
 }

@@ -20,8 +20,8 @@ const LINK_LIFE: i64 = 10 * MINUTE;
 pub(crate) struct Stub {
     digest: Digest,
     pub account_id: Id,
-    /// The key that asked for it.
-    pub key_id: Id,
+    /// The key that asked for it. An approver's has none.
+    key_id: Option<Id>,
     pub app_session: Option<AppSession>,
 }
 
@@ -43,6 +43,8 @@ pub(crate) struct Ticket {
 pub(crate) enum Purpose {
     /// It lasts as long as that request is open.
     Request(Id),
+    /// An approver's, likewise.
+    Vote(Id),
     Factors {
         expires_at: Timestamp,
         return_url: Option<String>,
@@ -60,6 +62,11 @@ pub(crate) enum Cause {
     Withdrawn,
     /// By the person.
     ChangedMind,
+    RuleChanged,
+    /// Someone who had voted for it.
+    VoterChanged,
+    /// What it would replace, or its target, is no longer what was shown.
+    TargetChanged,
 }
 
 impl Purpose {
@@ -71,21 +78,32 @@ impl Purpose {
 impl Ticket {
     pub const PREFIX: &'static str = "csticket_";
 
+    /// In the fragment, the ticket reaches no server's log and no Referer header.
+    pub fn url(origin: &str, page: &str, text: &Secret) -> String {
+        format!("{origin}/approve/{page}#{}", text.expose())
+    }
+
     /// With its text, which the ticket's own item does not hold.
-    pub fn draw(account: &Account, key: &Key, session: Option<AppSession>, purpose: Purpose) -> Result<(Secret, Self)> {
+    pub fn draw(
+        account: &Account,
+        key: Option<&Key>,
+        session: Option<AppSession>,
+        purpose: Purpose,
+    ) -> Result<(Secret, Self)> {
         let text = Secret::new(format!("{}{}", Self::PREFIX, Secret::random()?.expose()));
         let stub = Stub {
             digest: text.digest(),
             account_id: account.id.clone(),
-            key_id: key.id.clone(),
+            key_id: key.map(|key| key.id.clone()),
             app_session: session,
         };
         let (id, security_epoch) = (Id::random("tkt"), account.security_epoch);
         Ok((text, Self { id, stub, purpose, security_epoch, reauth_failures: BTreeSet::new() }))
     }
 
-    pub fn creation(&self, now: Timestamp) -> Result<Write> {
-        Ok(Write::put_fresh(self.stub.item_id(), self)?.cleared_after(now.plus(DAY)))
+    /// `end` is when it has no more use at the latest.
+    pub fn creation(&self, end: Timestamp) -> Result<Write> {
+        Ok(Write::put_fresh(self.stub.item_id(), self)?.cleared_after(end.plus(DAY)))
     }
 
     /// For the transaction in which the ticket changes its owner's factors.
@@ -101,8 +119,9 @@ impl Ticket {
 impl Stub {
     /// What `why_ended` needs to have been read.
     pub fn reads(&self) -> Vec<ItemId> {
-        let items = [self.item_id(), ItemId::account(&self.account_id), ItemId::key(&self.key_id)];
-        items.into_iter().chain(self.app_session.as_ref().map(AppSession::item_id)).collect()
+        let items =
+            [self.item_id(), ItemId::account(&self.account_id)].into_iter().chain(self.key_id.iter().map(ItemId::key));
+        items.chain(self.app_session.as_ref().map(AppSession::item_id)).collect()
     }
 
     /// Whatever has ended the ticket, other than time and its request.
@@ -113,8 +132,9 @@ impl Stub {
         };
         let has_failed = ticket.as_ref().is_some_and(|ticket| ticket.reauth_failures.len() >= MAX_FAILURES)
             || self.app_session.as_ref().map_or(Ok(false), |session| session.has_ended(snapshot))?;
+        let key = self.key_id.as_ref().map(|id| snapshot.get::<Key>(&ItemId::key(id))).transpose()?;
         let causes = [
-            (snapshot.get::<Key>(&ItemId::key(&self.key_id))?.is_none(), Cause::KeyRevoked),
+            (key.is_some_and(|key| key.is_none()), Cause::KeyRevoked),
             (has_failed, Cause::TooManyFailures),
             (!ticket.as_ref().zip(account.as_ref()).is_some_and(is_theirs), Cause::AccountChanged),
         ];
@@ -126,7 +146,7 @@ impl Stub {
         let ticket =
             self.at_epoch(account.security_epoch).only_if(Condition::fewer_than("reauthFailures", MAX_FAILURES));
         let session = self.app_session.as_ref().map(AppSession::stands);
-        [ticket, account.unchanged(), Key::stands(&self.key_id)].into_iter().chain(session).collect()
+        [ticket, account.unchanged()].into_iter().chain(self.key_id.iter().map(Key::stands)).chain(session).collect()
     }
 
     /// Holds only if ticket and account were read at one moment. A read that straddles the ticket's own change of

@@ -67,12 +67,13 @@ impl Operator<'_> {
         scope: KeyScope,
         secret: &Secret,
     ) -> Result<Secret> {
-        let settings = change(&Settings::of(&self.0.store.read([ItemId::settings()]).await?)?)?;
+        let snapshot = self.0.store.read(scope.reads().into_iter().chain([ItemId::settings()])).await?;
+        let settings = change(&Settings::of(&snapshot)?)?;
         let text = scope.key_text(secret);
         let key = Key::with_text(&text, scope, &settings, self.0.clock.now())?;
         let record =
             self.record(Event::OperatorDeclareApp).target(Some("key"), Some(&key.id)).details(json!(key.scope));
-        self.0.commit(Transaction::of([settings.save()?, key.creation()?]), record).await?;
+        self.0.commit(Transaction::of([settings.save()?].into_iter().chain(key.creation(&snapshot)?)), record).await?;
         Ok(text)
     }
 

@@ -3,6 +3,7 @@
 
 mod commands;
 pub mod import;
+mod rules;
 mod session;
 mod token_check;
 

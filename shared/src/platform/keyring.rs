@@ -6,6 +6,7 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use chacha20poly1305::aead::{Aead, KeyInit, Payload};
 use chacha20poly1305::{XChaCha20Poly1305, XNonce};
 use hkdf::Hkdf;
+use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
@@ -69,6 +70,13 @@ impl Keyring {
         String::from_utf8(plain).map(Secret::new).map_err(|_| damaged())
     }
 
+    /// Tells whether two secrets are the same, and is no help in guessing one. It changes with the first key.
+    pub(crate) async fn keyed_digest(&self, secret: &Secret) -> Result<String> {
+        let key = derived(&self.current().await?, b"countersign digest v1")?;
+        let mac = Hmac::<Sha256>::new_from_slice(&key).map_err(Error::internal)?;
+        Ok(hex::encode(mac.chain_update(secret.expose()).finalize().into_bytes()))
+    }
+
     async fn keys(&self) -> Result<Vec<NamedKey>, ConfigError> {
         self.parse(&*self.0.current().await?)
     }
@@ -91,8 +99,11 @@ impl Keyring {
 pub struct Sealed(String);
 
 fn cipher(key: &NamedKey) -> Result<XChaCha20Poly1305> {
+    Ok(XChaCha20Poly1305::new(&derived(key, b"countersign seal v1")?.into()))
+}
+
+fn derived(key: &NamedKey, usage: &[u8]) -> Result<[u8; 32]> {
     let mut derived = [0; 32];
-    let expander = Hkdf::<Sha256>::new(None, key.material.expose().as_bytes());
-    expander.expand(b"countersign seal v1", &mut derived).map_err(Error::internal)?;
-    Ok(XChaCha20Poly1305::new(&derived.into()))
+    Hkdf::<Sha256>::new(None, key.material.expose().as_bytes()).expand(usage, &mut derived).map_err(Error::internal)?;
+    Ok(derived)
 }

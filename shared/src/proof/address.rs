@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use crate::base::Result;
 use crate::base::input::Email;
@@ -28,7 +28,7 @@ impl Evidence for TypedAddress {
 
     fn check<'a>(&'a self, attempt: &'a Try<'_>, _snapshot: &'a Snapshot) -> Verdict<'a> {
         Box::pin(async move {
-            Ok(Email::parse(&self.0).is_ok_and(|email| email == attempt.caller.account.email).then(Vec::new))
+            Ok(Email::parse(&self.0).is_ok_and(|email| email == attempt.caller.account.email).then(|| Proof::of([])))
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use super::pending::{Pending, Subject};
 use crate::base::input::{Id, TypedCode};
@@ -76,7 +76,7 @@ impl Evidence for CodeFromMail {
             let pending = Pending::<ReauthCode>::find(context, caller, snapshot)?;
             let is_right = pending.subject.code.matches(&context.services, &caller.account.id, &self.0).await?;
             let uncounted = uncount_mailing(&pending, ItemId::codes_sent(&caller.account.id));
-            Ok(is_right.then(|| [pending.close()].into_iter().chain(uncounted).collect()))
+            Ok(is_right.then(|| Proof::of([pending.close()].into_iter().chain(uncounted))))
         })
     }
 }

@@ -1,12 +1,13 @@
 //! Putting an intent into words, for the challenge and for the code's mail alike.
 
-use std::borrow::Cow;
-
 use crate::access::Caller;
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{ApprovalRequest, Binding, Definition, Description, Detail, Intent, Reader, Settings, Wording};
+use crate::model::{
+    Account, ApprovalRequest, Basis, Binding, Definition, Description, Detail, Grants, Intent, Reader, Settings,
+    Wording,
+};
 use crate::store::Snapshot;
 
 /// An agency leads to its owner, and nothing leads further.
@@ -20,24 +21,63 @@ pub(crate) async fn describe(
     intent: &Intent,
     snapshot: &Snapshot,
 ) -> Result<Description> {
-    // To approve a request is to approve what it asks for.
-    if intent.action == ApprovalRequest::APPROVE
-        && let Some(request) = intent.target.as_ref().and_then(|id| caller.own_request(&id.as_ours()?).ok())
+    let (account, grants) = (&caller.account, context.grants(&caller.account));
+    if matches!(wording, Wording::BuiltIn(definition) if definition.name == ApprovalRequest::APPROVE)
+        && let Some(description) = of_request(context, caller, intent, snapshot)
     {
-        return Ok(request.description.clone());
+        return Ok(description);
     }
-    let (account, mut snapshot) = (&caller.account, Cow::Borrowed(snapshot));
-    for _ in 0..=MAX_READS {
-        let (description, unread) = {
-            let reader = Reader::new(account, context.grants(account), &snapshot);
-            (wording.describe(intent, &reader, &[])?, reader.into_unread())
-        };
-        if unread.is_empty() {
-            return Ok(description);
+    let onlooker = Onlooker { account: Some(account), grants, notes: &[] };
+    Ok(onlooker.describe(context, wording, intent, &mut snapshot.clone()).await?.0)
+}
+
+/// To approve a request is to approve what it asks for.
+fn of_request(context: &Context, caller: &Caller, intent: &Intent, snapshot: &Snapshot) -> Option<Description> {
+    let (request, account) = (caller.request(&intent.target.as_ref()?.as_ours()?, snapshot).ok()?, &caller.account);
+    if request.is_asked_by(account) {
+        return Some(request.description_for_asker().clone());
+    }
+    let description = request.is_shown_to(account, context.grants(account)).then_some(request.description)?;
+    Some(match intent.params.is_empty() {
+        true => description,
+        false => Description {
+            summary: format!("Reject this request: {}", description.summary),
+            destructive: false,
+            button: None,
+            ..description
+        },
+    })
+}
+
+/// For whom a description is made.
+pub(crate) struct Onlooker<'a> {
+    /// `None` for a robot.
+    pub account: Option<&'a Account>,
+    pub grants: &'a Grants,
+    pub notes: &'a [(&'a str, Option<&'a str>)],
+}
+
+impl Onlooker<'_> {
+    /// It adds to `snapshot` whatever that lacks.
+    pub async fn describe(
+        &self,
+        context: &Context,
+        wording: &Wording,
+        intent: &Intent,
+        snapshot: &mut Snapshot,
+    ) -> Result<(Description, Basis)> {
+        for _ in 0..=MAX_READS {
+            let (description, (unread, basis)) = {
+                let reader = Reader::new(self.account, self.grants, snapshot);
+                (wording.describe(intent, &reader, self.notes)?, reader.finish())
+            };
+            if unread.is_empty() {
+                return Ok((description, basis));
+            }
+            context.services.store.complete(snapshot, unread).await?;
         }
-        snapshot.to_mut().extend(context.services.store.read(unread).await?);
+        Err(Error::internal("a description kept asking for more items"))
     }
-    Err(Error::internal("a description kept asking for more items"))
 }
 
 /// For as much of an intent as a request names. Nothing is looked up for someone who may not take the action, or

@@ -3,13 +3,27 @@
 use futures_util::future::BoxFuture;
 
 use super::guess::Try;
-use crate::base::Result;
 use crate::base::input::Id;
+use crate::base::{Result, Timestamp};
 use crate::model::{Binding, Method};
 use crate::store::{ItemId, Snapshot, Write};
 
-/// For a right answer, the writes that use it up or hold it true. `None` for a wrong one.
-pub(super) type Verdict<'a> = BoxFuture<'a, Result<Option<Vec<Write>>>>;
+/// `None` for a wrong answer.
+pub(super) type Verdict<'a> = BoxFuture<'a, Result<Option<Proof>>>;
+
+/// A right answer.
+pub(super) struct Proof {
+    /// They use it up, or hold it true until the token is stored.
+    pub writes: Vec<Write>,
+    /// That of the factor which gave it.
+    pub votes_from: Option<Timestamp>,
+}
+
+impl Proof {
+    pub fn of(writes: impl IntoIterator<Item = Write>) -> Self {
+        Self { writes: Vec::from_iter(writes), votes_from: None }
+    }
+}
 
 pub(super) trait Evidence: Send + Sync {
     fn method(&self) -> Method;

@@ -78,7 +78,8 @@ pub async fn detect(context: &Context, audience: Audience) -> Result<Value> {
         context.services.store.update::<IgnoredAny>(write).await?;
     }
     let mut methods = allowed_methods(&account, &Settings::of(&snapshot)?, context.policy());
-    methods.retain(|_| caller.require_in_person().is_ok());
+    let is_for_voting = caller.pass().is_some_and(|pass| pass.is_approvers());
+    methods.retain(|method| caller.require_in_person().is_ok() && (method.can_vote() || !is_for_voting));
     Ok(detection(&account, &methods))
 }
 

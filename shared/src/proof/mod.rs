@@ -18,7 +18,7 @@ mod verify;
 
 pub use audience::Audience;
 pub(crate) use code::{MailedCode, count_mailing, uncount_mailing};
-pub(crate) use describe::describe;
+pub(crate) use describe::{Onlooker, describe};
 pub(crate) use guess::{Try, forgive_old_password};
 pub use methods::detect;
 pub(crate) use methods::detection_from_the_table;

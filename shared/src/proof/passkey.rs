@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use webauthn_rs::prelude::*;
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use super::pending::{Pending, Subject};
 use crate::access::Caller;
@@ -39,20 +39,25 @@ impl Challenge {
         Ok((options, Self { state, binding }))
     }
 
-    /// For a right answer, the credentials with the passkey's new counter.
+    /// For a right answer, the write that stores the passkey's new counter.
     fn check(
         &self,
         Try { context, caller, .. }: &Try<'_>,
         mut credentials: Credentials,
         assertion: &PublicKeyCredential,
-    ) -> Result<Option<Credentials>> {
+    ) -> Result<Option<Proof>> {
         let Ok(result) =
             relying_party(context, caller)?.finish_passkey_authentication(assertion, &self.state_for(assertion)?)
         else {
             return Ok(None);
         };
         let is_held = credentials.passkeys.iter_mut().any(|passkey| passkey.key.update_credential(&result).is_some());
-        Ok((is_held && result.user_verified()).then_some(credentials))
+        if !is_held || !result.user_verified() {
+            return Ok(None);
+        }
+        let used = credentials.passkeys.iter().filter(|passkey| passkey.key.cred_id() == result.cred_id());
+        let votes_from = used.filter_map(|passkey| passkey.votes_from).max();
+        Ok(Some(Proof { writes: vec![credentials.save(&caller.account.id)?], votes_from }))
     }
 
     /// The state as it would be had the passkey always been backed up as `assertion` says. `webauthn-rs` refuses one
@@ -100,8 +105,9 @@ impl Evidence for Assertion {
         Box::pin(async move {
             let (context, account) = (attempt.context, &attempt.caller.account.id);
             let pending = Pending::<Challenge>::find(context, attempt.caller, snapshot)?;
-            if let Some(credentials) = pending.subject.check(attempt, Credentials::of(snapshot, account)?, &self.0)? {
-                return Ok(Some(vec![credentials.save(account)?, pending.close()]));
+            if let Some(mut proof) = pending.subject.check(attempt, Credentials::of(snapshot, account)?, &self.0)? {
+                proof.writes.push(pending.close());
+                return Ok(Some(proof));
             }
             // A challenge is answered once, rightly or not.
             match context.services.store.commit(&Transaction::of([pending.close()])).await {

@@ -1,6 +1,6 @@
 //! Proof by password.
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use super::methods::{allowed_methods, require_among};
 use crate::base::Result;
@@ -50,7 +50,7 @@ impl Evidence for Password {
                 .map(|()| None);
             };
             let hash_stands = account.identity.is_none().then(|| credentials.unchanged(&account.id));
-            Ok(is_right.then(|| Vec::from_iter(hash_stands)))
+            Ok(is_right.then(|| Proof::of(hash_stands)))
         })
     }
 }

@@ -32,6 +32,9 @@ pub(crate) struct Pending<T> {
     expires_at: Timestamp,
     /// What stood for the request that began it in any counter.
     pub(super) attempt: Option<Attempt>,
+    /// It was begun on a proof that could have voted.
+    #[serde(default)]
+    pub could_vote: bool,
     pub subject: T,
 }
 
@@ -41,6 +44,16 @@ impl<T: Subject> Pending<T> {
     }
 
     pub fn open(context: &Context, caller: &Caller, settings: &Settings, subject: T) -> Result<Write> {
+        Self::open_on_proof(context, caller, settings, subject, false)
+    }
+
+    pub fn open_on_proof(
+        context: &Context,
+        caller: &Caller,
+        settings: &Settings,
+        subject: T,
+        could_vote: bool,
+    ) -> Result<Write> {
         let pending = Self {
             id: Id::random("pnd"),
             account_id: caller.account.id.clone(),
@@ -49,6 +62,7 @@ impl<T: Subject> Pending<T> {
             created_at: context.now,
             expires_at: context.now.plus(T::life(settings)),
             attempt: Some(context.attempt.clone()),
+            could_vote,
             subject,
         };
         Ok(Write::put(Self::item_id(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use crate::base::Result;
 use crate::base::input::TypedCode;
@@ -35,11 +35,11 @@ impl Evidence for RecoveryCode {
             }
             let notice =
                 format!("One of your recovery codes was used. You have {} left.", credentials.recovery_codes.len());
-            Ok(Some(vec![
+            Ok(Some(Proof::of([
                 account.unchanged().set_record("factors", &credentials.factors())?,
                 credentials.save(&account.id)?,
                 Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(context.now)?,
-            ]))
+            ])))
         })
     }
 }

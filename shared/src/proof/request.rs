@@ -53,8 +53,9 @@ pub async fn request(context: &Context) -> Result<Value> {
         transaction.add(count_mailing(context, &snapshot, ItemId::codes_sent(&account.id))?);
         let description = describe_requested(context, &caller, &binding, params, &snapshot).await?;
         let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
+        let is_specific = binding.action.is_some() && (binding.target.is_some() || binding.params_digest.is_some());
         let mail = Mail::new(MailEvent::Reauthentication, account)
-            .describing(&context.services.data_keys, &description, &binding)
+            .describing(&context.services.data_keys, &description, is_specific)
             .await?;
         transaction.add(mail.carrying(&context.services.data_keys, &secret).await?.queue(context.now)?);
         transaction.add(Pending::open(context, &caller, &settings, ReauthCode { code, binding })?);

@@ -21,6 +21,8 @@ pub(crate) struct Token {
     sign_in_id: Option<Id>,
     security_epoch: u64,
     pub method: Method,
+    /// That of the factor which earned it.
+    votes_from: Option<Timestamp>,
     ip: Option<String>,
     created_at: Timestamp,
     expires_at: Timestamp,
@@ -34,6 +36,7 @@ impl Token {
         context: &Context,
         caller: &Caller,
         method: Method,
+        votes_from: Option<Timestamp>,
         binding: Binding,
         life: i64,
     ) -> Result<(Secret, Write)> {
@@ -44,6 +47,7 @@ impl Token {
             sign_in_id: caller.first_session_id().map(|_| caller.session_id().clone()),
             security_epoch: caller.account.security_epoch,
             method,
+            votes_from,
             ip: context.ip.map(|ip| ip.to_string()),
             created_at: context.now,
             expires_at: context.now.plus(life),
@@ -58,6 +62,11 @@ impl Token {
     /// Ties an action to its re-authentication in the audit trail. It leads to neither token nor item.
     pub fn public_id(digest: &Digest) -> String {
         Id::derived("tok", &Digest::of(digest.as_str())).to_string()
+    }
+
+    /// As the conditions in `Demand::spend` have it.
+    pub fn can_vote(&self, now: Timestamp) -> bool {
+        self.method.can_vote() && self.votes_from.is_none_or(|time| time <= now)
     }
 
     pub fn was_spent_by(&self, caller: &Caller) -> bool {
@@ -82,13 +91,17 @@ pub(crate) struct Demand<'a> {
     pub accepts_email_confirmation: bool,
     pub accepts_empty_params: bool,
     pub needs_bound_token: bool,
+    /// To the action and the target, even where `needs_bound_token` is not set.
+    pub needs_bound_target: bool,
+    pub is_vote: bool,
 }
 
 impl Demand<'_> {
     /// This condition alone decides whether a token is good.
     pub fn spend(&self, digest: &Digest) -> Write {
         let bound_to = |part: &'static str, values: &[&str]| {
-            let mut choices = Vec::from_iter((!self.needs_bound_token).then_some(Condition::Absent(part)));
+            let may_be_open = !self.needs_bound_token && (!self.needs_bound_target || part == "paramsDigest");
+            let mut choices = Vec::from_iter(may_be_open.then_some(Condition::Absent(part)));
             choices.extend(values.iter().map(|&value| Condition::equals(part, value)));
             Condition::Any(choices)
         };
@@ -111,6 +124,11 @@ impl Demand<'_> {
             .only_if(bound_to("paramsDigest", &Vec::from_iter(digests.iter().map(Digest::as_str))))
             .set("used", true)
             .set("usedAt", self.now);
+        if self.is_vote {
+            return write
+                .only_if(Condition::Any(["passkey", "totp"].map(|method| Condition::equals("method", method)).into()))
+                .only_if(Condition::absent_or("votesFrom", Condition::at_most("votesFrom", self.now)));
+        }
         match self.accepts_email_confirmation {
             true => write,
             false => write.only_if(Condition::differs("method", "email_confirmation")),
@@ -135,9 +153,19 @@ impl Demand<'_> {
                 Refusal::OtherParams,
             ),
             (self.needs_bound_token && token.binding.first_missing().is_some(), Refusal::Unbound),
+            (self.needs_bound_target && (action.is_none() || target.is_none()), Refusal::Unbound),
+            (self.is_vote && !token.method.can_vote(), Refusal::NoFactor),
+            (self.is_vote && !token.can_vote(self.now), Refusal::NewFactor(token.votes_from.unwrap_or(self.now))),
             (token.method == Method::EmailConfirmation && !self.accepts_email_confirmation, Refusal::WeakMethod),
         ];
         reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal)).unwrap_or(Refusal::Used)
+    }
+
+    pub fn accepts(&self, method: Method) -> bool {
+        match self.is_vote {
+            true => method.can_vote(),
+            false => method != Method::EmailConfirmation || self.accepts_email_confirmation,
+        }
     }
 
     fn params_digests(&self) -> Vec<Digest> {
@@ -213,6 +241,8 @@ pub(crate) enum Refusal {
     OtherParams,
     Unbound,
     WeakMethod,
+    NoFactor,
+    NewFactor(#[serde(skip)] Timestamp),
     Unverified,
 }
 
@@ -242,6 +272,8 @@ impl Refusal {
             Self::OtherParams => mismatch("was issued for other params"),
             Self::Unbound => mismatch("is not bound to an action, target and params"),
             Self::WeakMethod => mismatch("came from email confirmation, which cannot approve this action"),
+            Self::NoFactor => mismatch("came from neither a passkey nor an authenticator app, and a vote takes one"),
+            Self::NewFactor(time) => mismatch(&format!("came from a new factor, which cannot vote until {time}")),
             Self::Unverified => Error::new(Code::ReauthTokenUnverified, "Failed to validate re-authentication token"),
         }
     }

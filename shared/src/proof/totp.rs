@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::evidence::{Evidence, Verdict};
+use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use crate::base::Result;
 use crate::base::input::TypedCode;
@@ -33,8 +33,9 @@ impl Evidence for AppCode {
             let Some(authenticator) = &credentials.authenticator else { return Ok(None) };
             let after = authenticator.after(&context.services.data_keys, account, &self.0, context.now).await?;
             let Some(after) = after else { return Ok(None) };
+            let votes_from = after.votes_from;
             credentials.authenticator = Some(after);
-            Ok(Some(vec![credentials.save(account)?]))
+            Ok(Some(Proof { writes: vec![credentials.save(account)?], votes_from }))
         })
     }
 }

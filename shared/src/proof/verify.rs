@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::address::TypedAddress;
 use super::audience::Audience;
 use super::code::CodeFromMail;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Proof};
 use super::guess::{Guess, Try};
 use super::methods::require_allowed;
 use super::passkey::Assertion;
@@ -17,7 +17,7 @@ use crate::base::input::{self, Id, Password};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Binding, Event, Settings};
-use crate::store::{CommitError, ItemId, Transaction, Write};
+use crate::store::{CommitError, ItemId, Transaction};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -94,14 +94,13 @@ fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding)> {
     }
 }
 
-/// `proof` uses the right answer up, or holds it true until the token is stored.
-async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Vec<Write>, settings: &Settings) -> Result<Issued> {
+async fn issue(attempt: &Try<'_>, guess: Guess<'_>, proof: Proof, settings: &Settings) -> Result<Issued> {
     let Try { context, caller, method, binding } = *attempt;
     let life = settings.token_life(binding.action.as_deref());
-    let (token, write) = Token::mint(context, caller, method, binding.clone(), life)?;
+    let (token, write) = Token::mint(context, caller, method, proof.votes_from, binding.clone(), life)?;
     let mut transaction = Transaction::of([write, guess.give_back()]);
     transaction.extend(caller.standing(context.now));
-    transaction.extend(proof);
+    transaction.extend(proof.writes);
     let record = attempt.record(Event::ReauthSuccess).token(Some(Token::public_id(&token.digest())));
     let Err(error) = context.services.commit(transaction, record).await else {
         return Ok(Issued { token, expires_in_seconds: life });

@@ -42,6 +42,11 @@ impl ItemId {
         Self::new(ItemKind::Key, id)
     }
 
+    /// No `Id` holds a '#', so no route can name one of these.
+    pub(crate) fn keys_of(asker: &str) -> Self {
+        Self::new(ItemKind::Key, format!("name#{asker}"))
+    }
+
     #[cfg(feature = "operator")]
     pub(crate) fn seeded() -> Self {
         Self::new(ItemKind::Seeded, "stack")
@@ -120,6 +125,14 @@ impl ItemId {
 
     pub(crate) fn open_requests(account: &Id) -> Self {
         Self::new(ItemKind::OpenRequests, account)
+    }
+
+    pub(crate) fn ruled_requests(asker: &Id) -> Self {
+        Self::new(ItemKind::OpenRequests, format!("ruled#{asker}"))
+    }
+
+    pub(crate) fn mailed_requests(asker: &Id) -> Self {
+        Self::new(ItemKind::OpenRequests, format!("mailed#{asker}"))
     }
 
     pub(crate) fn ticket(digest: &Digest) -> Self {

@@ -97,7 +97,16 @@ impl Limit {
     /// Counts the attempt inside a transaction, for something that happens only if that commits.
     /// `None` if there is no room.
     pub fn admit(&self, seen: &Tally, attempt: &Attempt) -> Option<Write> {
-        let now = attempt.time();
+        self.admit_at(seen, attempt, attempt.time())
+    }
+
+    /// An attempt that stops counting at `end`, which is at most one window away.
+    pub fn attempt_until(&self, end: Timestamp) -> Attempt {
+        Attempt::new(end.plus(-self.window))
+    }
+
+    /// As `admit`, for an attempt that is dated earlier than `now`.
+    pub fn admit_at(&self, seen: &Tally, attempt: &Attempt, now: Timestamp) -> Option<Write> {
         let live = seen.attempts.iter().filter(|old| self.is_live(old, now));
         let attempts: Vec<_> = live.chain([attempt]).map(|attempt| attempt.0.clone()).collect();
         (attempts.len() <= self.max).then(|| {

@@ -54,6 +54,13 @@ impl Store {
         Ok(snapshot)
     }
 
+    /// Adds what `snapshot` lacks of these, and leaves the rest as it was read. With nothing to add it makes no call.
+    pub async fn complete(&self, snapshot: &mut Snapshot, ids: impl IntoIterator<Item = ItemId>) -> Result<()> {
+        let unread: Vec<_> = ids.into_iter().filter(|id| !snapshot.covers(id)).collect();
+        snapshot.0.extend(self.read(unread).await?.0);
+        Ok(())
+    }
+
     pub async fn get<T: DeserializeOwned>(&self, id: ItemId) -> Result<Option<T>> {
         self.read([id.clone()]).await?.get(&id)
     }
@@ -106,10 +113,6 @@ impl Snapshot {
     /// Whether the item was read, even if it proved not to exist.
     pub(crate) fn covers(&self, id: &ItemId) -> bool {
         self.0.contains_key(id)
-    }
-
-    pub(crate) fn extend(&mut self, more: Self) {
-        self.0.extend(more.0);
     }
 
     pub fn get_or_default<T: DeserializeOwned + Default>(&self, id: &ItemId) -> Result<T> {

@@ -60,6 +60,12 @@ impl Decimal {
         })
     }
 
+    /// Whether it is from zero up to, and not including, `limit`.
+    pub fn is_from_zero_to_below(&self, limit: &Self) -> bool {
+        let size = |number: &Self| (!number.digits.is_empty(), number.point, number.digits.clone());
+        !self.is_negative && !limit.is_negative && size(self) < size(limit)
+    }
+
     /// Without an exponent. Stored digests rest on this form.
     pub fn in_full(&self) -> String {
         let (sign, digits) = (if self.is_negative { "-" } else { "" }, &self.digits);

@@ -10,8 +10,10 @@ use crate::model::{Account, Agency, AuditFilter, Entry, EventSetup, Gemini, Key,
 use crate::store::{Index, ItemId, Listing, Page};
 
 pub async fn me(context: &Context) -> Result<Value> {
-    let (view, _) = View::open(context, Vec::new()).await?;
-    let mut answer = json!(view.grants);
+    let (view, snapshot) = View::open(context, vec![ItemId::settings()]).await?;
+    let (mut answer, settings) = (json!(view.grants), Settings::of(&snapshot)?);
+    answer["hasRules"] = json!(!settings.rules().is_empty());
+    answer["isApprover"] = json!(settings.is_approver(&view.caller.account.id));
     answer["user"] = view.caller.account.view(&view.grants);
     answer["viewAs"] = json!(view.view_as);
     answer["canViewAs"] = json!(view.may_view_as());
@@ -42,7 +44,7 @@ pub async fn users(context: &Context) -> Result<Page<Value>> {
             break;
         }
     }
-    Ok(page.map(|account| account.view(&view.grants)))
+    Ok(page.map(|account| with_factors(&account, &view)))
 }
 
 pub async fn user(context: &Context) -> Result<Value> {
@@ -51,7 +53,14 @@ pub async fn user(context: &Context) -> Result<Value> {
     if id.as_ref().ok() != Some(&view.caller.account.id) {
         view.require("users:manage")?;
     }
-    Ok(Account::find(&snapshot, &id?)?.view(&view.grants))
+    Ok(with_factors(&Account::find(&snapshot, &id?)?, &view))
+}
+
+/// Whoever writes a rule must know who could vote.
+fn with_factors(account: &Account, view: &View<'_>) -> Value {
+    let mut shown = account.view(&view.grants);
+    shown["factors"] = json!(account.factors);
+    shown
 }
 
 pub async fn agencies(context: &Context) -> Result<Page<Value>> {

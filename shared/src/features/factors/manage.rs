@@ -4,11 +4,18 @@ use serde_json::{Value, json};
 
 use crate::access::{Caller, authenticate_reader};
 use crate::base::input::Id;
-use crate::base::{Error, Result, Timestamp};
+use crate::base::shown::harmless_name;
+use crate::base::{DAY, Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Account, Authenticator, Credentials, Event, Mail, MailEvent, Purpose, Sheet, StoredPasskey};
-use crate::store::{ItemId, Transaction, Write};
+use crate::model::{
+    Account, Authenticator, Credentials, Event, Mail, MailEvent, Notice, Purpose, Settings, Sheet, StoredPasskey,
+};
+use crate::proof::{Pending, Subject};
+use crate::store::{ItemId, Snapshot, Transaction, Write};
+
+/// Time for the other approvers to notice that a password, a mailbox or a recovery code has been stolen.
+const WAIT_TO_VOTE: i64 = DAY;
 
 pub async fn list(context: &Context) -> Result<Value> {
     let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::credentials(id)]).await?;
@@ -31,6 +38,7 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     credentials.passkeys.retain(|passkey| passkey.id != *id);
     credentials.authenticator.take_if(|authenticator| authenticator.id == *id);
     if views(&credentials).is_empty() {
+        scene.require_no_approver("remove their last factor")?;
         credentials.recovery_codes.clear();
     }
     let notice = format!("\"{}\" was removed from your account.", factor["name"].as_str().unwrap_or_default());
@@ -41,7 +49,7 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
 
 /// Names the factor that `remove` would take away.
 pub fn describe_removal(sheet: &mut Sheet<'_>, id: &str) -> Result<()> {
-    let factors = views(&sheet.get(ItemId::credentials(&sheet.caller().id))?.unwrap_or_default());
+    let factors = views(&sheet.get(ItemId::credentials(&sheet.caller()?.id))?.unwrap_or_default());
     let factor = factors.iter().find(|factor| factor["id"] == id);
     match factor.map(|factor| (factor["type"] == "passkey", factor["name"].as_str().unwrap_or_default())) {
         Some((true, name)) => {
@@ -75,15 +83,23 @@ pub fn reset(account: &Account, now: Timestamp) -> Result<Vec<Write>> {
     Ok(writes)
 }
 
-/// Ends an enrolment: `credentials` already hold `factor`, and `closing` uses the enrolment up.
-pub(super) async fn enrol(
+/// The write that begins an enrolment.
+pub(super) fn begin_enrolment<T: Subject>(scene: &Scene<'_>, subject: T) -> Result<Write> {
+    Pending::open_on_proof(scene.context, &scene.caller, &scene.settings, subject, scene.proof_could_vote())
+}
+
+/// Ends an enrolment. `add` puts the factor among the credentials, with the time from which it may vote, and shows it.
+pub(super) async fn enrol<T: Subject>(
     context: &Context,
     caller: &Caller,
-    mut credentials: Credentials,
-    mut factor: Value,
-    closing: Write,
+    snapshot: &Snapshot,
+    pending: &Pending<T>,
+    add: impl FnOnce(&mut Credentials, Option<Timestamp>) -> Value,
 ) -> Result<Value> {
-    let account = &caller.account;
+    let (account, settings) = (&caller.account, Settings::of(snapshot)?);
+    let votes_from = (settings.is_approver(&account.id) && !pending.could_vote).then(|| context.now.plus(WAIT_TO_VOTE));
+    let mut credentials = Credentials::of(snapshot, &account.id)?;
+    let mut factor = add(&mut credentials, votes_from);
     let record = context.audit(Event::FactorAdded).by(&account.id).on_user(&account.id);
     let record = record.action(Some("manage_factors")).details(json!({"added": factor}));
     let notice = format!("\"{}\" was added to your account.", factor["name"].as_str().unwrap_or_default());
@@ -91,7 +107,15 @@ pub(super) async fn enrol(
         factor["recoveryCodes"] = json!(credentials.replace_recovery_codes()?);
     }
     let mut transaction = Transaction::of(caller.standing(context.now));
-    transaction.add(closing);
+    transaction.add(pending.close());
+    if let Some(time) = votes_from {
+        let who = harmless_name(account.email.as_str());
+        let news = format!(
+            "A factor was added to the account of the approver {who}, without the proof of one that can vote. It can \
+             vote from {time}. If that was not them, deactivate the account before then."
+        );
+        transaction.add(Notice::to_approvers(&settings, news).queue(context.now)?);
+    }
     transaction.extend(change(caller, credentials, &notice, context.now)?);
     context.services.commit(transaction, record).await?;
     Ok(factor)

@@ -5,13 +5,13 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use webauthn_rs::prelude::*;
 
-use super::manage::enrol;
+use super::manage::{begin_enrolment, enrol};
 use crate::access::authenticate;
 use crate::base::input::{self, Id, Name, Object};
 use crate::base::{Code, Error, Result};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Credentials, Method, StoredPasskey, as_json};
+use crate::model::{Method, StoredPasskey, as_json};
 use crate::proof::{Pending, Subject, relying_party};
 use crate::store::{ItemId, ItemKind};
 
@@ -43,9 +43,7 @@ pub fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let mut options = json!({"publicKey": options.public_key});
     // `webauthn-rs` discourages it, and Android then makes a key that stays on the one device.
     options["publicKey"]["authenticatorSelection"]["residentKey"] = json!("preferred");
-    Ok(Plan::new(options)
-        .write([Pending::open(scene.context, &scene.caller, &scene.settings, Enrolment(state))?])
-        .audit(json!({"began": Method::Passkey})))
+    Ok(Plan::new(options).write([begin_enrolment(scene, Enrolment(state))?]).audit(json!({"began": Method::Passkey})))
 }
 
 #[derive(Deserialize)]
@@ -71,8 +69,11 @@ pub async fn confirm(context: &Context) -> Result<Value> {
         |error| Error::new(Code::InvalidCredentials, format!("The passkey could not be verified: {error}.")),
     )?;
     let name = name.map_or_else(|| Name::from_field("name", "Passkey"), Ok)?;
-    let stored = StoredPasskey { id: Id::random("fac"), name, created_at: context.now, key };
-    let (mut credentials, view) = (Credentials::of(&snapshot, &caller.account.id)?, stored.view());
-    credentials.passkeys.push(stored);
-    enrol(context, &caller, credentials, view, pending.close()).await
+    enrol(context, &caller, &snapshot, &pending, |credentials, votes_from| {
+        let stored = StoredPasskey { id: Id::random("fac"), name, created_at: context.now, votes_from, key };
+        let view = stored.view();
+        credentials.passkeys.push(stored);
+        view
+    })
+    .await
 }

@@ -8,13 +8,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use totp_rs::Builder;
 
-use super::manage::enrol;
+use super::manage::{begin_enrolment, enrol};
 use crate::access::authenticate;
 use crate::base::input::{Id, TypedCode};
 use crate::base::{Error, Result, Secret, random_bytes};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Authenticator, Binding, Credentials, Method};
+use crate::model::{Authenticator, Binding, Method};
 use crate::proof::{Pending, Subject, Try, passkey_domain};
 use crate::store::{ItemId, ItemKind};
 
@@ -36,7 +36,7 @@ pub async fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let uri = app.build().and_then(|app| app.to_url()).map_err(Error::internal)?;
     let authenticator = Authenticator::new(&context.services.data_keys, &account.id, &secret, scene.now).await?;
     Ok(Plan::new(json!({"secret": secret.expose(), "uri": uri, "qrCode": qr_code(&uri)?}))
-        .write([Pending::open(context, &scene.caller, &scene.settings, authenticator)?])
+        .write([begin_enrolment(scene, authenticator)?])
         .audit(json!({"began": Method::Totp})))
 }
 
@@ -57,10 +57,12 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let attempt = Try { context, caller: &caller, method: Method::Totp, binding: &Binding::default() };
     let guess = attempt.count(&snapshot).await?;
     let checked = pending.subject.after(&context.services.data_keys, id, &code, context.now).await;
-    let authenticator = guess.settle(checked, "The code is wrong. Check that the device's clock is right.").await?;
-    let (mut credentials, view) = (Credentials::of(&snapshot, id)?, authenticator.view());
-    credentials.authenticator = Some(authenticator);
-    enrol(context, &caller, credentials, view, pending.close()).await
+    let mut authenticator = guess.settle(checked, "The code is wrong. Check that the device's clock is right.").await?;
+    enrol(context, &caller, &snapshot, &pending, |credentials, votes_from| {
+        authenticator.votes_from = votes_from;
+        credentials.authenticator.insert(authenticator).view()
+    })
+    .await
 }
 
 /// A `data:` URL of an SVG image, so that a page needs no library and the secret goes to no other host.

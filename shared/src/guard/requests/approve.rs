@@ -1,25 +1,77 @@
-//! The plan of `approve_request`.
+//! The plans of `approve_request`: an application's user approving their own request, and an approver's vote.
 
 use serde_json::json;
 
+use super::ending::settle_as_read;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result};
 use crate::guard::plan::Plan;
 use crate::guard::scene::Scene;
-use crate::model::{Confirmation, RequestStatus};
-use crate::proof::Token;
+use crate::model::{ApprovalRequest, Approver, Confirmation, Event, Matter, RequestStatus, Side, Vote};
+use crate::store::ItemId;
 
-pub fn approve(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
-    let mut request = scene.caller.own_request(id)?.clone();
-    if request.status != RequestStatus::Pending {
-        return Err(Error::new(Code::Conflict, "This request is approved already. Go back to the application."));
+/// What `approve` needs to have been read.
+pub fn reads(id: &Id) -> Vec<ItemId> {
+    Matter::places_of(id).into()
+}
+
+pub async fn approve(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
+    let request = scene.caller.request(id, &scene.snapshot)?;
+    match scene.caller.pass().is_some_and(|pass| !pass.is_approvers()) {
+        true => confirm(scene, request),
+        false => vote(scene, request, Side::For).await,
+    }
+}
+
+fn confirm(scene: &Scene<'_>, mut request: ApprovalRequest) -> Result<Plan> {
+    if !request.awaits_its_user() {
+        return Err(Error::new(Code::Conflict, "You have approved this request already. Go back to the application."));
     }
     // Without a token the guard commits nothing, and asks for one.
-    let write = scene.token.as_ref().zip(scene.presented.digest()).map(|(token, digest)| {
-        let confirmation = Confirmation { method: token.method, token_id: Token::public_id(digest), at: scene.now };
-        request.approve(confirmation, &scene.settings)
-    });
-    let write = write.transpose()?;
-    let details = json!({"requestId": request.id, "app": request.requester.name, "approved": request.action});
-    Ok(Plan::new(request.view()).write(write).audit(details).needs_real_proof(true).needs_bound_token())
+    let given =
+        scene.method().zip(scene.token_id()).map(|(method, token_id)| Confirmation { method, token_id, at: scene.now });
+    let writes = given.map(|given| request.confirm(given, &scene.settings)).transpose()?;
+    let details = json!({"requestId": request.id, "app": request.requester.name(), "approved": request.action});
+    let plan = Plan::new(request.view_for_its_user()).write(writes.unwrap_or_default()).audit(details);
+    Ok(Plan { needs_bound_target: true, ..plan.needs_real_proof(true) })
+}
+
+/// One against ends the request, even after enough others have approved it.
+pub(super) async fn vote(scene: &Scene<'_>, mut request: ApprovalRequest, side: Side) -> Result<Plan> {
+    let (services, account, mut snapshot) = (&scene.context.services, &scene.caller.account, scene.snapshot.clone());
+    services.store.complete(&mut snapshot, request.reads()).await?;
+    if let Some(objection) = request.objection_to(account, scene.grants, &snapshot)? {
+        return Err(Error::forbidden(objection));
+    }
+    if request.awaits_its_user() {
+        return Err(Error::forbidden("The application's user has yet to approve this request."));
+    }
+    settle_as_read(services, &mut request, &snapshot, scene.now).await?;
+    if !request.status.is_open() {
+        return Err(request.closed(request.view_for_voter(false)));
+    }
+    if request.voters().contains(&&account.id) {
+        return Err(Error::new(Code::Conflict, "You have voted on this request already."));
+    }
+    if side == Side::For && request.status == RequestStatus::Approved {
+        return Err(Error::new(Code::Conflict, "This request is approved already."));
+    }
+
+    let (before, mut writes) = (request.status, request.footing(&scene.settings));
+    // Without a token the guard commits nothing, and asks for one.
+    if let Some((method, token_id)) = scene.method().zip(scene.token_id()) {
+        let (by, security_epoch) = (Approver::of(account), account.security_epoch);
+        writes.extend(request.vote(Vote { by, side, method, token_id, security_epoch, at: scene.now })?);
+    }
+    let (plan, outcome) = (Plan::new(request.view_for_voter(false)).write(writes), request.status != before);
+    let (plan, event) = match side {
+        Side::For => (plan.audit(json!({"requestId": request.id, "approved": request.action})), Event::RequestApproved),
+        Side::Against => {
+            let plan = plan.audit(json!({"requestId": request.id, "rejected": request.action}));
+            (plan.audit_as(Event::RequestVotedAgainst).accepting_empty_params(), Event::RequestRejected)
+        }
+    };
+    let record =
+        outcome.then(|| request.describe_in(scene.record(event)).details(json!({"approvedBy": request.approved_by()})));
+    Ok(Plan { needs_bound_target: true, is_vote: true, records: Vec::from_iter(record), ..plan.needs_real_proof(true) })
 }

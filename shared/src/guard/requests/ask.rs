@@ -1,27 +1,30 @@
 //! The body of `POST /api/guard`.
 
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::base::input::{self, ForeignId, Id, Object};
-use crate::base::{Error, Result, Secret, is_blank};
-use crate::model::{AppSession, ApprovalRequest, Asker, Intent, Matter, Profile};
+use crate::base::{Error, Result, Secret};
+use crate::model::{AppSession, ApprovalRequest, Asker, Intent, KeyKind, KeyName, Matter, Profile};
 use crate::store::ItemId;
-
-const MAX_REASON_CHARACTERS: usize = 1000;
 
 pub(super) struct Ask {
     pub action: Id,
     pub intent: Intent,
+    pub reason: Option<String>,
+    pub request_id: Option<Id>,
+    /// As it was sent, a number as a number, which is how it is answered.
+    pub target_as_sent: Value,
+}
+
+/// For whom an application asks.
+pub(super) struct Vouching {
     pub user_id: ForeignId,
+    pub user_id_as_sent: Value,
     /// Read only for a user who is new, since nothing in it changes one who is known.
     pub profile: Result<Profile>,
     session: Secret,
-    pub reason: Option<String>,
     pub return_url: Option<String>,
-    pub request_id: Option<Id>,
-    /// `target` and `user.id` as they were sent, a number as a number, which is how they are answered.
-    pub as_sent: [Value; 2],
 }
 
 #[derive(Deserialize)]
@@ -29,59 +32,82 @@ pub(super) struct Ask {
 struct Body {
     action: Id,
     params: Option<Object>,
-    user: Object,
-    session: Secret,
+    user: Option<Object>,
+    session: Option<Secret>,
     reason: Option<String>,
     return_url: Option<String>,
     request_id: Option<Id>,
 }
 
-/// Where one asker's items for an asking are.
-pub(super) struct Place {
-    pub account_id: Id,
-    pub session: AppSession,
-    pub matter: Matter,
-}
-
 impl Ask {
-    pub fn parse(body: &[u8]) -> Result<Self> {
+    /// Only an application's has the second part, which it must have.
+    pub fn parse(body: &[u8], kind: KeyKind) -> Result<(Self, Option<Vouching>)> {
         let mut body = input::object(body)?;
-        let target = body.remove("target").unwrap_or_default();
-        let Body { action, params, mut user, session, reason, return_url, request_id } = input::fields(body)?;
-        let user_id = user.remove("id").unwrap_or_default();
-        AppSession::check(&session)?;
-        if reason.as_ref().is_some_and(|reason| reason.chars().count() > MAX_REASON_CHARACTERS) {
-            return Err(Error::invalid("reason", "must be at most 1,000 characters long"));
+        let target_as_sent = body.remove("target").unwrap_or_default();
+        let Body { action, params, user, session, reason, return_url, request_id } = input::fields(body)?;
+        let vouching = match kind {
+            KeyKind::App => Some(Vouching::new(user, session, return_url)?),
+            KeyKind::Robot => {
+                let given =
+                    [("user", user.is_some()), ("session", session.is_some()), ("returnUrl", return_url.is_some())];
+                if let Some((field, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
+                    return Err(Error::invalid(field, "is only for a key of the kind app; a robot asks for itself"));
+                }
+                None
+            }
+        };
+        let target = ForeignId::from_json("target", &target_as_sent)?;
+        let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
+        let reason = ApprovalRequest::reason_from("reason", reason)?;
+        Ok((Self { action, intent, reason, request_id, target_as_sent }, vouching))
+    }
+
+    pub fn matter(&self, vouching: Option<&Vouching>, asker: &Asker) -> Matter {
+        match vouching {
+            Some(vouching) => Matter::of(&vouching.session(asker), &self.intent),
+            None => Matter::of(&[asker.robot_id()], &self.intent),
         }
-        Ok(Self {
-            intent: Intent {
-                action: action.to_string(),
-                target: ForeignId::from_json("target", &target)?,
-                params: params.unwrap_or_default(),
-            },
-            action,
-            user_id: ForeignId::from_json("user.id", &user_id)?
-                .ok_or_else(|| Error::invalid("user.id", "is required"))?,
-            profile: Profile::parse("user.", user),
-            session,
-            reason: reason.filter(|reason| !is_blank(reason)),
-            return_url,
-            request_id,
-            as_sent: [target, user_id],
+    }
+
+    /// All that is needed to spend a request, or to make one that needs no votes.
+    pub fn reads(&self, vouching: Option<&Vouching>, asker: &Asker) -> Vec<ItemId> {
+        let mut items = vec![ItemId::settings(), KeyName::item_id(asker), self.matter(vouching, asker).item_id()];
+        items.extend(self.request_id.iter().flat_map(Matter::places_of));
+        if let Some(vouching) = vouching {
+            let account = asker.account_id(&vouching.user_id);
+            items.extend([
+                ItemId::account(&account),
+                vouching.session(asker).item_id(),
+                ApprovalRequest::limit(&account).counter,
+            ]);
+        }
+        items
+    }
+
+    /// The answer to the call that has spent `request`.
+    pub fn answer(&self, request: &ApprovalRequest, user: Value) -> Value {
+        json!({
+            "action": self.intent.action,
+            "target": self.target_as_sent,
+            "params": self.intent.params,
+            "user": user,
+            "requestId": request.id,
+            "approvedBy": request.approved_by(),
         })
     }
+}
 
-    pub fn place(&self, asker: &Asker) -> Place {
-        let account_id = asker.account_id(&self.user_id);
-        let session = AppSession::of(&account_id, &self.session);
-        Place { matter: Matter::of(&session, &self.intent), account_id, session }
+impl Vouching {
+    fn new(user: Option<Object>, session: Option<Secret>, return_url: Option<String>) -> Result<Self> {
+        let missing = |field| Error::invalid(field, "is required");
+        let (mut user, session) = (user.ok_or_else(|| missing("user"))?, session.ok_or_else(|| missing("session"))?);
+        AppSession::check(&session)?;
+        let user_id_as_sent = user.remove("id").unwrap_or_default();
+        let user_id = ForeignId::from_json("user.id", &user_id_as_sent)?.ok_or_else(|| missing("user.id"))?;
+        Ok(Self { user_id, user_id_as_sent, profile: Profile::parse("user.", user), session, return_url })
     }
 
-    /// All that is needed to spend a request, or to make one.
-    pub fn reads(&self, asker: &Asker) -> Vec<ItemId> {
-        let Place { account_id, session, matter } = self.place(asker);
-        let open = ApprovalRequest::limit(&account_id).counter;
-        let items = [ItemId::settings(), ItemId::account(&account_id), session.item_id(), matter.item_id(), open];
-        items.into_iter().chain(self.request_id.iter().flat_map(Matter::places_of)).collect()
+    pub fn session(&self, asker: &Asker) -> AppSession {
+        AppSession::of(&asker.account_id(&self.user_id), &self.session)
     }
 }

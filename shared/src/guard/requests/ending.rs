@@ -1,4 +1,5 @@
-//! Recording the ends that no write to a request brings about: its time, its key, its ticket and its account.
+//! Recording the ends that no write to a request brings about: its time, its key, its ticket, its rules and
+//! its people.
 //!
 //! Nothing relies on this. Every use of a request judges all of those afresh, and every transaction has them as
 //! conditions. Whoever first sees such an end stores it with its audit record, and a schedule sees the rest.
@@ -7,13 +8,13 @@ use serde_json::json;
 
 use crate::base::{Result, Timestamp};
 use crate::effects::Services;
-use crate::model::{ApprovalRequest, AuditRecord, Cause, Event, Matter, RequestStatus};
-use crate::store::{Paging, Snapshot, Transaction};
+use crate::model::{ApprovalRequest, AuditRecord, Cause, Event, Matter, RequestStatus, Settings};
+use crate::store::{Paging, Snapshot, Transaction, Write};
 
-/// The request with its true status.
-pub(super) async fn settle(services: &Services, request: ApprovalRequest, now: Timestamp) -> Result<ApprovalRequest> {
+/// Gives the request its true status.
+pub(super) async fn settle(services: &Services, request: &mut ApprovalRequest, now: Timestamp) -> Result<()> {
     if !request.status.is_open() {
-        return Ok(request);
+        return Ok(());
     }
     let snapshot = services.store.read(request.reads()).await?;
     settle_as_read(services, request, &snapshot, now).await
@@ -22,20 +23,41 @@ pub(super) async fn settle(services: &Services, request: ApprovalRequest, now: T
 /// `snapshot` must hold the request's `reads`.
 pub(super) async fn settle_as_read(
     services: &Services,
-    mut request: ApprovalRequest,
+    request: &mut ApprovalRequest,
     snapshot: &Snapshot,
     now: Timestamp,
-) -> Result<ApprovalRequest> {
-    if let Some((status, cause)) = request.lapse(snapshot, now)? {
-        let mut transaction = Transaction::of(request.close(status, cause)?);
-        if cause == Some(Cause::AccountChanged) {
-            transaction.extend(request.ticket.was_read_whole(snapshot)?);
-        }
-        let event = if status == RequestStatus::Expired { Event::RequestExpired } else { Event::RequestCancelled };
-        let record = request.describe_in(AuditRecord::new(event, now)).details(json!({"cause": cause}));
-        services.commit(transaction, record).await?;
-    }
-    Ok(request)
+) -> Result<()> {
+    let Some((status, cause)) = request.lapse(snapshot, now)? else { return Ok(()) };
+    // A read can straddle a change, and then show an end that never was.
+    let read_whole = match (cause, &request.ticket) {
+        (Some(Cause::AccountChanged), Some(ticket)) => ticket.was_read_whole(snapshot)?,
+        (Some(Cause::RuleChanged), _) => vec![Settings::of(snapshot)?.unchanged()],
+        _ => Vec::new(),
+    };
+    record_end(services, request, (status, cause), read_whole, now).await
+}
+
+/// For an end that only its asker's own function can see.
+pub(super) async fn void(
+    services: &Services,
+    request: &mut ApprovalRequest,
+    cause: Cause,
+    now: Timestamp,
+) -> Result<()> {
+    record_end(services, request, (RequestStatus::Cancelled, Some(cause)), Vec::new(), now).await
+}
+
+async fn record_end(
+    services: &Services,
+    request: &mut ApprovalRequest,
+    (status, cause): (RequestStatus, Option<Cause>),
+    conditions: Vec<Write>,
+    now: Timestamp,
+) -> Result<()> {
+    let transaction = Transaction::of([request.close(status, cause, now)?, conditions].concat());
+    let event = if status == RequestStatus::Expired { Event::RequestExpired } else { Event::RequestCancelled };
+    let record = request.describe_in(AuditRecord::new(event, now)).details(json!({"cause": cause}));
+    Ok(services.commit(transaction, record).await?)
 }
 
 /// Settles every open request, and says how many had ended. One that fails is left for the next time.
@@ -59,11 +81,10 @@ pub async fn sweep(services: &Services) -> Result<usize> {
 
 /// `listed` is from an index, which lags.
 async fn has_just_ended(services: &Services, listed: &ApprovalRequest) -> Result<bool> {
-    let snapshot = services.store.read(listed.reads().into_iter().chain(Matter::places_of(&listed.id))).await?;
-    match ApprovalRequest::find(&snapshot, &listed.id)?.filter(|request| request.status.is_open()) {
-        Some(request) => {
-            Ok(!settle_as_read(services, request, &snapshot, services.clock.now()).await?.status.is_open())
-        }
-        None => Ok(false),
-    }
+    let mut snapshot = services.store.read(listed.reads().into_iter().chain(Matter::places_of(&listed.id))).await?;
+    let found = ApprovalRequest::find(&snapshot, &listed.id)?;
+    let Some(mut request) = found.filter(|request| request.status.is_open()) else { return Ok(false) };
+    services.store.complete(&mut snapshot, request.reads()).await?;
+    settle_as_read(services, &mut request, &snapshot, services.clock.now()).await?;
+    Ok(!request.status.is_open())
 }

@@ -1,13 +1,24 @@
-//! Requests: a backend asks with its key, a person approves on our page, and asking again spends the approval.
+//! Requests: someone asks, people approve, and asking again spends the approval.
 
+mod answers;
+mod app;
 mod approve;
 mod ask;
+mod asking;
 mod ending;
 mod guard;
-mod open;
+mod list;
+mod panel;
+mod robot;
+mod stage;
 mod watch;
+mod withdraw;
 
-pub use approve::approve;
+pub(super) use answers::sent_for_approval;
+pub use approve::{approve, reads};
 pub use ending::sweep;
 pub use guard::guard;
-pub use watch::{cancel, reject, show};
+pub use list::list;
+pub(super) use stage::Stage;
+pub use watch::show;
+pub use withdraw::{cancel, reject};

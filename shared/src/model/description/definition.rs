@@ -3,11 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::detail::Description;
+use super::list;
 use super::names::Reader;
 use super::sheet::Sheet;
+use super::summary;
 use crate::base::Result;
 use crate::model::intent::Intent;
 use crate::model::settings::CustomAction;
+
+/// The field rules are about the adopter's data, which only their own actions carry.
+static NO_FIELDS: BTreeSet<String> = BTreeSet::new();
 
 #[derive(Clone, Copy)]
 pub struct Definition {
@@ -49,10 +54,25 @@ impl Wording {
         reader: &Reader<'_>,
         notes: &[(&str, Option<&str>)],
     ) -> Result<Description> {
-        // The field rules are about the adopter's data, which only their own actions carry.
-        let none = BTreeSet::new();
+        let (mut each, mut sentence) = (Vec::new(), None);
+        for one in intent.each().iter().flatten().filter(|_| self.target_type() == "user") {
+            let sheet = self.sheet(one, reader, notes)?;
+            sentence = sheet.sentence_for_lists;
+            each.push(sheet.finish()?);
+        }
+        let Some(sentence) = sentence else { return self.sheet(intent, reader, notes)?.finish() };
+        let users = if each.len() == 1 { "1 user".to_owned() } else { format!("{} users", each.len()) };
+        Ok(list::merged(summary::render(&sentence.replace("{users}", &users), intent, reader, &NO_FIELDS)?, &each))
+    }
+
+    fn sheet<'a>(
+        &self,
+        intent: &'a Intent,
+        reader: &'a Reader<'a>,
+        notes: &[(&str, Option<&str>)],
+    ) -> Result<Sheet<'a>> {
         let mut sheet = match self {
-            Self::BuiltIn(definition) => Sheet::new(reader, intent, &none, definition.summary),
+            Self::BuiltIn(definition) => Sheet::new(reader, intent, &NO_FIELDS, definition.summary),
             Self::Custom(custom) => Sheet::new(reader, intent, &reader.grants.hidden_fields, &custom.summary),
         };
         notes.iter().for_each(|(label, text)| sheet.quote(label, *text));
@@ -66,7 +86,7 @@ impl Wording {
                 }
             }
         }
-        sheet.finish()
+        Ok(sheet)
     }
 }
 

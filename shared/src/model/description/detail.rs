@@ -14,7 +14,7 @@ pub(crate) struct Description {
 }
 
 /// Each part is one line of text that is safe to show.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Detail {
     pub label: String,
     pub value: String,

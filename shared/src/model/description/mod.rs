@@ -1,14 +1,18 @@
 //! What a person is shown before they approve an intent. It is made from the intent itself, which is what their
 //! token is bound to.
 
+mod basis;
 mod definition;
 mod detail;
+mod list;
 mod names;
+mod rule;
 mod sheet;
 mod summary;
 
+pub(crate) use basis::Basis;
 pub use definition::Definition;
 pub(crate) use definition::Wording;
 pub(crate) use detail::{Description, Detail};
-pub(crate) use names::Reader;
+pub(crate) use names::{Reader, person};
 pub use sheet::Sheet;

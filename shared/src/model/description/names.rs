@@ -3,9 +3,11 @@
 use std::cell::RefCell;
 
 use serde::de::DeserializeOwned;
+use serde_json::json;
 
+use super::basis::Basis;
 use crate::base::Result;
-use crate::base::input::Id;
+use crate::base::input::{Email, Id, Name};
 use crate::base::shown::{cut, harmless_name};
 use crate::model::account::Account;
 use crate::model::agency::Agency;
@@ -23,20 +25,22 @@ pub(super) enum Kind {
 }
 
 pub(crate) struct Reader<'a> {
-    pub(super) account: &'a Account,
+    /// `None` for a robot.
+    pub(super) account: Option<&'a Account>,
     pub(super) grants: &'a Grants,
     snapshot: &'a Snapshot,
     unread: RefCell<Vec<ItemId>>,
+    pub(super) basis: RefCell<Basis>,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(account: &'a Account, grants: &'a Grants, snapshot: &'a Snapshot) -> Self {
-        Self { account, grants, snapshot, unread: RefCell::default() }
+    pub fn new(account: Option<&'a Account>, grants: &'a Grants, snapshot: &'a Snapshot) -> Self {
+        Self { account, grants, snapshot, unread: RefCell::default(), basis: RefCell::default() }
     }
 
     /// The items that were asked for and that the snapshot lacks. A description is whole only once there are none.
-    pub fn into_unread(self) -> Vec<ItemId> {
-        self.unread.into_inner()
+    pub fn finish(self) -> (Vec<ItemId>, Basis) {
+        (self.unread.into_inner(), self.basis.into_inner())
     }
 
     pub(super) fn get<T: DeserializeOwned>(&self, id: ItemId) -> Result<Option<T>> {
@@ -49,25 +53,43 @@ impl<'a> Reader<'a> {
 
     /// Only if this reader may see it.
     pub(super) fn user(&self, id: &Id) -> Result<Option<Account>> {
-        match *id == self.account.id {
-            true => Ok(Some(self.account.clone())),
-            false if self.grants.permissions.contains("users:manage") => self.get(ItemId::account(id)),
-            false => Ok(None),
+        match self.account.filter(|account| account.id == *id) {
+            Some(own) => Ok(Some(own.clone())),
+            None if self.grants.permissions.contains("users:manage") => self.any_user(id),
+            None => Ok(None),
         }
     }
 
     /// A user's address or an agency's name. An action whose sentence asks for it shows it to all who may take it.
     pub(super) fn short_name(&self, kind: Kind, id: &Id) -> Result<Option<String>> {
         Ok(match kind {
-            Kind::User => self.get::<Account>(ItemId::account(id))?.map(|user| harmless_name(user.email.as_str())),
-            Kind::Agency => self.get::<Agency>(ItemId::agency(id))?.map(|agency| shown(agency.name.as_str())),
+            Kind::User => self.any_user(id)?.map(|user| harmless_name(user.email.as_str())),
+            Kind::Agency => self.any_agency(id)?.map(|agency| shown(agency.name.as_str())),
         })
     }
 
-    /// The address is first, because anyone can take any name.
     pub(super) fn full_name(&self, id: &Id) -> Result<Option<String>> {
-        Ok(self.user(id)?.map(|user| format!("{} ({})", harmless_name(user.email.as_str()), shown(user.name.as_str()))))
+        Ok(self.user(id)?.map(|user| person(&user.email, &user.name)))
     }
+
+    fn any_user(&self, id: &Id) -> Result<Option<Account>> {
+        let user = self.get::<Account>(ItemId::account(id))?;
+        let fact = user.as_ref().map(|user| (json!([user.email, user.role]), user.unchanged()));
+        self.basis.borrow_mut().note_item(id, fact);
+        Ok(user)
+    }
+
+    fn any_agency(&self, id: &Id) -> Result<Option<Agency>> {
+        let agency = self.get::<Agency>(ItemId::agency(id))?;
+        let fact = agency.as_ref().map(|agency| (json!(agency.owner_id), agency.unchanged()));
+        self.basis.borrow_mut().note_item(id, fact);
+        Ok(agency)
+    }
+}
+
+/// The address is first, because anyone can take any name.
+pub(crate) fn person(email: &Email, name: &Name) -> String {
+    format!("{} ({})", harmless_name(email.as_str()), shown(name.as_str()))
 }
 
 pub(super) fn shown(name: &str) -> String {

@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 
 use super::detail::{Description, Detail};
 use super::names::{self, Kind, Reader};
+use super::rule;
 use super::summary::{self, kind_of};
 use crate::base::input::{Id, Object};
 use crate::base::shown::{HIDDEN, exact, exact_text, quoted};
-use crate::base::{Result, trim_words};
+use crate::base::{Error, Result, trim_words};
 use crate::model::account::Account;
 use crate::model::intent::Intent;
 use crate::model::settings::Settings;
@@ -28,6 +29,7 @@ pub struct Sheet<'a> {
     hidden: &'a BTreeSet<String>,
     sentence: String,
     ending: String,
+    pub(super) sentence_for_lists: Option<&'static str>,
     unshown: Object,
     details: Vec<Detail>,
     /// Labels that no param may pass for.
@@ -49,6 +51,7 @@ impl<'a> Sheet<'a> {
             hidden,
             sentence,
             ending: String::new(),
+            sentence_for_lists: None,
             unshown,
             details: Vec::new(),
             taken: BTreeSet::new(),
@@ -56,8 +59,8 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    pub fn caller(&self) -> &Account {
-        self.reader.account
+    pub fn caller(&self) -> Result<&'a Account> {
+        self.reader.account.ok_or_else(|| Error::internal("a built-in action was described for a robot"))
     }
 
     /// `None` too for an id that cannot be one of ours.
@@ -82,12 +85,17 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        Ok(self.get(ItemId::settings())?.map(Settings::with_wording).unwrap_or_default())
+        Ok(self.get(ItemId::settings())?.map(Settings::unpacked).unwrap_or_default())
     }
 
     /// Another sentence than the definition's, with the same placeholders.
     pub fn say(&mut self, sentence: impl Into<String>) {
         self.sentence = sentence.into();
+    }
+
+    /// The sentence for a list of targets, in which `{users}` counts them.
+    pub fn say_of_lists(&mut self, sentence: &'static str) {
+        self.sentence_for_lists = Some(sentence);
     }
 
     /// A sentence that ends with a name, in which nothing is read as a placeholder.
@@ -112,6 +120,7 @@ impl<'a> Sheet<'a> {
     /// `before` is null for a value that was never set.
     pub fn replacing(&mut self, name: &str, label: &str, before: Option<Value>) -> Result<()> {
         let Some(value) = self.take(name, label) else { return Ok(()) };
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(before));
         let before = match before {
             Some(Value::Null) => Some(NOT_SET.to_owned()),
             Some(Value::String(old)) if self.kind_of(name) == Some(Kind::User) => {
@@ -128,21 +137,40 @@ impl<'a> Sheet<'a> {
     /// Never its value, even where a careless client has sent that in place of `true`.
     pub fn secret(&mut self, name: &str, label: &str, was_set: Option<bool>) {
         let Some(value) = self.take(name, label) else { return };
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(was_set));
         let before = was_set.map(|was_set| if was_set { SET } else { NOT_SET }.to_owned());
         self.add(Detail { before, ..Detail::new(label, if value == false { REMOVED } else { SET }) });
     }
 
     /// For a map that replaces `before`. Each change has a line of its own, so that none hides among the rest.
     pub fn entries(&mut self, name: &str, label: &str, before: &Value) -> Result<()> {
+        self.entries_in_words(name, label, before, |_, _| Ok(None))
+    }
+
+    /// As `entries`, for approval rules, whose ids would tell a reader nothing.
+    pub fn rules(&mut self, name: &str, label: &str, before: &Value) -> Result<()> {
+        self.entries_in_words(name, label, before, rule::in_words)
+    }
+
+    /// An entry for which `words` has none is shown as it is.
+    fn entries_in_words(
+        &mut self,
+        name: &str,
+        label: &str,
+        before: &Value,
+        words: fn(&Reader<'_>, &Value) -> Result<Option<String>>,
+    ) -> Result<()> {
         let (Some(Value::Object(given)), Some(before)) = (self.unshown.get(name).cloned(), before.as_object()) else {
             return self.label(name, label);
         };
         self.take(name, label);
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(before));
         let (mut unchanged, lines) = (Object::new(), self.details.len());
         for key in BTreeSet::from_iter(given.keys().chain(before.keys())) {
-            let shown =
-                |map: &Object| map.get(key).filter(|value| !value.is_null()).map(|value| exact(value, self.hidden));
-            match (shown(&given), shown(before)) {
+            let show = |value| Ok(words(self.reader, value)?.unwrap_or_else(|| exact(value, self.hidden)));
+            let [value, old]: [Result<_>; 2] =
+                [&given, before].map(|map| map.get(key).filter(|value| !value.is_null()).map(show).transpose());
+            match (value?, old?) {
                 (value, old) if value == old => {
                     unchanged.extend(given.get(key).map(|value| (key.clone(), value.clone())))
                 }

@@ -23,6 +23,9 @@ pub enum MailEvent {
     AccountClosed,
     FirstPassword,
     Welcome,
+    ApprovalRequested,
+    ApprovalOutcome,
+    ApproversNotice,
 }
 
 impl TryFrom<String> for MailEvent {
@@ -35,7 +38,7 @@ impl TryFrom<String> for MailEvent {
 }
 
 impl MailEvent {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 15] = [
         Self::Reauthentication,
         Self::Invitation,
         Self::PasswordReset,
@@ -48,6 +51,9 @@ impl MailEvent {
         Self::AccountClosed,
         Self::FirstPassword,
         Self::Welcome,
+        Self::ApprovalRequested,
+        Self::ApprovalOutcome,
+        Self::ApproversNotice,
     ];
 
     pub fn key(self) -> String {
@@ -62,7 +68,7 @@ impl MailEvent {
     pub(super) fn secret_placeholder(self) -> Option<&'static str> {
         match self {
             Self::Reauthentication | Self::EmailChangeCode => Some("CodeConfirmation"),
-            Self::Invitation | Self::FirstPassword | Self::PasswordReset => Some("Link"),
+            Self::Invitation | Self::FirstPassword | Self::PasswordReset | Self::ApprovalRequested => Some("Link"),
             _ => None,
         }
     }
@@ -71,7 +77,7 @@ impl MailEvent {
         ["EmailUser", "UserName", "_id", "SiteURL", "ActionSummary"]
             .into_iter()
             .chain(self.secret_placeholder())
-            .chain((self == Self::Reauthentication).then_some("ActionDetails"))
+            .chain(matches!(self, Self::Reauthentication | Self::ApprovalRequested).then_some("ActionDetails"))
             .chain(self.template_for_an_app().map(|_| "AppName"))
             .collect()
     }
@@ -91,6 +97,17 @@ impl MailEvent {
             ),
             Self::EmailChangeNotice => ("Your email address is being changed", NOTICE),
             Self::FactorsChanged => ("The ways to confirm that it is you have changed", NOTICE),
+            Self::ApprovalRequested => (
+                "A request needs your approval",
+                "You are asked to approve this:\n\n{{ .ActionSummary }}\n{{ .ActionDetails }}\nApprove or reject it here:\n\n\
+                 {{ .Link }}\n\n\
+                 Opening the link changes nothing. A vote takes your passkey or your authenticator app. If you are \
+                 unsure, ask the person through a channel of your own first.",
+            ),
+            Self::ApprovalOutcome => {
+                ("A request has been decided", "{{ .ActionSummary }}\n\nRequests are listed at {{ .SiteURL }}/requests")
+            }
+            Self::ApproversNotice => ("A notice to all approvers", NOTICE),
             Self::AccountClosed => ("Your account has been closed", NOTICE),
             Self::Invitation => (
                 "Set your password",
@@ -150,6 +167,10 @@ impl MailEvent {
                 "Someone who is signed in to {{ .AppName }} as you failed five times to prove who they are, so \
                  sensitive actions are blocked for 15 minutes.\n\n\
                  If that was not you, change your password there, and sign out everywhere.",
+            ),
+            Self::ApprovalOutcome => (
+                "Your request at {{ .AppName }} has been decided",
+                "{{ .ActionSummary }}\n\nTo finish a request that was approved, do the same again in {{ .AppName }}.",
             ),
             _ => return None,
         };

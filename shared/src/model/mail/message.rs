@@ -10,7 +10,7 @@ use crate::base::input::{Email, Id, Name};
 use crate::base::{Error, Result, Secret};
 use crate::model::account::Account;
 use crate::model::description::Description;
-use crate::model::intent::Binding;
+use crate::model::ticket::Ticket;
 use crate::platform::{Keyring, Letter, Sealed};
 
 /// What a mail is about.
@@ -27,6 +27,8 @@ pub struct Mail {
     summary: Option<String>,
     /// A code, or the token of a link. Erased on delivery.
     secret: Option<Sealed>,
+    /// The request on whose page the secret is a ticket.
+    request_id: Option<Id>,
     /// What a code approves. They are the caller's params, so they are treated as a secret too.
     details: Option<Sealed>,
 }
@@ -35,7 +37,7 @@ impl Mail {
     pub fn new(event: MailEvent, account: &Account) -> Self {
         let (to, account_id, name) = (account.email.afresh(), account.id.clone(), account.name.clone());
         let app = account.app.as_ref().map(|app| app.name.to_string());
-        Self { event, to, account_id, name, app, summary: None, secret: None, details: None }
+        Self { event, to, account_id, name, app, summary: None, secret: None, request_id: None, details: None }
     }
 
     /// Sends it to an address that is not yet the account's.
@@ -51,13 +53,17 @@ impl Mail {
         Ok(Self { secret: Some(data_keys.seal(&self.purpose(), secret).await?), ..self })
     }
 
+    pub(crate) fn leading_to(self, request: &Id) -> Self {
+        Self { request_id: Some(request.clone()), ..self }
+    }
+
+    /// With `is_required`, it shows the details even if its template has no place for them.
     pub(crate) async fn describing(
         self,
         data_keys: &Keyring,
         description: &Description,
-        binding: &Binding,
+        is_required: bool,
     ) -> Result<Self> {
-        let is_required = binding.action.is_some() && (binding.target.is_some() || binding.params_digest.is_some());
         let details = Secret::new(json!(Details::of(description, is_required)).to_string());
         Ok(Self { details: Some(data_keys.seal(&self.details_purpose(), &details).await?), ..self }
             .about(&description.summary))
@@ -69,6 +75,7 @@ impl Mail {
         id: &Id,
         edited: Option<Template>,
         site_url: &str,
+        page_origin: Option<&str>,
         data_keys: &Keyring,
     ) -> Result<Letter> {
         let secret = match &self.secret {
@@ -82,6 +89,12 @@ impl Mail {
             }
             None => Details::default(),
         };
+        // In the fragment, the token reaches no server's log and no Referer header.
+        let link = match (&self.request_id, page_origin) {
+            (Some(request), Some(origin)) => Ticket::url(origin, request.as_str(), &secret),
+            (Some(_), None) => return Err(Error::internal("PAGE_ORIGIN is not set")),
+            (None, _) => format!("{site_url}/reset-password#token={}", secret.expose()),
+        };
         let values = Values {
             details: &details,
             email: self.to.as_str(),
@@ -91,8 +104,7 @@ impl Mail {
             app: self.app.as_deref().unwrap_or_default(),
             summary: self.summary.as_deref().unwrap_or_default(),
             code: secret.expose(),
-            // In the fragment, the token reaches no server's log and no Referer header.
-            link: &format!("{site_url}/reset-password#token={}", secret.expose()),
+            link: &link,
         };
         let for_an_app = self.app.as_ref().and_then(|_| self.event.template_for_an_app());
         Ok(edited.or(for_an_app).unwrap_or_else(|| self.event.default_template()).render(id, &values))

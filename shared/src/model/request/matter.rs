@@ -9,18 +9,18 @@ use serde_json::json;
 
 use crate::base::Digest;
 use crate::base::input::Id;
-use crate::model::app_session::AppSession;
 use crate::model::intent::Intent;
 use crate::store::ItemId;
 
-/// A digest of who asks, in which session, and for what.
+/// A digest of who asks, and for what.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Matter(Digest);
 
 impl Matter {
-    /// A session is one user's of one application.
-    pub fn of(session: &AppSession, intent: &Intent) -> Self {
-        Self(Digest::of(&json!([session, intent.action, intent.target, intent.params_digest()]).to_string()))
+    /// `who` is the session of an application's user, or else the id of a robot or a person with what else sets
+    /// their asking apart.
+    pub fn of(who: &impl Serialize, intent: &Intent) -> Self {
+        Self(Digest::of(&json!([who, intent.action, intent.target, intent.params_digest()]).to_string()))
     }
 
     pub fn item_id(&self) -> ItemId {

@@ -1,21 +1,23 @@
-//! A request as it is stored and shown, and what has become of it.
+//! A request as it is stored.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::matter::Matter;
-use crate::base::input::{Attributes, Email, ForeignId, Id, Name};
-use crate::base::{Code, Error, Result, Timestamp};
+use super::panel::{Panel, Side, Vote};
+use super::requester::Requester;
+use crate::base::input::{Attributes, ForeignId, Id};
+use crate::base::{Error, MINUTE, Result, Timestamp, is_blank};
 use crate::model::as_json;
-use crate::model::asker::Asker;
 use crate::model::audit::AuditRecord;
 use crate::model::description::Description;
-use crate::model::key::KeyKind;
+use crate::model::intent::Intent;
 use crate::model::method::Method;
-use crate::model::settings::Settings;
 use crate::model::ticket::{Cause, Stub};
 use crate::platform::Sealed;
-use crate::store::{Attempt, ItemId, Snapshot};
+use crate::store::{Attempt, Snapshot};
+
+const MAX_REASON_CHARACTERS: usize = 1000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -33,17 +35,21 @@ pub(crate) struct ApprovalRequest {
     pub description: Description,
     pub reason: Option<String>,
     pub requester: Requester,
-    /// That of the person for whom it was made. The request is cancelled if it ends.
-    pub ticket: Stub,
+    /// That of the application's user for whom it was made. The request is cancelled if it ends.
+    pub ticket: Option<Stub>,
     /// The ticket's text, so that asking again is answered with the same link.
-    pub sealed_ticket: Sealed,
+    pub sealed_ticket: Option<Sealed>,
     pub return_url: Option<String>,
     /// That person's own approval, which is no vote.
     pub confirmation: Option<Confirmation>,
-    /// What stands for it in the count of that person's open requests.
+    /// For an action that has a rule.
+    pub panel: Option<Panel>,
+    #[serde(default)]
+    pub votes: Vec<Vote>,
+    /// What stands for it in its asker's counts.
     pub attempt: Attempt,
     pub created_at: Timestamp,
-    /// While it is pending, the end of the time to approve it. After that, of the time to spend it.
+    /// The end of the time that is left to whoever it waits for.
     pub expires_at: Timestamp,
 }
 
@@ -56,19 +62,6 @@ pub(crate) enum RequestStatus {
     Rejected,
     Cancelled,
     Expired,
-}
-
-/// As they were when they asked.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Requester {
-    pub kind: KeyKind,
-    #[serde(deserialize_with = "Name::stored")]
-    pub name: Name,
-    pub user_id: ForeignId,
-    pub user_email: Email,
-    #[serde(deserialize_with = "Name::stored")]
-    pub user_name: Name,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -86,11 +79,64 @@ impl RequestStatus {
             Self::Used | Self::Rejected | Self::Cancelled | Self::Expired => false,
         }
     }
+
+    pub fn name(self) -> String {
+        json!(self).as_str().unwrap_or_default().to_owned()
+    }
 }
 
 impl ApprovalRequest {
     /// The name of the guarded action that approves one.
     pub const APPROVE: &'static str = "approve_request";
+    /// How long an application's user has to approve their own request.
+    pub const LIFE: i64 = 10 * MINUTE;
+
+    /// `attempt` also says when.
+    pub fn new(
+        matter: Matter,
+        requester: Requester,
+        intent: Intent,
+        description: Description,
+        reason: Option<String>,
+        attempt: &Attempt,
+    ) -> Self {
+        Self {
+            id: matter.new_request_id(),
+            matter,
+            status: RequestStatus::Pending,
+            cause: None,
+            action: intent.action,
+            target: intent.target,
+            params: Attributes(intent.params),
+            description,
+            reason,
+            requester,
+            ticket: None,
+            sealed_ticket: None,
+            return_url: None,
+            confirmation: None,
+            panel: None,
+            votes: Vec::new(),
+            attempt: attempt.clone(),
+            created_at: attempt.time(),
+            expires_at: attempt.time().plus(Self::LIFE),
+        }
+    }
+
+    /// A blank one is none. `field` is where the caller gave it.
+    pub fn reason_from(field: &str, reason: Option<String>) -> Result<Option<String>> {
+        match reason.as_ref().is_some_and(|reason| reason.chars().count() > MAX_REASON_CHARACTERS) {
+            true => Err(Error::invalid(field, "must be at most 1,000 characters long")),
+            false => Ok(reason.filter(|reason| !is_blank(reason))),
+        }
+    }
+
+    /// The intent of a proof for this request. One for voting against it approves nothing.
+    pub fn voting(id: &Id, side: Side) -> Intent {
+        let mut intent = Intent::on(Self::APPROVE, id);
+        intent.params.extend((side == Side::Against).then(|| ("vote".to_owned(), json!(side))));
+        intent
+    }
 
     /// `snapshot` must hold `Matter::places_of` this id.
     pub fn find(snapshot: &Snapshot, id: &Id) -> Result<Option<Self>> {
@@ -98,70 +144,39 @@ impl ApprovalRequest {
         Ok(found?.into_iter().flatten().find(|request| request.id == *id))
     }
 
-    pub fn is_from(&self, asker: &Asker) -> bool {
-        Asker::named(&self.requester.name) == *asker
+    /// The one with this id, or else the newest, if it is about this matter.
+    pub fn about(snapshot: &Snapshot, matter: &Matter, id: Option<&Id>) -> Result<Option<Self>> {
+        let found = id.map_or_else(|| snapshot.get(&matter.item_id()), |id| Self::find(snapshot, id))?;
+        // An item's name holds only half of the digest.
+        Ok(found.filter(|request| request.matter == *matter))
     }
 
-    /// What `lapse` needs to have been read.
-    pub fn reads(&self) -> Vec<ItemId> {
-        [self.ticket.reads(), vec![ItemId::settings()]].concat()
+    /// An application's request reaches approvers only after its own user has approved.
+    pub fn awaits_its_user(&self) -> bool {
+        self.ticket.is_some() && self.confirmation.is_none()
     }
 
-    /// How a request that is stored as open has ended without any write to it.
-    pub fn lapse(&self, snapshot: &Snapshot, now: Timestamp) -> Result<Option<(RequestStatus, Option<Cause>)>> {
-        if !self.status.is_open() {
-            return Ok(None);
-        }
-        if self.is_late(&Settings::of(snapshot)?, now) {
-            return Ok(Some((RequestStatus::Expired, None)));
-        }
-        Ok(self.ticket.why_ended(snapshot)?.map(|cause| (RequestStatus::Cancelled, Some(cause))))
+    /// Its panel, once the request has come before it.
+    pub fn sitting(&self) -> Option<&Panel> {
+        self.panel.as_ref().filter(|_| !self.awaits_its_user())
     }
 
-    /// A token's life that has been shortened holds for approvals that are already given.
-    pub fn is_late(&self, settings: &Settings, now: Timestamp) -> bool {
-        let life = settings.token_life(Some(&self.action));
-        now >= self.expires_at || self.confirmation.as_ref().is_some_and(|given| now >= given.at.plus(life))
+    pub fn voters(&self) -> Vec<&Id> {
+        self.votes.iter().filter(|vote| vote.side == Side::For).map(|vote| &vote.by.id).collect()
     }
 
-    pub fn view(&self) -> Value {
-        let Requester { kind, name, user_id, user_email, user_name } = &self.requester;
-        let user = json!({"id": user_id, "email": user_email, "name": user_name});
-        let mut view = json!({
-            "id": self.id,
-            "status": self.status,
-            "cause": self.cause,
-            "action": self.action,
-            "target": self.target,
-            "params": self.params.0,
-            "requester": {"kind": kind, "name": name, "accountId": self.ticket.account_id, "user": user},
-            "reason": self.reason,
-            "votes": [],
-            "required": 0,
-            "createdAt": self.created_at.to_string(),
-            "expiresAt": self.expires_at.to_string(),
-        });
-        for (name, value) in json!(self.description).as_object().into_iter().flatten() {
-            view[name] = value.clone();
-        }
-        view
-    }
-
-    /// For a call that needs it to be open.
-    pub fn closed(&self) -> Error {
-        let status = json!(self.status);
-        let advice = match self.status {
-            RequestStatus::Used => "The action has probably been done. Check before you start it again.",
-            _ => "Start the action again.",
-        };
-        let message = format!("This request is {}. {advice}", status.as_str().unwrap_or_default());
-        Error::new(Code::RequestClosed, message).with("request", self.view())
+    /// The record of its making.
+    pub fn made(&self, record: AuditRecord) -> AuditRecord {
+        let record = self.describe_in(record).details(json!({"params": self.params.0, "reason": self.reason}));
+        let asked = self.panel.iter().flat_map(|panel| &panel.asked).map(|approver| &approver.id);
+        record.details(json!(self.panel.as_ref().map(|_| json!({"approvers": Vec::from_iter(asked)}))))
     }
 
     /// Files a record under the request's action and target, so that one filter finds its whole story.
     pub fn describe_in(&self, record: AuditRecord) -> AuditRecord {
-        let Requester { name, user_id, .. } = &self.requester;
-        (record.action(Some(&self.action)).target(Some("custom"), self.target.as_ref()))
-            .details(json!({"requestId": self.id, "app": name, "appUserId": user_id}))
+        let target_type = self.panel.as_ref().map_or("custom", |panel| &panel.target_type);
+        (record.action(Some(&self.action)).target(Some(target_type), self.target.as_ref()))
+            .details(json!({"requestId": self.id}))
+            .details(self.requester.on_record())
     }
 }

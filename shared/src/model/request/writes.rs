@@ -1,25 +1,35 @@
 //! The writes that move a request from one status to the next. Each holds only from the status that was read.
 
-use serde_json::json;
-
+use super::panel::{Side, Vote};
 use super::record::{ApprovalRequest, Confirmation, RequestStatus};
 use crate::base::input::Id;
-use crate::base::{DAY, MINUTE, Result, Timestamp};
-use crate::model::settings::Settings;
+use crate::base::{DAY, Error, HOUR, Result, Timestamp};
+use crate::model::settings::{Rule, Settings};
 use crate::model::ticket::Cause;
 use crate::store::{Condition, Index, ItemId, Limit, Listing, Write};
 
 /// The requests that are stored as open.
 const OPEN: &str = "REQUESTS";
+const RULED: &str = "REQUESTS#ruled";
 const KEPT_FOR: i64 = 7 * DAY;
+/// How long an asker has once the votes are in.
+const TIME_TO_FINISH: i64 = HOUR;
 
 impl ApprovalRequest {
-    /// How long a person has to approve their own request.
-    pub const LIFE: i64 = 10 * MINUTE;
-
-    /// Of one person's open requests.
+    /// Of the open requests of an application's user that need no votes.
     pub fn limit(account: &Id) -> Limit {
         Limit { counter: ItemId::open_requests(account), max: 10, window: Self::LIFE }
+    }
+
+    /// Of one asker's open requests that need votes.
+    pub fn ruled_limit(asker: &Id) -> Limit {
+        let longest = Self::LIFE + i64::from(Rule::MAX_HOURS) * HOUR;
+        Limit { counter: ItemId::ruled_requests(asker), max: 20, window: longest }
+    }
+
+    /// Of those that have not been approved, so that asking and withdrawing cannot flood the approvers with mail.
+    pub fn mail_limit(asker: &Id) -> Limit {
+        Limit { counter: ItemId::mailed_requests(asker), max: 40, window: HOUR }
     }
 
     /// Oldest first.
@@ -27,17 +37,25 @@ impl ApprovalRequest {
         Listing::sharded("requests", Index::Kind, OPEN)
     }
 
+    /// Those that need votes, newest first.
+    pub fn ruled_ones(only_open: bool) -> Listing {
+        Listing::single("requests", if only_open { Index::Target } else { Index::Owner }, RULED.to_owned())
+            .newest_first()
+    }
+
+    /// When it will have ended at the latest.
+    pub fn last_moment(&self) -> Timestamp {
+        self.created_at.plus(Self::LIFE + self.panel.as_ref().map_or(0, |panel| panel.seconds() + TIME_TO_FINISH))
+    }
+
     /// `earlier` is the closed request about the same matter, if there is one.
     pub fn creation(&self, earlier: Option<&Self>) -> Result<Vec<Write>> {
-        let stored = |item, request: &Self| -> Result<Write> {
-            Ok(Write::put(item, request)?.cleared_after(request.created_at.plus(KEPT_FOR)))
-        };
-        let write = stored(self.matter.item_id(), self)?
+        let write = (self.stored_in(self.matter.item_id())?)
             .only_if(earlier.map_or(Condition::IS_NEW, |earlier| Condition::equals("id", &earlier.id)))
-            .listed_in_shard_of(Index::Kind, OPEN)
-            .ordered_by(format!("{} {}", self.created_at.sortable(), self.id));
-        let moved = earlier.map(|earlier| stored(ItemId::request(earlier.id.as_str()), earlier));
-        [Ok(write)].into_iter().chain(moved).collect()
+            .listed_in_shard_of(Index::Kind, OPEN);
+        let write = if self.panel.is_some() { write.listed_in(Index::Target, RULED.to_owned()) } else { write };
+        let moved = earlier.map(|earlier| earlier.stored_in(ItemId::request(earlier.id.as_str()))).transpose()?;
+        Ok([write].into_iter().chain(moved).chain(self.summons(self.created_at)?).collect())
     }
 
     /// Holds only while its status is as it was read, and its time has not run out.
@@ -49,32 +67,77 @@ impl ApprovalRequest {
         self.stands(now).set("returnUrl", url)
     }
 
-    /// The asker then has the action's token life in which to spend it.
-    pub fn approve(&mut self, confirmation: Confirmation, settings: &Settings) -> Result<Write> {
-        let write = self.stands(confirmation.at).only_if(Condition::equals("status", "pending"));
-        self.expires_at = confirmation.at.plus(settings.token_life(Some(&self.action)));
-        (self.status, self.confirmation) = (RequestStatus::Approved, Some(confirmation));
+    /// An application's user approves their own. Then the approvers' time begins, or without a rule, the action's
+    /// token life in which to spend it.
+    pub fn confirm(&mut self, confirmation: Confirmation, settings: &Settings) -> Result<Vec<Write>> {
+        let now = confirmation.at;
+        let write = self.while_pending(now).only_if(Condition::Absent("confirmation"));
+        self.confirmation = Some(confirmation);
+        (self.status, self.expires_at) = match &self.panel {
+            Some(panel) => (RequestStatus::Pending, now.plus(panel.seconds())),
+            None => (RequestStatus::Approved, now.plus(settings.token_life(Some(&self.action)))),
+        };
         let write = write.set_record("status", &self.status)?.set_record("confirmation", &self.confirmation)?;
-        Ok(write.set("expiresAt", self.expires_at))
+        Ok([write.set("expiresAt", self.expires_at)].into_iter().chain(self.summons(now)?).collect())
     }
 
-    /// This condition alone lets an approval be spent once.
-    pub fn spending(&self, now: Timestamp) -> Result<Vec<Write>> {
+    /// Of several votes that were judged on one read, one is counted, and the others are judged again.
+    pub fn vote(&mut self, vote: Vote) -> Result<Vec<Write>> {
+        let (now, side) = (vote.at, vote.side);
+        let write = if side == Side::For { self.while_pending(now) } else { self.stands(now) };
+        let write = write.only_if(Condition::fewer_than("votes", self.votes.len() + 1));
+        self.votes.push(vote);
+        let write = write.set_record("votes", &self.votes)?;
+        if side == Side::Against {
+            return Ok([vec![write], self.close(RequestStatus::Rejected, None, now)?].concat());
+        }
+        let panel = self.sitting().ok_or_else(|| Error::internal("a vote on a request without approvers"))?;
+        if panel.first_unmet(&self.voters()).is_some() {
+            return Ok(vec![write]);
+        }
+        (self.status, self.expires_at) = (RequestStatus::Approved, now.plus(TIME_TO_FINISH));
+        let write = write.set_record("status", &self.status)?.set("expiresAt", self.expires_at);
+        // This mail was wanted.
+        let uncounted = Self::mail_limit(&self.requester.id()).withdraw(&self.attempt);
+        Ok([vec![write, uncounted], self.outcome(now)?].concat())
+    }
+
+    /// These conditions alone let an approval be spent once, and only while it is not void.
+    pub fn spending(&self, settings: &Settings, now: Timestamp) -> Result<Vec<Write>> {
         let approved = self.stands(now).only_if(Condition::equals("status", "approved"));
-        Ok([approved].into_iter().chain(self.clone().close(RequestStatus::Used, None)?).collect())
+        Ok([vec![approved], self.footing(settings), self.clone().close(RequestStatus::Used, None, now)?].concat())
     }
 
-    pub fn close(&mut self, status: RequestStatus, cause: Option<Cause>) -> Result<[Write; 2]> {
-        let mut write = self.unchanged().set_record("status", &status)?.unlisted_from(Index::Kind);
+    pub fn close(&mut self, status: RequestStatus, cause: Option<Cause>, now: Timestamp) -> Result<Vec<Write>> {
+        let mut write =
+            self.unchanged().set_record("status", &status)?.unlisted_from(Index::Kind).unlisted_from(Index::Target);
         if let Some(cause) = cause {
             write = write.set_record("cause", &cause)?;
         }
+        if status == RequestStatus::Expired {
+            // Its user's approval may have given it more time since it was read.
+            write = write.only_if(Condition::equals("expiresAt", self.expires_at));
+        }
         (self.status, self.cause) = (status, cause);
-        Ok([write, Self::limit(&self.ticket.account_id).withdraw(&self.attempt)])
+        let uncounted = match &self.panel {
+            Some(panel) => Self::ruled_limit(&self.requester.id()).withdraw(&panel.place),
+            None => Self::limit(&self.requester.id()).withdraw(&self.attempt),
+        };
+        Ok([vec![write, uncounted], self.outcome(now)?].concat())
+    }
+
+    fn stored_in(&self, item: ItemId) -> Result<Write> {
+        let write = Write::put(item, self)?.cleared_after(self.last_moment().plus(KEPT_FOR));
+        let write = write.ordered_by(format!("{} {}", self.created_at.sortable(), self.id));
+        Ok(if self.panel.is_some() { write.listed_in(Index::Owner, RULED.to_owned()) } else { write })
+    }
+
+    fn while_pending(&self, now: Timestamp) -> Write {
+        self.stands(now).only_if(Condition::equals("status", "pending"))
     }
 
     fn unchanged(&self) -> Write {
         let write = Write::on(self.matter.item_id()).only_if(Condition::equals("id", &self.id));
-        write.only_if(Condition::equals("status", json!(self.status).as_str().unwrap_or_default()))
+        write.only_if(Condition::equals("status", self.status.name()))
     }
 }

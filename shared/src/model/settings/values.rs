@@ -1,11 +1,12 @@
 //! The settings as they are stored, and their defaults.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::base::input::Id;
+use super::rule::{Rule, Ruling};
+use crate::base::input::{Id, Object};
 use crate::base::{Error, Result};
 use crate::model::account::Account;
 use crate::model::policy::Policy;
@@ -25,12 +26,19 @@ pub struct Settings {
     pub allow_email_confirmation: bool,
     pub require_bound_tokens: bool,
     pub custom_actions: BTreeMap<Id, CustomAction>,
+    approval_rules: BTreeMap<String, Rule>,
     /// The switch of the `reauthentication` mail.
     pub email_codes_active: bool,
     /// The `labels` and `destructive` of each custom action, which are here only in the stored item. A function that
     /// was built on the first release refuses settings with anything new inside `custom_actions`.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     custom_action_wording: BTreeMap<Id, StoredWording>,
+    /// The custom actions that have a rule, likewise. Such a function knows no rules, so it must not find them.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    ruled_actions: BTreeMap<Id, CustomAction>,
+    /// For each rule, the `version` that last changed it.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    rule_revisions: BTreeMap<String, u64>,
     version: u64,
 }
 
@@ -69,8 +77,11 @@ impl Default for Settings {
             allow_email_confirmation: false,
             require_bound_tokens: false,
             custom_actions: BTreeMap::new(),
+            approval_rules: BTreeMap::new(),
             email_codes_active: true,
             custom_action_wording: BTreeMap::new(),
+            ruled_actions: BTreeMap::new(),
+            rule_revisions: BTreeMap::new(),
             version: 0,
         }
     }
@@ -78,11 +89,12 @@ impl Default for Settings {
 
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Result<Self> {
-        snapshot.get_or_default(&ItemId::settings()).map(Self::with_wording)
+        snapshot.get_or_default(&ItemId::settings()).map(Self::unpacked)
     }
 
     /// For the item as it was decoded.
-    pub(crate) fn with_wording(mut self) -> Self {
+    pub(crate) fn unpacked(mut self) -> Self {
+        self.custom_actions.append(&mut self.ruled_actions);
         for (name, StoredWording { labels, destructive }) in std::mem::take(&mut self.custom_action_wording) {
             if let Some(action) = self.custom_actions.get_mut(&name) {
                 (action.labels, action.destructive) = (labels, destructive);
@@ -94,7 +106,7 @@ impl Settings {
     pub fn view(&self) -> Value {
         let mut view = json!(self);
         if let Some(fields) = view.as_object_mut() {
-            fields.retain(|name, _| !matches!(name.as_str(), "version" | "emailCodesActive"));
+            fields.retain(|name, _| !matches!(name.as_str(), "version" | "emailCodesActive" | "ruleRevisions"));
         }
         view
     }
@@ -108,7 +120,49 @@ impl Settings {
                 next.custom_action_wording.insert(name.clone(), StoredWording { labels, destructive });
             }
         }
+        let is_ruled = |(name, _): &(Id, _)| self.approval_rules.contains_key(name.as_str());
+        (next.ruled_actions, next.custom_actions) =
+            std::mem::take(&mut next.custom_actions).into_iter().partition(is_ruled);
         Ok(Write::put(ItemId::settings(), &next)?.only_if(Condition::version(self.version)))
+    }
+
+    /// Holds only while they are as they were read.
+    pub(crate) fn unchanged(&self) -> Write {
+        Write::on(ItemId::settings()).only_if(Condition::version(self.version))
+    }
+
+    pub fn rules(&self) -> &BTreeMap<String, Rule> {
+        &self.approval_rules
+    }
+
+    /// To be saved next.
+    pub(crate) fn with_rules(mut self, rules: BTreeMap<String, Rule>) -> Self {
+        let revision = |(action, rule): (&String, &Rule)| {
+            let kept = self.rule_revisions.get(action).filter(|_| self.approval_rules.get(action) == Some(rule));
+            (action.clone(), kept.copied().unwrap_or(self.version + 1))
+        };
+        self.rule_revisions = rules.iter().map(revision).collect();
+        Self { approval_rules: rules, ..self }
+    }
+
+    /// The action's own rule, whatever its `when`.
+    pub(crate) fn ruling(&self, action: &str) -> Option<Ruling> {
+        let revision = self.rule_revisions.get(action).copied().unwrap_or_default();
+        Some(self.approval_rules.get(action)?.ruling(action, revision))
+    }
+
+    /// The action's own rule, unless its `when` lets these params pass.
+    pub(crate) fn ruling_on(&self, action: &str, params: &Object) -> Option<Ruling> {
+        self.ruling(action).filter(|_| self.approval_rules.get(action).is_some_and(|rule| rule.holds_for(params)))
+    }
+
+    /// Those of every rule.
+    pub(crate) fn approvers(&self) -> BTreeSet<&Id> {
+        self.approval_rules.values().flat_map(|rule| &rule.approvers).collect()
+    }
+
+    pub(crate) fn is_approver(&self, account: &Id) -> bool {
+        self.approval_rules.values().any(|rule| rule.approvers.contains(account))
     }
 
     /// `field` is where the caller named it.
