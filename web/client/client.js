@@ -10,6 +10,7 @@ import { parseJson, stringifyJson } from "./json.js";
  * @property {() => unknown} [refresh] Renews what `getToken` returns.
  * @property {() => void} [onSignedOut] The session has ended.
  * @property {Partial<import("./strings.js").Strings>} [strings]
+ * @property {boolean} [sentNotice] False, to say "Sent for approval" yourself.
  */
 
 /**
@@ -25,6 +26,7 @@ import { parseJson, stringifyJson } from "./json.js";
  * @property {string[]} [providers]
  * @property {string} [email] With it, the dialog needs no detection.
  * @property {boolean} [provisional] It needs one all the same.
+ * @property {{status: string, required: number, approvers: {email?: string, name: string}[]}} [approval]
  */
 
 /** @typedef {ReturnType<typeof createClient>} Client */
@@ -52,6 +54,7 @@ export function createClient(options = {}) {
   /** @type {Promise<Response | undefined> | undefined} */
   let refreshing;
   let refreshes = 0;
+  const told = new Set();
 
   /** Resolves to the server's refusal, if there is one. */
   async function refresh() {
@@ -64,13 +67,14 @@ export function createClient(options = {}) {
     refreshes++;
   }
 
-  /** @param {Request} request @param {string} [token] */
-  async function send(request, token) {
+  /** @param {Request} request @param {string} [token] @param {string} [reason] */
+  async function send(request, token, reason) {
     const attempt = async () => {
       const copy = new Request(request.clone(), getToken || request.credentials === "omit" ? {} : { credentials: "include" });
       const bearer = await getToken?.();
       if (bearer) copy.headers.set("authorization", `Bearer ${bearer}`);
       if (token) copy.headers.set("x-reauth-token", token);
+      if (reason) copy.headers.set("x-approval-reason", encodeURIComponent(reason.toWellFormed()));
       return fetch(copy);
     };
     const seen = refreshes;
@@ -81,7 +85,13 @@ export function createClient(options = {}) {
       if (refusal) return refusal.clone();
       response = await attempt();
     }
-    if ((await refusalOf(response)).error === "unauthorized") options.onSignedOut?.();
+    const { error, request: approval } = await refusalOf(response);
+    if (error === "unauthorized") options.onSignedOut?.();
+    // Once for each request, since a program may ask again and again.
+    if (error === "approval_required" && approval?.requester?.kind === "user" && options.sentNotice !== false && !told.has(approval.id)) {
+      told.add(approval.id);
+      reauthenticate({ summary: approval.summary, approval }).catch(() => {});
+    }
     return response;
   }
 
@@ -105,11 +115,11 @@ export function createClient(options = {}) {
   /**
    * Opens the dialog, and resolves to a token for the challenge. With `admin`, only admins get one.
    * @param {Challenge} [challenge]
-   * @param {{admin?: boolean, signal?: AbortSignal}} [how]
+   * @param {import("./dialog.js").How} [how]
    * @returns {Promise<string>}
    */
   function reauthenticate(challenge = {}, how = {}) {
-    const token = dialogs.then(() => new CountersignDialog().ask(json(send), challenge, { ...how, strings: options.strings }));
+    const token = dialogs.then(() => new CountersignDialog().ask(json(send), challenge, { strings: options.strings, ...how }));
     dialogs = token.then(() => {}, () => {});
     return token;
   }
@@ -131,10 +141,11 @@ export function createClient(options = {}) {
     // The two requests of a double click share one dialog and one repeat. Latin-1 keeps all bytes apart.
     const body = new TextDecoder("latin1").decode(await request.clone().arrayBuffer());
     const key = JSON.stringify([request.method, request.url, ...request.headers, body]);
+    let reason = "";
     const approval =
       approving.get(key) ??
-      reauthenticate(challenge, { signal: request.signal })
-        .then(async (token) => send(await renewed(request, token), token))
+      reauthenticate(challenge, { signal: request.signal, onReason: (typed) => (reason = typed) })
+        .then(async (token) => send(await renewed(request, token), token, reason))
         .finally(() => approving.delete(key));
     approving.set(key, approval);
     return (await approval).clone();

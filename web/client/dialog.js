@@ -4,6 +4,10 @@ import { STRINGS } from "./strings.js";
 import { CSS, MARKUP } from "./view.js";
 
 /** @typedef {(method: string, path: string, body?: unknown) => Promise<any>} Api */
+/**
+ * @typedef {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>,
+ *   onReason?: (reason: string) => void}} How
+ */
 
 const ROUTE = "/api/auth-client/reauth";
 const ADMIN_ROUTE = "/api/admin/reauth";
@@ -32,11 +36,10 @@ export class CountersignDialog extends Base {
   /**
    * @param {Api} api
    * @param {import("./client.js").Challenge} challenge
-   * @param {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>,
-   *   within?: Element, sent?: boolean}} [options] `within` a page it is no modal, and mails no code unasked.
+   * @param {How & {within?: Element, sent?: boolean}} [options] `within` a page it is no modal, and mails no code unasked.
    * @returns {Promise<string>} The token.
    */
-  async ask(api, challenge, { admin, signal, strings, within, sent } = {}) {
+  async ask(api, challenge, { signal, strings, within, ...how } = {}) {
     signal?.throwIfAborted();
     (sheet ??= new CSSStyleSheet()).replaceSync(CSS);
     if (!document.adoptedStyleSheets.includes(sheet)) document.adoptedStyleSheets.push(sheet);
@@ -53,7 +56,7 @@ export class CountersignDialog extends Base {
         dialog[within ? "show" : "showModal"]();
         // Someone who has translated only `confirm` still has it on the button.
         const destructive = strings?.confirm ? `${strings.confirm}: {action}` : STRINGS.destructive;
-        converse(dialog, challenge, { api, admin, within, sent, strings: { ...STRINGS, destructive, ...strings }, ended, resolve, reject });
+        converse(dialog, challenge, { ...how, api, within, strings: { ...STRINGS, destructive, ...strings }, ended, resolve, reject });
       });
     } finally {
       ending.abort();
@@ -81,11 +84,11 @@ function ignoreSecondClick(event) {
 /**
  * @param {HTMLDialogElement} dialog
  * @param {import("./client.js").Challenge} challenge
- * @param {{api: Api, admin?: boolean, within?: Element, sent?: boolean, strings: Record<string, string | undefined>,
+ * @param {How & {api: Api, within?: Element, sent?: boolean, strings: Record<string, string | undefined>,
  *   ended: AbortSignal, resolve: (token: string) => void, reject: (error: unknown) => void}} setting
  */
-function converse(dialog, challenge, { api, admin, within, sent, strings, ended, resolve, reject }) {
-  const { action, target, params, summary, details = [], destructive = false, methods } = challenge;
+function converse(dialog, challenge, { api, admin, within, sent, strings, onReason, ended, resolve, reject }) {
+  const { action, target, params, summary, details = [], destructive = false, methods, approval } = challenge;
   const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (dialog.querySelector(`#cs-${id}`));
   const [input, confirm, cancel] = ["input", "confirm", "cancel"].map(part);
   /** @type {Record<string, string>} */
@@ -229,6 +232,7 @@ function converse(dialog, challenge, { api, admin, within, sent, strings, ended,
       const proof = method === "passkey" ? await usePasskey() : { [input.name]: input.value };
       if (!proof) return;
       const issued = await post(admin ? ADMIN_ROUTE : `${ROUTE}/confirm`, proof);
+      onReason?.(part("reason").value.trim());
       resolve(issued.token ?? issued.reauthToken);
     } catch (error) {
       input.focus();
@@ -243,12 +247,25 @@ function converse(dialog, challenge, { api, admin, within, sent, strings, ended,
   }
 
   for (const id of ["title", "cancel", "trouble"]) say(id, id);
-  facts.confirm = say("confirm", destructive ? "destructive" : "confirm");
+  const sends = approval?.status === "needed";
+  facts.confirm = say("confirm", sends ? "send" : destructive ? "destructive" : "confirm");
   say("warning", destructive ? "irreversible" : "");
-  dialog.classList.toggle("destructive", destructive);
+  dialog.classList.toggle("destructive", destructive && !sends);
   part("summary").append(...cut(summary || text("summary"), text, 400));
   part("details").append(...detailList(details, text));
   cancel.onclick = () => reject(new ReauthCancelledError());
+  if (approval) {
+    facts.approvers = approval.approvers.map((one) => one.email ?? one.name).join(", ");
+    Object.assign(part("approval"), { hidden: false, textContent: text(approval.status, approval.required) });
+    say("why", "reason");
+    part("asking").hidden = !sends || !onReason;
+  }
+  // There is nothing to prove, only something to say.
+  if (approval?.status === "pending") {
+    say("title", "pendingTitle");
+    say("cancel", "close");
+    return confirm.remove();
+  }
   dialog.onsubmit = (event) => {
     event.preventDefault();
     run(within && unsent() ? sendCode : method ? verify : detect);

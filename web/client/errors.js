@@ -10,13 +10,14 @@ export class ReauthCancelledError extends Error {
 export class ApiError extends Error {
   /**
    * @param {Response} response
-   * @param {{error?: string, message?: string}} body
+   * @param {{error?: string, message?: string, request?: any}} body
    */
   constructor(response, body) {
     super(body.message ?? `The server answered ${response.status}.`);
     this.name = "ApiError";
     this.status = response.status;
     this.code = body.error ?? "unknown";
+    this.request = body.request;
     /** Seconds, or 0. */
     this.retryAfter = Number(response.headers.get("retry-after")) || 0;
   }

@@ -1,9 +1,10 @@
 // In the light DOM, where password managers look. No value is ever put into this markup.
-export const MARKUP = `<dialog aria-labelledby="cs-title" aria-describedby="cs-summary"><form method="post"
-aria-labelledby="cs-title" aria-describedby="cs-details cs-warning">
+export const MARKUP = `<dialog aria-labelledby="cs-title" aria-describedby="cs-summary cs-approval"><form method="post"
+aria-labelledby="cs-title" aria-describedby="cs-details cs-warning cs-approval">
 <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M12 2.5 5 5.5v5c0 5 3 8.5 7 10.5 4-2 7-5.5 7-10.5v-5zM9 11.5l2 2 4-4"/></svg>
 <h2 id="cs-title" tabindex="-1" autofocus></h2><p id="cs-account"></p>
 <div id="cs-intent"><p id="cs-summary"></p><div id="cs-details"></div><p id="cs-warning"></p></div>
+<p id="cs-approval" hidden></p><label id="cs-asking" hidden><span id="cs-why"></span><input id="cs-reason" maxlength="500" autocomplete="off"></label>
 <input id="cs-user" name="username" autocomplete="username" hidden>
 <label id="cs-label" for="cs-input" hidden></label>
 <input id="cs-input" required autocapitalize="off" spellcheck="false" aria-describedby="cs-hint cs-alert" hidden disabled>
@@ -52,6 +53,8 @@ display:contents;color-scheme:var(--countersign-color-scheme,light dark);
 & dt{min-width:76px}& dd{flex:1 1 220px}
 & dt,& dd{margin:0;overflow:clip;white-space:pre-wrap}
 & dt,& small{display:block;color:var(--muted);font-size:inherit}
+& #cs-approval{margin:0 0 12px;color:inherit}
+& #cs-reason{margin:6px 0;font-weight:400}
 & #cs-warning{color:var(--danger);font-weight:600;text-align:center}
 & .destructive svg{stroke:var(--danger);background:color-mix(in srgb,var(--danger) 12%,var(--surface))}
 & #cs-alert{margin:0;color:var(--danger);font-variant-numeric:tabular-nums;

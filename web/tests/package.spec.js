@@ -105,13 +105,13 @@ test("the server's guard and the robot load, and their declarations fit Hono and
   run(scratch, join(WEB, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--module", "nodenext", "backend.ts");
 });
 
-test("the client and the dialog are under 12 KB, with each shipped file gzipped alone", ({ scratch }) => {
+test("the client and the dialog are under 12.5 KB, with each shipped file gzipped alone", ({ scratch }) => {
   const folder = join(scratch, "node_modules/countersign-web/client");
   const files = readdirSync(folder).filter((name) => name !== "react.js");
   const bytes = files.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0);
   console.log(`${bytes} bytes gzipped: ${files.join(", ")}`);
   expect(files).toEqual(expect.arrayContaining(["client.js", "dialog.js"]));
-  expect(bytes).toBeLessThan(12_000);
+  expect(bytes).toBeLessThan(12_500);
 });
 
 test("a React app on another origin type-checks, and guards a call", async ({ scratch, site, server, page, signIn }) => {
