@@ -27,6 +27,8 @@ export function fill(element, ...children) {
   element.replaceChildren(...children.flat().flatMap((child) => (child ? [child] : [])));
 }
 
+export const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
 let ids = 0;
 
 export const newId = () => `part-${++ids}`;

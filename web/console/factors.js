@@ -3,7 +3,7 @@
 import { h } from "./dom.js";
 import { loaded, toast } from "./feedback.js";
 import { CODE, button, copyButton, field, formModal, modal } from "./forms.js";
-import { card, item, time } from "./parts.js";
+import { badge, card, item, time } from "./parts.js";
 
 /** @typedef {import("./types.js").Factor} Factor */
 /** @typedef {{items: Factor[], recoveryCodesLeft: number}} List */
@@ -25,7 +25,7 @@ export function factorsCard(api, text, first) {
 /** @param {Api} api @param {List} list @param {Reload} reload */
 function list(api, { items, recoveryCodesLeft }, reload) {
   /** @param {Factor} factor */
-  function row({ id, type, name, createdAt }) {
+  function row({ id, type, name, createdAt, votesFrom }) {
     const remove = async () => {
       await api("DELETE", `${FACTORS}/${id}`);
       toast(`${name} is removed.`);
@@ -34,7 +34,7 @@ function list(api, { items, recoveryCodesLeft }, reload) {
     return item(
       type === "totp" ? "phone" : "key",
       name,
-      ["Added ", time(createdAt)],
+      ["Added ", time(createdAt), votesFrom && h("p", {}, badge("Cannot vote yet", "warn"), " It can approve requests from ", time(votesFrom), ".")],
       button("Remove", remove, { class: "danger", "aria-label": `Remove ${name}` }),
     );
   }

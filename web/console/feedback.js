@@ -1,17 +1,30 @@
 // Loading, empty and error states, and the messages that follow an action.
 
 import { ApiError, ReauthCancelledError } from "../client/index.js";
-import { fill, h } from "./dom.js";
+import { TIME, fill, h } from "./dom.js";
 import { icon } from "./icons.js";
 
 /** @typedef {import("./dom.js").Children} Children */
 
 const TOAST_MS = 6000;
 
+/** Set by the console: how it tells of an action that a rule has held back. */
+export const heldBack = {
+  /** @type {(request: import("./types.js").ApprovalRequest) => unknown} */
+  show: () => {},
+};
+
 /** @param {unknown} error */
 export function explain(error) {
   if (error instanceof TypeError) return "The server could not be reached. Check your connection and try again.";
+  if (error instanceof ApiError && error.code === "approval_rejected") return rejection(error.request);
   return error instanceof Error ? error.message : String(error);
+}
+
+/** @param {import("./types.js").ApprovalRequest} request */
+function rejection({ votes, expiresAt }) {
+  const by = votes.find(({ vote }) => vote === "against")?.email;
+  return `This was rejected${by ? ` by ${by}` : ""}. It can be asked for again from ${TIME.format(new Date(expiresAt))}.`;
 }
 
 /** @param {import("./icons.js").IconName} picture @param {string} title @param {string} text @param {...Children} more */
@@ -80,7 +93,11 @@ export function attempt(step, report = (message) => toast(message, "bad")) {
       // The sign-in page already explains an ended session.
       const isKnown =
         error instanceof ReauthCancelledError || (error instanceof ApiError && error.code === "unauthorized");
-      if (!isKnown) report(explain(error));
+      if (error instanceof ApiError && error.code === "approval_required") {
+        // A form in a modal has done its part.
+        source.closest("dialog")?.close();
+        heldBack.show(error.request);
+      } else if (!isKnown) report(explain(error));
     }
     busy = false;
     source.classList.remove("busy");

@@ -1,5 +1,6 @@
 // Fields, forms and the modals that hold them.
 
+import { parseJson } from "../client/json.js";
 import { focusHeading, h, newId } from "./dom.js";
 import { attempt } from "./feedback.js";
 
@@ -31,6 +32,9 @@ export const field = (label, name, props = {}, hint) =>
 export const EMAIL = { inputmode: "email", autocapitalize: "off", spellcheck: "false", required: true };
 
 export const CODE = { inputmode: "numeric", autocomplete: "one-time-code", required: true };
+
+/** A number field's value, with every digit. It allows ".5" and "05", which JSON does not. @param {string} text */
+export const numberOf = (text) => parseJson(text.replace(/^(-?)0*(?=\d)|^(-?)(?=\.)/, (_, whole, bare) => whole ?? `${bare}0`));
 
 /** @param {string} label @param {string} name */
 export const currentPassword = (label, name) =>

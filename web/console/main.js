@@ -2,17 +2,19 @@
 
 import { navigate } from "./address.js";
 import { fill, focusHeading } from "./dom.js";
-import { errorState } from "./feedback.js";
+import { errorState, heldBack } from "./feedback.js";
 import { watchIdleTime } from "./idle.js";
 import { noAccess, notFound } from "./pages/refused.js";
 import { signInPage } from "./pages/sign-in.js";
 import { ROUTES, isAllowed, navigation } from "./routes.js";
+import { showSent } from "./sent.js";
 import { loadSession, session } from "./session.js";
 import { bareFrame, frame } from "./shell.js";
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 
 session.onChange = render;
+heldBack.show = showSent;
 addEventListener("popstate", render);
 addEventListener("click", followLink);
 watchIdleTime();

@@ -1,6 +1,6 @@
 // The pieces that pages are laid out from.
 
-import { h, newId } from "./dom.js";
+import { TIME, h, newId } from "./dom.js";
 import { button } from "./forms.js";
 import { icon } from "./icons.js";
 
@@ -13,8 +13,8 @@ const NAMES = {
   tech: "Technician",
   reauthentication: "Re-authentication code",
   reauth_blocked: "Re-authentication blocked",
+  approvers_notice: "Notice to approvers",
 };
-const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 /** A role, state or mail as people would write it. @param {string} key */
 export const inWords = (key) =>

@@ -11,21 +11,28 @@ const USERS = "/api/admin/users";
 /** Each look-up is an invocation, and a new AWS account runs only ten at once. */
 const LOOK_UPS_AT_ONCE = 3;
 
-/** Makes a function that shows an id as an address. The id stays if the user is gone or may not be read. */
-export function addressBook() {
+/** Makes a function that looks a user up once. It gives null for one who is gone. */
+export function userFinder() {
   /** @type {Map<string, Promise<User | null>>} */
   const known = new Map();
-  /** @type {Promise<User | null>[]} */
+  /** @type {Promise<unknown>[]} */
   const lanes = Array.from({ length: LOOK_UPS_AT_ONCE }, () => Promise.resolve(null));
+  return (/** @type {string} */ id) => {
+    const lane = known.size % LOOK_UPS_AT_ONCE;
+    const read = () => api("GET", `${USERS}/${id}`).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+    const user = known.get(id) ?? (lanes[lane] = lanes[lane].then(read, read));
+    known.set(id, user);
+    return user;
+  };
+}
+
+/** Makes a function that shows an id as an address. The id stays if the user is gone or may not be read. */
+export function addressBook() {
+  const find = userFinder();
   return (/** @type {string} */ id) => {
     if (id === session.me?.user.id) return session.me.user.email;
     const label = h("span", { title: id }, id);
-    if (can("users:manage") && !known.has(id)) {
-      const lane = known.size % LOOK_UPS_AT_ONCE;
-      lanes[lane] = lanes[lane].then(() => api("GET", `${USERS}/${id}`)).catch(() => null);
-      known.set(id, lanes[lane]);
-    }
-    known.get(id)?.then((user) => user && fill(label, user.email));
+    if (can("users:manage")) find(id).then((user) => user && fill(label, user.email), () => {});
     return label;
   };
 }
@@ -51,10 +58,13 @@ export function userField(label, name, value) {
 }
 
 /** @param {string} email */
-export async function idOf(email) {
+export const idOf = async (email) => (await userOf(email)).id;
+
+/** @param {string} email @returns {Promise<User>} */
+export async function userOf(email) {
   const [user] = email.trim() ? (await api("GET", withQuery(USERS, { address: email }))).items : [];
   if (!user) throw new Error(`No user has the address ${email}.`);
-  return user.id;
+  return user;
 }
 
 /** @param {string} start @returns {Promise<User[]>} */

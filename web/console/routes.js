@@ -3,6 +3,7 @@
 import { demo, kit } from "./dev.js";
 import { account } from "./pages/account.js";
 import { agencies } from "./pages/agencies.js";
+import { approvals } from "./pages/approvals.js";
 import { audit } from "./pages/audit.js";
 import { forgotPassword } from "./pages/forgot-password.js";
 import { gemini } from "./pages/gemini.js";
@@ -10,16 +11,20 @@ import { handoff } from "./pages/handoff.js";
 import { keys } from "./pages/keys.js";
 import { outbox } from "./pages/outbox.js";
 import { resetPassword } from "./pages/reset-password.js";
+import { rules } from "./pages/rules.js";
 import { settings } from "./pages/settings.js";
 import { templates } from "./pages/templates.js";
 import { users } from "./pages/users.js";
-import { can, publicApi } from "./session.js";
+import { can, publicApi, session } from "./session.js";
+import { waitingCount } from "./waiting.js";
 
 /**
  * @typedef {object} Route
  * @property {string} path
  * @property {string} title
  * @property {import("./icons.js").IconName} [icon] Puts the page in the navigation.
+ * @property {() => unknown} [isListed] Keeps it out of the navigation while it is of no use.
+ * @property {(me: import("./types.js").Me) => Node} [count] Follows its title there.
  * @property {string} [permission]
  * @property {(me: import("./types.js").Me) => import("./dom.js").Children} [page] A page that needs a session.
  * @property {() => import("./dom.js").Children} [publicPage]
@@ -29,11 +34,20 @@ import { can, publicApi } from "./session.js";
 export const ROUTES = [
   { path: "/users", title: "Users", icon: "users", permission: "users:manage", page: users },
   { path: "/agencies", title: "Agencies", icon: "agency", page: agencies },
+  {
+    path: "/requests",
+    title: "Approvals",
+    icon: "stamp",
+    isListed: () => session.me?.isApprover || session.me?.hasRules,
+    count: waitingCount,
+    page: approvals,
+  },
   { path: "/gemini", title: "Gemini", icon: "spark", permission: "config:manage", page: gemini },
   { path: "/audit", title: "Audit log", icon: "chart", permission: "audit:view", page: audit },
   { path: "/outbox", title: "Outbox", icon: "send", permission: "audit:view", page: outbox },
   { path: "/templates", title: "Mail templates", icon: "mail", permission: "settings:manage", page: templates },
   { path: "/keys", title: "Keys", icon: "key", permission: "settings:manage", page: keys },
+  { path: "/rules", title: "Approval rules", icon: "shield", permission: "settings:manage", page: rules },
   { path: "/settings", title: "Settings", icon: "sliders", permission: "settings:manage", page: settings },
   { path: "/account", title: "My account", icon: "person", page: account },
   { path: "/forgot-password", title: "Forgot your password?", publicPage: forgotPassword },
@@ -49,4 +63,4 @@ if (demo) {
 /** @param {Route} route */
 export const isAllowed = (route) => !route.permission || can(route.permission);
 
-export const navigation = () => ROUTES.filter((route) => route.icon && isAllowed(route));
+export const navigation = () => ROUTES.filter((route) => route.icon && isAllowed(route) && (!route.isListed || route.isListed()));

@@ -18,6 +18,8 @@ export const session = {
 };
 
 const client = createClient({
+  // The console's own also leads to the request.
+  sentNotice: false,
   onSignedOut: () => session.me && endSession("Your session has ended. Sign in to carry on."),
   strings: demo ? { sent: `We sent a code to {email}. To read it, open ${location.host}/inbox in another tab.` } : {},
 });
@@ -36,6 +38,8 @@ export async function api(method, path, body) {
 
 /** Calls a route that does not keep a session alive. */
 export const publicApi = client.api;
+
+export const { reauthenticate } = client;
 
 /** @param {string} permission */
 export const can = (permission) => session.me?.permissions.includes(permission) ?? false;

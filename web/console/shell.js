@@ -22,8 +22,8 @@ export function frame(me, content) {
     { class: "quiet square toggle", "aria-label": "Menu", "aria-expanded": "false", onclick },
     icon("menu"),
   );
-  const links = navigation().map(({ path, title, icon: picture }) =>
-    h("a", { href: path, "aria-current": path === location.pathname && "page" }, picture && icon(picture), title),
+  const links = navigation().map(({ path, title, icon: picture, count }) =>
+    h("a", { href: path, "aria-current": path === location.pathname && "page" }, picture && icon(picture), title, count?.(me)),
   );
   const signOut = attempt(() => publicApi("POST", "/auth/logout").then(() => leave("You have signed out.")));
   const foot = h(

@@ -17,8 +17,9 @@ const EMPTY_PAGES = 10;
  * @param {string} options.path
  * @param {Record<string, (item: Item) => import("./dom.js").Children>} options.columns By heading.
  * @param {(isFiltered: boolean) => Node} options.empty
+ * @param {(item: Item) => boolean} [options.keep] A filter that the API lacks.
  */
-export function pagedTable({ label, path, columns, empty }) {
+export function pagedTable({ label, path, columns, empty, keep = () => true }) {
   const headings = Object.keys(columns).map((name) =>
     h("th", { scope: "col" }, h("span", { class: name === "Actions" && "unseen" }, name)),
   );
@@ -54,9 +55,10 @@ export function pagedTable({ label, path, columns, empty }) {
         /** @type {{items: Item[], nextCursor: string | null}} */
         const { items, nextCursor } = await api("GET", withQuery(path, { ...own.filters, cursor: own.cursor }));
         if (own !== reading) return;
-        body.append(...items.filter((item) => !rows.has(item.id)).map(row));
+        const kept = items.filter(keep);
+        body.append(...kept.filter((item) => !rows.has(item.id)).map(row));
         own.cursor = nextCursor;
-        if (items.length || !nextCursor) break;
+        if (kept.length || !nextCursor) break;
       }
       settle();
     } catch (error) {
@@ -94,4 +96,17 @@ export function pagedTable({ label, path, columns, empty }) {
       focusHeading();
     },
   };
+}
+
+/** A list's items, from at most so many full pages. @param {string} path @param {Record<string, string>} filters @param {number} most */
+export async function readPages(path, filters, most) {
+  const items = [];
+  let [cursor, pages] = [/** @type {string | null} */ (null), 0];
+  do {
+    /** @type {{items: any[], nextCursor: string | null}} */
+    const page = await api("GET", withQuery(path, { ...filters, limit: "100", cursor }));
+    items.push(...page.items);
+    cursor = page.nextCursor;
+  } while (cursor && ++pages < most);
+  return { items, isWhole: !cursor };
 }

@@ -1,11 +1,40 @@
 // The shapes of the API's answers, as docs/openapi.yaml gives them.
 
 /** @typedef {Record<string, unknown>} Attributes */
-/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, app?: {name: string, userId: string}}} User */
-/** @typedef {{id: string, name: string, actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
+/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors: string[], app?: {name: string, userId: string}}} User */
+/** @typedef {{id: string, name: string, kind: "app" | "robot", actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
 /** @typedef {{id: string, name: string, ownerId: string, attributes: Attributes}} Agency */
-/** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string}} Factor */
+/** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string, votesFrom?: string | null}} Factor */
 /** @typedef {{subject: string, text: string, html: string | null}} Template */
+/** @typedef {{email: string, methods: string[], providers: string[]}} Detection */
+/** @typedef {{id?: string, email?: string, name: string}} Approver An application's user is told only the name. */
+/** @typedef {{approvers: string[], required: number, hours?: number, when?: {param: string, atLeast: number}}} Rule */
+
+/**
+ * @typedef {object} ApprovalRequest
+ * @property {string} id
+ * @property {"pending" | "approved" | "used" | "rejected" | "cancelled" | "expired"} status
+ * @property {string | null} cause
+ * @property {"user" | "approvers" | "asker" | null} waitingFor
+ * @property {string} action
+ * @property {string | null} target
+ * @property {Record<string, unknown>} params
+ * @property {string} summary
+ * @property {import("../client/details.js").Detail[]} details
+ * @property {boolean} destructive
+ * @property {string} [button]
+ * @property {{kind: "app" | "robot" | "user", name: string, email?: string, user?: {email: string}}} requester
+ * @property {string} askedBy
+ * @property {string | null} shownReason
+ * @property {Approver[]} approvers
+ * @property {(Approver & {vote: "for" | "against"})[]} votes
+ * @property {number} required
+ * @property {string} createdAt
+ * @property {string} expiresAt
+ * @property {"asker" | "approver"} [viewer]
+ * @property {boolean} [canVote]
+ * @property {boolean} [isCustom]
+ */
 
 /**
  * @typedef {object} Me
@@ -16,6 +45,8 @@
  * @property {string | null} viewAs
  * @property {boolean} canViewAs
  * @property {number | null} idleSeconds
+ * @property {boolean} isApprover
+ * @property {boolean} hasRules
  */
 
 /**

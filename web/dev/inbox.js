@@ -1,5 +1,7 @@
 // The mail that `countersign dev` has kept.
 
+import { authenticators } from "./authenticators.js";
+
 /** @typedef {import("../console/dev.js").Kit} Kit */
 /** @typedef {{to: string, subject: string, text: string}} Letter */
 
@@ -7,7 +9,8 @@ const POLL_MS = 2000;
 const SHOWN = 50;
 
 /** @param {Kit} kit @param {(method: string, path: string) => Promise<any>} publicApi */
-export function inbox({ emptyState, errorState, fill, h, heading, loadingState }, publicApi) {
+export function inbox(kit, publicApi) {
+  const { emptyState, errorState, fill, h, heading, loadingState } = kit;
   const list = h("div", { class: "stack" }, loadingState());
   let shown = "";
 
@@ -36,7 +39,7 @@ export function inbox({ emptyState, errorState, fill, h, heading, loadingState }
 
   const timer = setInterval(() => (list.isConnected ? refresh() : clearInterval(timer)), POLL_MS);
   refresh();
-  return [heading("Dev inbox", "Mail that this local server has sent, newest first."), list];
+  return [heading("Dev inbox", "Mail that this local server has sent, newest first."), authenticators(kit, publicApi), list];
 }
 
 /** @param {Kit["h"]} h @param {Letter} letter */
@@ -47,7 +50,9 @@ function letter(h, { to, subject, text }) {
     .map((piece, index) => {
       if (index % 2 === 0) return piece;
       if (/^\d/.test(piece)) return h("code", { class: "mailed-code" }, piece);
-      return piece.startsWith(`${location.origin}/`) ? h("a", { href: piece }, piece) : piece;
+      // The approval page is no page of the console, and may ask for a code from this one.
+      const target = piece.startsWith(`${location.origin}/approve/`) && "_blank";
+      return piece.startsWith(`${location.origin}/`) ? h("a", { href: piece, target }, piece) : piece;
     });
   return h(
     "article",

@@ -1,44 +1,45 @@
-// Shows a pending request in the dialog's own form, and takes the person's answer.
+// Shows an application's user their own request, and takes their answer.
 
-import { ApiError, CountersignDialog, ReauthCancelledError } from "../client/index.js";
+import { ApiError } from "../client/index.js";
 import { h } from "../console/dom.js";
-import { loadingState } from "../console/feedback.js";
+import { attempt, loadingState } from "../console/feedback.js";
+import { named, stillNeeded } from "../console/request-facts.js";
 import { showFactors } from "./factors.js";
-import { leave, show, showOutcome } from "./outcome.js";
-import { REQUEST, api, hasEnded, kept, strings } from "./ticket.js";
+import { leave, show, showCard, showOutcome, wayBack } from "./outcome.js";
+import { prove } from "./proof.js";
+import { REQUEST, api, hasEnded, kept } from "./ticket.js";
+
+/** @typedef {import("./proof.js").Pending} Pending */
 
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: "short" });
-const SOONEST_CHECK_MS = 5000;
-
-/**
- * @typedef {object} Pending
- * @property {string} id
- * @property {string} app
- * @property {string | null} returnUrl
- * @property {string} createdAt
- * @property {string} expiresAt
- * @property {string} summary
- * @property {import("../client/details.js").Detail[]} details
- * @property {boolean} destructive
- * @property {string} [button]
- * @property {{email: string, methods: string[]}} person
- */
 
 /** @param {Pending} request @param {() => unknown} restart Reads the request afresh, and shows what it calls for. */
 export async function askForApproval(request, restart) {
-  const choice = await choose(request);
+  if (request.waitingFor === "approvers") return showSent(request, restart);
+  const { id, app, summary, details, destructive, button, person, approvers, required } = request;
+  const approval = required ? { status: "needed", approvers, required } : undefined;
+  const challenge = { action: "approve_request", target: id, params: {}, summary, details, destructive, button, approval, ...person };
+  const words = { confirm: "Approve", destructive: "{action}" };
+  const choice = await prove(request, challenge, words, `Approve for ${app}`, (main, choose) => dress(main, request, choose));
   if (choice === "factors") {
     kept("sent", "");
-    return showFactors({ app: request.app, email: request.person.email }, restart, "Back to the request");
+    return showFactors({ app, email: person.email }, restart, "Back to the request");
   }
+  if (choice !== "ended") return answer(request, choice, restart);
+  show("One moment", loadingState());
+  restart();
+}
+
+/** @param {Pending} request @param {{reauthToken: string} | string} choice @param {() => unknown} restart */
+async function answer(request, choice, restart) {
   show("One moment", loadingState());
   try {
-    if (choice === "ended") return void restart();
-    const answer =
+    const now =
       typeof choice === "string"
         ? await api("POST", `${REQUEST}/reject`, { changedMind: choice === "cancel" })
         : await api("POST", `${REQUEST}/approve`, choice);
-    showOutcome(answer.status, request);
+    if (now.status === "pending") return showSent({ ...request, ...now }, restart);
+    showOutcome(choice === "reject" ? "disowned" : now.status, request);
     // After a rejection there is advice to read first.
     if (choice !== "reject") leave(request);
   } catch (error) {
@@ -47,41 +48,16 @@ export async function askForApproval(request, restart) {
   }
 }
 
-/** @param {Pending} request @returns {Promise<{reauthToken: string} | "cancel" | "reject" | "factors" | "ended">} */
-async function choose(request) {
-  const { id, app, summary, details, destructive, button, person } = request;
-  const choosing = new AbortController();
-  const check = () => api("GET", REQUEST).then(({ status }) => status !== "pending" && choosing.abort("ended"), () => {});
-  const timer = setInterval(check, Math.max(SOONEST_CHECK_MS, Date.parse(request.expiresAt) - Date.now() + 1000));
-
-  /** @type {import("../client/dialog.js").Api} */
-  async function watched(method, path, body) {
-    try {
-      const answer = await api(method, path, body);
-      if (answer.method === "email_code") kept("sent", "yes");
-      return answer;
-    } catch (error) {
-      // The third wrong answer ends the request.
-      if (error instanceof ApiError && error.code === "invalid_credentials") await check();
-      throw error;
-    }
-  }
-
-  const within = show(`Approve for ${app}`);
-  const challenge = { action: "approve_request", target: id, params: {}, summary, details, destructive, button, ...person };
-  const how = { within, sent: Boolean(kept("sent")), signal: choosing.signal, strings: { ...strings, confirm: "Approve", destructive: "{action}" } };
-  const token = new CountersignDialog().ask(watched, challenge, how);
-  dress(within, request, (choice) => choosing.abort(choice));
-  try {
-    return { reauthToken: await token };
-  } catch (error) {
-    if (error instanceof ReauthCancelledError) return "cancel";
-    if (hasEnded(error)) return "ended";
-    if (choosing.signal.aborted) return choosing.signal.reason;
-    throw error;
-  } finally {
-    clearInterval(timer);
-  }
+/** The page stays, so that they can read that it is not done yet. @param {Pending} request @param {() => unknown} restart */
+function showSent(request, restart) {
+  const withdraw = attempt(() => answer(request, "cancel", restart).catch(restart));
+  showCard(
+    "send",
+    "Sent for approval",
+    ["Nothing is done yet. It was sent to ", h("bdi", {}, named(request.approvers)), `, and needs ${stillNeeded(request)}.`],
+    h("p", {}, "You will be mailed the outcome. Once it is approved, you have an hour to finish it in ", h("bdi", {}, request.app), "."),
+    wayBack(request),
+  ).append(h("div", { class: "besides" }, h("button", { class: "link", onclick: withdraw }, "Withdraw the request")));
 }
 
 /** Adds what the dialog has no need to say: who asks, and when. @param {HTMLElement} main @param {Pending} request @param {(choice: string) => void} choose */

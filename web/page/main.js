@@ -3,9 +3,11 @@
 import { ApiError } from "../client/index.js";
 import { errorState } from "../console/feedback.js";
 import { askForApproval } from "./approve.js";
+import { askForVote } from "./approver.js";
 import { factorsOfLink } from "./factors.js";
 import { show, showOutcome } from "./outcome.js";
-import { REQUEST, api, isForFactors, ticket } from "./ticket.js";
+import { showToApprover } from "./outcome-approver.js";
+import { REQUEST, api, isForFactors, kept, ticket } from "./ticket.js";
 
 const sheet = new CSSStyleSheet();
 /* global PAGE_CSS */
@@ -23,11 +25,15 @@ async function start() {
     else if (isForFactors) await factorsOfLink();
     else {
       const request = await api("GET", REQUEST);
-      if (request.status === "pending") await askForApproval(request, start);
-      else showOutcome(request.status, request);
+      const votes = request.viewer === "approver";
+      if (votes) kept("viewer", "approver");
+      if (request.status === "pending") await (votes ? askForVote : askForApproval)(request, start);
+      else (votes ? showToApprover : showOutcome)(request.status, request);
     }
   } catch (error) {
-    if (error instanceof ApiError && [400, 401, 404].includes(error.status)) showOutcome("unknown");
+    // An ended ticket is told nothing, not even whose it was.
+    const showEnd = kept("viewer") === "approver" ? showToApprover : showOutcome;
+    if (error instanceof ApiError && [400, 401, 404].includes(error.status)) showEnd("unknown");
     else show("Something went wrong", errorState(error, start));
   }
 }

@@ -2,16 +2,21 @@
 
 import { fill, focusHeading, h } from "../console/dom.js";
 import { icon } from "../console/icons.js";
+import { CAUSES } from "../console/request-facts.js";
+import { isForFactors } from "./ticket.js";
 
 /** @typedef {{app?: string, returnUrl?: string | null, cause?: string | null}} Source What is known of who asked. */
+/** @typedef {[picture: import("../console/icons.js").IconName, title: string, advice: string]} Outcome */
+/** @typedef {import("../console/dom.js").Children} Children */
 
 const AGAIN = "Nothing was done. If you still want it, start again in {app}.";
 
-/** @type {Record<string, [import("../console/icons.js").IconName, string, string]>} */
+/** @type {Record<string, Outcome>} */
 const OUTCOMES = {
-  approved: ["check", "Approved", "Go back to {app} to finish. The approval lasts only a few minutes."],
+  approved: ["check", "Approved", "Go back to {app} to finish, before the approval runs out."],
   used: ["check", "This has been done", "Your approval has been used, and works only once. See the result in {app}."],
-  rejected: [
+  rejected: ["close", "Rejected", "Nothing was done. If you did not start this, change your password in {app}, and sign out everywhere."],
+  disowned: [
     "close",
     "Rejected",
     "Nothing was done. If you did not start this, someone else may be signed in as you: change your password in {app}, and sign out everywhere.",
@@ -20,6 +25,8 @@ const OUTCOMES = {
   cancelled: ["close", "This request was cancelled", AGAIN],
   too_many_failures: ["alert", "Too many wrong answers", `The request was cancelled. ${AGAIN}`],
   account_changed: ["alert", "Your account has changed", `The request was cancelled. ${AGAIN}`],
+  rule_changed: ["alert", "This request was cancelled", `${CAUSES.rule_changed} ${AGAIN}`],
+  voter_changed: ["alert", "This request was cancelled", `${CAUSES.voter_changed} ${AGAIN}`],
   unknown: ["alert", "This link no longer works", "It has expired, or it was not copied whole. Start again in {app}."],
   incomplete: ["alert", "This link is incomplete", "It works only in the tab where it was opened. Start again in {app}."],
 };
@@ -27,7 +34,7 @@ const OUTCOMES = {
 // An opener policy hides the opener, so the client says in the address that it has opened a pop-up.
 const isPopup = new URLSearchParams(location.search).has("popup");
 
-/** @param {string} title @param {...import("../console/dom.js").Children} content */
+/** @param {string} title @param {...Children} content */
 export function show(title, ...content) {
   document.title = title;
   const main = /** @type {HTMLElement} */ (document.querySelector("main"));
@@ -39,9 +46,17 @@ export function show(title, ...content) {
 export function showOutcome(status, source = {}) {
   const [picture, title, advice] = OUTCOMES[source.cause ?? ""] ?? OUTCOMES[status];
   const [before, after] = advice.split("{app}");
-  const words = h("p", {}, before, h("bdi", {}, source.app ?? "the application"), after);
-  show(title, h("div", { class: `card outcome ${picture}` }, icon(picture), h("h1", { tabindex: -1 }, title), words, wayBack(source)));
+  // A link that does not work may have been an approver's.
+  const mayVote = !source.app && !isForFactors && !isPopup;
+  const toConsole = mayVote && h("p", {}, "If you were asked to approve someone else’s request, ", h("a", { href: "/requests" }, "use the console"), ".");
+  showCard(picture, title, [before, h("bdi", {}, source.app ?? "the application"), after], toConsole, wayBack(source));
+}
+
+/** @param {Outcome[0]} picture @param {string} title @param {Children} words @param {...Children} more */
+export function showCard(picture, title, words, ...more) {
+  const main = show(title, h("div", { class: `card outcome ${picture}` }, icon(picture), h("h1", { tabindex: -1 }, title), h("p", {}, words), ...more));
   focusHeading();
+  return main;
 }
 
 /** Neither way carries any authority: the application learns the outcome by asking again. @param {Source} source */

@@ -9,7 +9,7 @@ test("shows a new key once, with lines that work, and revokes it", async ({ page
   await signIn();
   await open(page, "/keys");
   await press(page, "New key");
-  await type(page, "Application", "Bank");
+  await type(page, "Name", "Bank");
   await page.getByLabel("delete_project").check();
   await type(page, "Origins to return to", "https://bank.example.com/, http://localhost:3000\n");
   await expectAccessible(page);

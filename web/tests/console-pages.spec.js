@@ -10,6 +10,7 @@ const PAGES = [
   "Outbox",
   "Mail templates",
   "Keys",
+  "Approval rules",
   "Settings",
   "My account",
   "Dev inbox",

@@ -2,6 +2,7 @@
 import { PASSWORD, expect } from "./harness.js";
 
 export const proofDialog = (page) => page.getByRole("dialog", { name: "Confirm it’s you" });
+export const sentNotice = (page) => page.getByRole("dialog", { name: "Sent for approval" });
 export const row = (page, text) => page.getByRole("row").filter({ hasText: text });
 export const title = (page) => page.getByRole("heading", { level: 1 });
 export const toast = (page) => page.locator("#toasts");
@@ -20,6 +21,15 @@ export async function approve(page, proof = PASSWORD, label = "Password") {
 export async function choose(page, subject, choice) {
   await press(page, `Actions for ${subject}`);
   await press(page, choice);
+}
+
+/** For someone who has no factor yet. */
+export async function addPasskey(page) {
+  await open(page, "/account");
+  await press(page, "Add passkey");
+  await press(page, "Continue");
+  await approve(page);
+  await press(page, "I have saved them");
 }
 
 export async function signInByForm(page, email, password = PASSWORD) {

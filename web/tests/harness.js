@@ -21,8 +21,8 @@ export const BINARY = process.env.COUNTERSIGN ?? join(WEB, "../target/debug/coun
 export class Server {
   #secondsAhead = 0;
 
-  constructor(url, key) {
-    Object.assign(this, { url, key });
+  constructor(url, key, robotKey) {
+    Object.assign(this, { url, key, robotKey });
   }
 
   /** Resolves to the answer's body, and throws on a refusal. `as` is a result of `account` or `session`. */
@@ -104,7 +104,8 @@ export const test = base.extend({
     try {
       const { value: line } = await createInterface(child.stdout)[Symbol.asyncIterator]().next();
       if (!line) throw new Error(`The server stopped before it was ready: ${await log}`);
-      await use(new Server(JSON.parse(line).url, JSON.parse(line).env.COUNTERSIGN_KEY));
+      const { url, env } = JSON.parse(line);
+      await use(new Server(url, env.COUNTERSIGN_KEY, env.COUNTERSIGN_ROBOT_KEY));
     } finally {
       child.kill();
       await exited;
@@ -114,33 +115,48 @@ export const test = base.extend({
 
   baseURL: ({ server }, use) => use(server.url),
 
-  context: async ({ context, server }, use) => {
-    const errors = [];
-    context.on("weberror", (event) => errors.push(event.error().stack));
-    context.on("console", (message) => {
-      if (message.type() === "error" && isOurs(message)) errors.push(`${message.text()} (${message.location().url})`);
-    });
-    if (process.env.COUNTERSIGN_WEB_FROM_DISK) await serveFromDisk(context, server.url);
-    await use(context);
-    expect(errors, "errors in the browser's console").toEqual([]);
-  },
+  context: ({ context, server }, use) => watched(context, server, use),
 
   /** `signIn(email)` gives the browser that account's cookies, with or without a password. */
-  signIn: ({ context }, use) =>
-    use(async (email = "admin@example.com") => {
-      await expect(await context.request.post("/dev/sign-in", { data: { email } })).toBeOK();
-    }),
+  signIn: ({ context }, use) => use((email) => signInTo(context, email)),
 
   /** A virtual passkey device. `verifies(false)` makes it fail to recognise its owner. */
-  authenticator: async ({ context, page }, use) => {
-    const devtools = await context.newCDPSession(page);
-    await devtools.send("WebAuthn.enable");
-    const { authenticatorId } = await devtools.send("WebAuthn.addVirtualAuthenticator", {
-      options: { protocol: "ctap2", transport: "internal", hasResidentKey: true, hasUserVerification: true, isUserVerified: true },
-    });
-    await use({ verifies: (isUserVerified) => devtools.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }) });
+  authenticator: async ({ page }, use) => use(await addAuthenticator(page)),
+
+  /** A second person's browser, with a passkey device of its own. */
+  phone: async ({ browser, server }, use) => {
+    const context = await browser.newContext({ baseURL: server.url, viewport: { width: 375, height: 667 }, hasTouch: true });
+    await watched(context, server, async () => {
+      const page = await context.newPage();
+      await addAuthenticator(page);
+      await use(page);
+    }).finally(() => context.close());
   },
 });
+
+export async function signInTo(context, email = "admin@example.com") {
+  await expect(await context.request.post("/dev/sign-in", { data: { email } })).toBeOK();
+}
+
+async function watched(context, server, use) {
+  const errors = [];
+  context.on("weberror", (event) => errors.push(event.error().stack));
+  context.on("console", (message) => {
+    if (message.type() === "error" && isOurs(message)) errors.push(`${message.text()} (${message.location().url})`);
+  });
+  if (process.env.COUNTERSIGN_WEB_FROM_DISK) await serveFromDisk(context, server.url);
+  await use(context);
+  expect(errors, "errors in the browser's console").toEqual([]);
+}
+
+async function addAuthenticator(page) {
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send("WebAuthn.enable");
+  const { authenticatorId } = await devtools.send("WebAuthn.addVirtualAuthenticator", {
+    options: { protocol: "ctap2", transport: "internal", hasResidentKey: true, hasUserVerification: true, isUserVerified: true },
+  });
+  return { verifies: (isUserVerified) => devtools.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }) };
+}
 
 /** Fails on any serious or critical violation in the page as it stands, in light or in dark. */
 export async function expectAccessible(page) {

@@ -24,9 +24,13 @@ const EVENTS = [
   "auth.role.changed",
   "auth.session.revoked",
   "request.created",
+  "action.approve_request",
+  "request.approved",
+  "request.voted_against",
   "request.rejected",
   "request.cancelled",
   "request.expired",
+  "operator.clear_rules",
 ];
 
 export function audit() {

@@ -1,9 +1,8 @@
 // The Gemini configuration.
 
-import { parseJson } from "../../client/json.js";
 import { h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
-import { button, changes, field, form, labelled } from "../forms.js";
+import { button, changes, field, form, labelled, numberOf } from "../forms.js";
 import { heading } from "../parts.js";
 import { api } from "../session.js";
 
@@ -19,9 +18,7 @@ async function editor(reload) {
   const config = await api("GET", CONFIG);
   /** @param {import("../forms.js").Values} value */
   async function onSubmit(value) {
-    // A number field allows ".5" and "05", which JSON does not.
-    const number = (/** @type {string} */ name) =>
-      value(name) ? parseJson(value(name).replace(/^(-?)0*(?=\d)|^(-?)(?=\.)/, (_, whole, bare) => whole ?? `${bare}0`)) : null;
+    const number = (/** @type {string} */ name) => (value(name) ? numberOf(value(name)) : null);
     const wanted = {
       model: value("model").trim() || null,
       apiKey: value("apiKey").trim() || undefined,

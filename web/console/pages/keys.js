@@ -1,8 +1,9 @@
-// The keys with which applications ask for approvals.
+// The keys with which applications and robots ask for approvals.
 
-import { h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { emptyState, toast } from "../feedback.js";
-import { button, checkbox, copyButton, field, formModal, labelled, modal } from "../forms.js";
+import { checkbox, field, formModal, labelled, select } from "../forms.js";
+import { showKeyOnce } from "../new-key.js";
 import { addButton, badge, heading, menu, time, twoLines } from "../parts.js";
 import { api } from "../session.js";
 import { pagedTable } from "../table.js";
@@ -11,19 +12,25 @@ import { pagedTable } from "../table.js";
 
 const KEYS = "/api/admin/keys";
 
+const KINDS = {
+  app: { label: "Application", hint: "It asks for its own users. Keys of one name share those users and their passkeys." },
+  robot: { label: "Robot", hint: "A job, script or agent that asks for itself, and only for actions with a rule. You cannot vote on what your own key asks." },
+};
+
 export function keys() {
   const table = pagedTable({
     label: "Keys",
     path: KEYS,
     columns: {
-      Application: (/** @type {Key} */ key) => twoLines(h("bdi", {}, key.name), key.id),
+      Name: (/** @type {Key} */ key) => twoLines(h("bdi", {}, key.name), key.id),
+      Kind: (key) => badge(KINDS[key.kind].label),
       "May ask for": (key) => h("div", { class: "chips" }, key.actions.map((action) => badge(action))),
-      "Returns to": (key) => key.returnOrigins.map((origin) => h("p", {}, origin)),
+      "Returns to": (key) => key.returnOrigins?.map((origin) => h("p", {}, origin)),
       Made: (key) => time(key.createdAt),
       "Last used": (key) => (key.lastUsedAt ? time(key.lastUsedAt) : "Never"),
       Actions: actions,
     },
-    empty: () => emptyState("key", "No keys yet", "With a key, an application that has its own sign-in can have its users approve actions here."),
+    empty: () => emptyState("key", "No keys yet", "With a key, an application that has its own sign-in can have its users approve actions here, and a robot can ask the approvers."),
   });
 
   /** @param {Key} key @returns {import("../dom.js").Children} */
@@ -36,26 +43,45 @@ export function keys() {
 
   /** @param {Key} [like] */
   async function create(like) {
-    const names = Object.keys((await api("GET", "/api/stmp/settings")).customActions);
+    const { customActions, approvalRules } = await api("GET", "/api/stmp/settings");
+    const names = Object.keys(customActions);
     if (!names.length) throw new Error("There are no custom actions yet. Run `countersign apply`, or add one under Settings.");
     /** @param {import("../forms.js").Values} value */
     async function onSubmit(value) {
       const { key, ...made } = await api("POST", KEYS, {
         name: value("name"),
-        kind: "app",
+        kind: kind.value,
         actions: names.filter((name) => value(`action ${name}`)),
-        returnOrigins: value("origins").split(/[\s,]+/).filter(Boolean),
+        returnOrigins: kind.value === "app" ? value("origins").split(/[\s,]+/).filter(Boolean) : undefined,
       });
       table.put(made);
-      showOnce(key);
+      showKeyOnce(key);
     }
-    const origins = h("textarea", { name: "origins", rows: 2, spellcheck: "false" }, like?.returnOrigins.join("\n"));
+    const kind = select({ onchange: fitKind }, Object.entries(KINDS).map(([value, { label }]) => [value, label]), like?.kind ?? "app");
+    const kindField = labelled("Kind", kind, KINDS.app.hint);
+    const origins = labelled(
+      "Origins to return to",
+      h("textarea", { name: "origins", rows: 2, spellcheck: "false" }, like?.returnOrigins?.join("\n")),
+      "Where its pages are, such as https://app.example.com. One on each line.",
+    );
+    const boxes = names.map((name) => {
+      const hint = Object.hasOwn(approvalRules, name) ? undefined : "It has no approval rule, so a robot is refused.";
+      return checkbox(name, `action ${name}`, like?.actions.includes(name) ?? false, hint);
+    });
+    function fitKind() {
+      const isRobot = kind.value === "robot";
+      fill(/** @type {Element} */ (kindField.querySelector(".hint")), KINDS[isRobot ? "robot" : "app"].hint);
+      origins.hidden = isRobot;
+      for (const box of boxes) box.querySelector(".hint")?.toggleAttribute("hidden", !isRobot);
+    }
+    fitKind();
     formModal(
       "New key",
       { submit: "Make key", onSubmit },
-      field("Application", "name", { required: true, value: like?.name }, "People see it when they approve. Keys of one name share their users and those users’ passkeys."),
-      h("fieldset", {}, h("legend", {}, "May ask for"), names.map((name) => checkbox(name, `action ${name}`, like?.actions.includes(name) ?? false))),
-      labelled("Origins to return to", origins, "Where its pages are, such as https://app.example.com. One on each line."),
+      kindField,
+      field("Name", "name", { required: true, value: like?.name }, "People see it when they approve."),
+      h("fieldset", {}, h("legend", {}, "May ask for"), boxes),
+      origins,
     );
   }
 
@@ -67,18 +93,5 @@ export function keys() {
   }
 
   table.load();
-  return [heading("Keys", "For applications that ask their own users for approval.", addButton("New key", () => create())), table.element];
-}
-
-/** @param {string} key */
-function showOnce(key) {
-  const snippet = `COUNTERSIGN_URL=${location.origin}\nCOUNTERSIGN_KEY=${key}\n`;
-  const dialog = modal(
-    "Save the key",
-    h("p", {}, "It is shown only now. Paste these into the environment of the application’s server, and never into a page or a repository."),
-    h("pre", {}, snippet),
-    h("div", { class: "buttons" }, copyButton(snippet), button("I have saved it", () => dialog.close(), { class: "primary" })),
-  );
-  // A stray Escape would lose it.
-  dialog.setAttribute("closedby", "none");
+  return [heading("Keys", "For applications and robots that ask for approval.", addButton("New key", () => create())), table.element];
 }

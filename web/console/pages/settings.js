@@ -52,6 +52,8 @@ async function editor(reload) {
         ]),
       ),
     };
+    const orphan = Object.keys(now.customActions).find((name) => Object.hasOwn(now.approvalRules, name) && !Object.hasOwn(wanted.customActions, name));
+    if (orphan) throw new Error(`${orphan} has an approval rule. Remove that first, under Approval rules.`);
     await api("POST", SETTINGS, changes(now, wanted));
     await reload();
     toast("The settings are saved.");

@@ -1,11 +1,12 @@
-// The list of users, and what an admin can do to each.
+// The list of users, and what an admin can do to each, or to several at once.
 
 import { keepParameters, parameter } from "../address.js";
 import { attributeList, editDetails } from "../details.js";
 import { h } from "../dom.js";
 import { emptyState, toast } from "../feedback.js";
-import { EMAIL, field, formModal, labelled, select } from "../forms.js";
+import { EMAIL, button, field, formModal, labelled, select } from "../forms.js";
 import { addButton, badge, heading, inWords, menu, person, twoLines } from "../parts.js";
+import { userSelection } from "../selection.js";
 import { api, loadSession } from "../session.js";
 import { pagedTable } from "../table.js";
 
@@ -18,11 +19,18 @@ const USERS = "/api/admin/users";
 export function users(me) {
   // A role that the policy no longer has grants nothing.
   const mayManage = (/** @type {string} */ role) => me.manageableRoles.includes(role) || !me.roles.includes(role);
+  const mayActOn = (/** @type {User} */ user) => user.id !== me.user.id && mayManage(user.role);
+  const selection = userSelection((chosen) => [
+    button("Change roles", () => changeRoles(chosen())),
+    button("Activate users", () => onAll(chosen(), "user-status", { status: "active" }, "active and unlocked")),
+    button("Deactivate users", () => onAll(chosen(), "user-status", { status: "deactivated" }, "deactivated")),
+    button("Delete users", () => onAll(chosen(), "delete-user", {}, "deleted"), { class: "danger" }),
+  ]);
   const table = pagedTable({
     label: "Users",
     path: USERS,
     columns: {
-      User: (/** @type {User} */ user) => person(user),
+      User: (/** @type {User} */ user) => h("div", { class: "picked" }, h("span", {}, mayActOn(user) && selection.checkbox(user)), person(user)),
       Role: ({ role, app }) => (app ? twoLines(["User of ", h("bdi", {}, app.name)], h("bdi", {}, app.userId)) : inWords(role)),
       Status: ({ status }) => badge(inWords(status), status === "active" ? "good" : "warn"),
       Attributes: (user) => attributeList(user.attributes),
@@ -34,7 +42,7 @@ export function users(me) {
   /** @param {User} user @returns {import("../dom.js").Children} */
   function actions(user) {
     const [isMe, isActive] = [user.id === me.user.id, user.status === "active"];
-    const mayAct = !isMe && mayManage(user.role);
+    const mayAct = mayActOn(user);
     const edit = () => editDetails("Edit user", `${USERS}/${user.id}`, user, isMe ? loadSession : table.put);
     return menu(`Actions for ${user.email}`, [
       (isMe || mayAct) && { label: "Edit details", run: edit },
@@ -112,7 +120,28 @@ export function users(me) {
   async function remove(user) {
     await api("POST", "/api/admin/delete-user", { userId: user.id });
     table.remove(user);
+    selection.drop([user]);
     toast(`${user.email} is deleted.`);
+  }
+
+  /** @param {User[]} chosen */
+  function changeRoles(chosen) {
+    /** @param {Values} value */
+    const onSubmit = (value) => onAll(chosen, "change-role", { role: value("role") }, `given the role ${inWords(value("role"))}`);
+    formModal(
+      "Change roles",
+      { submit: "Change role", onSubmit },
+      h("ul", { class: "chips" }, chosen.map(({ email }) => h("li", {}, email))),
+      roleField("user", "A change signs them out everywhere."),
+    );
+  }
+
+  /** It happens to all of them, or to none. @param {User[]} chosen @param {string} route @param {object} change @param {string} outcome */
+  async function onAll(chosen, route, change, outcome) {
+    const { items } = await api("POST", `/api/admin/${route}`, { userIds: chosen.map(({ id }) => id), ...change });
+    for (const user of items) (user.deleted ? table.remove : table.put)(user);
+    selection.drop(chosen);
+    toast(`${chosen.length === 1 ? `${chosen[0].email} is` : `${chosen.length} users are`} ${outcome}.`);
   }
 
   const label = "Search by email address";
@@ -134,5 +163,6 @@ export function users(me) {
     heading("Users", "Everyone who has an account, and the role that they hold.", addButton("New user", create)),
     search,
     table.element,
+    selection.bar,
   ];
 }
