@@ -359,7 +359,7 @@ paths:
       summary: Spend a token on one of `customActions`
       description: For the application's backend, which forwards its caller's session and token, and acts only on 200.
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Consume'}}}}
       responses:
         '200':
@@ -368,7 +368,9 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/auth-client/change-password:
@@ -586,6 +588,7 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -594,7 +597,7 @@ paths:
       operationId: resetFactors
       summary: Remove all of a user's factors
       tags: [Factors, Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ResetFactors'}}}}
       responses:
         '200':
@@ -606,6 +609,7 @@ paths:
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -627,14 +631,16 @@ paths:
       operationId: updateSettings
       summary: Change the settings
       tags: [Settings, Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SettingsChange'}}}}
       responses:
         '200': {$ref: '#/components/responses/Settings'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/stmp/events:
@@ -657,7 +663,7 @@ paths:
       operationId: updateMailEvent
       summary: Change a mail's switch or template
       tags: [Settings, Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/MailEventChange'}}}}
       responses:
         '200':
@@ -666,7 +672,9 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -675,32 +683,34 @@ paths:
       operationId: deleteUser
       summary: Delete a user
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/DeleteUser'}}}}
       responses:
-        '200': {$ref: '#/components/responses/DeletedUser'}
+        '200': {$ref: '#/components/responses/DeletedUsers'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: deleteUserWithDelete
       summary: Delete a user, as POST does
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/DeleteUser'}}}}
       responses:
-        '200': {$ref: '#/components/responses/DeletedUser'}
+        '200': {$ref: '#/components/responses/DeletedUsers'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/admin/change-role:
@@ -708,16 +718,17 @@ paths:
       operationId: changeRole
       summary: Give a user another role and end their sessions
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ChangeRole'}}}}
       responses:
-        '200': {$ref: '#/components/responses/User'}
+        '200': {$ref: '#/components/responses/ChangedUsers'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/admin/user-status:
@@ -725,16 +736,17 @@ paths:
       operationId: setUserStatus
       summary: Activate or deactivate a user
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SetUserStatus'}}}}
       responses:
-        '200': {$ref: '#/components/responses/User'}
+        '200': {$ref: '#/components/responses/ChangedUsers'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -763,7 +775,7 @@ paths:
       operationId: createUser
       summary: Create a user and mail them a link to set a password
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CreateUser'}}}}
       responses:
         '201': {$ref: '#/components/responses/User'}
@@ -772,6 +784,7 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/admin/users/{id}:
@@ -865,6 +878,7 @@ paths:
       parameters:
         - {$ref: '#/components/parameters/AgencyId'}
         - {$ref: '#/components/parameters/ReauthToken'}
+        - {$ref: '#/components/parameters/ApprovalReason'}
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/TransferAgency'}}}}
       responses:
         '200': {$ref: '#/components/responses/Agency'}
@@ -874,6 +888,7 @@ paths:
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
@@ -883,6 +898,7 @@ paths:
       parameters:
         - {$ref: '#/components/parameters/AgencyId'}
         - {$ref: '#/components/parameters/ReauthToken'}
+        - {$ref: '#/components/parameters/ApprovalReason'}
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/DeleteAgency'}}}}
       responses:
         '200':
@@ -892,7 +908,9 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/admin/agencies/{id}/details:
@@ -930,14 +948,16 @@ paths:
       operationId: changeGeminiConfig
       summary: Change the Gemini configuration
       tags: [Guarded actions]
-      parameters: [{$ref: '#/components/parameters/ReauthToken'}]
+      parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/GeminiChange'}}}}
       responses:
         '200': {$ref: '#/components/responses/GeminiConfig'}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1017,7 +1037,7 @@ paths:
     post:
       operationId: guard
       summary: Ask for an approval, or spend one
-      description: Until the person has approved, the answer is 403 `approval_required`, with `request.url` and `Retry-After`.
+      description: Until it is approved, the answer is 403 `approval_required`, with `Retry-After`, and for an application `request.url`.
       tags: [Applications]
       security: [{key: []}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Ask'}}}}
@@ -1034,12 +1054,31 @@ paths:
         '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/requests:
+    get:
+      operationId: listRequests
+      summary: List the requests with a rule that the caller made, or is an approver of
+      tags: [Applications]
+      parameters:
+        - {name: status, in: query, schema: {type: string, enum: [open, pending, approved, used, rejected, cancelled, expired]}}
+        - {$ref: '#/components/parameters/Limit'}
+        - {$ref: '#/components/parameters/Cursor'}
+      responses:
+        '200':
+          description: A page of requests, newest first.
+          content: {application/json: {schema: {$ref: '#/components/schemas/RequestPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/requests/{id}:
     get:
       operationId: getRequest
       summary: Watch a request without spending it
       tags: [Applications]
-      security: [{key: []}, {ticket: []}]
+      security: [{key: []}, {ticket: []}, {bearer: []}, {cookie: []}]
       parameters:
         - {$ref: '#/components/parameters/RequestId'}
       responses:
@@ -1056,16 +1095,16 @@ paths:
   /api/requests/{id}/approve:
     post:
       operationId: approveRequest
-      summary: Approve one's own request
+      summary: Vote for a request, or as an application's user approve one's own
       tags: [Applications, Guarded actions]
-      security: [{ticket: []}]
+      security: [{ticket: []}, {bearer: []}, {cookie: []}]
       parameters:
         - {$ref: '#/components/parameters/RequestId'}
         - {$ref: '#/components/parameters/ReauthToken'}
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
       responses:
         '200':
-          description: It is approved.
+          description: The request, which is approved once it has all that it needs.
           content: {application/json: {schema: {$ref: '#/components/schemas/Request'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
@@ -1078,11 +1117,12 @@ paths:
   /api/requests/{id}/reject:
     post:
       operationId: rejectRequest
-      summary: Reject one's own request
+      summary: Vote against a request, or without a token reject one's own
       tags: [Applications]
-      security: [{ticket: []}]
+      security: [{ticket: []}, {bearer: []}, {cookie: []}]
       parameters:
         - {$ref: '#/components/parameters/RequestId'}
+        - {$ref: '#/components/parameters/ReauthToken'}
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/Rejection'}}}}
       responses:
         '200':
@@ -1092,6 +1132,7 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -1100,7 +1141,7 @@ paths:
       operationId: cancelRequest
       summary: Withdraw a request
       tags: [Applications]
-      security: [{key: []}]
+      security: [{key: []}, {bearer: []}, {cookie: []}]
       parameters:
         - {$ref: '#/components/parameters/RequestId'}
       responses:
@@ -1198,6 +1239,7 @@ paths:
       tags: [Applications, Guarded actions]
       parameters:
         - {$ref: '#/components/parameters/ReauthToken'}
+        - {$ref: '#/components/parameters/ApprovalReason'}
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/NewKey'}}}}
       responses:
         '201':
@@ -1206,7 +1248,9 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/admin/keys/{id}:
@@ -1217,6 +1261,7 @@ paths:
       parameters:
         - {$ref: '#/components/parameters/KeyId'}
         - {$ref: '#/components/parameters/ReauthToken'}
+        - {$ref: '#/components/parameters/ApprovalReason'}
       requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/TokenOnly'}}}}
       responses:
         '200':
@@ -1226,7 +1271,9 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1262,6 +1309,11 @@ components:
       in: header
       description: The token, unless the body has it as `reauthToken`.
       schema: {type: string}
+    ApprovalReason:
+      name: x-approval-reason
+      in: header
+      description: Why, for the approvers, if the action has a rule. Percent-encoded, and at most 1,000 characters.
+      schema: {type: string}
     ViewAs:
       name: x-view-as
       in: header
@@ -1275,6 +1327,22 @@ components:
     User:
       description: The user, without the attributes that the caller may not see.
       content: {application/json: {schema: {$ref: '#/components/schemas/User'}}}
+    ChangedUsers:
+      description: The user, or for `userIds` each of them.
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - {$ref: '#/components/schemas/User'}
+              - {type: object, additionalProperties: false, required: [items], properties: {items: {type: array, items: {$ref: '#/components/schemas/User'}}}}
+    DeletedUsers:
+      description: The user who was deleted, or for `userIds` each of them.
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - {$ref: '#/components/schemas/DeletedUser'}
+              - {type: object, additionalProperties: false, required: [items], properties: {items: {type: array, items: {$ref: '#/components/schemas/DeletedUser'}}}}
     DeletedUser:
       description: The user is gone.
       content: {application/json: {schema: {$ref: '#/components/schemas/DeletedUser'}}}
@@ -1344,6 +1412,7 @@ components:
     Role: {type: string, pattern: '^[a-z0-9_-]{1,64}$', description: A role of the policy file., examples: [tech]}
     Attributes: {type: object, description: The application's own fields.}
     Words: {type: array, items: {type: string}}
+    UserIds: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1, description: 'In place of `userId`, up to 15 different ones.'}
     DateOrTime:
       description: Inclusive. A date alone means that whole day in UTC.
       type: string
@@ -1367,7 +1436,8 @@ components:
       type: string
       enum: [
         reauthentication, invitation, password_reset, password_changed, account_locked, reauth_blocked,
-        email_change_code, email_change_notice, factors_changed, account_closed, first_password, welcome]
+        email_change_code, email_change_notice, factors_changed, account_closed, first_password, welcome,
+        approval_requested, approval_outcome, approvers_notice]
     CustomAction:
       type: object
       additionalProperties: false
@@ -1564,6 +1634,10 @@ components:
           maxProperties: 100
           propertyNames: {$ref: '#/components/schemas/Id'}
           additionalProperties: {$ref: '#/components/schemas/CustomAction'}
+        approvalRules:
+          type: [object, 'null']
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/Rule'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       minProperties: 1
       examples: [{otpTtlSeconds: 600}]
@@ -1590,18 +1664,21 @@ components:
     DeleteUser:
       type: object
       additionalProperties: false
-      required: [userId]
+      oneOf: [{required: [userId]}, {required: [userIds]}]
       properties:
         userId: {$ref: '#/components/schemas/Id'}
+        userIds: {$ref: '#/components/schemas/UserIds'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{userId: usr_sam}]
     ChangeRole:
       type: object
       additionalProperties: false
-      required: [userId, role]
+      required: [role]
+      oneOf: [{required: [userId]}, {required: [userIds]}]
       properties:
         userId: {$ref: '#/components/schemas/Id'}
         role: {$ref: '#/components/schemas/Role'}
+        userIds: {$ref: '#/components/schemas/UserIds'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{userId: usr_tech, role: pm}]
     CreateUser:
@@ -1617,10 +1694,12 @@ components:
     SetUserStatus:
       type: object
       additionalProperties: false
-      required: [userId, status]
+      required: [status]
+      oneOf: [{required: [userId]}, {required: [userIds]}]
       properties:
         userId: {$ref: '#/components/schemas/Id'}
         status: {type: string, enum: [active, deactivated]}
+        userIds: {$ref: '#/components/schemas/UserIds'}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
       examples: [{userId: usr_tech, status: deactivated}]
     DeleteAgency:
@@ -1692,10 +1771,11 @@ components:
             reauth_token_mismatch, reauth_token_unverified, not_found, code_not_found, self_action, owns_agencies,
             owner_not_active, email_taken, conflict, code_expired, payload_too_large, account_locked,
             too_many_attempts, internal_error, unavailable, outcome_unknown, provider_unavailable,
-            approval_required, approval_rejected, request_closed]
+            approval_required, approval_rejected, approvers_missing, request_closed]
         message: {type: string, minLength: 1}
         requestId: {type: string}
         permission: {type: string, description: 'With `forbidden`, the permission that the role lacks.'}
+        userId: {type: string, description: The one of `userIds` that was refused.}
         methods: {$ref: '#/components/schemas/Methods'}
         challenge: {$ref: '#/components/schemas/Challenge'}
         request: {$ref: '#/components/schemas/Request'}
@@ -1724,6 +1804,16 @@ components:
         providers: {$ref: '#/components/schemas/Words'}
         email: {$ref: '#/components/schemas/Email'}
         provisional: {const: true, description: 'Clerk holds this account and was not asked, or its address is not stored yet, so detect before offering a method.'}
+        approval:
+          description: Only if a rule holds. With `needed`, the proof sends the action for approval, and with `approved` it does it.
+          type: object
+          additionalProperties: false
+          required: [status, required, approvers]
+          properties:
+            status: {enum: [needed, approved]}
+            requestId: {$ref: '#/components/schemas/Id'}
+            required: {type: integer, minimum: 1}
+            approvers: {type: array, items: {$ref: '#/components/schemas/AskedApprover'}}
     Detail:
       description: Each part is one line of text.
       type: object
@@ -1780,7 +1870,7 @@ components:
     Me:
       type: object
       additionalProperties: false
-      required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds]
+      required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds, hasRules, isApprover]
       properties:
         user: {$ref: '#/components/schemas/User'}
         permissions: {$ref: '#/components/schemas/Words'}
@@ -1794,6 +1884,8 @@ components:
         viewAs: {type: [string, 'null']}
         canViewAs: {type: boolean}
         idleSeconds: {type: [integer, 'null'], description: How long the session may idle. Null is no limit.}
+        hasRules: {type: boolean}
+        isApprover: {type: boolean}
     Scope:
       description: All rows, or those whose `field` equals the caller's fact `matches` under any one rule.
       oneOf:
@@ -1865,6 +1957,7 @@ components:
         role: {$ref: '#/components/schemas/Role'}
         status: {type: string, enum: [active, deactivated, suspended]}
         attributes: {$ref: '#/components/schemas/Attributes'}
+        factors: {$ref: '#/components/schemas/Methods'}
         app:
           description: Only for an application's user.
           type: object
@@ -1911,6 +2004,8 @@ components:
             role: {$ref: '#/components/schemas/Role'}
         subject: {type: [string, 'null'], description: A linked account's id at the identity provider.}
         tokenId: {type: string, description: As in the audit record.}
+        requestId: {type: string, description: Only for an action that waited for approvers.}
+        approvedBy: {type: array, items: {$ref: '#/components/schemas/Approver'}, minItems: 1}
     Suspended:
       type: object
       additionalProperties: false
@@ -1927,6 +2022,7 @@ components:
         type: {type: string, enum: [passkey, totp]}
         name: {$ref: '#/components/schemas/Name'}
         createdAt: {type: string, format: date-time}
+        votesFrom: {type: string, format: date-time, description: Only if an approver added it on a weaker proof.}
     AddedFactor:
       type: object
       additionalProperties: false
@@ -1937,6 +2033,7 @@ components:
         name: {$ref: '#/components/schemas/Name'}
         createdAt: {type: string, format: date-time}
         recoveryCodes: {$ref: '#/components/schemas/RecoveryCodes'}
+        votesFrom: {type: string, format: date-time, description: Only if an approver added it on a weaker proof.}
     DeletedFactor:
       type: object
       additionalProperties: false
@@ -1990,7 +2087,7 @@ components:
       required: [
         requireReauthChangePassword, requireReauthChangeEmail, requireReauthDeleteAccount,
         requireReauthCriticalAction, otpTtlSeconds, otpMaxAttempts, reauthTtlSeconds, reauthTtlByAction,
-        allowEmailConfirmation, requireBoundTokens, customActions]
+        allowEmailConfirmation, requireBoundTokens, customActions, approvalRules]
       properties:
         requireReauthChangePassword: {type: boolean}
         requireReauthChangeEmail: {type: boolean}
@@ -2010,6 +2107,24 @@ components:
           maxProperties: 100
           propertyNames: {$ref: '#/components/schemas/Id'}
           additionalProperties: {$ref: '#/components/schemas/CustomAction'}
+        approvalRules:
+          type: object
+          propertyNames: {$ref: '#/components/schemas/Id'}
+          additionalProperties: {$ref: '#/components/schemas/Rule'}
+    Rule:
+      type: object
+      additionalProperties: false
+      required: [approvers, required]
+      properties:
+        approvers: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 2, maxItems: 10, uniqueItems: true}
+        required: {type: integer, minimum: 1, maximum: 5}
+        hours: {type: [integer, 'null'], minimum: 1, maximum: 168, default: 24}
+        when:
+          description: Only for a custom action.
+          type: [object, 'null']
+          additionalProperties: false
+          required: [param, atLeast]
+          properties: {param: {type: string, minLength: 1, maxLength: 128}, atLeast: {type: number, minimum: 0}}
     MailTemplate:
       type: object
       additionalProperties: false
@@ -2079,9 +2194,9 @@ components:
       required: [id, kind, event, to, state, attempts, lastError, createdAt, nextTryAt, finishedAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
-        kind: {type: string, enum: [mail, provider]}
+        kind: {type: string, enum: [mail, notice, provider]}
         event: {oneOf: [{$ref: '#/components/schemas/EventKey'}, {const: delete_user}]}
-        to: {type: string, description: "A mail's address, or the subject that is deleted at the provider."}
+        to: {type: string, description: "A mail's address, the ids of a notice's accounts, or the subject that is deleted at the provider."}
         state: {type: string, enum: [pending, sent, failed]}
         attempts: {type: integer, minimum: 0}
         lastError: {type: [string, 'null']}
@@ -2143,9 +2258,10 @@ components:
         nextCursor: {type: [string, 'null']}
 
     Ask:
+      description: An application gives `user` and `session`. A robot gives neither, nor `returnUrl`.
       type: object
       additionalProperties: false
-      required: [action, user, session]
+      required: [action]
       properties:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
@@ -2191,7 +2307,7 @@ components:
       required: [name, kind, actions]
       properties:
         name: {$ref: '#/components/schemas/Name'}
-        kind: {enum: [app]}
+        kind: {enum: [app, robot]}
         actions: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1}
         returnOrigins: {type: array, items: {type: string}, maxItems: 20}
         reauthToken: {$ref: '#/components/schemas/PresentedToken'}
@@ -2220,12 +2336,16 @@ components:
     Request:
       type: object
       additionalProperties: false
-      required: [id, status, cause, action, target, params, summary, details, destructive, requester, reason, votes, required, createdAt, expiresAt]
+      required: [
+        id, status, waitingFor, cause, action, isCustom, target, params, summary, details, destructive, requester, askedBy,
+        reason, shownReason, approvers, votes, required, viewer, canVote, createdAt, expiresAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         status: {$ref: '#/components/schemas/RequestStatus'}
+        waitingFor: {enum: [user, approvers, asker, null]}
         cause: {$ref: '#/components/schemas/Cause'}
         action: {$ref: '#/components/schemas/Id'}
+        isCustom: {type: boolean}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: object}
         summary: {type: string}
@@ -2233,8 +2353,13 @@ components:
         destructive: {type: boolean}
         button: {type: string}
         requester: {$ref: '#/components/schemas/Requester'}
+        askedBy: {type: string, description: The requester in one line that is safe to show.}
         reason: {type: [string, 'null']}
-        votes: {type: array, description: Those of people other than the one for whom it was made.}
+        shownReason: {type: [string, 'null'], description: 'The reason, safe to show.'}
+        approvers: {type: array, items: {$ref: '#/components/schemas/AskedApprover'}}
+        votes: {type: array, items: {$ref: '#/components/schemas/Vote'}}
+        viewer: {enum: [asker, approver]}
+        canVote: {type: boolean, description: The caller may vote for it now.}
         required: {type: integer, minimum: 0, description: How many votes it needs.}
         createdAt: {type: string, format: date-time}
         expiresAt: {type: string, format: date-time}
@@ -2242,17 +2367,47 @@ components:
         app: {type: string, description: Only for a ticket.}
         returnUrl: {type: [string, 'null'], description: Only for a ticket.}
         person: {$ref: '#/components/schemas/Detection'}
-    RequestStatus: {enum: [pending, approved, used, rejected, cancelled, expired]}
-    Cause: {enum: [withdrawn, changed_mind, key_revoked, account_changed, too_many_failures, null]}
-    Requester:
+    AskedApprover:
+      description: An application's user is shown only the name.
       type: object
       additionalProperties: false
-      required: [kind, name, accountId, user]
+      required: [name]
       properties:
-        kind: {enum: [app]}
+        id: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        name: {$ref: '#/components/schemas/Name'}
+    Vote:
+      type: object
+      additionalProperties: false
+      required: [name, vote, method, at]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        name: {$ref: '#/components/schemas/Name'}
+        vote: {enum: [for, against]}
+        method: {enum: [passkey, totp]}
+        at: {type: string, format: date-time}
+    RequestPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Request'}}
+        nextCursor: {type: [string, 'null']}
+    RequestStatus: {enum: [pending, approved, used, rejected, cancelled, expired]}
+    Cause: {enum: [withdrawn, changed_mind, key_revoked, account_changed, too_many_failures, rule_changed, voter_changed, target_changed, null]}
+    Requester:
+      description: An application has `accountId` and `user`, a robot `keyId`, and a person `accountId` and `email`.
+      type: object
+      additionalProperties: false
+      required: [kind, name]
+      properties:
+        kind: {enum: [app, robot, user]}
         name: {$ref: '#/components/schemas/Name'}
         accountId: {$ref: '#/components/schemas/Id'}
         user: {$ref: '#/components/schemas/VouchedUser'}
+        email: {$ref: '#/components/schemas/Email'}
+        keyId: {$ref: '#/components/schemas/Id'}
     VouchedUser:
       type: object
       additionalProperties: false
@@ -2273,6 +2428,7 @@ components:
         cause: {$ref: '#/components/schemas/Cause'}
         app: {type: string}
         returnUrl: {type: [string, 'null']}
+        viewer: {enum: [asker, approver]}
     SpentRequest:
       type: object
       additionalProperties: false
@@ -2281,7 +2437,7 @@ components:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: object}
-        user: {$ref: '#/components/schemas/VouchedUser'}
+        user: {oneOf: [{$ref: '#/components/schemas/VouchedUser'}, {type: 'null'}]}
         requestId: {$ref: '#/components/schemas/Id'}
         approvedBy: {type: array, items: {$ref: '#/components/schemas/Approver'}, minItems: 1}
     Approver:
@@ -2317,7 +2473,7 @@ components:
       properties:
         id: {$ref: '#/components/schemas/Id'}
         name: {$ref: '#/components/schemas/Name'}
-        kind: {enum: [app]}
+        kind: {enum: [app, robot]}
         actions: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1}
         returnOrigins: {type: array, items: {type: string}, maxItems: 20}
         createdAt: {type: string, format: date-time}

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use countersign::ConfigError;
+use countersign::internal::base::input::Origin;
 use http::{HeaderMap, Method};
 use serde_json::Value;
 
@@ -31,6 +33,13 @@ impl Client {
         // Fails only if a provider is installed already.
         let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
         Ok(Self { http: builder.build()?, url: url.trim_end_matches('/').to_owned(), headers: Vec::new() })
+    }
+
+    /// For an address that a person gave as `--url`, and that will be sent a secret.
+    pub fn of_stack(url: &str) -> Result<Self> {
+        let unsafe_url =
+            |_| ConfigError::new("--url", "must be the stack's https address, or an http one on localhost");
+        Self::new(Origin::parse(url).map_err(unsafe_url)?.as_str())
     }
 
     /// A copy that sends this header, in place of any earlier one of the same name.

@@ -10,7 +10,9 @@ use countersign::internal::base::Env;
 use serde_json::json;
 
 use crate::actions_file::ActionsFile;
-use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, Stack, declare_app};
+use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, ROBOT_ACTION, Stack, add_approvals, declare_app};
+
+const ROBOT_KEY: &str = "COUNTERSIGN_ROBOT_KEY";
 
 /// What `dev` takes from its environment. Nothing that could point it at AWS is among them.
 const SETTINGS: &[&str] = &[
@@ -49,6 +51,9 @@ pub struct Arguments {
     /// Declare the actions in this file, and print a key with which your application can ask for them
     #[arg(long, value_name = "FILE")]
     actions: Option<PathBuf>,
+    /// Start with approvers, rules and a robot's key, to try a second person's approval
+    #[arg(long)]
+    approvals: bool,
     /// Keep the data in this file. Without it, the data lasts until the server stops
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
@@ -84,6 +89,9 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         let key = declare_app(&stack.services, file).await.map_err(|error| ActionsFile::fault(&path, error))?;
         stack.env.set("COUNTERSIGN_KEY", key.expose());
     }
+    if arguments.approvals {
+        stack.env.set(ROBOT_KEY, add_approvals(&stack.services).await?.expose());
+    }
     if arguments.json {
         writeln!(std::io::stdout(), "{}", json!({"url": stack.url, "dynamodb": database.url, "env": stack.env.0}))?;
     } else {
@@ -105,6 +113,18 @@ fn greet(stack: &Stack, database: &Database, file: Option<&ActionsFile>) -> Resu
         writeln!(out, "\nYour application may ask for {names}. Paste these into its shell, or its .env file:\n")?;
         writeln!(out, "export COUNTERSIGN_URL={url}\nexport COUNTERSIGN_KEY={key}\n")?;
         writeln!(out, "Mail is not sent. Read its codes at {url}/inbox")?;
+    }
+    match (stack.env.get(ROBOT_KEY), &stack.url) {
+        (Some(key), url) => {
+            writeln!(
+                out,
+                "\nDeleting a user and changing the settings need one of admin, ops and pm to approve. So does this:\n"
+            )?;
+            writeln!(out, "COUNTERSIGN_URL={url} COUNTERSIGN_KEY={key} \\")?;
+            writeln!(out, "  countersign ask {ROBOT_ACTION} --target production --param version=1.4.2\n")?;
+            writeln!(out, "Their mail, and the codes of their authenticator apps, are at {url}/inbox")?;
+        }
+        (None, _) => writeln!(out, "\nTo try a second person's approval, start with --approvals.")?,
     }
     Ok(writeln!(out, "\nPress Ctrl-C to stop.")?)
 }

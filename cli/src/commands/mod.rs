@@ -2,16 +2,20 @@
 
 mod account;
 mod apply;
+mod ask;
 mod audit;
 mod check_token;
 mod demo;
+mod described;
 mod dev;
 mod event;
+mod exit;
 mod gemini_config;
 mod import;
 mod link;
 mod prompt;
 mod reset_factors;
+mod rules;
 mod seed_admin;
 mod smoke;
 mod table;
@@ -27,6 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use countersign::ConfigError;
 use countersign::internal::base::Env;
 use countersign::internal::platform::logging;
+use exit::Exit;
 use terminal::plain;
 
 const AFTER_HELP: &str = "\
@@ -35,6 +40,7 @@ Examples:
   countersign dev --data local.db
   countersign dev --actions countersign.json
   countersign apply countersign.json --url https://auth.example.com
+  countersign ask deploy --target production --param version=1.4.2 && ./deploy.sh
   countersign event delete-user | sam local invoke DeleteUserFunction --event - --env-vars events/env.json
   ADMIN_EMAIL=you@example.com countersign seed-admin --table TABLE
   countersign check-token --issuer https://id.example.com --audiences CLIENT_ID <token.txt
@@ -46,7 +52,8 @@ Examples:
 Exit status:
   0  done
   1  failed
-  2  bad arguments or configuration";
+  2  bad arguments or configuration
+  `ask` and `apply` have more, which their --help lists";
 
 /// Sudo mode for web applications: run it locally, or operate a deployed stack.
 #[derive(Parser)]
@@ -58,7 +65,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Walk through a guarded delete on a throw-away local stack
+    /// Walk through a guarded delete, and a robot's request that a person approves, on a throw-away local stack
     Demo,
     /// Serve the API and the console on this machine, with demo accounts and no AWS
     Dev(dev::Arguments),
@@ -66,6 +73,8 @@ enum Command {
     Event(event::Arguments),
     /// Give a stack the actions that an application declares in a file
     Apply(apply::Arguments),
+    /// Ask as a robot, wait for people to approve, and succeed only by spending their approval
+    Ask(ask::Arguments),
     /// Create the first super admin. Run again, it changes nothing
     SeedAdmin(seed_admin::Arguments),
     /// Let an account sign in through your identity provider, in place of its password
@@ -76,6 +85,9 @@ enum Command {
     Unlock(AccountArguments),
     /// Remove the passkeys, authenticator app and recovery codes of someone who lost them
     ResetFactors(AccountArguments),
+    /// Show the approval rules, or clear them
+    #[command(subcommand)]
+    Rules(rules::Command),
     /// Create accounts from a CSV or JSON file. It never changes one that exists
     Import(import::Arguments),
     /// Print the audit trail, newest first
@@ -103,7 +115,8 @@ pub fn main() -> ExitCode {
         }
         Err(error) => {
             eprintln!("countersign: {}", plain(&format!("{error:#}")));
-            ExitCode::from(if error.is::<ConfigError>() { 2 } else { 1 })
+            let usual = if error.is::<ConfigError>() { 2 } else { 1 };
+            ExitCode::from(error.downcast_ref::<Exit>().map_or(usual, |exit| exit.status))
         }
     }
 }
@@ -116,6 +129,8 @@ async fn run(command: Command) -> Result<()> {
         Command::Dev(arguments) => dev::run(arguments).await,
         Command::Event(arguments) => event::run(arguments).await,
         Command::Apply(arguments) => apply::run(arguments).await,
+        Command::Ask(arguments) => ask::run(arguments).await,
+        Command::Rules(command) => rules::run(command).await,
         Command::SeedAdmin(arguments) => seed_admin::run(arguments).await,
         Command::Link(arguments) => link::run(arguments).await,
         Command::CheckToken(arguments) => check_token::run(arguments).await,

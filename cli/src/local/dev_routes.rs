@@ -13,6 +13,7 @@ use include_dir::{Dir, File, include_dir};
 use serde::Deserialize;
 use serde_json::json;
 
+use super::approvals;
 use super::demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
 use super::mail::MailRoom;
 
@@ -23,6 +24,7 @@ pub(super) static FUNCTION: Function = Function::new(
         Route::new("GET", "/dev/accounts", |_| Box::pin(async { Ok(demo_accounts()) })),
         Route::new("POST", "/dev/sign-in", |context| Box::pin(sign_in(context))),
         Route::new("POST", "/dev/clock", |context| Box::pin(advance_clock(context))),
+        Route::new("GET", "/dev/authenticators", |context| Box::pin(authenticators(context))),
         Route::new("GET", "/dev/{file}", |context| Box::pin(async { script(context) })),
         Route::new("HEAD", "/dev/{file}", |context| Box::pin(async { script(context) })),
     ],
@@ -86,6 +88,10 @@ async fn advance_clock(context: &Context) -> Result<Response> {
     within("advanceSeconds", Some(advance_seconds), 0..=3650 * DAY)?;
     context.services.clock.advance(advance_seconds);
     Ok(Response::ok(json!({"now": context.services.clock.now().to_string()})))
+}
+
+async fn authenticators(context: &Context) -> Result<Response> {
+    Ok(Response::ok(json!({"items": approvals::codes(&context.services).await.map_err(Error::internal)?})))
 }
 
 fn demo_accounts() -> Response {

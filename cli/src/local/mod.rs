@@ -2,6 +2,7 @@
 //! the very handlers that Lambda runs.
 
 mod app;
+mod approvals;
 mod cors;
 mod database;
 mod demo_data;
@@ -12,6 +13,7 @@ mod mail;
 mod stack;
 
 pub(crate) use app::declare_app;
+pub use approvals::{ROBOT_ACTION, add_approvals};
 pub use database::Database;
 pub use demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
 pub use mail::MailRoom;

@@ -1,6 +1,7 @@
 //! What needs no session, only credentials for the table itself. It is compiled only with the `operator`
 //! feature, which the command turns on and no function does.
 
+mod authenticators;
 mod commands;
 pub mod import;
 mod rules;

@@ -6,15 +6,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use countersign::ConfigError;
-use countersign::internal::base::input::Origin;
 use countersign::internal::base::{Env, tidy};
 use serde_json::{Value, json};
 
+use super::described::{quorum, show};
+use super::exit::Exit;
 use super::prompt;
-use super::terminal::plain;
 use crate::actions_file::ActionsFile;
-use crate::client::Client;
+use crate::client::{Answer, Client};
 
 const SETTINGS: &str = "/api/stmp/settings";
 
@@ -22,7 +21,10 @@ const SETTINGS: &str = "/api/stmp/settings";
 #[command(after_help = "\
 It signs in as a super admin, shows what would change, and asks for a proof, as any change of settings does. The \
 password comes from ADMIN_PASSWORD or a prompt. Someone who signs in through a provider puts its token in \
-COUNTERSIGN_ACCESS_TOKEN instead.")]
+COUNTERSIGN_ACCESS_TOKEN instead.
+
+Where settings have an approval rule, it sends the change for approval and exits with 6. Run it again once that is \
+approved.")]
 pub struct Arguments {
     /// The application's actions, as for `dev --actions`
     file: PathBuf,
@@ -36,8 +38,7 @@ pub struct Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<()> {
     let file = ActionsFile::read(&arguments.file)?;
-    let unsafe_url = |_| ConfigError::new("--url", "must be the stack's https address, or an http one on localhost");
-    let client = Client::new(Origin::parse(&arguments.url).map_err(unsafe_url)?.as_str())?;
+    let client = Client::of_stack(&arguments.url)?;
     let env = Env::from_process();
     if let Some(token) = env.get("COUNTERSIGN_ACCESS_TOKEN") {
         return apply(&client.signed_in(tidy(token)), &file, &arguments.file).await;
@@ -61,7 +62,7 @@ async fn apply(client: &Client, file: &ActionsFile, path: &Path) -> Result<()> {
     let refusal = client.post(SETTINGS, change.clone()).await?;
     match (refusal.status, &refusal.body["challenge"]) {
         (400, _) => bail!(ActionsFile::fault(path, refusal.body["message"].as_str().unwrap_or_default())),
-        (_, Value::Null) => drop(refusal.success()?),
+        (_, Value::Null) => require_done(refusal)?,
         (_, challenge) => {
             show(challenge);
             let token = proof::token(client, challenge).await?;
@@ -69,7 +70,7 @@ async fn apply(client: &Client, file: &ActionsFile, path: &Path) -> Result<()> {
             if client.get(SETTINGS).await?.success()?["customActions"] != current {
                 bail!("someone changed the custom actions meanwhile, so nothing was applied; run this again");
             }
-            client.with("x-reauth-token", &token).post(SETTINGS, change).await?.success()?;
+            require_done(client.with("x-reauth-token", &token).post(SETTINGS, change).await?)?;
         }
     }
     let (names, url) = (file.names(), &client.url);
@@ -79,13 +80,13 @@ async fn apply(client: &Client, file: &ActionsFile, path: &Path) -> Result<()> {
     )?)
 }
 
-fn show(challenge: &Value) {
-    let text = |value: &Value| plain(value.as_str().unwrap_or_default());
-    eprintln!("{}", text(&challenge["summary"]));
-    for detail in challenge["details"].as_array().into_iter().flatten() {
-        eprintln!("  {}: {}", text(&detail["label"]), text(&detail["value"]));
-        if detail["before"].is_string() {
-            eprintln!("    was: {}", text(&detail["before"]));
-        }
+fn require_done(answer: Answer) -> Result<()> {
+    if answer.body["error"] == "approval_required" {
+        let quorum = quorum(&answer.body["request"]);
+        return Err(Exit::with(
+            Exit::WAITING,
+            format!("sent for approval by {quorum}; run this again once it is approved"),
+        ));
     }
+    answer.success().map(drop)
 }

@@ -5,7 +5,7 @@ use url::Url;
 use crate::base::{Secret, tidy};
 
 /// Base32 in its one form.
-pub struct AuthenticatorSecret(pub(super) Secret);
+pub struct AuthenticatorSecret(pub(in crate::operator) Secret);
 
 impl AuthenticatorSecret {
     /// Takes base32 in either case, grouped or padded, or an `otpauth://totp` URI.

@@ -1,24 +1,24 @@
 //! `countersign demo`: the main job, over real HTTP. It fails if any answer is not the expected one.
 
+mod robot;
+mod steps;
+
 use std::io::Write;
 
 use anstream::stdout;
-use anyhow::{Result, ensure};
-use clap::builder::styling::{AnsiColor, Style};
-use serde_json::{Value, json};
+use anyhow::Result;
+use serde_json::json;
+use steps::{Demo, note, text};
 
-use crate::client::{Answer, Client};
+use crate::client::Client;
 use crate::local::{DEMO_PASSWORD, Database, Options, Stack};
-
-const BOLD: Style = Style::new().bold();
-const DIM: Style = Style::new().dimmed();
 
 pub async fn run() -> Result<()> {
     let database = Database::in_memory().await?;
     let stack = Stack::start(Options::new(&database)).await?;
     stack.add_demo_data().await?;
     writeln!(stdout(), "Countersign is running at {}, on an in-memory table.", stack.url)?;
-    let mut demo = Demo { client: Client::new(&stack.url)?, steps: 0 };
+    let mut demo = Demo::new(Client::new(&stack.url)?);
 
     let credentials = json!({"email": "admin@example.com", "password": DEMO_PASSWORD});
     let signed_in = demo.post("Sign in as an admin", "/api/v1/auth/login", credentials, 200).await?;
@@ -54,39 +54,7 @@ pub async fn run() -> Result<()> {
             format!("{time}  {event:<22}{target:<11}{token:<14.12}{}", text(&record["details"]["reason"])).trim_end(),
         )?;
     }
-    Ok(writeln!(stdout(), "\nTo try it yourself, run `countersign dev` (in a checkout, `cargo run -- dev`).")?)
-}
-
-struct Demo {
-    client: Client,
-    steps: u32,
-}
-
-impl Demo {
-    async fn post(&mut self, title: &str, path: &str, body: Value, expected: u16) -> Result<Answer> {
-        let answer = self.client.post(path, body).await?;
-        self.show(title, &format!("POST {path}"), &answer, expected)?;
-        Ok(answer)
-    }
-
-    fn show(&mut self, title: &str, request: &str, answer: &Answer, expected: u16) -> Result<()> {
-        self.steps += 1;
-        let colour = if answer.status < 300 { AnsiColor::Green } else { AnsiColor::Yellow }.on_default();
-        let outcome = match answer.body["error"].as_str() {
-            Some(code) => format!("{code}: {}", text(&answer.body["message"])),
-            None => "OK".to_owned(),
-        };
-        writeln!(stdout(), "\n{BOLD}{}. {title}{BOLD:#}\n   {DIM}{request}{DIM:#}", self.steps)?;
-        writeln!(stdout(), "   {colour}{} {outcome}{colour:#}", answer.status)?;
-        ensure!(answer.status == expected, "that step should have answered {expected}");
-        Ok(())
-    }
-}
-
-fn note(line: &str) -> Result<()> {
-    Ok(writeln!(stdout(), "   {line}")?)
-}
-
-fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
+    robot::show(&mut demo, &stack).await?;
+    let ending = "To try it yourself, run `countersign dev` (in a checkout, `cargo run -- dev`), and for the robot add --approvals.";
+    Ok(writeln!(stdout(), "\n{ending}")?)
 }

@@ -1,0 +1,29 @@
+//! What is being approved, and by whom, on a terminal.
+
+use serde_json::Value;
+
+use super::terminal::plain;
+
+/// For a challenge or a request.
+pub fn show(described: &Value) {
+    eprintln!("{}", text(&described["summary"]));
+    for detail in described["details"].as_array().into_iter().flatten() {
+        eprintln!("  {}: {}", text(&detail["label"]), text(&detail["value"]));
+        if detail["before"].is_string() {
+            eprintln!("    was: {}", text(&detail["before"]));
+        }
+    }
+}
+
+/// Such as "1 of a@example.com, b@example.com".
+pub fn quorum(request: &Value) -> String {
+    format!("{} of {}", request["required"], addresses(request["approvers"].as_array().into_iter().flatten()))
+}
+
+pub fn addresses<'a>(people: impl IntoIterator<Item = &'a Value>) -> String {
+    Vec::from_iter(people.into_iter().map(|person| text(&person["email"]))).join(", ")
+}
+
+pub fn text(value: &Value) -> String {
+    plain(value.as_str().unwrap_or_default())
+}
