@@ -74,7 +74,7 @@ export function createClient(options = {}) {
       const bearer = await getToken?.();
       if (bearer) copy.headers.set("authorization", `Bearer ${bearer}`);
       if (token) copy.headers.set("x-reauth-token", token);
-      if (reason) copy.headers.set("x-approval-reason", encodeURIComponent(reason.toWellFormed()));
+      if (reason) copy.headers.set("x-approval-reason", encodeURIComponent(reason.replace(/\p{Cs}/gu, "")));
       return fetch(copy);
     };
     const seen = refreshes;

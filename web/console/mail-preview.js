@@ -12,7 +12,7 @@ const SAMPLES = {
   actionsummary: "(What is being approved, or what happened)",
   actiondetails: "\n(Its target and each of its values)\n",
   codeconfirmation: "482913",
-  link: `${location.origin}/reset-password#token=…`,
+  link: `${location.origin}/(a link for this person)`,
 };
 
 const TAGS = /** @type {const} */ ([

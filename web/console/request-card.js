@@ -41,7 +41,7 @@ export function requestCard(request, reload) {
 export function requestBody(request) {
   /** @type {import("../client/details.js").Text} */
   const text = (key, count) => STRINGS[/** @type {keyof typeof STRINGS} */ (key)].replace("{count}", String(count?.toLocaleString()));
-  const warning = request.destructive && h("p", { class: "irreversible" }, STRINGS.irreversible);
+  const warning = request.destructive && request.waitingFor && h("p", { class: "irreversible" }, STRINGS.irreversible);
   return h("div", { class: "request-body" }, requestFacts(request), h("div", { class: "facts" }, detailList(request.details, text), warning));
 }
 

@@ -1,6 +1,6 @@
 // The users who are ticked in the list, and the bar that acts on them together.
 
-import { fill, h } from "./dom.js";
+import { fill, focusHeading, h } from "./dom.js";
 import { button } from "./forms.js";
 
 /** @typedef {import("./types.js").User} User */
@@ -14,8 +14,9 @@ export function userSelection(buttons) {
   const chosen = new Map();
   const count = h("p", { role: "status" });
   const users = () => [...chosen.values()];
-  const choices = h("div", { class: "buttons" }, buttons(users), button("Clear", () => drop(users()), { class: "quiet" }));
-  const bar = h("div", { class: "card selection", role: "group", "aria-label": "Selected users", hidden: true }, count, choices);
+  const clear = button("Clear", () => drop(users()), { class: "quiet small" });
+  const choices = h("div", { class: "buttons" }, buttons(users));
+  const bar = h("div", { class: "card selection", role: "group", "aria-label": "Selected users", hidden: true }, count, clear, choices);
 
   /** @param {HTMLInputElement} box */
   function mark(box) {
@@ -25,6 +26,7 @@ export function userSelection(buttons) {
   }
 
   function update() {
+    if (!chosen.size && bar.contains(document.activeElement)) focusHeading();
     bar.hidden = !chosen.size;
     fill(count, h("strong", {}, `${chosen.size} selected`), chosen.size >= MAX_USERS && ", the most at one time");
     for (const box of document.querySelectorAll("input.pick")) mark(/** @type {HTMLInputElement} */ (box));

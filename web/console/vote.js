@@ -26,6 +26,7 @@ export function ballot({ id, summary, details, destructive, button }, person, ve
     strings: {
       title: approves ? "Approve this request" : "Reject this request",
       confirm: approves ? "Approve" : "Reject",
+      passkeyHint: "Your vote takes your passkey.",
       noMethod: "A vote takes a passkey or an authenticator app, and this account has neither.",
     },
   };

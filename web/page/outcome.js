@@ -54,7 +54,7 @@ export function showOutcome(status, source = {}) {
 
 /** @param {Outcome[0]} picture @param {string} title @param {Children} words @param {...Children} more */
 export function showCard(picture, title, words, ...more) {
-  const main = show(title, h("div", { class: `card outcome ${picture}` }, icon(picture), h("h1", { tabindex: -1 }, title), h("p", {}, words), ...more));
+  const main = show(title, h("div", { class: "card outcome", "data-picture": picture }, icon(picture), h("h1", { tabindex: -1 }, title), h("p", {}, words), ...more));
   focusHeading();
   return main;
 }

@@ -45,7 +45,7 @@ export function audit() {
       ],
       Time: (record) => time(record.time),
       Actor: ({ actorId }) => actorId && addressOf(actorId),
-      Target: ({ targetType, targetId }) => (targetId && targetType === "user" ? addressOf(targetId) : targetId),
+      Target: ({ targetType, targetId }) => targetId && (targetType === "user" ? addressOf(targetId) : h("span", { class: "long-id", title: targetId }, targetId)),
       Actions: (record) => button("Details", () => showRecord(record), { class: "quiet small" }),
     },
     empty: (isFiltered) =>

@@ -21,10 +21,10 @@ export function users(me) {
   const mayManage = (/** @type {string} */ role) => me.manageableRoles.includes(role) || !me.roles.includes(role);
   const mayActOn = (/** @type {User} */ user) => user.id !== me.user.id && mayManage(user.role);
   const selection = userSelection((chosen) => [
-    button("Change roles", () => changeRoles(chosen())),
-    button("Activate users", () => onAll(chosen(), "user-status", { status: "active" }, "active and unlocked")),
-    button("Deactivate users", () => onAll(chosen(), "user-status", { status: "deactivated" }, "deactivated")),
-    button("Delete users", () => onAll(chosen(), "delete-user", {}, "deleted"), { class: "danger" }),
+    button("Change role", () => changeRoles(chosen())),
+    button("Activate", () => onAll(chosen(), "user-status", { status: "active" }, "active and unlocked")),
+    button("Deactivate", () => onAll(chosen(), "user-status", { status: "deactivated" }, "deactivated")),
+    button("Delete", () => onAll(chosen(), "delete-user", {}, "deleted"), { class: "danger" }),
   ]);
   const table = pagedTable({
     label: "Users",
@@ -129,7 +129,7 @@ export function users(me) {
     /** @param {Values} value */
     const onSubmit = (value) => onAll(chosen, "change-role", { role: value("role") }, `given the role ${inWords(value("role"))}`);
     formModal(
-      "Change roles",
+      "Change role",
       { submit: "Change role", onSubmit },
       h("ul", { class: "chips" }, chosen.map(({ email }) => h("li", {}, email))),
       roleField("user", "A change signs them out everywhere."),
