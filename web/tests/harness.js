@@ -158,14 +158,14 @@ async function addAuthenticator(page) {
   return { verifies: (isUserVerified) => devtools.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }) };
 }
 
-/** Fails on any serious or critical violation in the page as it stands, in light or in dark. */
-export async function expectAccessible(page) {
+/** Fails on any violation of those impacts in the page as it stands, in light or in dark. */
+export async function expectAccessible(page, impacts = ["serious", "critical"]) {
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
   for (const colorScheme of ["dark", "light"]) {
     await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ["violations"], preload: false }));
     const found = violations
-      .filter(({ impact }) => impact === "serious" || impact === "critical")
+      .filter(({ impact }) => impacts.includes(impact))
       .flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`));
     expect(found, `axe, in ${colorScheme}`).toEqual([]);
   }

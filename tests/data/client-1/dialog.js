@@ -1,0 +1,237 @@
+import { ApiError, ReauthCancelledError } from "./errors.js";
+import { STRINGS } from "./strings.js";
+import { CSS, MARKUP } from "./view.js";
+
+/** @typedef {(method: string, path: string, body?: unknown) => Promise<any>} Api */
+
+const ROUTE = "/api/auth-client/reauth";
+const ADMIN_ROUTE = "/api/admin/reauth";
+const SIGNED_OUT = ["unauthorized", "token_expired", "account_deactivated", "account_suspended"];
+
+/**
+ * For each method that is typed: its field in the request, `autocomplete` and `inputmode`.
+ * @type {Record<string, string[]>}
+ */
+const INPUTS = {
+  password: ["password", "current-password"],
+  email_code: ["code", "one-time-code", "numeric"],
+  email_confirmation: ["confirmEmail", "off", "email"],
+  totp: ["totp", "one-time-code", "numeric"],
+  recovery_code: ["recoveryCode"],
+};
+
+/** @type {CSSStyleSheet | undefined} */
+let sheet;
+
+// Without a DOM, as in server-side rendering, the module must still load.
+const Base = globalThis.HTMLElement ?? /** @type {never} */ (Object);
+
+/** `<countersign-dialog>`. A client makes one for each question. */
+export class CountersignDialog extends Base {
+  /**
+   * @param {Api} api
+   * @param {import("./client.js").Challenge} challenge
+   * @param {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>}} [options]
+   * @returns {Promise<string>} The token.
+   */
+  async ask(api, challenge, { admin, signal, strings } = {}) {
+    signal?.throwIfAborted();
+    (sheet ??= new CSSStyleSheet()).replaceSync(CSS);
+    if (!document.adoptedStyleSheets.includes(sheet)) document.adoptedStyleSheets.push(sheet);
+    this.innerHTML = MARKUP;
+    document.body.append(this);
+    const dialog = /** @type {HTMLDialogElement} */ (this.firstChild);
+    const ending = new AbortController();
+    const ended = ending.signal;
+    try {
+      return await new Promise((resolve, reject) => {
+        dialog.oncancel = dialog.onclose = () => reject(new ReauthCancelledError());
+        signal?.addEventListener("abort", () => reject(signal.reason), { signal: ended });
+        for (const type of ["mousedown", "click"]) dialog.addEventListener(type, ignoreSecondClick, true);
+        dialog.showModal();
+        converse(dialog, challenge, { api, admin, strings: { ...STRINGS, ...strings }, ended, resolve, reject });
+      });
+    } finally {
+      ending.abort();
+      // Closing gives the focus back.
+      dialog.close();
+      this.remove();
+    }
+  }
+}
+
+if (globalThis.customElements && !customElements.get("countersign-dialog")) {
+  customElements.define("countersign-dialog", CountersignDialog);
+}
+
+/**
+ * A double click's second half lands on whatever the first half put under the pointer.
+ * @param {Event} event
+ */
+function ignoreSecondClick(event) {
+  if (/** @type {UIEvent} */ (event).detail < 2 || event.target instanceof HTMLInputElement) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+/**
+ * @param {HTMLDialogElement} dialog
+ * @param {import("./client.js").Challenge} challenge
+ * @param {{api: Api, admin?: boolean, strings: Record<string, string | undefined>, ended: AbortSignal,
+ *   resolve: (token: string) => void, reject: (error: unknown) => void}} setting
+ */
+function converse(dialog, { action, target, params, summary, methods }, { api, admin, strings, ended, resolve, reject }) {
+  const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (dialog.querySelector(`#cs-${id}`));
+  const [input, confirm, cancel] = ["input", "confirm", "cancel"].map(part);
+  /** @type {Record<string, string>} */
+  const facts = {};
+  const text = (/** @type {string} */ key) => (strings[key] ?? "").replace(/{(\w+)}/g, (all, name) => facts[name] ?? all);
+  const say = (/** @type {string} */ id, key = "") => (part(id).textContent = text(key));
+  let [method, wanted, busy, sent, timer] = ["", "", false, false, 0];
+  /** @type {string[]} */
+  let allowed = [];
+
+  /** @param {string} path @param {object} body */
+  function post(path, body) {
+    ended.throwIfAborted();
+    return api("POST", path, { ...body, action, target, params });
+  }
+
+  /**
+   * One step at a time, with its failure shown.
+   * @param {() => Promise<unknown>} step
+   */
+  async function run(step) {
+    if (busy) return;
+    busy = true;
+    confirm.ariaDisabled = "true";
+    input.ariaInvalid = null;
+    unblock();
+    try {
+      await step();
+    } catch (error) {
+      if (!(error instanceof ApiError)) say("error", "offline");
+      else if (SIGNED_OUT.includes(error.code)) reject(error);
+      else if (admin && error.code === "forbidden") refuse("adminRequired");
+      else part("error").textContent = text(error.code) || error.message;
+    }
+    busy = false;
+    confirm.ariaDisabled = null;
+    if (wanted) choose(wanted);
+  }
+
+  /**
+   * A switch that is chosen during a step, as while a code is being mailed, follows that step.
+   * @param {string} next
+   */
+  function choose(next) {
+    wanted = busy ? next : "";
+    run(() => show(next));
+  }
+
+  /** @param {string} why */
+  function refuse(why) {
+    say("error", why);
+    confirm.disabled = part("others").hidden = true;
+    if (input.hidden) cancel.focus();
+  }
+
+  /** @param {number} seconds */
+  function block(seconds) {
+    const until = Date.now() + seconds * 1000;
+    const tick = () => {
+      const left = Math.ceil((until - Date.now()) / 1000);
+      if (left <= 0 || ended.aborted) return unblock();
+      facts.time = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
+      say("wait", "wait");
+      timer = window.setTimeout(tick, 250);
+    };
+    refuse("blocked");
+    // Mailed codes can have a lower limit than the other methods.
+    part("others").hidden = method !== "email_code";
+    tick();
+  }
+
+  function unblock() {
+    clearTimeout(timer);
+    say("error");
+    say("wait");
+    confirm.disabled = part("others").hidden = false;
+  }
+
+  async function detect() {
+    say("hint", "loading");
+    const account = await api("GET", admin ? ADMIN_ROUTE : ROUTE).finally(() => say("hint"));
+    part("account").textContent = part("user").value = facts.email = account.email;
+    facts.provider = account.providers[0]?.replace(/^./, (/** @type {string} */ first) => first.toUpperCase());
+    // Detection is the fresher of the two, but only the challenge knows whether a typed address will do.
+    const fits = (/** @type {string} */ one) => one !== "email_confirmation" || !methods || methods.includes(one);
+    allowed = account.methods.filter(fits);
+    return allowed.length ? show(allowed[0]) : refuse("noMethod");
+  }
+
+  /** @param {string} key @param {() => unknown} onclick */
+  const link = (key, onclick) => Object.assign(document.createElement("button"), { type: "button", textContent: text(key), onclick });
+
+  /** @param {string} next */
+  async function show(next) {
+    method = next;
+    const [name = "", autocomplete = "off", inputMode = ""] = INPUTS[method] ?? [];
+    const type = method === "password" ? method : "text";
+    Object.assign(input, { value: "", name, autocomplete, type, inputMode, disabled: !name });
+    input.hidden = part("label").hidden = !name;
+    say("label", method);
+    say("hint", method === "email_code" ? "sent" : method === "password" && facts.provider ? "providerHint" : `${method}Hint`);
+    const links = allowed.filter((other) => other !== method).map((other) => link(`${other}Switch`, () => choose(other)));
+    if (method === "email_code") links.unshift(link("resend", () => run(sendCode)));
+    part("links").replaceChildren(...links);
+    (name ? input : confirm).focus();
+    if (method === "email_code" && !sent) await sendCode();
+  }
+
+  async function sendCode() {
+    input.value = "";
+    say("hint", "loading");
+    await post(`${ROUTE}/request`, { method }).finally(() => say("hint"));
+    say("hint", sent ? "resent" : "sent");
+    sent = true;
+    input.focus();
+  }
+
+  async function usePasskey() {
+    const { publicKey } = await post(`${ROUTE}/request`, { method });
+    try {
+      const options = PublicKeyCredential.parseRequestOptionsFromJSON(publicKey);
+      return { passkey: await navigator.credentials.get({ publicKey: options, signal: ended }) };
+    } catch {
+      say("error", "passkeyFailed");
+    }
+  }
+
+  async function verify() {
+    try {
+      const proof = method === "passkey" ? await usePasskey() : { [input.name]: input.value };
+      if (!proof) return;
+      const issued = await post(admin ? ADMIN_ROUTE : `${ROUTE}/confirm`, proof);
+      resolve(issued.token ?? issued.reauthToken);
+    } catch (error) {
+      input.focus();
+      input.select();
+      if (!(error instanceof ApiError)) throw error;
+      // One second is the server's answer to a burst, not a block.
+      if (error.status === 429 && error.retryAfter > 1) return block(error.retryAfter);
+      if (error.code === "method_not_allowed") await detect();
+      input.ariaInvalid = String(error.code === "invalid_credentials");
+      throw error;
+    }
+  }
+
+  for (const id of ["title", "summary", "cancel", "confirm", "trouble"]) say(id, id);
+  if (summary) part("summary").textContent = summary;
+  cancel.onclick = () => reject(new ReauthCancelledError());
+  dialog.onsubmit = (event) => {
+    event.preventDefault();
+    run(method ? verify : detect);
+  };
+  run(detect);
+}
