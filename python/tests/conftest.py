@@ -1,9 +1,12 @@
 """A real `countersign dev` for each test that wants one."""
 
+import base64
+import hmac
 import json
 import os
 import re
 import subprocess
+from datetime import datetime
 from pathlib import Path
 
 import httpx
@@ -11,6 +14,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 BINARY = os.environ.get("COUNTERSIGN", ROOT / "target/debug/countersign")
+PASSWORD = "lantern mosaic tide"
 
 
 class Dev:
@@ -22,11 +26,65 @@ class Dev:
         """Does what the page does, and gives the request as the person saw it."""
         headers = {"authorization": f"Bearer {request['url'].partition('#')[2]}"}
         self.http.post("/api/auth-client/reauth/request", headers=headers).raise_for_status()
-        code = re.search(r"code is (\d{6})", self.http.get("/dev/mail").json()["items"][0]["text"])[1]
+        # The newest code, since a notice may have been mailed after it.
+        mail = "\n".join(letter["text"] for letter in self.http.get("/dev/mail").json()["items"])
+        code = re.search(r"code is (\d{6})", mail)[1]
         token = self.http.post("/api/auth-client/reauth/confirm", json={"code": code}, headers=headers).json()
         body = {"reauthToken": token["reauthToken"]}
         answer = self.http.post(f"/api/requests/{request['id']}/approve", json=body, headers=headers)
         return answer.raise_for_status().json()
+
+
+class Approvers:
+    """Gives `refund` a rule that needs one vote of ops and pm, and makes a robot's key for it."""
+
+    def __init__(self, dev):
+        self._http = dev.http
+        self._sessions = {name: self._sign_in(name) for name in ("admin", "ops", "pm")}
+        self._secrets = {}
+        for name in "ops", "pm":
+            self._secrets[name] = self.guarded("/api/auth-client/factors/totp", {}, name)["secret"]
+            self._post("/api/auth-client/factors/totp/confirm", {"code": self._code(name)}, name)
+        self.key = self.guarded("/api/admin/keys", {"name": "Job", "kind": "robot", "actions": ["refund"]})["key"]
+        rule = {"approvers": ["usr_ops", "usr_pm"], "required": 1}
+        self.guarded("/api/stmp/settings", {"approvalRules": {"refund": rule, "update_settings": rule}})
+
+    def vote(self, request, way="approve"):
+        proof = {"totp": self._code("ops"), "action": "approve_request", "target": request["id"], "params": {}}
+        return self.guarded(f"/api/requests/{request['id']}/{way}", {}, "ops", proof)
+
+    def statuses(self):
+        """Of the requests that they were asked about."""
+        return [
+            item["status"] for item in self._http.get("/api/requests", headers=self._sessions["ops"]).json()["items"]
+        ]
+
+    def guarded(self, path, body, name="admin", proof=None):
+        token = self._post("/api/auth-client/reauth/confirm", proof or {"password": PASSWORD}, name)["reauthToken"]
+        return self._post(path, {**body, "reauthToken": token}, name)
+
+    def advance(self, seconds):
+        now = self._http.post("/dev/clock", json={"advanceSeconds": seconds}).json()["now"]
+        return datetime.fromisoformat(now).timestamp()
+
+    def _sign_in(self, name):
+        answer = self._http.post("/api/v1/auth/login", json={"email": f"{name}@example.com", "password": PASSWORD})
+        return {"authorization": f"Bearer {answer.json()['accessToken']}"}
+
+    def _post(self, path, body, name):
+        answer = self._http.post(path, json=body, headers=self._sessions[name])
+        assert answer.is_success, answer.text
+        return answer.json()
+
+    def _code(self, name):
+        """An authenticator app's. It moves the clock one step first, since a code works once."""
+        digest = hmac.digest(base64.b32decode(self._secrets[name]), int(self.advance(30) // 30).to_bytes(8), "sha1")
+        return f"{(int.from_bytes(digest[digest[-1] & 15 :][:4]) & 0x7FFFFFFF) % 10**6:06}"
+
+
+@pytest.fixture
+def approvers(dev):
+    return Approvers(dev)
 
 
 @pytest.fixture

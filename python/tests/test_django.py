@@ -131,3 +131,15 @@ def test_a_script_can_cancel(dev):
     for header, error in [(step, "approval_required"), (f"{step}&cancel=1", "cancelled"), (step, "cancelled")]:
         assert sam.post("/plain/7", headers={"x-countersign": header}).json()["error"] == error
     assert sam.post("/plain/7", headers={"x-countersign": "request=../x&cancel=1"}).status_code == 400
+
+
+def test_a_ruled_view_says_that_it_was_sent_and_runs_when_it_is_repeated(dev, approvers):
+    sam = signed_in()
+    request = dev.approve(sam.post("/plain/7").json()["request"])
+    page = sam.post("/plain/7", headers={"accept": "text/html", "referer": f"/plain/7?countersign={request['id']}"})
+    assert (page.status_code, "Sent for approval." in page.text, "data-go" in page.text) == (403, True, False)
+    polled = sam.post("/plain/7", headers={"x-countersign": f"request={request['id']}"}).json()
+    assert (polled["error"], polled["request"]["url"]) == ("approval_pending", None)
+    approvers.vote(request)
+    assert signed_in().post("/plain/7").json()["error"] == "approval_required"
+    assert sam.post("/plain/7").json() == {"ran": 7}

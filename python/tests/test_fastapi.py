@@ -70,3 +70,12 @@ def test_a_form_is_carried_with_its_files_and_returns_to_its_own_path(dev):
     page, _, ticket = url.partition("#")
     shown = dev.http.get(page.replace("/approve/", "/api/requests/"), headers={"authorization": f"Bearer {ticket}"})
     assert shown.json()["returnUrl"] == "http://localhost/named/a%3Fb?c=%26&countersign=back"
+
+
+def test_a_ruled_route_waits_for_its_approvers(dev, approvers):
+    for order, way, status in (7, "approve", 200), (8, "reject", 403):
+        request = dev.approve(client.post(f"/named/{order}").json()["request"])
+        assert "Sent for approval." in client.post(f"/named/{order}", headers={"accept": "text/html"}).text
+        approvers.vote(request, way)
+        answer = client.post(f"/named/{order}")
+        assert (answer.status_code, answer.json().get("error")) == (status, "approval_rejected" if order == 8 else None)

@@ -4,14 +4,16 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { press } from "./console.js";
-import { blockPopups, enterCode, events, popupFrom, ROOT, test } from "./harness-apps.js";
+import { blockPopups, enterCode, events, popupFrom, ROOT } from "./harness-apps.js";
+import { DEPLOY, test } from "./harness-rules.js";
 import { expect } from "./harness.js";
 
 const EXAMPLE = join(ROOT, "examples/nextjs");
 const NEXT = join(EXAMPLE, "node_modules/.bin/next");
 const env = { NEXT_TELEMETRY_DISABLED: "1" };
+const declared = JSON.parse(readFileSync(join(EXAMPLE, "countersign.json"), "utf8"));
 
-test.use({ declared: JSON.parse(readFileSync(join(EXAMPLE, "countersign.json"), "utf8")) });
+test.use({ declared });
 // One worker, and so one build.
 test.describe.configure({ mode: "default" });
 test.beforeAll(() => void execFileSync(NEXT, ["build"], { cwd: EXAMPLE, env: { ...process.env, ...env }, stdio: "pipe" }));
@@ -62,4 +64,17 @@ test("a server action goes by a redirect if the pop-up is blocked", async ({ pag
   await button(page, "cascade by action").click();
   await enterCode(page, server);
   await expect(page.getByRole("heading")).toHaveText(["apollo"]);
+});
+
+test.describe("with a rule", () => {
+  test.use({ declared: { ...declared, actions: { ...declared.actions, ...DEPLOY } }, rules: { delete_project: { approvers: ["usr_ops", "usr_pm"], required: 1 } } });
+
+  test("a form says that it was sent for approval, and finishes when it is sent again", async ({ page, server, approvals }) => {
+    await enterCode(await popupFrom(button(page, "apollo by action")), server);
+    await expect(page.getByRole("main").getByRole("alert")).toContainText("Sent for approval.");
+    await expect(page.getByRole("heading")).toHaveCount(3);
+    await approvals.approve((await approvals.requests())[0].id);
+    await button(page, "apollo by action").click();
+    await expect(page.getByRole("heading")).toHaveText(["borealis", "cascade"]);
+  });
 });
