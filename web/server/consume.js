@@ -52,7 +52,8 @@ export function createConsumer({ baseUrl, getToken, expectUser, timeoutMs = TIME
    */
   return async function consume(request, header, intent, reauthToken = header("x-reauth-token"), reason = undefined) {
     const session = getToken ? bearer(await getToken(request)) : sessionIn(header);
-    const encodedReason = typeof reason === "string" ? encodeURIComponent(reason.toWellFormed()) : header("x-approval-reason");
+    // Half a surrogate pair would make the encoding throw.
+    const encodedReason = typeof reason === "string" ? encodeURIComponent(reason.replace(/\p{Cs}/gu, "")) : header("x-approval-reason");
     const headers = present({ ...session, "content-type": "application/json", "user-agent": header("user-agent"), "x-approval-reason": encodedReason });
     const expected = expectUser ? await expectUser(request) : intent.expectUser;
     if (!expected && (expectUser || "expectUser" in intent)) return refused(401, { ...NOBODY }, undefined, []);
