@@ -758,6 +758,7 @@ paths:
       parameters:
         - {name: email, in: query, description: The start of an address., schema: {type: string, maxLength: 254}}
         - {name: address, in: query, description: A whole address in any spelling. It takes the place of `email`., schema: {$ref: '#/components/schemas/Email'}}
+        - {$ref: '#/components/parameters/With'}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
         - {$ref: '#/components/parameters/ViewAs'}
@@ -794,6 +795,7 @@ paths:
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/UserId'}
+        - {$ref: '#/components/parameters/With'}
         - {$ref: '#/components/parameters/ViewAs'}
       responses:
         '200': {$ref: '#/components/responses/User'}
@@ -1172,6 +1174,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/AppUser'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -1189,6 +1192,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/DeletedAppUser'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
@@ -1309,6 +1313,7 @@ components:
       in: header
       description: The token, unless the body has it as `reauthToken`.
       schema: {type: string}
+    With: {name: with, in: query, description: Adds that field to each user., schema: {type: string, enum: [factors]}}
     ApprovalReason:
       name: x-approval-reason
       in: header
@@ -1870,7 +1875,7 @@ components:
     Me:
       type: object
       additionalProperties: false
-      required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds, hasRules, isApprover]
+      required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds]
       properties:
         user: {$ref: '#/components/schemas/User'}
         permissions: {$ref: '#/components/schemas/Words'}
@@ -1884,8 +1889,8 @@ components:
         viewAs: {type: [string, 'null']}
         canViewAs: {type: boolean}
         idleSeconds: {type: [integer, 'null'], description: How long the session may idle. Null is no limit.}
-        hasRules: {type: boolean}
-        isApprover: {type: boolean}
+        hasRules: {const: true, description: Only while there is an approval rule.}
+        isApprover: {type: boolean, description: Likewise.}
     Scope:
       description: All rows, or those whose `field` equals the caller's fact `matches` under any one rule.
       oneOf:

@@ -14,6 +14,7 @@ pub mod openapi;
 pub mod proxy;
 pub mod secrets_manager;
 pub mod shapes;
+pub mod team;
 mod world;
 
 pub use api::{Api, Checked, Person};

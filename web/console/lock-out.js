@@ -14,7 +14,7 @@ const ON_USERS = ["change_role", "delete_user", "reset_factors", "set_user_statu
 export function obstacle({ user }) {
   if (!user) return "no longer has an account";
   if (user.status !== "active") return `is ${user.status}`;
-  return user.factors.some((factor) => factor === "passkey" || factor === "totp") ? null : "has no passkey or authenticator app";
+  return user.factors?.some((factor) => factor === "passkey" || factor === "totp") ? null : "has no passkey or authenticator app";
 }
 
 /** @param {Seat} seat */

@@ -11,15 +11,18 @@ const USERS = "/api/admin/users";
 /** Each look-up is an invocation, and a new AWS account runs only ten at once. */
 const LOOK_UPS_AT_ONCE = 3;
 
-/** Makes a function that looks a user up once. It gives null for one who is gone. */
-export function userFinder() {
+/** For whoever must know who could vote. */
+export const WITH_FACTORS = { with: "factors" };
+
+/** Makes a function that looks a user up once. It gives null for one who is gone. @param {Record<string, string>} [query] */
+export function userFinder(query = {}) {
   /** @type {Map<string, Promise<User | null>>} */
   const known = new Map();
   /** @type {Promise<unknown>[]} */
   const lanes = Array.from({ length: LOOK_UPS_AT_ONCE }, () => Promise.resolve(null));
   return (/** @type {string} */ id) => {
     const lane = known.size % LOOK_UPS_AT_ONCE;
-    const read = () => api("GET", `${USERS}/${id}`).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+    const read = () => api("GET", withQuery(`${USERS}/${id}`, query)).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
     const user = known.get(id) ?? (lanes[lane] = lanes[lane].then(read, read));
     known.set(id, user);
     return user;
@@ -60,9 +63,9 @@ export function userField(label, name, value) {
 /** @param {string} email */
 export const idOf = async (email) => (await userOf(email)).id;
 
-/** @param {string} email @returns {Promise<User>} */
-export async function userOf(email) {
-  const [user] = email.trim() ? (await api("GET", withQuery(USERS, { address: email }))).items : [];
+/** @param {string} email @param {Record<string, string>} [query] @returns {Promise<User>} */
+export async function userOf(email, query = {}) {
+  const [user] = email.trim() ? (await api("GET", withQuery(USERS, { ...query, address: email }))).items : [];
   if (!user) throw new Error(`No user has the address ${email}.`);
   return user;
 }

@@ -7,7 +7,7 @@ import { field, formModal, labelled, numberOf, select } from "./forms.js";
 import { icon } from "./icons.js";
 import { GUARD, addressOf, obstacle, riskNotice, risks } from "./lock-out.js";
 import { badge } from "./parts.js";
-import { userField, userOf } from "./people.js";
+import { WITH_FACTORS, userField, userOf } from "./people.js";
 
 /** @typedef {import("./types.js").Rule} Rule */
 /** @typedef {import("./lock-out.js").Seat} Seat */
@@ -105,7 +105,7 @@ function approverList(seats, onChange) {
     fill(problem);
     if (!input.value.trim()) throw new Error("Type their address first.");
     if (seats.length >= MAX_APPROVERS) throw new Error(`A rule has at most ${MAX_APPROVERS} approvers.`);
-    const user = await userOf(input.value);
+    const user = await userOf(input.value, WITH_FACTORS);
     if (seats.some(({ id }) => id === user.id)) throw new Error(`${user.email} is an approver already.`);
     input.value = "";
     change([...seats, { id: user.id, user }]);

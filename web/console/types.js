@@ -1,7 +1,7 @@
 // The shapes of the API's answers, as docs/openapi.yaml gives them.
 
 /** @typedef {Record<string, unknown>} Attributes */
-/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors: string[], app?: {name: string, userId: string}}} User */
+/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors?: string[], app?: {name: string, userId: string}}} User */
 /** @typedef {{id: string, name: string, kind: "app" | "robot", actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
 /** @typedef {{id: string, name: string, ownerId: string, attributes: Attributes}} Agency */
 /** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string, votesFrom?: string | null}} Factor */
@@ -45,8 +45,8 @@
  * @property {string | null} viewAs
  * @property {boolean} canViewAs
  * @property {number | null} idleSeconds
- * @property {boolean} isApprover
- * @property {boolean} hasRules
+ * @property {boolean} [isApprover]
+ * @property {boolean} [hasRules]
  */
 
 /**

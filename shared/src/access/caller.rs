@@ -61,6 +61,12 @@ impl Caller {
         }
     }
 
+    /// For a route to which a ticket is no credential, in a function that takes them elsewhere.
+    pub(crate) fn require_signed_in(&self) -> Result<()> {
+        self.pass()
+            .map_or(Ok(()), |_| Err(Error::new(Code::Unauthorized, "A ticket does not work here. Sign in first.")))
+    }
+
     pub(crate) fn pass(&self) -> Option<&Pass> {
         match &self.holds {
             Holding::Session(_) => None,

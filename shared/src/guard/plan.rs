@@ -19,7 +19,7 @@ pub struct Plan {
     pub(super) created: Option<Id>,
     /// For a list, each target with its `details`. Each gets a record of its own.
     pub(super) each: Vec<(Id, Value)>,
-    /// Records besides the action's own.
+    /// Records that follow the action's own.
     pub(super) records: Vec<AuditRecord>,
     pub(super) needs_real_proof: bool,
     /// The token must name the action and its target. The plan is committed only if that token had been read.

@@ -118,7 +118,7 @@ impl Scene<'_> {
                 .details(details)
                 .details(json!(approval))
         });
-        Ok((Trail(records.chain(plan.records).collect()), Ok(plan.response)))
+        Ok((Trail(records.chain(plan.records.into_iter().map(AuditRecord::last)).collect()), Ok(plan.response)))
     }
 
     fn notice_of_stopped_approvers(&self) -> Result<Option<Write>> {

@@ -29,6 +29,7 @@ mod profile;
 mod recovery;
 mod request;
 mod settings;
+mod settings_change;
 mod ticket;
 
 pub use account::{Account, Status};
@@ -67,5 +68,6 @@ pub(crate) use request::{
     ApprovalRequest, Approver, Confirmation, Matter, Panel, RequestStatus, Requester, Side, Vote,
 };
 pub(crate) use settings::Ruling;
-pub use settings::{CustomAction, Rule, Settings, SettingsChange};
+pub use settings::{CustomAction, Rule, Settings};
+pub use settings_change::SettingsChange;
 pub(crate) use ticket::{Cause, Purpose, Ticket};

@@ -23,7 +23,7 @@ const SUPER_ADMINS: &[&str] = &["super_admin"];
 /// Each action, the roles that may take it, and the proof that its sample takes. The other tests get their cases from
 /// the declarations and what to expect from here, so that they fail if a declaration is loosened.
 pub const REVIEWED: &[(&str, &[&str], Takes)] = &[
-    // No role: it takes the request's ticket.
+    // No role: it takes the request's ticket, or being its approver.
     ("approve_request", &[], Takes::RealProof),
     ("change_email", EVERYONE, Takes::RealProof),
     ("change_password", EVERYONE, Takes::RealProof),
@@ -48,6 +48,11 @@ pub trait Reviewed {
 
     /// What its audit record is called.
     fn event(&self) -> String;
+
+    /// The status and the code for someone whose role is none of `roles`.
+    fn refusal(&self) -> (u16, &'static str) {
+        if self.roles().is_empty() { (404, "not_found") } else { (403, "forbidden") }
+    }
 
     fn closes_own_account(&self) -> bool {
         self.roles() == ALL_BUT_SUPER_ADMINS

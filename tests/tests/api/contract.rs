@@ -43,7 +43,7 @@ fn the_openapi_file_has_the_templates_routes() {
 fn every_route_that_writes_is_tested_as_guarded_or_known_not_to_be() {
     let mut known: BTreeSet<_> = cases().iter().map(|case| format!("{} {}", case.method, case.route)).collect();
     let of_apps = ROUTES_OF_APPS.iter().filter(|route| !route.starts_with("GET "));
-    known.extend(UNGUARDED_WRITES.iter().chain(of_apps).map(|route| (*route).to_owned()));
+    known.extend(UNGUARDED_WRITES.iter().chain(of_apps).chain(&ENDING_A_REQUEST).map(|route| (*route).to_owned()));
     assert_eq!(known, openapi::api_routes().into_iter().filter(|route| !route.starts_with("GET ")).collect());
 }
 

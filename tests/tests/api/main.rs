@@ -2,6 +2,7 @@
 
 mod actions;
 mod addresses;
+mod approvals;
 mod apps;
 mod bad_input;
 mod codes;
@@ -31,6 +32,7 @@ mod settings;
 mod sign_in;
 mod simulation;
 mod stolen_session;
+mod targets;
 mod tokens;
 mod users;
 mod verify;
@@ -48,16 +50,12 @@ mod prelude {
     pub const DELETE_USER: &str = "/api/admin/delete-user";
     pub const CHANGE_ROLE: &str = "/api/admin/change-role";
 
-    /// Those that take a key or a ticket, and to which a session is nothing.
-    pub const ROUTES_OF_APPS: [&str; 7] = [
-        "POST /api/guard",
-        "GET /api/requests/{id}",
-        "POST /api/requests/{id}/cancel",
-        "POST /api/requests/{id}/reject",
-        "PUT /api/app/users/{id}",
-        "DELETE /api/app/users/{id}",
-        "POST /api/app/users/{id}/link",
-    ];
+    /// Those that take a key, and to which a session is nothing.
+    pub const ROUTES_OF_APPS: [&str; 4] =
+        ["POST /api/guard", "PUT /api/app/users/{id}", "DELETE /api/app/users/{id}", "POST /api/app/users/{id}/link"];
+
+    /// They take no token from a request's asker, and show nothing of a request to a stranger.
+    pub const ENDING_A_REQUEST: [&str; 2] = ["POST /api/requests/{id}/cancel", "POST /api/requests/{id}/reject"];
 
     pub fn count(answers: &[Answer], status: u16) -> usize {
         answers.iter().filter(|answer| answer.status == status).count()

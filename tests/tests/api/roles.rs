@@ -72,6 +72,11 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("GET /api/admin/audit", Only(ADMINS), none(), 200),
         ("GET /api/admin/outbox", Only(ADMINS), none(), 200),
     ];
+    // `approvals` has the requests that there are.
+    rows.push(("GET /api/requests", Only(ROLES), none(), 200));
+    rows.extend(
+        ENDING_A_REQUEST.into_iter().chain(["GET /api/requests/{id}"]).map(|route| (route, SeenBy(&[]), none(), 200)),
+    );
     rows.extend(ROUTES_OF_APPS.map(|route| (route, Nobody, none(), 401)));
     rows
 }
@@ -144,7 +149,7 @@ async fn every_role_on_every_guarded_route() {
                     assert_eq!(errors, [Some("self_action"); 2], "{about}");
                 }
                 true => assert_eq!(errors, [Some("reauth_required"), None], "{about}"),
-                false => assert_eq!(errors, [Some("forbidden"); 2], "{about}"),
+                false => assert_eq!(errors, [Some(case.refusal().1); 2], "{about}"),
             }
         }
     };

@@ -214,7 +214,7 @@ fn guesser(world: &World) -> Api {
 
 fn folders() -> Vec<PathBuf> {
     let entries = std::fs::read_dir(DATA).unwrap().map(|entry| entry.unwrap().path());
-    let folders: Vec<_> = entries.filter(|path| path.is_dir()).collect();
+    let folders: Vec<_> = entries.filter(|path| path.join(ITEMS).exists()).collect();
     assert!(!folders.is_empty(), "{DATA} has no saved table");
     folders
 }

@@ -47,6 +47,7 @@ fn unguarded(email: &str, refresh_token: &str) -> Vec<(&'static str, Value, u16,
     ];
     let of_apps = ROUTES_OF_APPS.into_iter().filter(|route| !route.starts_with("GET "));
     routes.extend(of_apps.map(|route| (route, none(), 401, &[][..])));
+    routes.extend(ENDING_A_REQUEST.map(|route| (route, none(), 404, &[][..])));
     routes
 }
 

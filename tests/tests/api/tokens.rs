@@ -118,8 +118,9 @@ async fn every_action_checks_the_session_and_the_role_before_the_token() {
         let before = world.data().await;
         request.send(&world.api.with("x-reauth-token", &token)).await.refused(401, "unauthorized");
         if case.role != "user" {
-            request.send(&user).await.refused(403, "forbidden");
-            request.send(&user.holding(&token)).await.refused(403, "forbidden");
+            let (status, code) = case.refusal();
+            request.send(&user).await.refused(status, code);
+            request.send(&user.holding(&token)).await.refused(status, code);
         }
         assert_eq!(world.data().await, before);
     }

@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { emptyState, loaded, toast } from "../feedback.js";
 import { GUARD, addressOf, riskNotice, risks } from "../lock-out.js";
 import { addButton, heading, item, menu } from "../parts.js";
-import { userFinder } from "../people.js";
+import { WITH_FACTORS, userFinder } from "../people.js";
 import { DEFAULT_HOURS, ruleForm } from "../rule-form.js";
 import { api, loadSession } from "../session.js";
 import { readPages } from "../table.js";
@@ -31,9 +31,9 @@ export function rules() {
 /** @returns {Promise<Rulebook>} */
 async function readRulebook() {
   /** @type {[{approvalRules: Record<string, Rule>, customActions: object}, {items: User[], isWhole: boolean}]} */
-  const [settings, users] = await Promise.all([api("GET", SETTINGS), readPages("/api/admin/users", {}, USER_PAGES)]);
+  const [settings, users] = await Promise.all([api("GET", SETTINGS), readPages("/api/admin/users", WITH_FACTORS, USER_PAGES)]);
   const known = new Map(users.items.map((user) => [user.id, /** @type {User | null} */ (user)]));
-  const find = userFinder();
+  const find = userFinder(WITH_FACTORS);
   const others = Object.values(settings.approvalRules).flatMap(({ approvers }) => approvers.filter((id) => !known.has(id)));
   await Promise.all(others.map(async (id) => known.set(id, await find(id))));
   return {

@@ -12,8 +12,10 @@ use crate::store::{Index, ItemId, Listing, Page};
 pub async fn me(context: &Context) -> Result<Value> {
     let (view, snapshot) = View::open(context, vec![ItemId::settings()]).await?;
     let (mut answer, settings) = (json!(view.grants), Settings::of(&snapshot)?);
-    answer["hasRules"] = json!(!settings.rules().is_empty());
-    answer["isApprover"] = json!(settings.is_approver(&view.caller.account.id));
+    if !settings.rules().is_empty() {
+        answer["hasRules"] = json!(true);
+        answer["isApprover"] = json!(settings.is_approver(&view.caller.account.id));
+    }
     answer["user"] = view.caller.account.view(&view.grants);
     answer["viewAs"] = json!(view.view_as);
     answer["canViewAs"] = json!(view.may_view_as());
@@ -44,7 +46,8 @@ pub async fn users(context: &Context) -> Result<Page<Value>> {
             break;
         }
     }
-    Ok(page.map(|account| with_factors(&account, &view)))
+    let show = showing(context, &view)?;
+    Ok(page.map(|account| show(&account)))
 }
 
 pub async fn user(context: &Context) -> Result<Value> {
@@ -53,14 +56,23 @@ pub async fn user(context: &Context) -> Result<Value> {
     if id.as_ref().ok() != Some(&view.caller.account.id) {
         view.require("users:manage")?;
     }
-    Ok(with_factors(&Account::find(&snapshot, &id?)?, &view))
+    Ok(showing(context, &view)?(&Account::find(&snapshot, &id?)?))
 }
 
-/// Whoever writes a rule must know who could vote.
-fn with_factors(account: &Account, view: &View<'_>) -> Value {
-    let mut shown = account.view(&view.grants);
-    shown["factors"] = json!(account.factors);
-    shown
+/// `with=factors` is for whoever writes a rule, who must know who could vote.
+fn showing(context: &Context, view: &View<'_>) -> Result<impl Fn(&Account) -> Value> {
+    let with_factors = match context.request.query("with") {
+        None => false,
+        Some("factors") => true,
+        Some(_) => return Err(Error::invalid("with", "must be factors")),
+    };
+    Ok(move |account: &Account| {
+        let mut shown = account.view(&view.grants);
+        if with_factors {
+            shown["factors"] = json!(account.factors);
+        }
+        shown
+    })
 }
 
 pub async fn agencies(context: &Context) -> Result<Page<Value>> {

@@ -14,7 +14,7 @@ const MAX_PAGE_BYTES: usize = 900 * 1024;
 
 pub async fn list(context: &Context) -> Result<Page<Value>> {
     let (caller, mut snapshot) = authenticate(context, |_| Vec::new()).await?;
-    caller.session()?;
+    caller.require_signed_in()?;
     let (wanted, mut paging) = (statuses(context.request.query("status"))?, context.request.paging()?);
     let (services, account, grants) = (&context.services, &caller.account, context.grants(&caller.account));
     let only_open = wanted.iter().all(|status| status.is_open());

@@ -62,6 +62,7 @@ pub(super) async fn of_key(context: &Context) -> Result<(Key, ApprovalRequest)> 
 pub(super) async fn of_session(context: &Context) -> Result<(Caller, ApprovalRequest, Snapshot)> {
     let id = context.path_id();
     let (caller, mut snapshot) = authenticate(context, |_| id.iter().flat_map(Matter::places_of).collect()).await?;
+    caller.require_signed_in()?;
     let (id, services) = (id?, &context.services);
     let mut request = caller.request(&id, &snapshot)?;
     if !request.is_shown_to(&caller.account, context.grants(&caller.account)) {

@@ -30,7 +30,6 @@ pub async fn cancel(context: &Context) -> Result<Value> {
         .await;
     }
     let (caller, request, _) = of_session(context).await?;
-    caller.session()?;
     if !request.is_asked_by(&caller.account) {
         return Err(Error::forbidden("Only its asker cancels a request. An approver rejects it."));
     }

@@ -58,6 +58,11 @@ impl AuditRecord {
         }
     }
 
+    /// Sorts after every record that has been made so far.
+    pub(crate) fn last(self) -> Self {
+        Self { id: Id::ordered("aud"), ..self }
+    }
+
     pub(crate) fn seen_from(self, ip: Option<IpAddr>, user_agent: Option<String>) -> Self {
         Self { ip: ip.map(|ip| ip.to_string()), user_agent, ..self }
     }

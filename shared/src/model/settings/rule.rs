@@ -68,7 +68,7 @@ impl Rule {
     }
 
     /// All that can be said of it without the table. `field` is its path.
-    pub(super) fn check(&self, field: &str) -> Result<()> {
+    pub(crate) fn check(&self, field: &str) -> Result<()> {
         let refused = |part: &str, problem: &str| Err(Error::invalid(&format!("{field}.{part}"), problem));
         within(&format!("{field}.required"), Some(self.required), 1..=MAX_VOTES)?;
         within(&format!("{field}.hours"), self.hours, 1..=Self::MAX_HOURS)?;

@@ -99,7 +99,7 @@ async fn check(first_to_see: &str, is_approved: bool) {
         let ending = format!("request.{status}");
         assert_eq!(story(&world, &kim).await.last(), Some(&ending));
 
-        let shown = json!({"id": kim.request_id(), "status": status, "cause": cause, "app": "Shop", "returnUrl": null});
+        let shown = json!({"id": kim.request_id(), "status": status, "cause": cause, "app": "Shop", "returnUrl": null, "viewer": "asker"});
         assert_eq!(kim.get(&kim.request("")).await.is(200), shown);
         assert_eq!(twin.status_of(&kim).await, status);
         twin.ask(naming(&kim)).await.refused(409, "request_closed");

@@ -69,10 +69,15 @@ async fn a_wrong_key_is_refused_on_every_route_with_its_remedy() {
     ];
     let before = world.data().await;
     for (key, (method, path, body)) in wrong.iter().flat_map(|key| routes.iter().map(move |route| (key, route))) {
+        // These two take a session as well, and so have another answer for what is no key at all.
+        if path.starts_with("/api/requests/") && !key.starts_with("cskey_") {
+            assert!(matches!(world.api.signed_in(key).send(method, path, body.clone()).await.status, 401 | 404));
+            continue;
+        }
         let refusal = world.api.signed_in(key).send(method, path, body.clone()).await.refused(401, "unauthorized");
         assert!(refusal["message"].as_str().unwrap().contains("under Keys"), "{refusal}");
     }
-    assert_eq!((world.metric("KeysRefused"), world.data().await), (36, before));
+    assert_eq!((world.metric("KeysRefused"), world.data().await), (32, before));
     let pasted = world.api.with("authorization", &format!("Basic cHJveHk=, bearer  {} ", shop.key));
     pasted.post(GUARD, asking(same())).await.is(200);
 }

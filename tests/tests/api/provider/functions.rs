@@ -19,7 +19,7 @@ async fn every_function_serves_a_linked_account() {
     for path in [format!("/api/admin/agencies/{agency}/details"), format!("/api/admin/users/{}", ada.id)] {
         ada.send("PATCH", &path, json!({"name": "Renamed"})).await.is(200);
     }
-    for path in ["/api/admin/reauth", "/api/admin/users", FACTORS] {
+    for path in ["/api/admin/reauth", "/api/admin/users", "/api/requests", FACTORS] {
         ada.get(path).await.is(200);
     }
     ada.post("/auth/handoff", Value::Null).await.is(200);
@@ -32,7 +32,8 @@ async fn every_function_serves_a_linked_account() {
         let (request, sudo) = (case.stage(&site, &caller).await, sudo_by_code(&site, &caller).await);
         let answer = request.send(&sudo).await;
         match case.action {
-            "change_password" | "approve_request" => drop(answer.refused(403, "forbidden")),
+            "change_password" => drop(answer.refused(403, "forbidden")),
+            "approve_request" => drop(answer.refused(404, "not_found")),
             "delete_project" => assert_eq!(answer.text("subject"), format!("caller-{number}")),
             _ => assert!(answer.status < 300, "{answer:?}"),
         }
@@ -41,7 +42,7 @@ async fn every_function_serves_a_linked_account() {
     let called: BTreeSet<_> = calls.map(|call| call.function).collect();
     let missed: Vec<_> =
         FUNCTIONS.iter().map(|function| function.name).filter(|name| !called.contains(*name)).collect();
-    assert_eq!(missed, ["guard", "requests", "app-users", "console"]);
+    assert_eq!(missed, ["guard", "app-users", "console"]);
 }
 
 #[tokio::test]
@@ -88,8 +89,9 @@ async fn elsewhere_a_newcomer_is_a_user_who_is_not_stored() {
             bare.refused(401, "reauth_required");
             borrowed.refused(401, "reauth_token_invalid");
         } else {
-            bare.refused(403, "forbidden");
-            borrowed.refused(403, "forbidden");
+            let (status, code) = case.refusal();
+            bare.refused(status, code);
+            borrowed.refused(status, code);
         }
         assert_eq!(site.data().await, before);
     }

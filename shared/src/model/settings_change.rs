@@ -5,13 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::rule::Rule;
-use super::values::{CustomAction, Settings};
+use super::account::{Account, Status};
+use super::description::Definition;
+use super::policy::Policy;
+use super::settings::{CustomAction, Rule, Settings};
 use crate::base::input::{Id, within};
 use crate::base::{Error, Result, is_blank};
-use crate::model::account::{Account, Status};
-use crate::model::description::Definition;
-use crate::model::policy::Policy;
 use crate::store::{ItemId, Snapshot, Write};
 
 const TOKEN_SECONDS: std::ops::RangeInclusive<u32> = 30..=300;

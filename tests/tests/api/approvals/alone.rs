@@ -1,0 +1,85 @@
+//! Series of ordinary calls by which one person might reach a ruled effect without a second.
+
+use super::*;
+
+/// A super admin who is also an approver, with the team's first.
+async fn with_a_rogue(actions: &[&str]) -> (Team, Member) {
+    let team = Team::start().await;
+    let rogue = team.world.member("super_admin").await;
+    let mut change = team.rules(actions, 1);
+    for rule in change["approvalRules"].as_object_mut().unwrap().values_mut() {
+        rule["approvers"] = json!([rogue.id, team.approvers[0].id]);
+    }
+    rogue.sudo().await.post(SETTINGS, change).await.is(200);
+    (team, rogue)
+}
+
+/// The rogue asks, and the other approver agrees.
+async fn with_consent(team: &Team, rogue: &Member, method: &str, route: &str, body: Value) -> Answer {
+    let id = waiting(&rogue.sudo().await.send(method, route, body.clone()).await);
+    team.approvers[0].vote(&id, "approve").await.is(200);
+    rogue.sudo().await.send(method, route, body).await
+}
+
+#[tokio::test]
+async fn they_can_neither_change_the_rules_nor_make_an_asker() {
+    let (team, rogue) = with_a_rogue(&[]).await;
+    let puppet = team.world.person("user").await;
+    let before = team.data().await;
+    for (route, body) in [
+        (SETTINGS, json!({"approvalRules": {}})),
+        (KEYS, json!({"name": "Mine", "kind": "robot", "actions": [ACTION]})),
+        (USERS, json!({"email": "mine@example.com", "role": "super_admin"})),
+        // An admin may take no ruled action of their own here, but could ask to act on an approver.
+        (USERS, json!({"email": "mine@example.com", "role": "admin"})),
+        (CHANGE_ROLE, role(&puppet, "admin")),
+    ] {
+        let id = waiting(&rogue.sudo().await.post(route, body).await);
+        rogue.vote(&id, "approve").await.refused(403, "forbidden");
+    }
+    // The other approver is the target, and so nobody is left to vote.
+    for route in [DELETE_USER, RESET] {
+        rogue.sudo().await.post(route, user(&team.approvers[0])).await.refused(409, "approvers_missing");
+    }
+    let mut after = team.data().await;
+    after.extend(
+        before.get_key_value(&format!("CREDENTIALS#{}", rogue.id)).map(|(key, item)| (key.clone(), item.clone())),
+    );
+    assert_eq!(after, before);
+}
+
+#[tokio::test]
+async fn deactivating_the_others_lowers_nothing() {
+    let (team, rogue) = with_a_rogue(&[ACTION]).await;
+    rogue.sudo().await.post(STATUS, status(&team.approvers[0], "deactivated")).await.is(200);
+    rogue.sudo().await.post(CONSUME, project()).await.refused(409, "approvers_missing");
+}
+
+#[tokio::test]
+async fn they_do_not_vote_for_a_name_of_which_they_have_made_any_key() {
+    let (team, rogue) = with_a_rogue(&[ACTION]).await;
+    let key = json!({"name": "Deploy job", "kind": "robot", "actions": [ACTION]});
+    let genuine = Backend::of(&team.world.api, &team.carry(KEYS, key.clone()).await);
+    let earlier = waiting(&genuine.api.post(GUARD, project()).await);
+    rogue.vote(&earlier, "approve").await.is(200);
+
+    let made = with_consent(&team, &rogue, "POST", KEYS, key).await;
+    let own = Backend::of(&team.world.api, &made);
+    let id = waiting(&own.api.post(GUARD, project()).await);
+    assert_eq!(own.api.get(&path(&earlier, "")).await.text("cause"), "voter_changed");
+    let by_the_other_key = waiting(&genuine.api.post(GUARD, project_with(json!({"n": 2}))).await);
+    for id in [&id, &by_the_other_key] {
+        says(&rogue.vote(id, "approve").await, 403, "forbidden", "a key that they made");
+    }
+    with_consent(&team, &rogue, "DELETE", &format!("{KEYS}/{}", own.key_id), Value::Null).await.is(200);
+    rogue.vote(&by_the_other_key, "approve").await.is(200);
+}
+
+#[tokio::test]
+async fn they_do_not_vote_for_an_applications_user_with_their_address() {
+    let (team, rogue) = with_a_rogue(&[ACTION]).await;
+    let key = json!({"name": "Shop", "kind": "app", "actions": [ACTION]});
+    let shop = Backend::of(&team.world.api, &team.carry(KEYS, key).await);
+    let themselves = shop.approved(json!({"user": {"id": 7, "email": rogue.email.to_uppercase()}})).await;
+    says(&rogue.vote(themselves.request_id(), "approve").await, 403, "forbidden", "their address");
+}
