@@ -17,7 +17,13 @@ async fn shows_the_main_job_step_by_step() {
         &["7. Read the audit trail", "200 OK"],
     ];
     let trail = ["auth.login.success", "REAUTH_FAILED", "REAUTH_SUCCESS", "action.delete_user", "REAUTH_TOKEN_INVALID"];
-    assert_in_order(&shown, &[&steps.concat()[..], &trail].concat());
+    let robot: [&[&str]; 4] = [
+        &["8. The robot asks", "403 approval_required", "waiting for 1 of"],
+        &["9. ops@example.com approves with only the link", "401 reauth_required", "The robot Deploy job asks"],
+        &["11. They approve", "200 OK", "12. The robot asks again", "200 OK", "approval of ops@example.com"],
+        &["13. It asks a third time", "403 approval_required"],
+    ];
+    assert_in_order(&shown, &[&steps.concat()[..], &trail, &robot.concat()].concat());
     assert!(!shown.contains('\u{1b}'), "colours are for terminals: {shown:?}");
     assert!(!shown.contains(DEMO_PASSWORD), "{shown}");
 }

@@ -12,7 +12,8 @@ use tokio::process::{Child, Command};
 use tokio::time::timeout;
 
 /// Only so that a hung command fails its test and does not hang it.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
+pub const APPROVER: &str = "ops@example.com";
 
 /// With no terminal, and nothing of this process's environment that could lead it to AWS.
 pub fn countersign(arguments: &[&str]) -> Command {
@@ -60,6 +61,35 @@ pub struct Dev {
 impl Dev {
     pub async fn start() -> Self {
         Self::spawn(&mut Self::command()).await
+    }
+
+    pub async fn with_approvals() -> Self {
+        Self::spawn(Self::command().arg("--approvals")).await
+    }
+
+    /// The code that this demo approver's app shows next, so that none is used twice.
+    pub async fn next_code(&self, email: &str) -> String {
+        self.client.post("/dev/clock", json!({"advanceSeconds": 30})).await.unwrap();
+        let codes = self.client.get("/dev/authenticators").await.unwrap().body["items"].take();
+        codes.as_array().unwrap().iter().find(|item| item["email"] == email).unwrap()["code"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    }
+
+    /// Signed in as the demo approver who votes here.
+    pub async fn approver(&self) -> Client {
+        self.client.signed_in(&self.sign_in(APPROVER, DEMO_PASSWORD).await.field("accessToken").unwrap())
+    }
+
+    /// On the newest pending request. `verb` is `approve` or `reject`.
+    pub async fn vote(&self, verb: &str) {
+        let approver = self.approver().await;
+        let id = approver.get("/api/requests?status=pending").await.unwrap().body["items"][0]["id"].take();
+        let proof = json!({"action": "approve_request", "target": id, "totp": self.next_code(APPROVER).await});
+        let token = approver.post("/api/admin/reauth", proof).await.unwrap().field("token").unwrap();
+        let path = format!("/api/requests/{}/{verb}", id.as_str().unwrap());
+        approver.post(&path, json!({"reauthToken": token})).await.unwrap().success().unwrap();
     }
 
     pub fn command() -> Command {

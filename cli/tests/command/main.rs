@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
 mod actions;
+mod ask;
 mod audit;
 mod check_token;
 mod demo;
@@ -14,6 +15,7 @@ mod import;
 mod link;
 mod readme;
 mod reset_factors;
+mod rules;
 mod saved;
 mod secrets;
 mod seed_admin;

@@ -34,12 +34,16 @@ impl Example {
         Self { owner: world.person("user").await, world }
     }
 
-    /// It is given only what its template declares, and what Lambda and Secrets Manager would supply.
     pub async fn lambda(&self) -> Lambda {
+        self.lambda_from(Path::new(env!("CARGO_BIN_EXE_delete-project"))).await
+    }
+
+    /// It is given only what its template declares, and what Lambda and Secrets Manager would supply.
+    pub async fn lambda_from(&self, binary: &Path) -> Lambda {
         let (mut env, declared) = (self.world.stack.env.clone(), &function()["Environment"]["Variables"]);
         env.set("PROJECTS_TABLE", PROJECTS);
         env.0.retain(|name, _| name.starts_with("AWS_") || name == "SIGNING_KEY" || declared.get(name).is_some());
-        Lambda::start(Path::new(env!("CARGO_BIN_EXE_delete-project")), &env).await.unwrap()
+        Lambda::start(binary, &env).await.unwrap()
     }
 
     pub async fn put_project(&self, id: &str, on_hold: bool) {

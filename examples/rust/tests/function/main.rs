@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
 mod harness;
+mod rules;
 
 use countersign::internal::base::Clock;
 use countersign_tests::guarded::intent_of;
