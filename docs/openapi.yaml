@@ -2373,7 +2373,7 @@ components:
         returnUrl: {type: [string, 'null'], description: Only for a ticket.}
         person: {$ref: '#/components/schemas/Detection'}
     AskedApprover:
-      description: An application's user is shown only the name.
+      description: An asker who may not read users is shown only the name.
       type: object
       additionalProperties: false
       required: [name]

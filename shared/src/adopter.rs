@@ -140,6 +140,11 @@ impl Countersign {
         Ok(Self(Arc::new(services)))
     }
 
+    #[doc(hidden)]
+    pub fn on(services: Arc<Services>) -> Self {
+        Self(services)
+    }
+
     /// Checks the session and the permission, then commits the action's writes in the transaction
     /// that spends the token in `x-reauth-token`.
     ///
@@ -231,7 +236,7 @@ mod tests {
         }
         // Without a session, neither call gets as far as the table.
         env.set("AWS_ENDPOINT_URL", "http://localhost:0");
-        let countersign = Countersign(Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap()));
+        let countersign = Countersign::on(Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap()));
         for (count, expected) in [(96, "Sign in first"), (97, "room for 96 writes")] {
             let writes = vec![TransactWriteItem::builder().build(); count];
             let action = writes.into_iter().fold(Action::new("pay"), Action::write);

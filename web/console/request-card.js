@@ -55,7 +55,8 @@ export function standing(request) {
   if (status === "approved" && viewer === "approver") return "It is done only when whoever asked finishes it.";
   if (status === "approved") return isCustom ? "Only its application can finish it. Do it again there." : "Nothing is done until you finish it.";
   if (canVote) return "One vote against ends it.";
-  const others = approvers.filter(({ id }) => !votes.some((vote) => vote.id === id));
+  // Some askers are told only the names.
+  const others = approvers.filter(({ id, name }) => !votes.some((vote) => (vote.id ?? vote.name) === (id ?? name)));
   if (viewer === "approver" && others.some(({ id }) => id === session.me?.user.id)) return "You cannot vote on this now.";
   return `It needs ${stillNeeded(request)}. Yet to vote: ${named(others)}.`;
 }
@@ -71,13 +72,10 @@ function choices(request, reload) {
     await reload();
     toast(outcome);
   };
-  if (request.canVote) {
-    return [
-      button("Reject", reloading(() => vote(request, "reject")), { class: "danger" }),
-      button("Approve", reloading(() => vote(request, "approve")), { class: "primary" }),
-    ];
-  }
-  if (request.viewer !== "asker") return null;
+  const reject = button("Reject", reloading(() => vote(request, "reject")), { class: "danger" });
+  if (request.canVote) return [reject, button("Approve", reloading(() => vote(request, "approve")), { class: "primary" })];
+  // Until it is done, an approver can still stop it, even after voting for it.
+  if (request.viewer !== "asker") return request.approvers.some(({ id }) => id === session.me?.user.id) ? [reject] : null;
   const cancel = () => api("POST", `/api/requests/${request.id}/cancel`).then(() => "The request is cancelled.");
   const mayFinish = request.status === "approved" && !request.isCustom;
   return [button("Cancel request", reloading(cancel)), mayFinish && button("Finish", () => finish(request), { class: "primary" })];

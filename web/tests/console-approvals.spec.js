@@ -48,6 +48,15 @@ test("an approver's inbox is counted, and takes a vote for a robot and one again
   await expect(toast(page).getByRole("alert")).toContainText(`This was rejected by ${OPS}. It can be asked for again from`);
 });
 
+test("an approver can take back their approval until it is spent", async ({ page, team, signIn }) => {
+  await team.vote((await team.deploy()).request, OPS);
+  await signIn(OPS);
+  await open(page, "/requests");
+  await vote(page, team, "1.4.2", "Reject", OPS);
+  await expect(toast(page)).toContainText("The request is rejected.");
+  expect((await team.deploy()).error).toBe("approval_rejected");
+});
+
 test("someone who is no approver is not counted for, and can cancel their own request", async ({ page, team, signIn }) => {
   const request = await team.ask(DELETE_SAM);
   const listings = [];

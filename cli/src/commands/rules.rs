@@ -31,8 +31,8 @@ pub enum Command {
 pub async fn run(command: Command) -> Result<()> {
     let line = match command {
         Command::Show { table } => plain_json(&json!(Operator(&table.open().await?).rules().await?)),
-        Command::Clear { reason, .. } if is_blank(&reason) => {
-            return Err(ConfigError::new("--reason", "must say why").into());
+        Command::Clear { reason, .. } if is_blank(&reason) || reason.chars().count() > 1000 => {
+            return Err(ConfigError::new("--reason", "must say why, in at most 1,000 characters").into());
         }
         Command::Clear { reason, table } => match Operator(&table.open().await?).clear_rules(&reason).await? {
             rules if rules.is_empty() => "There is no rule. Nothing changed.".to_owned(),

@@ -65,6 +65,7 @@ pub(super) async fn add(services: &Services) -> Result<()> {
             name: Name::from_field("name", name)?,
             owner_id: owner.id.clone(),
             attributes,
+            renamed: None,
         };
         operator.create_agency(&agency, &owner).await?;
     }

@@ -101,7 +101,7 @@ async fn each_other_ending_has_a_status_of_its_own() {
         run(Command::new("sh").args(["-c", &format!("kill -{signal} {}", asking.process.id().unwrap())]))
             .await
             .success();
-        asking.finish().await.assert_failure(130, "no request is left open");
+        asking.finish().await.assert_failure(130, "the request is withdrawn");
         assert_eq!(newest(&dev).await["cause"], "withdrawn");
     }
 
@@ -113,7 +113,9 @@ async fn each_other_ending_has_a_status_of_its_own() {
 
 #[tokio::test]
 async fn a_mistake_is_named_and_asks_nobody() {
-    let dev = Dev::with_approvals().await;
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    std::io::Write::write_all(&mut file, br#"{"actions": {"refund": {"summary": "Refund"}}}"#).unwrap();
+    let dev = Dev::spawn(Dev::command().arg("--approvals").arg("--actions").arg(file.path())).await;
     for (arguments, cause) in [
         (&["deploy", "--param", "version"][..], "NAME=VALUE"),
         (&["deploy", "--param", "a=1", "--param", "a=2"], "a twice"),
@@ -123,7 +125,8 @@ async fn a_mistake_is_named_and_asks_nobody() {
     ] {
         run(&mut ask(&dev, arguments)).await.assert_failure(2, cause);
     }
-    run(&mut dev.countersign(&["ask", "deploy"])).await.assert_failure(2, "COUNTERSIGN_KEY");
+    run(&mut dev.countersign(&["ask", "refund"])).await.assert_failure(2, "of the kind robot");
+    run(dev.countersign(&["ask", "deploy"]).env_remove("COUNTERSIGN_KEY")).await.assert_failure(2, "COUNTERSIGN_KEY");
     run(&mut countersign(&["ask", "deploy"])).await.assert_failure(2, "--url");
     run(ask(&dev, &["deploy"]).env("COUNTERSIGN_KEY", "cskey_wrong"))
         .await
@@ -172,4 +175,16 @@ async fn it_survives_a_dropped_connection_but_claims_no_spending_that_it_did_not
     dev.vote("approve").await;
     asking.finish().await.assert_failure(1, "answer was lost");
     assert_eq!(dev.approver().await.get("/api/requests").await.unwrap().body["items"].as_array().unwrap().len(), 2);
+}
+
+#[tokio::test]
+async fn without_a_first_answer_it_claims_no_withdrawal() {
+    let (dev, silent) = (Dev::with_approvals().await, TcpListener::bind("127.0.0.1:0").await.unwrap());
+    let url = format!("http://{}", silent.local_addr().unwrap());
+    let process = ask(&dev, &["deploy", "--url", &url]).stderr(Stdio::piped()).spawn().unwrap();
+    let _held = silent.accept().await.unwrap();
+    run(Command::new("sh").args(["-c", &format!("kill -INT {}", process.id().unwrap())])).await.success();
+    let output = process.wait_with_output().await.unwrap();
+    assert_eq!(output.status.code(), Some(130));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("a request may have been made"));
 }

@@ -45,6 +45,13 @@ fn describe_settings(sheet: &mut Sheet<'_>) -> Result<()> {
     }
     sheet.entries("reauthTtlByAction", "Seconds that a token lasts for", &now["reauthTtlByAction"])?;
     sheet.entries("customActions", "Custom action", &now["customActions"])?;
+    let kept = sheet.params().get("approvalRules").and_then(Value::as_object);
+    let mut rules = now["approvalRules"].as_object().into_iter().flatten();
+    if let Some(kept) = kept.filter(|kept| rules.any(|(action, _)| !kept.contains_key(action))) {
+        let which = if kept.is_empty() { "every approval rule" } else { "approval rules" };
+        sheet.say(format!("Remove {which}, by changing the settings: {{*}}"));
+        sheet.destructive("Remove rules");
+    }
     sheet.rules("approvalRules", "Rule for", &now["approvalRules"])
 }
 

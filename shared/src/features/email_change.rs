@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 use crate::access::authenticate;
 use crate::base::Result;
 use crate::base::input::{Email, Id, TypedCode};
+use crate::base::shown::harmless_name;
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
-use crate::model::{Binding, EmailClaim, Event, Mail, MailEvent, Method, Settings};
+use crate::model::{Binding, EmailClaim, Event, Mail, MailEvent, Method, Notice, Settings};
 use crate::proof::{MailedCode, Pending, Subject, Try, count_mailing, uncount_mailing};
 use crate::store::{ItemId, ItemKind, Transaction};
 
@@ -75,6 +76,13 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     transaction.add(pending.close());
     transaction.extend(uncount_mailing(&pending, ItemId::email_changes_begun(&account.id)));
     transaction.add(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
+    let settings = Settings::of(&snapshot)?;
+    if settings.is_approver(&account.id) {
+        // Their address is how they are known, and what keeps them from voting for themselves in an application.
+        let [old, new] = [&account.email, email].map(|address| harmless_name(address.as_str()));
+        let news = format!("The approver {old} has changed their address to {new}.");
+        transaction.add(Notice::to_approvers(&settings, news).queue(context.now)?);
+    }
     let record = (context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id))
         .action(binding.action.as_deref())
         .details(json!({"oldEmail": account.email, "newEmail": email}));

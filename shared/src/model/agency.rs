@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::account::Account;
 use super::policy::Grants;
 use crate::base::input::{Attributes, Id, Name};
-use crate::base::{Error, Result};
+use crate::base::{DAY, Error, Result, Timestamp};
 use crate::store::{Condition, Index, ItemId, Snapshot, Write};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -17,6 +17,15 @@ pub struct Agency {
     pub name: Name,
     pub owner_id: Id,
     pub attributes: Attributes,
+    pub renamed: Option<Renaming>,
+}
+
+/// An agency has no address to be known by, and anyone who may delete one can rename it first.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Renaming {
+    #[serde(deserialize_with = "Name::stored")]
+    pub(crate) from: Name,
+    pub(crate) at: Timestamp,
 }
 
 impl Agency {
@@ -47,6 +56,15 @@ impl Agency {
     pub(crate) fn creation(&self, owner: &Account) -> Result<[Write; 2]> {
         let agency = Write::put_fresh(ItemId::agency(&self.id), self)?.listed_in_shard_of(Index::Kind, Self::LIST);
         Ok([agency.listed_in(Index::Owner, Self::owned_by(&owner.id)).ordered_by(self.order()), gains_one(owner)?])
+    }
+
+    /// For the write that has just given it its name. Renaming it again within a month does not hide the first name.
+    pub(crate) fn noting_rename(&self, write: Write, from: Name, now: Timestamp) -> Result<Write> {
+        if from == self.name {
+            return Ok(write);
+        }
+        let recent = self.renamed.as_ref().filter(|earlier| now < earlier.at.plus(30 * DAY));
+        write.set_record("renamed", &Renaming { from: recent.map_or(from, |earlier| earlier.from.clone()), at: now })
     }
 
     /// Holds only while its owner is the one that was read.

@@ -54,13 +54,18 @@ impl Cover<'_> {
         }
         let users = self.users(intent)?;
         let permissions = |role: &str| &self.policy.grants(role).permissions;
-        let makes_an_asker = match intent.params.get("role").and_then(|role| role.as_str()) {
-            Some(role) => {
-                let gains = |user: &Account| !permissions(role).is_subset(permissions(user.role.as_str()));
-                self.may_ask(role) && (users.is_empty() || users.iter().any(gains))
+        let role = intent.params.get("role").and_then(|role| role.as_str());
+        let makes_an_asker = match (intent.action.as_str(), role) {
+            ("change_role", Some(role)) => {
+                self.may_ask(role)
+                    && users.iter().any(|user| !permissions(role).is_subset(permissions(user.role.as_str())))
             }
-            None if intent.action == "delete_user" => false,
-            None => users.iter().any(|user| self.may_ask(user.role.as_str())),
+            // An application's user comes back active with its next call.
+            ("delete_user", _) => {
+                self.settings.rules().contains_key("set_user_status")
+                    && users.iter().any(|user| user.app.is_some() && user.status != Status::Active)
+            }
+            _ => users.iter().map(|user| user.role.as_str()).chain(role).any(|role| self.may_ask(role)),
         };
         Ok(makes_an_asker || users.iter().any(|user| self.settings.is_approver(&user.id)))
     }

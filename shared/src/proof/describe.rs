@@ -27,7 +27,7 @@ pub(crate) async fn describe(
     {
         return Ok(description);
     }
-    let onlooker = Onlooker { account: Some(account), grants, notes: &[] };
+    let onlooker = Onlooker { account: Some(account), grants, is_for_approvers: false };
     Ok(onlooker.describe(context, wording, intent, &mut snapshot.clone()).await?.0)
 }
 
@@ -37,7 +37,8 @@ fn of_request(context: &Context, caller: &Caller, intent: &Intent, snapshot: &Sn
     if request.is_asked_by(account) {
         return Some(request.description_for_asker().clone());
     }
-    let description = request.is_shown_to(account, context.grants(account)).then_some(request.description)?;
+    let description =
+        request.is_shown_to(account, context.grants(account)).then(|| request.description_for_approvers())?;
     Some(match intent.params.is_empty() {
         true => description,
         false => Description {
@@ -54,7 +55,8 @@ pub(crate) struct Onlooker<'a> {
     /// `None` for a robot.
     pub account: Option<&'a Account>,
     pub grants: &'a Grants,
-    pub notes: &'a [(&'a str, Option<&'a str>)],
+    /// They are shown it later, and have only the description to go by.
+    pub is_for_approvers: bool,
 }
 
 impl Onlooker<'_> {
@@ -66,10 +68,11 @@ impl Onlooker<'_> {
         intent: &Intent,
         snapshot: &mut Snapshot,
     ) -> Result<(Description, Basis)> {
+        let notes: &[_] = if self.is_for_approvers { &ApprovalRequest::NOTES } else { &[] };
         for _ in 0..=MAX_READS {
             let (description, (unread, basis)) = {
-                let reader = Reader::new(self.account, self.grants, snapshot);
-                (wording.describe(intent, &reader, self.notes)?, reader.finish())
+                let reader = Reader::new(self.account, self.grants, snapshot).telling_renamings(self.is_for_approvers);
+                (wording.describe(intent, &reader, notes)?, reader.finish())
             };
             if unread.is_empty() {
                 return Ok((description, basis));

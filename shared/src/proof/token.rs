@@ -273,7 +273,10 @@ impl Refusal {
             Self::Unbound => mismatch("is not bound to an action, target and params"),
             Self::WeakMethod => mismatch("came from email confirmation, which cannot approve this action"),
             Self::NoFactor => mismatch("came from neither a passkey nor an authenticator app, and a vote takes one"),
-            Self::NewFactor(time) => mismatch(&format!("came from a new factor, which cannot vote until {time}")),
+            Self::NewFactor(time) => Error::new(
+                Code::ReauthTokenMismatch,
+                format!("That factor is new, and cannot vote until {time}. Use an older one, or come back then."),
+            ),
             Self::Unverified => Error::new(Code::ReauthTokenUnverified, "Failed to validate re-authentication token"),
         }
     }

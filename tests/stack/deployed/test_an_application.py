@@ -2,7 +2,9 @@
 
 import json
 import re
+import time
 
+import pyotp
 from rig.internet import APP_HOST, DOMAIN
 from rig.web import PASSWORD, Client, wait_for
 
@@ -46,3 +48,30 @@ def test_actions_are_applied_and_a_request_is_approved_on_the_stacks_own_page(ac
     account.aws("lambda").invoke(FunctionName=stack.resource("RequestSweeperFunction"), Payload=b"{}")
     [record] = admin.call("GET", "/api/admin/audit?event=request.cancelled").json()["items"]
     assert record["details"]["requestId"] == other
+
+    approve_a_robot(account, stack, admin, holding)
+
+
+def approve_a_robot(account, stack, admin, holding):
+    """Its approver's mail passes through the stream twice, and leads to the stack and not to SiteUrl."""
+    apps, ids = {}, []
+    for email in ("first@example.com", "second@example.com"):
+        ids.append(admin.create_user(email))
+        [invitation] = wait_for("the invitation", lambda email=email: account.mail_to(email))
+        link = {"token": re.search(r"#token=(\w+)", invitation["BodyText"])[1], "password": PASSWORD}
+        stack.api.call("POST", "/auth/reset-password", link).json()
+        person = stack.api.sign_in(email)
+        apps[email] = pyotp.TOTP(person.guarded("/api/auth-client/factors/totp", {}).json()["secret"])
+        person.call("POST", "/api/auth-client/factors/totp/confirm", {"code": apps[email].now()}).json()
+    key = admin.guarded("/api/admin/keys", {"name": "Job", "kind": "robot", "actions": ["refund"]}).json(201)["key"]
+    rule = {"approvers": ids, "required": 1}
+    admin.guarded("/api/stmp/settings", {"approvalRules": {"refund": rule, "update_settings": rule}}).json()
+
+    request = holding(key).call("POST", "/api/guard", {"action": "refund", "target": "14"}).json(403)["request"]["id"]
+    link = re.compile(rf"https://{re.escape(DOMAIN)}/approve/{request}#(\w+)")
+    ticket = wait_for("the link", lambda: link.search("".join(mail["BodyText"] for mail in account.mail_to(email))))[1]
+    proof = {"totp": apps[email].at(int(time.time()) + 30)}
+    token = holding(ticket).call("POST", "/api/auth-client/reauth/confirm", proof).json()["reauthToken"]
+    holding(ticket).call("POST", f"/api/requests/{request}/approve", {"reauthToken": token}).json()
+    printed = account.run(f"countersign ask refund --target 14 --url {stack.url}", COUNTERSIGN_KEY=key)
+    assert f"Approved by {email}" in printed

@@ -1,5 +1,6 @@
 //! Every table under `tests/data` still works, whichever version wrote it.
 
+mod approvals;
 mod apps;
 mod kinds;
 mod make;

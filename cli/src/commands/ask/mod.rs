@@ -72,7 +72,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     };
     drop(timeout(PATIENCE, first_answer).await);
     let outcome = match timeout(PATIENCE, robot.withdraw()).await {
-        Ok(Ok(())) => "no request is left open".to_owned(),
+        Ok(Ok(outcome)) => outcome,
         Ok(Err(error)) => format!("the request could not be withdrawn: {error:#}"),
         Err(_) => "the request could not be withdrawn in time".to_owned(),
     };

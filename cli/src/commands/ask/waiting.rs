@@ -14,6 +14,7 @@ use crate::commands::described::{addresses, quorum, show, text};
 use crate::commands::exit::Exit;
 
 const GUARD: &str = "/api/guard";
+const MAY_BE_OPEN: &str = "a request may have been made, which the same command would find";
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 /// A week's wait then costs some 60,000 calls.
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
@@ -34,7 +35,10 @@ impl Robot {
     /// Gives the answer of the call that spent an approval of exactly this intent.
     pub async fn wait_for_approval(&self) -> Result<Value> {
         let soon = Clock::default().now().plus(SECONDS_TO_REACH);
-        let answer = self.persistently("POST", GUARD, &self.body, soon).await?;
+        let answer = self
+            .persistently("POST", GUARD, &self.body, soon)
+            .await
+            .map_err(|error| anyhow!("{error:#}; {MAY_BE_OPEN}"))?;
         if answer.body["error"] != "approval_required" {
             return self.approval_in(answer);
         }
@@ -70,12 +74,15 @@ impl Robot {
         drop(self.request_id.subscribe().wait_for(Option::is_some).await);
     }
 
-    pub async fn withdraw(&self) -> Result<()> {
-        let Some(id) = self.request_id.borrow().clone() else { return Ok(()) };
+    /// Says what has become of the request.
+    pub async fn withdraw(&self) -> Result<String> {
+        let Some(id) = self.request_id.borrow().clone() else { return Ok(MAY_BE_OPEN.to_owned()) };
         let soon = Clock::default().now().plus(SECONDS_TO_REACH);
         match self.persistently("POST", &format!("/api/requests/{id}/cancel"), &Value::Null, soon).await? {
-            answer if answer.body["error"] == "request_closed" => Ok(()),
-            answer => answer.success().map(drop),
+            answer if answer.body["error"] == "request_closed" => {
+                Ok(format!("the request is {} already", text(&answer.body["request"]["status"])))
+            }
+            answer => answer.success().map(|_| "the request is withdrawn".to_owned()),
         }
     }
 
@@ -106,6 +113,9 @@ impl Robot {
     fn approval_in(&self, answer: Answer) -> Result<Value> {
         match (answer.status, &answer.body["request"]) {
             (200, _) => {}
+            (400, _) if text(&answer.body["message"]).starts_with("`user`") => {
+                bail!(ConfigError::new("COUNTERSIGN_KEY", "is an application's key; make one of the kind robot"))
+            }
             (400, _) => {
                 bail!(ConfigError::new("the request", format!("was refused: {}", text(&answer.body["message"]))))
             }

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use aws_sdk_dynamodb::types::{AttributeValue, Put, TransactWriteItem};
 use countersign::internal::operator::Operator;
+use countersign::{Action, Countersign};
 use countersign_tests::Checked;
 use countersign_tests::app::ACTION;
 use countersign_tests::team::{Member, SETTINGS, waiting};
@@ -51,6 +53,47 @@ async fn a_ruled_write_waits_for_its_vote_within_the_templates_role() {
     for (permission, on_own_table) in example.permissions_used() {
         assert!(role_allows(&permission, on_own_table), "denied: {permission:?}");
     }
+}
+
+#[tokio::test]
+async fn a_ruled_action_has_room_for_85_writes_with_five_voters_and_a_target() {
+    let example = Example::start().await;
+    let (Example { world, owner }, mut members) = (&example, Vec::new());
+    for _ in 0..6 {
+        members.push(world.member("admin").await);
+    }
+    let (target, rule) = (
+        world.passwordless("user").await,
+        json!({"approvers": Vec::from_iter(members.iter().map(|member| &member.id)), "required": 5}),
+    );
+    let action = json!({"permission": null, "summary": "Pay {target:user}"});
+    world
+        .set(json!({"customActions": {ACTION: action}, "approvalRules": {ACTION: rule, "update_settings": rule}}))
+        .await;
+    let guard = async |writes: usize| {
+        let put = |number: usize| {
+            Put::builder().table_name("projects").item("id", AttributeValue::S(number.to_string())).build().unwrap()
+        };
+        let writes = (0..writes).map(|number| TransactWriteItem::builder().put(put(number)).build());
+        let request = lambda_http::http::Request::builder()
+            .header("authorization", format!("Bearer {}", owner.access_token))
+            .header("x-reauth-token", owner.token().await);
+        let action = writes.fold(Action::new(ACTION).target(&target.id), Action::write);
+        Countersign::on(world.stack.services.clone()).guard(&request.body(()).unwrap(), action).await
+    };
+    assert!(guard(86).await.unwrap_err().to_string().contains("room for 85 writes"));
+    assert_eq!(guard(85).await.unwrap_err().code(), "approval_required");
+    let id = owner.list("/api/requests").await[0]["id"].as_str().unwrap().to_owned();
+    for member in &members[..5] {
+        member.vote(&id, "approve").await.is(200);
+    }
+    assert_eq!(example.projects().await, 0);
+    let approval = guard(85).await.unwrap();
+    assert_eq!((approval.request_id, approval.approved_by.len(), example.projects().await), (Some(id), 5, json!(85)));
+    // A session that was handed off from a provider's takes one more.
+    let sizes =
+        world.proxy.take_calls().into_iter().filter_map(|call| call.request["TransactItems"].as_array().map(Vec::len));
+    assert!(sizes.max().unwrap() < 100);
 }
 
 #[tokio::test]

@@ -44,7 +44,7 @@ pub async fn create_agency(context: &Context) -> Result<Value> {
     let attributes =
         merged(context.grants(&caller.account), &Attributes::default(), input.attributes.unwrap_or_default())?;
     let owner = Account::find(&snapshot, &owner_id)?;
-    let agency = Agency { id: Id::random("agc"), name: input.name, owner_id, attributes };
+    let agency = Agency { id: Id::random("agc"), name: input.name, owner_id, attributes, renamed: None };
     let details = json!({"name": agency.name, "ownerId": agency.owner_id});
     commit(context, &caller, agency.creation(&owner)?, (Event::AgencyCreated, "agency", &agency.id), details).await?;
     Ok(agency.view(context.grants(&caller.account)))
@@ -56,8 +56,10 @@ pub async fn edit_agency(context: &Context) -> Result<Value> {
     caller.require(context.policy(), "agencies:manage")?;
     let (id, edit) = (id?, Edit::parse(context)?);
     let mut agency = Agency::find(&snapshot, &id)?;
+    let old_name = agency.name.clone();
     let (write, details) =
         edit.apply(context.grants(&caller.account), ItemId::agency(&id), &mut agency.name, &mut agency.attributes)?;
+    let write = agency.noting_rename(write, old_name, context.now)?;
     commit(context, &caller, [write.ordered_by(agency.order())], (Event::AgencyUpdated, "agency", &id), details)
         .await?;
     Ok(agency.view(context.grants(&caller.account)))

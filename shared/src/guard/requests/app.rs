@@ -97,6 +97,7 @@ async fn open(
                 target_type: "custom",
                 basis: Basis::default().digest(),
                 for_asker: None,
+                hides_addresses: false,
             };
             writes.extend(convening.convene(context, &mut request, &mut asking.snapshot).await?);
         }
@@ -116,6 +117,6 @@ async fn open(
 fn describe(Asking { key, ask, custom, .. }: &Asking<'_>, account: &Account) -> Result<Description> {
     let (grants, nothing) = (Grants::hiding_nothing(), Snapshot::default());
     let own = [("Application", Some(key.scope.name.as_str())), ("Reason", ask.reason.as_deref())];
-    let notes = [own, ApprovalRequest::NOTES].concat();
+    let notes = [&own[..], &ApprovalRequest::NOTES].concat();
     Wording::Custom(custom.clone()).describe(&ask.intent, &Reader::new(Some(account), &grants, &nothing), &notes)
 }

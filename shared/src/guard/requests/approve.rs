@@ -36,7 +36,7 @@ fn confirm(scene: &Scene<'_>, mut request: ApprovalRequest) -> Result<Plan> {
     Ok(Plan { needs_bound_target: true, ..plan.needs_real_proof(true) })
 }
 
-/// One against ends the request, even after enough others have approved it.
+/// One against ends the request, even after it is approved. It takes the place of that person's own vote for it.
 pub(super) async fn vote(scene: &Scene<'_>, mut request: ApprovalRequest, side: Side) -> Result<Plan> {
     let (services, account, mut snapshot) = (&scene.context.services, &scene.caller.account, scene.snapshot.clone());
     services.store.complete(&mut snapshot, request.reads()).await?;
@@ -50,7 +50,7 @@ pub(super) async fn vote(scene: &Scene<'_>, mut request: ApprovalRequest, side: 
     if !request.status.is_open() {
         return Err(request.closed(request.view_for_voter(false)));
     }
-    if request.voters().contains(&&account.id) {
+    if side == Side::For && request.voters().contains(&&account.id) {
         return Err(Error::new(Code::Conflict, "You have voted on this request already."));
     }
     if side == Side::For && request.status == RequestStatus::Approved {

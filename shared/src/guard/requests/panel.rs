@@ -18,6 +18,7 @@ pub(super) struct Convening {
     pub target_type: &'static str,
     pub basis: Digest,
     pub for_asker: Option<Description>,
+    pub hides_addresses: bool,
 }
 
 impl Convening {
@@ -34,6 +35,8 @@ impl Convening {
         let mut panel = Panel {
             rulings: self.rulings,
             asked: Vec::new(),
+            left_out: Vec::new(),
+            hides_addresses: self.hides_addresses,
             target_type: self.target_type.to_owned(),
             basis: self.basis,
             for_asker: self.for_asker,
@@ -50,10 +53,10 @@ impl Convening {
         let reads = named.iter().map(ItemId::account).chain(counters).chain(request.reads());
         context.services.store.complete(snapshot, reads).await?;
         for id in &named {
-            if let Some(account) = snapshot.get::<Account>(&ItemId::account(id))?.filter(Account::can_vote)
-                && request.objection_to(&account, context.grants(&account), snapshot)?.is_none()
-            {
-                panel.asked.push(Approver::of(&account));
+            let Some(account) = snapshot.get::<Account>(&ItemId::account(id))? else { continue };
+            match request.objection_to(&account, context.grants(&account), snapshot)? {
+                Some(_) => panel.left_out.push(Approver::of(&account)),
+                None => panel.asked.extend(account.can_vote().then(|| Approver::of(&account))),
             }
         }
         require_enough(&panel)?;

@@ -14,7 +14,7 @@ pub(super) async fn ask(mut asking: Asking<'_>) -> Result<Value> {
     let (context, now, intent) = (asking.context, asking.context.now, asking.ask.intent.clone());
     let mut earlier = asking.earlier()?;
     let (wording, grants) = (Wording::Custom(asking.custom.clone()), Grants::hiding_nothing());
-    let onlooker = Onlooker { account: None, grants: &grants, notes: &ApprovalRequest::NOTES };
+    let onlooker = Onlooker { account: None, grants: &grants, is_for_approvers: true };
     let (description, basis) = onlooker.describe(context, &wording, &intent, &mut asking.snapshot).await?;
     let digest = basis.digest();
 
@@ -45,8 +45,13 @@ pub(super) async fn ask(mut asking: Asking<'_>) -> Result<Value> {
     let requester = Requester::Robot { name: asking.key.scope.name.clone(), key_id: asking.key.id.clone() };
     let (matter, reason) = (asking.matter.clone(), asking.ask.reason.clone());
     let mut request = ApprovalRequest::new(matter, requester, intent, description, reason, &context.attempt);
-    let convening =
-        Convening { rulings: vec![ruling], target_type: wording.target_type(), basis: digest, for_asker: None };
+    let convening = Convening {
+        rulings: vec![ruling],
+        target_type: wording.target_type(),
+        basis: digest,
+        for_asker: None,
+        hides_addresses: false,
+    };
     let writes = convening.convene(context, &mut request, &mut asking.snapshot).await?;
     asking.open(&request, earlier, writes, Vec::new()).await?;
     Err(sent_for_approval(&request))

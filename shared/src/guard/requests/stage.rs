@@ -48,7 +48,8 @@ impl Stage {
             Self::Unasked(request, _) => (request, "needed"),
             Self::Approved(request, _) => (request, "approved"),
         };
-        let mut approval = json!({"status": status, "required": request.required(), "approvers": request.approvers()});
+        let mut approval =
+            json!({"status": status, "required": request.required(), "approvers": request.view()["approvers"]});
         if request.status == RequestStatus::Approved {
             approval["requestId"] = json!(request.id);
         }
@@ -61,7 +62,7 @@ impl Stage {
         let matter = matter(scene).await?;
         // Approvers are shown every field, and those who may not read one have no vote.
         let grants = Grants { hidden_fields: [].into(), ..scene.grants.clone() };
-        let onlooker = Onlooker { account: Some(account), grants: &grants, notes: &ApprovalRequest::NOTES };
+        let onlooker = Onlooker { account: Some(account), grants: &grants, is_for_approvers: true };
         let (description, basis) = onlooker.describe(context, wording, intent, &mut snapshot).await?;
 
         services.store.complete(&mut snapshot, [matter.item_id()]).await?;
@@ -91,7 +92,14 @@ impl Stage {
         }
 
         let for_asker = for_asker(scene, &mut snapshot).await?;
-        let convening = Convening { rulings, target_type: wording.target_type(), basis: basis.digest(), for_asker };
+        let hides_addresses = !scene.grants.permissions.contains("users:manage");
+        let convening = Convening {
+            rulings,
+            target_type: wording.target_type(),
+            basis: basis.digest(),
+            for_asker,
+            hides_addresses,
+        };
         let (requester, reason) = (Requester::user(account), reason(context)?);
         let mut request =
             ApprovalRequest::new(matter, requester, intent.clone(), description, reason, &context.attempt);
@@ -117,7 +125,7 @@ async fn for_asker(scene: &Scene<'_>, snapshot: &mut Snapshot) -> Result<Option<
     {
         return Ok(None);
     }
-    let onlooker = Onlooker { account: Some(&scene.caller.account), grants: scene.grants, notes: &[] };
+    let onlooker = Onlooker { account: Some(&scene.caller.account), grants: scene.grants, is_for_approvers: false };
     Ok(Some(onlooker.describe(scene.context, &scene.wording, &scene.intent, snapshot).await?.0))
 }
 

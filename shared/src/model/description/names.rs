@@ -29,13 +29,25 @@ pub(crate) struct Reader<'a> {
     pub(super) account: Option<&'a Account>,
     pub(super) grants: &'a Grants,
     snapshot: &'a Snapshot,
+    tells_renamings: bool,
     unread: RefCell<Vec<ItemId>>,
     pub(super) basis: RefCell<Basis>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(account: Option<&'a Account>, grants: &'a Grants, snapshot: &'a Snapshot) -> Self {
-        Self { account, grants, snapshot, unread: RefCell::default(), basis: RefCell::default() }
+        Self {
+            account,
+            grants,
+            snapshot,
+            tells_renamings: false,
+            unread: RefCell::default(),
+            basis: RefCell::default(),
+        }
+    }
+
+    pub fn telling_renamings(self, tells_renamings: bool) -> Self {
+        Self { tells_renamings, ..self }
     }
 
     /// The items that were asked for and that the snapshot lacks. A description is whole only once there are none.
@@ -70,6 +82,13 @@ impl<'a> Reader<'a> {
 
     pub(super) fn full_name(&self, id: &Id) -> Result<Option<String>> {
         Ok(self.user(id)?.map(|user| person(&user.email, &user.name)))
+    }
+
+    /// What an agency was called before, if this reader is told that.
+    pub(super) fn earlier_name(&self, id: &Id) -> Result<Option<String>> {
+        let agency = if self.tells_renamings { self.any_agency(id)? } else { None };
+        let renamed = agency.and_then(|agency| agency.renamed.filter(|renamed| renamed.from != agency.name));
+        Ok(renamed.map(|renamed| format!("{} (renamed at {})", shown(renamed.from.as_str()), renamed.at)))
     }
 
     fn any_user(&self, id: &Id) -> Result<Option<Account>> {

@@ -211,6 +211,11 @@ impl<'a> Sheet<'a> {
             Some(name) => self.details.extend([Detail::new(label, name), Detail::new(id_label, id.as_str())]),
             None => self.add(Detail::new(label, id.as_str())),
         }
+        if kind == Some(Kind::Agency)
+            && let Some(name) = self.reader.earlier_name(&id)?
+        {
+            self.add(Detail::new("Its earlier name", name));
+        }
         Ok(())
     }
 

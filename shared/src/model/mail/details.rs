@@ -26,7 +26,11 @@ impl Details {
         let (mut lines, mut characters) = (Vec::new(), 0);
         for (place, Detail { label, value, before }) in description.details.iter().enumerate() {
             if place == MAX_LINES || characters > MAX_CHARACTERS {
-                lines.push(Detail::new("Not shown", format!("({} more details)", description.details.len() - place)));
+                let rest = description.details.len() - place;
+                lines.push(Detail::new(
+                    "Not shown",
+                    format!("({rest} more detail{})", if rest == 1 { "" } else { "s" }),
+                ));
                 break;
             }
             let (label, value) = (cut(label, MAX_LABEL_CHARACTERS), cut(value, MAX_VALUE_CHARACTERS));

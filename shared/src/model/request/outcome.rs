@@ -31,8 +31,8 @@ impl ApprovalRequest {
             format!("{news}{votes} Asked by: {}. The request: {}", self.requester.in_words(), self.description.summary);
         let own = &self.description_for_asker().summary;
         let to_asker = match self.requester {
-            Requester::User { .. } => Some(format!("{news}{votes} Your request: {own}")),
-            Requester::App { .. } => Some(format!("{news} Your request: {own}")),
+            Requester::User { .. } if !panel.hides_addresses => Some(format!("{news}{votes} Your request: {own}")),
+            Requester::User { .. } | Requester::App { .. } => Some(format!("{news} Your request: {own}")),
             Requester::Robot { .. } => None,
         };
         let asker = self.requester.id();
@@ -45,6 +45,7 @@ impl ApprovalRequest {
             (RequestStatus::Approved, _) => {
                 return Some("This request was approved. Its asker now has one hour to finish it.".to_owned());
             }
+            (RequestStatus::Rejected, _) if self.votes.len() == self.voters().len() => "was rejected by its asker",
             (RequestStatus::Rejected, _) => "was rejected",
             (RequestStatus::Expired, _) => "has expired",
             (RequestStatus::Cancelled, None | Some(Cause::Withdrawn | Cause::ChangedMind)) => {

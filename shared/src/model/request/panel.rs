@@ -18,6 +18,10 @@ pub(crate) struct Panel {
     pub rulings: Vec<Ruling>,
     /// Those who could vote when it was made, and are mailed.
     pub asked: Vec<Approver>,
+    /// Those who had no vote when it was made. They get none by changing their address or their role.
+    pub left_out: Vec<Approver>,
+    /// Its asker may not read users, and so learns only the approvers' names.
+    pub hides_addresses: bool,
     /// What the action's target is. Only a custom action's params are subject to the field rules.
     pub target_type: String,
     /// The digest of what the description took from the table.
@@ -84,7 +88,7 @@ impl Panel {
     /// The fewest further votes that would meet every rule. Someone who is named in both counts for both.
     pub fn votes_lacking(&self, voters: &[&Id]) -> usize {
         let each = self.rulings.iter().map(|ruling| lacking(ruling, voters));
-        let is_in_all = |id: &&Id| self.rulings.iter().all(|ruling| ruling.approvers.contains(id));
+        let is_in_all = |id: &&Id| self.rulings.iter().all(|ruling| ruling.approvers.contains(*id));
         let in_all = self.asked.iter().map(|approver| &approver.id).filter(|id| !voters.contains(id)).filter(is_in_all);
         each.clone().max().unwrap_or_default().max(each.sum::<usize>().saturating_sub(in_all.count()))
     }

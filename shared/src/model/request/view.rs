@@ -5,27 +5,31 @@ use serde_json::{Value, json};
 use super::panel::{Side, Vote};
 use super::record::{ApprovalRequest, RequestStatus};
 use super::requester::Requester;
-use crate::base::shown::exact_text;
+use crate::base::shown::{exact_text, harmless_name};
 use crate::base::{Code, Error, Timestamp, in_minutes};
 use crate::model::description::{Description, Detail};
 
 const ASKED_BY: &str = "Asked by";
 const REASON: &str = "Their reason";
+const LEFT_OUT: &str = "Approvers without a vote";
 
 impl ApprovalRequest {
-    /// What an approver's mail puts above the details. No param may pass for either.
-    pub const NOTES: [(&'static str, Option<&'static str>); 2] = [(ASKED_BY, None), (REASON, None)];
+    /// The labels of what approvers are shown besides the details. No param may pass for one.
+    pub const NOTES: [(&'static str, Option<&'static str>); 3] = [(ASKED_BY, None), (REASON, None), (LEFT_OUT, None)];
 
     /// For its asker.
     pub fn view(&self) -> Value {
         let mut view = self.view_with(self.description_for_asker());
         (view["viewer"], view["canVote"]) = (json!("asker"), json!(false));
+        if self.panel.as_ref().is_some_and(|panel| panel.hides_addresses) {
+            keep_only_names(&mut view);
+        }
         view
     }
 
     /// For an approver, who may or may not be able to vote for it now.
     pub fn view_for_voter(&self, can_vote: bool) -> Value {
-        let mut view = self.view_with(&self.description);
+        let mut view = self.view_with(&self.description_for_approvers());
         (view["viewer"], view["canVote"]) = (json!("approver"), json!(can_vote));
         view
     }
@@ -33,15 +37,22 @@ impl ApprovalRequest {
     /// For an application's user, who has no business with the approvers' addresses.
     pub fn view_for_its_user(&self) -> Value {
         let mut view = self.view();
-        for list in ["approvers", "votes"] {
-            let people = view[list].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut);
-            people.for_each(|person| person.retain(|field, _| field != "id" && field != "email"));
-        }
+        keep_only_names(&mut view);
         view
     }
 
     pub fn description_for_asker(&self) -> &Description {
         self.panel.as_ref().and_then(|panel| panel.for_asker.as_ref()).unwrap_or(&self.description)
+    }
+
+    /// It says who is left out, because an asker's params can bring that about.
+    pub fn description_for_approvers(&self) -> Description {
+        let others =
+            self.panel.iter().flat_map(|panel| &panel.left_out).filter(|approver| approver.id != self.requester.id());
+        let left_out = Vec::from_iter(others.map(|approver| harmless_name(approver.email.as_str())));
+        let mut description = self.description.clone();
+        description.details.splice(..0, (!left_out.is_empty()).then(|| Detail::new(LEFT_OUT, left_out.join(", "))));
+        description
     }
 
     /// With who asks, and why. An application's reason is among the details already.
@@ -51,7 +62,7 @@ impl ApprovalRequest {
             Some(Detail::new(ASKED_BY, self.requester.in_words())),
             reason.map(|text| Detail::new(REASON, exact_text(text))),
         ];
-        let mut description = self.description.clone();
+        let mut description = self.description_for_approvers();
         description.details.splice(..0, notes.into_iter().flatten());
         description
     }
@@ -71,11 +82,6 @@ impl ApprovalRequest {
     pub fn required(&self) -> usize {
         let voters = self.voters();
         self.panel.as_ref().map_or(0, |panel| voters.len() + panel.votes_lacking(&voters))
-    }
-
-    /// Those who are asked to vote.
-    pub fn approvers(&self) -> Value {
-        json!(self.panel.as_ref().map_or(&[][..], |panel| &panel.asked))
     }
 
     /// For a call that needs it to be open. `view` is the request as the caller may see it.
@@ -115,7 +121,7 @@ impl ApprovalRequest {
             "askedBy": self.requester.in_words(),
             "reason": self.reason,
             "shownReason": self.reason.as_deref().map(exact_text),
-            "approvers": self.approvers(),
+            "approvers": self.panel.as_ref().map_or(&[][..], |panel| &panel.asked),
             "votes": Vec::from_iter(self.votes.iter().map(vote)),
             "required": self.required(),
             "createdAt": self.created_at.to_string(),
@@ -125,5 +131,12 @@ impl ApprovalRequest {
             view[name] = value.clone();
         }
         view
+    }
+}
+
+fn keep_only_names(view: &mut Value) {
+    for list in ["approvers", "votes"] {
+        let people = view[list].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut);
+        people.for_each(|person| person.retain(|field, _| field != "id" && field != "email"));
     }
 }

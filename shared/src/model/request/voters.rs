@@ -46,7 +46,10 @@ impl ApprovalRequest {
                 "Nobody votes on a request whose asker has a key that they made.",
             ),
         ];
-        Ok(first(objections).or_else(|| self.why_kept_from(account, grants)))
+        let was_left_out =
+            self.panel.iter().flat_map(|panel| &panel.left_out).any(|approver| approver.id == account.id);
+        let earlier = was_left_out.then_some("You had no vote on this request when it was made.");
+        Ok(first(objections).or_else(|| self.why_kept_from(account, grants)).or(earlier))
     }
 
     /// Being named in a rule is the right to read a built-in action's details. The field rules hold even so.
@@ -56,25 +59,30 @@ impl ApprovalRequest {
         };
         let hides = panel.is_custom() && grants.first_hidden(&json!(self.params.0)).is_some();
         first([
-            (self.acts_on(account), "Nobody votes on a request that acts on them."),
+            (self.acts_on(account, panel.is_custom()), "Nobody votes on a request that acts on them."),
             (hides, "This request has a detail that your role may not read."),
         ])
     }
 
-    /// An application knows a person by their address or by their id at its provider.
-    fn acts_on(&self, account: &Account) -> bool {
-        let is_target = self.target.as_ref().is_some_and(|target| {
-            target.as_str() == account.id.as_str()
-                || account.identity.as_ref().is_some_and(|identity| identity.subject == target.as_str())
-                || Email::parse(target.as_str()).is_ok_and(|email| email == account.email)
-        });
-        let is_id = |value: &Value| value == account.id.as_str();
-        is_target
-            || self
-                .params
-                .0
-                .values()
-                .any(|value| is_id(value) || value.as_array().is_some_and(|list| list.iter().any(is_id)))
+    /// A built-in action's other params are the asker's own words, by which they must not choose who is left out.
+    fn acts_on(&self, account: &Account, is_custom: bool) -> bool {
+        let counts = |name: &str| is_custom || name.ends_with("Id") || name.ends_with("Ids");
+        let mut params = self.params.0.iter().filter(|(name, _)| counts(name)).map(|(_, value)| value);
+        names(&json!(self.target), account) || params.any(|value| names(value, account))
+    }
+}
+
+/// At any depth. An application knows a person by their address or by their id at its provider.
+fn names(value: &Value, account: &Account) -> bool {
+    match value {
+        Value::String(text) => {
+            text == account.id.as_str()
+                || account.identity.as_ref().is_some_and(|identity| identity.subject == *text)
+                || text.contains('@') && Email::parse(text).is_ok_and(|email| email == account.email)
+        }
+        Value::Array(values) => values.iter().any(|value| names(value, account)),
+        Value::Object(fields) => fields.values().any(|value| names(value, account)),
+        Value::Null | Value::Bool(_) | Value::Number(_) => false,
     }
 }
 

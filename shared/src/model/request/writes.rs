@@ -86,6 +86,7 @@ impl ApprovalRequest {
         let (now, side) = (vote.at, vote.side);
         let write = if side == Side::For { self.while_pending(now) } else { self.stands(now) };
         let write = write.only_if(Condition::fewer_than("votes", self.votes.len() + 1));
+        self.votes.retain(|earlier| earlier.by.id != vote.by.id);
         self.votes.push(vote);
         let write = write.set_record("votes", &self.votes)?;
         if side == Side::Against {

@@ -13,7 +13,7 @@ const MAX_APPROVERS: usize = 10;
 const MAX_VOTES: usize = 5;
 const USUAL_HOURS: u32 = 24;
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rule {
     pub approvers: Vec<Id>,
@@ -24,7 +24,7 @@ pub struct Rule {
     pub(crate) when: Option<Threshold>,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct Threshold {
     pub param: String,
@@ -38,10 +38,34 @@ pub(crate) struct Ruling {
     pub action: String,
     /// The version of the settings that last changed it, so that changing it back revives no approval.
     pub revision: u64,
-    pub approvers: Vec<Id>,
+    pub approvers: BTreeSet<Id>,
     pub required: usize,
     /// How long the approvers have.
     pub seconds: i64,
+}
+
+/// By what it means, so that saving it in another spelling voids no approval.
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        let meaning =
+            |rule: &Self| (rule.ruling("", 0), rule.when.as_ref().map(|when| (when.param.clone(), when.limit())));
+        meaning(self) == meaning(other)
+    }
+}
+
+impl Threshold {
+    fn limit(&self) -> Option<Decimal> {
+        Decimal::of(&Value::from(self.at_least.clone()))
+    }
+
+    /// A backend may read a param in any letter case, so each spelling that is there must be small.
+    fn lets_pass(&self, params: &Object) -> bool {
+        let is_small = |value| {
+            Decimal::of(value).zip(self.limit()).is_some_and(|(given, limit)| given.is_from_zero_to_below(&limit))
+        };
+        let mut spellings = params.iter().filter(|(name, _)| name.eq_ignore_ascii_case(&self.param));
+        params.contains_key(&self.param) && spellings.all(|(_, value)| is_small(value))
+    }
 }
 
 impl Rule {
@@ -55,15 +79,11 @@ impl Rule {
 
     /// Only a number that is plainly below the threshold gets past it.
     pub(super) fn holds_for(&self, params: &Object) -> bool {
-        let is_small = |Threshold { param, at_least }: &Threshold| {
-            let (given, limit) = (params.get(param).and_then(Decimal::of), Decimal::of(&Value::from(at_least.clone())));
-            given.zip(limit).is_some_and(|(given, limit)| given.is_from_zero_to_below(&limit))
-        };
-        !self.when.as_ref().is_some_and(is_small)
+        !self.when.as_ref().is_some_and(|when| when.lets_pass(params))
     }
 
     pub(super) fn ruling(&self, action: &str, revision: u64) -> Ruling {
-        let (approvers, seconds) = (self.approvers.clone(), i64::from(self.hours()) * HOUR);
+        let (approvers, seconds) = (self.approvers.iter().cloned().collect(), i64::from(self.hours()) * HOUR);
         Ruling { action: action.to_owned(), revision, approvers, required: self.required, seconds }
     }
 

@@ -72,7 +72,8 @@ async fn they_do_not_vote_for_a_name_of_which_they_have_made_any_key() {
         says(&rogue.vote(id, "approve").await, 403, "forbidden", "a key that they made");
     }
     with_consent(&team, &rogue, "DELETE", &format!("{KEYS}/{}", own.key_id), Value::Null).await.is(200);
-    rogue.vote(&by_the_other_key, "approve").await.is(200);
+    says(&rogue.vote(&by_the_other_key, "approve").await, 403, "forbidden", "when it was made");
+    rogue.vote(&waiting(&genuine.api.post(GUARD, project()).await), "approve").await.is(200);
 }
 
 #[tokio::test]
@@ -82,4 +83,55 @@ async fn they_do_not_vote_for_an_applications_user_with_their_address() {
     let shop = Backend::of(&team.world.api, &team.carry(KEYS, key).await);
     let themselves = shop.approved(json!({"user": {"id": 7, "email": rogue.email.to_uppercase()}})).await;
     says(&rogue.vote(themselves.request_id(), "approve").await, 403, "forbidden", "their address");
+
+    let on_them = team.ask(CONSUME, &json!({"action": ACTION, "target": rogue.email})).await;
+    let change = json!({"currentEmail": rogue.email, "password": PASSWORD, "newEmail": "alias@example.com"});
+    rogue.sudo().await.post("/api/auth-client/change-email/start", change).await.is(200);
+    let code = json!({"code": team.world.code("alias@example.com").await});
+    rogue.post("/api/auth-client/change-email/confirm", code).await.is(200);
+    for id in [themselves.request_id(), &on_them] {
+        says(&rogue.vote(id, "approve").await, 403, "forbidden", "when it was made");
+    }
+    assert!(mail(&team.approvers[0], "all approvers").await[0].contains("changed their address to alias@example.com"));
+}
+
+#[tokio::test]
+async fn renaming_an_agency_does_not_disguise_it() {
+    let team = Team::ruling(&["delete_agency"], 1).await;
+    let Team { world, asker, approvers: [member, ..] } = &team;
+    let agency = format!("/api/admin/agencies/{}", world.agency(asker, asker).await);
+    for name in ["A step between", "Test junk"] {
+        asker.send("PATCH", &format!("{agency}/details"), json!({"name": name})).await.is(200);
+    }
+    let id = waiting(&asker.sudo().await.send("DELETE", &agency, Value::Null).await);
+    assert!(member.get(&path(&id, "")).await.is(200)["details"].to_string().contains("North Studio (renamed at 20"));
+    assert!(mail(member, "needs your approval").await[0].contains("Its earlier name: North Studio"));
+}
+
+#[tokio::test]
+async fn an_asker_cannot_quietly_choose_who_is_left_out() {
+    let team = Team::ruling(&[ACTION], 1).await;
+    let [strict, lenient, _] = &team.approvers;
+    let id = team.ask(USERS, &json!({"email": "new@example.com", "role": "admin", "name": strict.id})).await;
+    strict.vote(&id, "reject").await.is(200);
+    for cc in [json!([strict.id]), json!({"to": [{"address": strict.email}]})] {
+        let id = team.ask(CONSUME, &project_with(json!({"cc": cc}))).await;
+        let left_out = json!({"label": "Approvers without a vote", "value": strict.email});
+        assert_eq!(lenient.get(&path(&id, "")).await.is(200)["details"][0], left_out);
+        assert!(mail(lenient, "needs your approval").await[0].contains(&format!("without a vote: {}", strict.email)));
+    }
+}
+
+#[tokio::test]
+async fn deleting_an_applications_user_does_not_stand_in_for_reactivating_them() {
+    let team = Team::start().await;
+    let (Team { world, asker, .. }, shop) = (&team, team.world.key(json!({})).await);
+    let (stopped, active) =
+        (shop.open(json!({})).await, shop.open(json!({"user": {"id": 7, "email": "lee@example.com"}})).await);
+    asker.sudo().await.post(STATUS, status(&stopped, "deactivated")).await.is(200);
+    team.rule(&["set_user_status"], 1).await;
+    waiting(&delete(&asker.sudo().await, &stopped).await);
+    shop.ask(json!({})).await.refused(403, "account_deactivated");
+    delete(&asker.sudo().await, &active).await.is(200);
+    assert_eq!(world.audit("action.delete_user").await.len(), 1);
 }

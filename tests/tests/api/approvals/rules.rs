@@ -68,7 +68,17 @@ async fn a_rule_is_shown_with_its_approvers_addresses_and_comes_back_as_it_was_g
     // A form that sends everything back changes no rule, even while an approver cannot vote.
     team.asker.sudo().await.post(STATUS, status(&team.approvers[2], "deactivated")).await.is(200);
     let (open, all) = (team.approved(CONSUME, &project()).await, team.asker.get(SETTINGS).await.is(200));
-    assert_eq!(team.carry(SETTINGS, all.clone()).await.is(200), all);
+    let mut respelt = all.clone();
+    respelt["approvalRules"][ACTION]["hours"] = json!(24);
+    respelt["approvalRules"][ACTION]["approvers"].as_array_mut().unwrap().reverse();
+    for settings in [all, respelt] {
+        assert_eq!(team.carry(SETTINGS, settings.clone()).await.is(200), settings);
+    }
+    let removal = team.asker.post(SETTINGS, json!({"approvalRules": {}})).await.is(401)["challenge"].take();
+    assert!(
+        removal["summary"].as_str().unwrap().starts_with("Remove every approval rule")
+            && removal["destructive"] == true
+    );
     assert_eq!(team.request(&open).await["status"], "approved");
 }
 
@@ -99,7 +109,9 @@ async fn only_a_number_that_is_plainly_small_gets_past_a_threshold() {
         let refusal = team.asker.raw("POST", CONSUME, body.into_bytes()).await.refused(401, "reauth_required");
         assert_eq!(refusal["challenge"].get("approval").is_some(), waits, "{amount}");
     }
-    team.ask(CONSUME, &project_with(json!({"Amount": 5}))).await;
+    for params in [json!({"Amount": 5}), json!({"amount": 5, "AMOUNT": 9000})] {
+        team.ask(CONSUME, &project_with(params)).await;
+    }
     team.asker.sudo().await.post(CONSUME, project_with(json!({"amount": 5}))).await.is(200);
     waiting(&robot.api.post(GUARD, project_with(json!({"amount": 5}))).await);
     for (amount, status) in [(5, 200), (100, 403)] {

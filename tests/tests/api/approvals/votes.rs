@@ -41,9 +41,9 @@ async fn a_vote_takes_a_passkey_or_an_authenticator_and_a_token_for_that_request
 
     let by_code = member.proven(json!({"action": "approve_request", "target": id, "totp": app.next_code(world)})).await;
     assert_eq!(by_code.post(&path(&id, "approve"), Value::Null).await.is(200)["votes"][0]["method"], "totp");
-    for verb in ["approve", "reject"] {
-        says(&member.vote(&id, verb).await, 409, "conflict", "voted");
-    }
+    says(&member.vote(&id, "approve").await, 409, "conflict", "voted");
+    let taken_back = member.vote(&id, "reject").await.is(200);
+    assert!(taken_back["status"] == "rejected" && taken_back["votes"].as_array().unwrap().len() == 1, "{taken_back}");
 }
 
 #[tokio::test]
@@ -120,7 +120,7 @@ async fn nobody_votes_on_their_own_on_what_acts_on_them_or_on_what_they_may_not_
 }
 
 #[tokio::test]
-async fn approvers_see_a_field_that_the_asker_is_not_shown() {
+async fn an_asker_is_shown_no_field_and_no_address_that_they_may_not_read() {
     let team = Team::start().await;
     team.world.set(json!({"customActions": {ACTION: {"permission": null, "summary": "Set {margin}"}}})).await;
     let tech = team.world.person("tech").await;
@@ -128,6 +128,15 @@ async fn approvers_see_a_field_that_the_asker_is_not_shown() {
     let id = waiting(&tech.sudo().await.post(CONSUME, project_with(json!({"margin": 0.4}))).await);
     assert!(tech.get(&path(&id, "")).await.text("summary").contains("(hidden from your role)"));
     assert_eq!(team.approvers[0].get(&path(&id, "")).await.text("summary"), "Set 0.4");
+
+    team.approve(&id).await;
+    let challenge = tech.post(CONSUME, project()).await.is(401);
+    let seen = json!([challenge, tech.get(&path(&id, "")).await.is(200), tech.mail_to(&tech.email).await]).to_string();
+    let name = team.approvers[0].email.split('@').next().unwrap();
+    assert!(
+        seen.contains(name) && !seen.contains(&team.approvers[0].email) && !seen.contains(&team.approvers[0].id),
+        "{seen}"
+    );
 }
 
 #[tokio::test]

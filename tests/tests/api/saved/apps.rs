@@ -48,7 +48,7 @@ async fn requests_stand_as_they_did() {
         shop.post(GUARD, second).await.is(200);
         assert_eq!(api.signed_in(held("link")).get(FACTORS).await.text("app"), "Shop");
         api.post("/auth/handoff/confirm", json!({"token": held("handoff")})).await.is(200);
-        assert_eq!(saved.person("admin").list(KEYS).await.len(), 1);
+        assert_eq!(saved.person("admin").list(KEYS).await.iter().filter(|key| key["kind"] == "app").count(), 1);
         tried += 1;
     }
     assert!(tried > 0);

@@ -23,7 +23,12 @@ async fn save_a_table() {
     maker.limits().await;
     maker.configuration(&admin).await;
     maker.held["apps"] = apps::make(&maker.site, &admin).await;
+    maker.held["approvals"] = approvals::make(&maker.site, &admin).await;
+    for (path, shown) in maker.held["shown"].as_object_mut().unwrap() {
+        *shown = admin.get(path).await.is(200);
+    }
     maker.queued_work(&admin).await;
+    approvals::queue(&maker.site, &maker.held["approvals"]).await;
 
     let Maker { site: Site { world, .. }, mut held } = maker;
     held["now"] = json!(world.clock.now().to_string());
@@ -122,6 +127,9 @@ impl Maker {
         let attributes = json!({"city": "Tromsø", "margin": 0.32, "tags": ["a", {"deep": true}]});
         let agency = json!({"name": "North Studio", "ownerId": owner.id, "attributes": attributes});
         let agency = admin.post("/api/admin/agencies", agency).await.text("id");
+        for name in ["Old Studio", "North Studio"] {
+            admin.send("PATCH", &format!("/api/admin/agencies/{agency}/details"), json!({"name": name})).await.is(200);
+        }
         let owner_path = format!("/api/admin/users/{}", owner.id);
         admin.send("PATCH", &owner_path, json!({"name": "Ola Ødegård", "attributes": attributes})).await.is(200);
         let settings = json!({
@@ -140,6 +148,7 @@ impl Maker {
         ] {
             sudo(admin).await.post(path, body).await.is(200);
         }
+        // What they show is read at the end.
         for path in [
             "/api/stmp/settings".to_owned(),
             "/api/admin/gemini-config".to_owned(),
@@ -150,7 +159,7 @@ impl Maker {
             format!("/api/admin/agencies/{agency}"),
             owner_path,
         ] {
-            self.held["shown"][&path] = admin.get(&path).await.is(200);
+            self.held["shown"][&path] = Value::Null;
         }
     }
 
