@@ -5,6 +5,7 @@ import re
 import time
 
 import pyotp
+
 from rig.internet import APP_HOST, DOMAIN
 from rig.web import PASSWORD, Client, wait_for
 

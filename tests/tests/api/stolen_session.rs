@@ -153,9 +153,9 @@ fn kind(key: &str) -> &str {
 /// The refusal that comes before any token is looked at.
 fn barred(case: &Case, role: &str) -> Option<&'static str> {
     match role {
-        _ if case.role == APP_USER => Some("forbidden"),
+        _ if case.role == APP_USER => Some(case.refusal().1),
         "super_admin" => case.closes_own_account().then_some("self_action"),
-        _ => (case.role == "super_admin").then_some("forbidden"),
+        _ => (case.role == "super_admin").then_some(case.refusal().1),
     }
 }
 
