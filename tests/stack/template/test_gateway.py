@@ -110,4 +110,7 @@ def test_dev_routes_what_the_translated_api_routes_and_no_more(dev):
 
 def test_the_approval_page_is_never_at_the_sites_address(stack, values):
     own = values.get("ProxyOrigin") or ("DomainName" in values and f"https://{values['DomainName']}") or ""
-    assert {one["PAGE_ORIGIN"] for one in stack.variables().values()} == {own}
+    origins = {function: one["PAGE_ORIGIN"] for function, one in stack.variables().items()}
+    # It writes approvers' links, and has no request to take an address from.
+    assert origins.pop("OutboxFunction") == (own or OWN_ADDRESS)
+    assert set(origins.values()) == {own}
