@@ -123,12 +123,15 @@ impl Scene<'_> {
 
     fn notice_of_stopped_approvers(&self) -> Result<Option<Write>> {
         let stopped = self.cover().approvers_stopped(&self.wording, &self.intent)?;
+        if stopped.is_empty() {
+            return Ok(None);
+        }
         let who = Vec::from_iter(stopped.iter().map(|approver| harmless_name(approver.email.as_str()))).join(", ");
         let news = format!(
             "{} has stopped the account of an approver: {who}. That approver cannot vote, and the votes that they have \
              given are void. Each rule needs as many votes as before.",
             harmless_name(self.caller.account.email.as_str())
         );
-        (!stopped.is_empty()).then(|| Notice::to_approvers(&self.settings, news).queue(self.now)).transpose()
+        Notice::to_approvers(&self.settings, news).queue(self.now).map(Some)
     }
 }
