@@ -2,7 +2,8 @@
 
 import { h } from "./dom.js";
 import { loaded, toast } from "./feedback.js";
-import { CODE, button, copyButton, field, formModal, modal } from "./forms.js";
+import { CODE, button, copyButton, field, formModal } from "./forms.js";
+import { modal } from "./modal.js";
 import { badge, card, item, time } from "./parts.js";
 
 /** @typedef {import("./types.js").Factor} Factor */

@@ -14,6 +14,9 @@ export const heldBack = {
   show: () => {},
 };
 
+/** @param {unknown} error @returns {error is ApiError} */
+export const isHeldBack = (error) => error instanceof ApiError && error.code === "approval_required";
+
 /** @param {unknown} error */
 export function explain(error) {
   if (error instanceof TypeError) return "The server could not be reached. Check your connection and try again.";
@@ -93,7 +96,7 @@ export function attempt(step, report = (message) => toast(message, "bad")) {
       // The sign-in page already explains an ended session.
       const isKnown =
         error instanceof ReauthCancelledError || (error instanceof ApiError && error.code === "unauthorized");
-      if (error instanceof ApiError && error.code === "approval_required") {
+      if (isHeldBack(error)) {
         // A form in a modal has done its part.
         source.closest("dialog")?.close();
         heldBack.show(error.request);

@@ -1,8 +1,10 @@
 // Fields, forms and the modals that hold them.
 
 import { parseJson } from "../client/json.js";
-import { focusHeading, h, newId } from "./dom.js";
-import { attempt } from "./feedback.js";
+import { h, newId } from "./dom.js";
+import { attempt, isHeldBack } from "./feedback.js";
+import { modal, onDismiss } from "./modal.js";
+import { markSaved, mayDiscard, valuesOf } from "./unsaved.js";
 
 /** @typedef {import("./dom.js").Children} Children */
 /** @typedef {import("./dom.js").Props} Props */
@@ -98,30 +100,35 @@ export function form({ submit, onSubmit, beside, danger }, ...fields) {
   return element;
 }
 
-/** @param {string} title @param {...Children} content */
-export function modal(title, ...content) {
-  const id = newId();
-  const onclose = () => {
-    dialog.remove();
-    if (document.activeElement === document.body) focusHeading();
-  };
-  const dialog = h("dialog", { class: "modal", "aria-labelledby": id, onclose }, h("h2", { id }, title), ...content);
-  document.body.append(dialog);
-  dialog.showModal();
-  return dialog;
+/**
+ * A form whose edits are not lost without a warning.
+ * @param {FormOptions & {onSaved?: () => unknown}} options @param {...Children} fields
+ */
+export function editForm(options, ...fields) {
+  /** @param {Values} value */
+  async function onSubmit(value) {
+    const sent = valuesOf(element);
+    try {
+      await options.onSubmit(value);
+    } catch (error) {
+      // The request now holds the edits.
+      if (isHeldBack(error)) markSaved(element, sent);
+      throw error;
+    }
+    markSaved(element, sent);
+    await options.onSaved?.();
+  }
+  const element = form({ ...options, onSubmit }, ...fields);
+  markSaved(element);
+  return element;
 }
 
 /** A form in a modal, which closes once `onSubmit` has succeeded. @param {string} title @param {FormOptions} options @param {...Children} fields */
 export function formModal(title, options, ...fields) {
-  /** @param {Values} value */
-  const onSubmit = async (value) => {
-    await options.onSubmit(value);
-    dialog.close();
-  };
-  const dialog = modal(
-    title,
-    form({ ...options, onSubmit, beside: button("Cancel", () => dialog.close()) }, ...fields),
-  );
+  const close = () => dialog.close();
+  const dialog = modal(title, editForm({ ...options, onSaved: close, beside: button("Cancel", close) }, ...fields));
+  onDismiss(dialog, async () => (await mayDiscard(dialog)) && close());
+  return dialog;
 }
 
 /**

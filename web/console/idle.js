@@ -1,7 +1,8 @@
 // Warns before the server ends an idle session.
 
 import { h } from "./dom.js";
-import { form, modal } from "./forms.js";
+import { form } from "./forms.js";
+import { modal } from "./modal.js";
 import { api, forgetSession, session } from "./session.js";
 
 const WARNING_SECONDS = 120;

@@ -1,6 +1,6 @@
 // Starts the console, and shows the page that the address and the session call for.
 
-import { navigate } from "./address.js";
+import { followAddress, navigate, replaceAddress } from "./address.js";
 import { fill, focusHeading } from "./dom.js";
 import { errorState, heldBack } from "./feedback.js";
 import { watchIdleTime } from "./idle.js";
@@ -15,7 +15,7 @@ const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 
 session.onChange = render;
 heldBack.show = showSent;
-addEventListener("popstate", render);
+followAddress(render);
 addEventListener("click", followLink);
 watchIdleTime();
 start();
@@ -38,7 +38,7 @@ function render() {
 
 function choosePage() {
   const { me } = session;
-  if (me && ["/", "/sign-in"].includes(location.pathname)) history.replaceState(null, "", navigation()[0]?.path);
+  if (me && ["/", "/sign-in"].includes(location.pathname)) replaceAddress(navigation()[0].path);
   const route = ROUTES.find(({ path }) => path === location.pathname);
   if (route?.publicPage) {
     return {

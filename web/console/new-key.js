@@ -1,7 +1,8 @@
 // Shows a key that has just been made.
 
 import { h } from "./dom.js";
-import { button, copyButton, modal } from "./forms.js";
+import { button, copyButton } from "./forms.js";
+import { modal } from "./modal.js";
 
 /** Resolves once it has been put away. @param {string} key */
 export function showKeyOnce(key) {

@@ -123,7 +123,9 @@ function approverList(seats, onChange) {
   function row(seat) {
     const onclick = () => change(seats.filter((other) => other !== seat));
     const remove = h("button", { type: "button", class: "quiet square", "aria-label": `Remove ${addressOf(seat)}`, onclick }, icon("close"));
-    return h("li", {}, h("span", {}, addressOf(seat)), obstacle(seat) && badge("Cannot vote", "bad"), remove);
+    // As a field, so that a change of approvers counts as an unsaved edit.
+    const held = h("input", { type: "hidden", value: seat.id });
+    return h("li", {}, h("span", {}, addressOf(seat)), obstacle(seat) && badge("Cannot vote", "bad"), remove, held);
   }
 
   input.required = false;

@@ -1,7 +1,8 @@
 // What an action comes to when a rule holds it back: neither done nor failed.
 
 import { h } from "./dom.js";
-import { button, modal } from "./forms.js";
+import { button } from "./forms.js";
+import { modal } from "./modal.js";
 import { time } from "./parts.js";
 import { named, stillNeeded } from "./request-facts.js";
 import { loadSession, session } from "./session.js";

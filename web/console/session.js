@@ -1,6 +1,7 @@
 // Who is signed in, shared with the browser's other tabs, and the one way in which pages call the API.
 
 import { ApiError, createClient } from "../client/index.js";
+import { pushAddress, replaceAddress } from "./address.js";
 import { demo } from "./dev.js";
 
 const VIEW_AS = "countersign.viewAs";
@@ -60,7 +61,7 @@ export async function loadSession() {
 /** @param {string} path @param {object} credentials @param {string} [page] Where to go, if not to this address. */
 export async function signIn(path, credentials, page) {
   await publicApi("POST", path, credentials);
-  if (page) history.replaceState(null, "", page);
+  if (page) replaceAddress(page);
   await viewAs("");
   if (!session.me) throw new Error("The browser did not keep the session. Allow cookies for this site, and use HTTPS.");
   tabs.postMessage({ signedIn: session.me.user.id });
@@ -68,7 +69,7 @@ export async function signIn(path, credentials, page) {
 
 /** Leaves by choice, so whoever signs in next starts from the first page. @param {string} notice */
 export function leave(notice) {
-  history.pushState(null, "", "/sign-in");
+  pushAddress("/sign-in");
   endSession(notice);
 }
 
@@ -93,5 +94,9 @@ export function forgetSession(notice) {
 tabs.onmessage = (/** @type {MessageEvent<{activeAt?: number, ended?: string, signedIn?: string}>} */ { data }) => {
   session.activeAt = Math.max(session.activeAt, data.activeAt ?? 0);
   if (data.ended && session.me) forgetSession(data.ended);
-  if (data.signedIn && data.signedIn !== session.me?.user.id) location.reload();
+  if (data.signedIn && data.signedIn !== session.me?.user.id) {
+    // First, or a form with edits could refuse the reload and then be saved as someone else.
+    if (session.me) forgetSession("");
+    location.reload();
+  }
 };

@@ -7,6 +7,7 @@ import { icon } from "./icons.js";
 import { inWords, person } from "./parts.js";
 import { navigation } from "./routes.js";
 import { leave, publicApi, viewAs } from "./session.js";
+import { mayDiscard } from "./unsaved.js";
 
 /** The page's own icon, whose address browsers keep. */
 const LOGO = /** @type {HTMLLinkElement} */ (document.querySelector("link[rel=icon]")).href;
@@ -25,13 +26,12 @@ export function frame(me, content) {
   const links = navigation().map(({ path, title, icon: picture, count }) =>
     h("a", { href: path, "aria-current": path === location.pathname && "page" }, picture && icon(picture), title, count?.(me)),
   );
-  const signOut = attempt(() => publicApi("POST", "/auth/logout").then(() => leave("You have signed out.")));
   const foot = h(
     "div",
     { class: "side-foot" },
     me.canViewAs && roleChooser(me),
     person(me.user),
-    h("button", { class: "quiet", onclick: signOut }, icon("leave"), "Sign out"),
+    h("button", { class: "quiet", onclick: attempt(signOut) }, icon("leave"), "Sign out"),
   );
   const side = h("header", { class: "side" }, brand(), toggle, h("nav", { "aria-label": "Pages" }, links), foot);
   return h(
@@ -40,6 +40,12 @@ export function frame(me, content) {
     side,
     h("main", {}, me.viewAs && banner(me.viewAs), h("div", { class: "page" }, content)),
   );
+}
+
+async function signOut() {
+  if (!(await mayDiscard())) return;
+  await publicApi("POST", "/auth/logout");
+  leave("You have signed out.");
 }
 
 /** For someone who is not signed in. @param {Children} content */
@@ -60,7 +66,11 @@ function roleChooser({ roles, user, viewAs: chosen }) {
     ["", "My own role"],
     ...roles.filter((role) => role !== user.role).map((role) => [role, inWords(role)]),
   ];
-  const chooser = select({ onchange: attempt(() => viewAs(chooser.value)) }, options, chosen ?? "");
+  async function change() {
+    if (await mayDiscard()) await viewAs(chooser.value);
+    else chooser.value = chosen ?? "";
+  }
+  const chooser = select({ onchange: attempt(change) }, options, chosen ?? "");
   return labelled("View as", chooser);
 }
 
@@ -76,6 +86,6 @@ function banner(role) {
     "div",
     { class: "banner", role: "status" },
     text,
-    button("Stop viewing", () => viewAs("")),
+    button("Stop viewing", async () => (await mayDiscard()) && viewAs("")),
   );
 }

@@ -118,6 +118,7 @@ test("work in another tab, or typing, holds off the warning", async ({ page, con
   await page.getByLabel("Model").press("g");
   await (await keptAlive).finished();
   await pass({ server, context }, 20 * 60);
+  await page.getByLabel("Model").clear();
   await visit(page, "Agencies");
   await expect(row(page, "North Studio")).toBeVisible();
 });
@@ -129,6 +130,7 @@ test("a remembered session has no idle limit", async ({ page, context, server })
   await signInByForm(page, "admin@example.com");
   await type(page, "Model", "gemini");
   await pass({ server, context }, 2 * 60 * 60);
+  await page.getByLabel("Model").clear();
   await visit(page, "Users");
   await expect(row(page, "sam@example.com")).toBeVisible();
 });

@@ -182,7 +182,7 @@ async function serveFromDisk(context, origin) {
   const fileOf = ({ pathname }) => {
     if (/^\/(bundle|client|console)\/|^\/dev\/.*\.js$/.test(pathname)) return pathname;
     if (pathname.startsWith("/approve/")) return "page/index.html";
-    return /^\/[^/.]*$/.test(pathname) ? "console/index.html" : undefined;
+    return /^(\/users)?\/[^/.]*$/.test(pathname) ? "console/index.html" : undefined;
   };
   await context.route(
     (url) => url.origin === origin && fileOf(url) !== undefined,

@@ -2,7 +2,8 @@
 
 import { h, newId } from "../dom.js";
 import { emptyState, loaded } from "../feedback.js";
-import { button, modal } from "../forms.js";
+import { button } from "../forms.js";
+import { modal } from "../modal.js";
 import { heading, time } from "../parts.js";
 import { requestBody, requestCard, standing, statusBadge } from "../request-card.js";
 import { pagedTable } from "../table.js";

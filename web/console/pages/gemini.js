@@ -2,9 +2,10 @@
 
 import { h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
-import { button, changes, field, form, labelled, numberOf } from "../forms.js";
+import { button, changes, editForm, field, labelled, numberOf } from "../forms.js";
 import { heading } from "../parts.js";
 import { api } from "../session.js";
+import { mayDiscard } from "../unsaved.js";
 
 const CONFIG = "/api/admin/gemini-config";
 
@@ -27,10 +28,13 @@ async function editor(reload) {
       systemPrompt: value("systemPrompt"),
     };
     await api("POST", CONFIG, changes({ ...config, systemPrompt: config.systemPrompt ?? "" }, wanted));
+  }
+  async function onSaved() {
     await reload();
     toast("The Gemini configuration is saved.");
   }
   async function removeKey() {
+    if (!(await mayDiscard())) return;
     await api("POST", CONFIG, { apiKey: "" });
     await reload();
     toast("The API key is removed.");
@@ -41,8 +45,8 @@ async function editor(reload) {
   const keyHint = config.hasApiKey
     ? `${stored} Leave this empty to keep it.`
     : "No key is stored yet. It is encrypted, and never shown again.";
-  return form(
-    { submit: "Save changes", onSubmit, beside: config.hasApiKey && button("Remove key", removeKey, { class: "danger" }) },
+  return editForm(
+    { submit: "Save changes", onSubmit, onSaved, beside: config.hasApiKey && button("Remove key", removeKey, { class: "danger" }) },
     h(
       "div",
       { class: "columns" },

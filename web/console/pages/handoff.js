@@ -1,6 +1,7 @@
 // Where a provider's user arrives from their application.
 
 import { ApiError } from "../../client/index.js";
+import { replaceAddress } from "../address.js";
 import { h } from "../dom.js";
 import { loaded } from "../feedback.js";
 import { form } from "../forms.js";
@@ -11,7 +12,7 @@ let token = "";
 
 export function handoff() {
   token = new URLSearchParams(location.hash.slice(1)).get("token") ?? token;
-  history.replaceState(null, "", location.pathname);
+  replaceAddress(location.pathname);
   return h("div", { class: "card door" }, loaded(offer));
 }
 

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
-import { changes, checkbox, field, form } from "../forms.js";
+import { changes, checkbox, editForm, field } from "../forms.js";
 import { mapEditor } from "../map-editor.js";
 import { card, heading } from "../parts.js";
 import { api } from "../session.js";
@@ -55,6 +55,9 @@ async function editor(reload) {
     const orphan = Object.keys(now.customActions).find((name) => Object.hasOwn(now.approvalRules, name) && !Object.hasOwn(wanted.customActions, name));
     if (orphan) throw new Error(`${orphan} has an approval rule. Remove that first, under Approval rules.`);
     await api("POST", SETTINGS, changes(now, wanted));
+  }
+
+  async function onSaved() {
     await reload();
     toast("The settings are saved.");
   }
@@ -64,8 +67,8 @@ async function editor(reload) {
     field(label, name, { type: "number", min, max, value: now[name], required: true }, `From ${min} to ${max}.`);
   /** @param {...import("../dom.js").Children} fields */
   const body = (...fields) => h("div", { class: "fields" }, ...fields);
-  return form(
-    { submit: "Save changes", onSubmit },
+  return editForm(
+    { submit: "Save changes", onSubmit, onSaved },
     card(
       "Ask people to confirm before",
       "Admins, and anyone with a passkey, an authenticator app or no password, are always asked.",

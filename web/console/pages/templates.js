@@ -3,10 +3,11 @@
 import { keepParameters, parameter } from "../address.js";
 import { fill, h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
-import { button, changes, checkbox, form, labelled, select } from "../forms.js";
+import { button, changes, checkbox, editForm, labelled, select } from "../forms.js";
 import { mailPreview } from "../mail-preview.js";
 import { card, heading, inWords } from "../parts.js";
 import { api } from "../session.js";
+import { mayDiscard } from "../unsaved.js";
 
 /** @typedef {import("../types.js").MailEvent} MailEvent */
 
@@ -22,15 +23,19 @@ async function chooser(reload) {
   /** @type {{items: MailEvent[]}} */
   const { items } = await api("GET", EVENTS);
   const place = h("div", { class: "columns" });
-  const show = () =>
+  let shown = "";
+  function show() {
+    shown = choice.value;
     fill(
       place,
-      items.flatMap((mail) => (mail.eventKey === choice.value ? editor(mail, reload) : [])),
+      items.flatMap((mail) => (mail.eventKey === shown ? editor(mail, reload) : [])),
     );
-  const onchange = () => {
+  }
+  async function onchange() {
+    if (!(await mayDiscard())) return (choice.value = shown);
     keepParameters({ mail: choice.value });
     show();
-  };
+  }
   const choice = select(
     { class: "search", onchange },
     items.map(({ eventKey }) => [eventKey, inWords(eventKey)]),
@@ -65,12 +70,15 @@ function editor(mail, reload) {
   async function onSubmit(value) {
     const active = mail.canSwitchOff ? Boolean(value("active")) : mail.active;
     await api("POST", EVENTS, { eventKey: mail.eventKey, ...changes(saved, { active, template: typed() }) });
+  }
+
+  async function onSaved() {
     await reload();
     toast("The template is saved.");
   }
 
-  const fields = form(
-    { submit: "Save template", onSubmit, beside: button("Use the default", () => use(mail.defaultTemplate)) },
+  const fields = editForm(
+    { submit: "Save template", onSubmit, onSaved, beside: button("Use the default", () => use(mail.defaultTemplate)) },
     mail.canSwitchOff &&
       checkbox(
         "Send this mail",
