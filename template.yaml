@@ -209,6 +209,12 @@ Parameters:
     Type: Number
     Default: 90
     AllowedValues: [7, 14, 30, 60, 90, 180, 365, 731, 1827, 3653]
+  AuditRetentionDays:
+    Type: Number
+    Default: 0
+    MinValue: 0
+    MaxValue: 36500
+    Description: How many days a new audit record is kept. 0 is for ever. countersign retention changes the stored ones.
   AlarmEmail:
     Type: String
     Default: ''
@@ -386,6 +392,7 @@ Globals:
         OIDC_SESSION_CLAIM: !Ref OidcSessionClaim
         CLERK_SECRET_KEY_SECRET_ARN: !Ref ClerkSecretKeyArn
         VIEW_AS: !Ref ViewAs
+        AUDIT_RETENTION_DAYS: !Ref AuditRetentionDays
         LOG_LEVEL: !Ref LogLevel
         # Empty on AWS. sam local can only fill in variables that are declared here.
         AWS_ENDPOINT_URL_DYNAMODB: ''
@@ -624,7 +631,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, LINK#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, LINK#*, NAME#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -689,7 +696,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, EMAIL#*, LINK#*, OUTBOX#*, TOKEN#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, EMAIL#*, LINK#*, NAME#*, OUTBOX#*, TOKEN#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -750,7 +757,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CHALLENGE#*, CODE#*, EMAIL#*, LINK#*, OUTBOX#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CHALLENGE#*, CODE#*, EMAIL#*, LINK#*, NAME#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -792,6 +799,12 @@ Resources:
         GetApprovalPage:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: '/approve/{id}'}
+        GetUserPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/users/{id}'}
+        HeadUserPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/users/{id}'}
         HeadApprovalPage:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: HEAD, Path: '/approve/{id}'}
@@ -950,7 +963,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, DECOY#*, EMAIL#*, LINK#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, DECOY#*, EMAIL#*, LINK#*, NAME#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -982,6 +995,9 @@ Resources:
         PatchUsersId:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PATCH, Path: '/api/admin/users/{id}'}
+        GetUsersIdSessions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/admin/users/{id}/sessions'}
         GetAgencies:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/agencies}
@@ -1000,6 +1016,18 @@ Resources:
         GetAudit:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/audit}
+        GetPeople:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/people}
+        GetPeopleId:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: '/api/admin/people/{id}'}
+        GetActions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/actions}
+        PostActionsPreview:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /api/admin/actions/preview}
         GetOutbox:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/outbox}
@@ -1034,7 +1062,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, GEMINI#*, LINK#*, SESSION#*, SETTINGS#*, TEMPLATE#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, AUDIT#*, GEMINI#*, GUESSES#*, LINK#*, NAME#*, ROSTER#*, SESSION#*, SETTINGS#*, SIGNINS#*, TEMPLATE#*, UPKEEP#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1046,7 +1074,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AGENCY#*, AUDIT#*]
+                    dynamodb:LeadingKeys: [AGENCY#*, AUDIT#*, NAME#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1062,6 +1090,122 @@ Resources:
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byKind]]
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byOwner]]
                   - !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byTarget]]
+
+  ResendFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: resend}}
+    Properties:
+      Description: Sends an invitation or a failed mail again
+      Role: !GetAtt ResendFunctionRole.Arn
+      Events:
+        PostUsersIdInvitation:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/admin/users/{id}/invitation'}
+        PostOutboxIdResend:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: '/api/admin/outbox/{id}/resend'}
+
+  ResendFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadSigningKey, !Ref ReadDataKey]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OUTBOX#*, RESETS#*, SESSION#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*, OUTBOX#*, RESET#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [OUTBOX#*, RESETS#*, SESSION#*]
+
+  UpkeepFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: upkeep}}
+    Properties:
+      Description: Looks after the lists by which people are found
+      Role: !GetAtt UpkeepFunctionRole.Arn
+      Events:
+        Upkeep:
+          Type: Schedule
+          Properties: {Schedule: rate(5 minutes), Description: Looks after the lists of people}
+
+  UpkeepFunctionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: '2012-10-17'
+        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
+      ManagedPolicyArns: [!Ref WriteLogs]
+      Policies:
+        - PolicyName: Table
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:BatchGetItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*, NAME#*, UPKEEP#*]
+              - Effect: Allow
+                Action: dynamodb:ConditionCheckItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [NAME#*, UPKEEP#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                  ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byKind]]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [USERS#*]
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byEvent]]
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: [AUDIT#*]
 
   HandoffFunction:
     Type: AWS::Serverless::Function
@@ -1113,7 +1257,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, HANDOFF#*, LINK#*, REFRESH#*, ROSTER#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, HANDOFF#*, LINK#*, NAME#*, REFRESH#*, ROSTER#*, SESSION#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1173,7 +1317,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, OUTBOX#*, REQUEST#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, NAME#*, OUTBOX#*, REQUEST#*, TICKET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1349,7 +1493,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, OUTBOX#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, NAME#*, OUTBOX#*, TICKET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1470,7 +1614,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [AUDIT#*, EMAIL#*, NEWEMAIL#*, OUTBOX#*]
+                    dynamodb:LeadingKeys: [AUDIT#*, EMAIL#*, NAME#*, NEWEMAIL#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -1630,7 +1774,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, OUTBOX#*, REQUEST#*, RESET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, EMAIL#*, NAME#*, OUTBOX#*, REQUEST#*, RESET#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem

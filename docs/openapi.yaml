@@ -648,10 +648,10 @@ paths:
       operationId: listMailEvents
       summary: List each mail's switch and template
       tags: [Settings]
-      parameters: [{$ref: '#/components/parameters/ViewAs'}]
+      parameters: [{$ref: '#/components/parameters/Cursor'}, {$ref: '#/components/parameters/ViewAs'}]
       responses:
         '200':
-          description: All of them, on one page.
+          description: All of them, unless they would take over 1 MB.
           content: {application/json: {schema: {$ref: '#/components/schemas/MailEventPage'}}}
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
@@ -758,6 +758,9 @@ paths:
       parameters:
         - {name: email, in: query, description: The start of an address., schema: {type: string, maxLength: 254}}
         - {name: address, in: query, description: A whole address in any spelling. It takes the place of `email`., schema: {$ref: '#/components/schemas/Email'}}
+        - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
+        - {name: role, in: query, description: Only this role., schema: {$ref: '#/components/schemas/Role'}}
+        - {name: status, in: query, description: Those who are invited are active too., schema: {type: string, enum: [active, invited, deactivated, suspended]}}
         - {$ref: '#/components/parameters/With'}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
@@ -821,6 +824,45 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/users/{id}/sessions:
+    get:
+      operationId: listUserSessions
+      summary: List a user's sessions
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/UserId'}
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: All of them, newest first.
+          content: {application/json: {schema: {$ref: '#/components/schemas/SessionPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/users/{id}/invitation:
+    post:
+      operationId: inviteAgain
+      summary: Mail an invited user another link
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/UserId'}
+      responses:
+        '200':
+          description: It is queued.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Invitation'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /api/admin/agencies:
     get:
@@ -828,6 +870,7 @@ paths:
       summary: List the agencies that the caller may see, by name
       tags: [Directory]
       parameters:
+        - {name: owner, in: query, description: Only this user's., schema: {$ref: '#/components/schemas/Id'}, example: usr_pm}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
         - {$ref: '#/components/parameters/ViewAs'}
@@ -969,10 +1012,14 @@ paths:
       summary: List audit records, newest first
       tags: [Directory]
       parameters:
-        - {name: event, in: query, schema: {type: string, maxLength: 200}, example: REAUTH_SUCCESS}
+        - {name: event, in: query, description: 'Up to eight, separated by commas.', schema: {type: string}, example: REAUTH_SUCCESS}
+        - {name: without, in: query, description: 'Events to leave out, likewise.', schema: {type: string}}
         - {name: action, in: query, schema: {$ref: '#/components/schemas/Id'}, example: delete_user}
         - {name: actor, in: query, schema: {$ref: '#/components/schemas/Id'}, example: usr_admin}
         - {name: target, in: query, schema: {type: string}, example: usr_sam}
+        - {name: person, in: query, description: As actor or as target., schema: {$ref: '#/components/schemas/Id'}}
+        - {name: related, in: query, description: "A record's id. It finds its proofs, request and votes.", schema: {$ref: '#/components/schemas/Id'}}
+        - {name: with, in: query, description: Adds that field to each record., schema: {type: string, enum: [names]}}
         - {name: from, in: query, schema: {$ref: '#/components/schemas/DateOrTime'}}
         - {name: to, in: query, schema: {$ref: '#/components/schemas/DateOrTime'}}
         - {$ref: '#/components/parameters/Limit'}
@@ -985,6 +1032,79 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/people:
+    get:
+      operationId: findPeople
+      summary: Find people, including deleted ones
+      tags: [Directory]
+      parameters:
+        - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
+        - {$ref: '#/components/parameters/Limit'}
+        - {$ref: '#/components/parameters/Cursor'}
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: A page of people.
+          content: {application/json: {schema: {$ref: '#/components/schemas/PersonPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/people/{id}:
+    get:
+      operationId: getPerson
+      summary: Name the person who has or had an id
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/UserId'}
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: The person.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Person'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/actions:
+    get:
+      operationId: listCustomActions
+      summary: Name the custom actions
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/ViewAs'}
+      responses:
+        '200':
+          description: All of them.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ActionPage'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/actions/preview:
+    post:
+      operationId: previewAction
+      summary: Describe a sample of a custom action as its challenge would
+      tags: [Directory]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Preview'}}}}
+      responses:
+        '200':
+          description: Nothing is stored.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Description'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -994,6 +1114,7 @@ paths:
       summary: List queued and delivered mail, newest first
       tags: [Directory]
       parameters:
+        - {name: state, in: query, schema: {type: string, enum: [pending, sent, failed]}}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
         - {$ref: '#/components/parameters/ViewAs'}
@@ -1005,6 +1126,26 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/admin/outbox/{id}/resend:
+    post:
+      operationId: resendMail
+      summary: Queue a failed mail again
+      tags: [Directory]
+      parameters:
+        - {$ref: '#/components/parameters/OutboxId'}
+      responses:
+        '200':
+          description: The entry that failed. The new one has an id of its own.
+          content: {application/json: {schema: {$ref: '#/components/schemas/OutboxItem'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1303,6 +1444,7 @@ components:
     SessionId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     FactorId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     RequestId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    OutboxId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     KeyId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     AppUserId: {name: id, in: path, required: true, schema: {type: string, pattern: '^[^/?#%]{1,256}$'}, example: '42'}
     AppUserIdInQuery: {name: id, in: query, description: 'Any id, with `-` in the path.', schema: {type: string}}
@@ -1313,7 +1455,7 @@ components:
       in: header
       description: The token, unless the body has it as `reauthToken`.
       schema: {type: string}
-    With: {name: with, in: query, description: Adds that field to each user., schema: {type: string, enum: [factors]}}
+    With: {name: with, in: query, description: Adds those fields to each user., schema: {type: string, enum: [factors, states, 'factors,states']}}
     ApprovalReason:
       name: x-approval-reason
       in: header
@@ -1963,6 +2105,7 @@ components:
         status: {type: string, enum: [active, deactivated, suspended]}
         attributes: {$ref: '#/components/schemas/Attributes'}
         factors: {$ref: '#/components/schemas/Methods'}
+        states: {$ref: '#/components/schemas/States'}
         app:
           description: Only for an application's user.
           type: object
@@ -2180,7 +2323,7 @@ components:
     AuditRecord:
       type: object
       additionalProperties: false
-      required: [id, time, event, action, actorId, targetType, targetId, ip, userAgent, tokenId, details]
+      required: [id, time, event, action, actorId, targetType, targetId, ip, userAgent, tokenId, summary, details]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         time: {type: string, format: date-time}
@@ -2192,22 +2335,101 @@ components:
         ip: {type: [string, 'null']}
         userAgent: {type: [string, 'null']}
         tokenId: {type: [string, 'null'], description: Links an action to its re-authentication. It is not the token.}
+        summary: {type: [string, 'null'], description: The sentence that was approved.}
         details: {type: object}
+        names:
+          description: By id, the people and the agencies that it mentions.
+          type: object
+          additionalProperties: {oneOf: [{$ref: '#/components/schemas/Person'}, {$ref: '#/components/schemas/NamedAgency'}]}
     OutboxItem:
       type: object
       additionalProperties: false
-      required: [id, kind, event, to, state, attempts, lastError, createdAt, nextTryAt, finishedAt]
+      required: [id, kind, event, to, accountId, state, attempts, lastError, createdAt, nextTryAt, finishedAt, canResend, resentAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         kind: {type: string, enum: [mail, notice, provider]}
         event: {oneOf: [{$ref: '#/components/schemas/EventKey'}, {const: delete_user}]}
         to: {type: string, description: "A mail's address, the ids of a notice's accounts, or the subject that is deleted at the provider."}
+        accountId: {$ref: '#/components/schemas/OptionalId'}
+        canResend: {type: boolean}
+        resentAt: {type: [string, 'null'], format: date-time}
         state: {type: string, enum: [pending, sent, failed]}
         attempts: {type: integer, minimum: 0}
         lastError: {type: [string, 'null']}
         createdAt: {type: string, format: date-time}
         nextTryAt: {type: [string, 'null'], format: date-time, description: The earliest time of its next try.}
         finishedAt: {type: [string, 'null'], format: date-time}
+    States:
+      type: object
+      additionalProperties: false
+      required: [invited, locked, lockedUntil, blockedUntil, hasPassword, linked, ownedAgencies, createdAt]
+      properties:
+        invited: {type: boolean}
+        locked: {type: boolean, description: Signing in is locked.}
+        lockedUntil: {type: [string, 'null'], format: date-time, description: Null too for a lock that must be lifted.}
+        blockedUntil: {type: [string, 'null'], format: date-time, description: Re-authentication is blocked until then.}
+        hasPassword: {type: boolean}
+        linked: {type: boolean}
+        ownedAgencies: {type: integer, minimum: 0}
+        createdAt: {type: string, format: date-time}
+    Person:
+      type: object
+      additionalProperties: false
+      required: [id, email, name, deleted, erased]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        email: {type: [string, 'null']}
+        name: {type: [string, 'null']}
+        deleted: {type: boolean}
+        erased: {type: boolean, description: Then it has no address or name.}
+    NamedAgency:
+      type: object
+      additionalProperties: false
+      required: [id, name]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        name: {$ref: '#/components/schemas/Name'}
+    Invitation:
+      type: object
+      additionalProperties: false
+      required: [id, email, expiresAt]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        email: {$ref: '#/components/schemas/Email'}
+        expiresAt: {type: string, format: date-time}
+    Preview:
+      type: object
+      additionalProperties: false
+      required: [name, action]
+      properties:
+        name: {$ref: '#/components/schemas/Id'}
+        action: {$ref: '#/components/schemas/CustomAction'}
+        target: {$ref: '#/components/schemas/OptionalForeignId'}
+        params: {type: [object, 'null']}
+      examples: [{name: send_payout, action: {permission: null, summary: 'Pay {amount} to {target}'}, target: acct_7, params: {amount: 950}}]
+    Description:
+      type: object
+      additionalProperties: false
+      required: [summary, details, destructive]
+      properties:
+        summary: {type: string}
+        details: {type: array, items: {$ref: '#/components/schemas/Detail'}}
+        destructive: {type: boolean}
+        button: {type: string}
+    PersonPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Person'}, maxItems: 100}
+        nextCursor: {type: [string, 'null']}
+    ActionPage:
+      type: object
+      additionalProperties: false
+      required: [items, nextCursor]
+      properties:
+        items: {type: array, items: {type: object, additionalProperties: false, required: [name], properties: {name: {$ref: '#/components/schemas/Id'}}}, maxItems: 100}
+        nextCursor: {type: [string, 'null']}
     UserPage:
       type: object
       additionalProperties: false

@@ -52,6 +52,10 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     let token = async || {
         caller.post("/api/auth-client/reauth/confirm", json!({"password": DEMO_PASSWORD})).await?.field("reauthToken")
     };
+    if wants("usr_invited") {
+        let user = json!({"email": address(), "role": "user", "reauthToken": token().await?});
+        event = event.replace("usr_invited", &caller.post("/api/admin/users", user).await?.field("id")?);
+    }
     if wants("delete_project") || wants("cskey_sample") || wants("req_sample") {
         let mut actions = caller.get("/api/stmp/settings").await?.body["customActions"].take();
         actions["delete_project"] = json!({"permission": "projects:create", "summary": "Delete the project {target}"});

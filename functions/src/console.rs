@@ -50,6 +50,8 @@ pub static FUNCTION: Function = Function::new(
         Route::new("GET", "/console/{file}", serve),
         Route::new("GET", "/console/pages/{file}", serve),
         Route::new("GET", "/approve/{id}", serve),
+        Route::new("GET", "/users/{id}", serve),
+        Route::new("HEAD", "/users/{id}", serve),
         Route::new("HEAD", "/approve/{id}", serve),
         Route::new("HEAD", "/", serve),
         Route::new("HEAD", "/{page}", serve),
@@ -95,6 +97,7 @@ fn find(path: &str) -> Option<File<'_>> {
         Some(("client", name)) => (name, CLIENT.get_file(name)?.contents_utf8()?),
         Some(("console", name)) => (name, CONSOLE.get_file(name)?.contents_utf8()?),
         Some(("approve", _)) => ("approval.html", APPROVAL_PAGE.as_str()),
+        Some(("users", _)) => ("index.html", PAGE.as_str()),
         None if !path.contains('.') => ("index.html", PAGE.as_str()),
         _ => return None,
     };

@@ -16,6 +16,8 @@ pub mod reauth_request;
 pub mod reauth_verify;
 pub mod request_sweeper;
 pub mod requests;
+pub mod resend;
+pub mod upkeep;
 
 mod answer;
 mod prelude;

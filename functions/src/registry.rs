@@ -8,7 +8,7 @@ use countersign::internal::model::Definition;
 use crate::actions::DECLARATIONS;
 use crate::{
     app_users, auth, console, directory, guard, handoff, reauth_consume, reauth_detect, reauth_request, reauth_verify,
-    requests,
+    requests, resend,
 };
 
 /// Copied out at compile time, so that a binary that holds this list links no other action's code.
@@ -34,6 +34,7 @@ pub static FUNCTIONS: LazyLock<Vec<&Function>> = LazyLock::new(|| {
         &auth::FUNCTION,
         &handoff::FUNCTION,
         &directory::FUNCTION,
+        &resend::FUNCTION,
         &console::FUNCTION,
     ];
     DECLARATIONS.iter().map(|declaration| declaration.function()).chain(others).collect()

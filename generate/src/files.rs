@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use countersign::internal::model::Event;
 use countersign_functions::actions::DECLARATIONS;
 use countersign_functions::declaration::Declaration;
 
@@ -31,9 +32,14 @@ pub fn stale() -> Result<BTreeMap<String, Option<String>>> {
     for (path, part) in [("template.yaml", for_each(template::resources)), ("functions/Cargo.toml", for_each(target))] {
         files.insert(path.to_owned(), Some(with_part(path, &part)?));
     }
-    let line = |action: &Declaration| format!("  \"{}\",\n", action.definition.name);
+    let quoted = |name: &&str| format!("  \"{name}\",\n");
+    let line = |action: &Declaration| quoted(&action.definition.name);
     let of_admins = DECLARATIONS.iter().filter(|action| action.definition.permission.is_some());
-    let lists = [("ACTIONS", for_each(line)), ("ADMIN_ACTIONS", of_admins.map(line).collect())];
+    let lists = [
+        ("ACTIONS", String::from_iter(DECLARATIONS.iter().map(line))),
+        ("ADMIN_ACTIONS", of_admins.map(line).collect()),
+        ("EVENTS", Event::NAMES.iter().map(quoted).collect()),
+    ];
     let lists = String::from_iter(lists.map(|(name, lines)| format!("\nexport const {name} = [\n{lines}];\n")));
     files.insert("web/console/actions.js".to_owned(), Some(format!("// {NOTICE}\n{lists}")));
     files.retain(|path, text| read(path) != *text);

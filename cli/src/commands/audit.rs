@@ -70,11 +70,12 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let mut cursor = None;
     loop {
         let page = Operator(&services).audit_trail(&filter, &Paging { limit: wanted.min(PAGE), cursor }).await?;
-        for record in &page.items {
+        for record in page.items() {
             text += &arguments.format.line(&record.view())?;
         }
         std::io::stdout().write_all(std::mem::take(&mut text).as_bytes())?;
-        (wanted, cursor) = (wanted - page.items.len(), page.next_cursor);
+        wanted -= page.items().len();
+        cursor = page.next_cursor;
         if wanted == 0 || cursor.is_none() {
             return Ok(());
         }

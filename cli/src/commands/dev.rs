@@ -18,6 +18,7 @@ const ROBOT_KEY: &str = "COUNTERSIGN_ROBOT_KEY";
 const SETTINGS: &[&str] = &[
     "ACCESS_TOKEN_SECONDS",
     "ALLOWED_ORIGINS",
+    "AUDIT_RETENTION_DAYS",
     "CLERK_API_URL",
     "CLERK_SECRET_KEY",
     "CLIENT_IP_HEADER",
@@ -85,6 +86,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     if database.is_empty().await? {
         stack.add_demo_data().await?;
     }
+    stack.keep_up().await?;
     if let Some((file, path)) = file.as_ref().zip(arguments.actions) {
         let key = declare_app(&stack.services, file).await.map_err(|error| ActionsFile::fault(&path, error))?;
         stack.env.set("COUNTERSIGN_KEY", key.expose());

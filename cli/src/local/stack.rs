@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use countersign::internal::base::{Clock, Env};
-use countersign::internal::effects::{Output, Services};
+use countersign::internal::effects::{Output, Services, keep_up};
 use countersign::internal::guard::requests::sweep;
 use countersign::internal::platform::{Aws, Mailer};
 use tokio::net::TcpListener;
@@ -25,7 +25,7 @@ pub struct Options {
     pub port: u16,
     pub dynamodb_url: String,
     pub stream_url: String,
-    /// Without this, mail is delivered and requests are swept only when that is asked for.
+    /// Without this, mail is delivered and the schedules run only when that is asked for.
     pub poll_stream: bool,
     /// Variables that take the place of the local defaults.
     pub env: Env,
@@ -41,6 +41,7 @@ pub struct Stack {
     pub services: Arc<Services>,
     pub mail: Arc<MailRoom>,
     sweeper: Arc<Services>,
+    keeper: Arc<Services>,
     _tasks: JoinSet<()>,
 }
 
@@ -94,10 +95,10 @@ impl Stack {
         let mail = Arc::new(MailRoom::new(services_for("outbox")?, Client::new(&options.stream_url)?, onward));
         let gateway = Gateway::new(services.clone(), mail.clone(), services_for).await?;
         let mut tasks = JoinSet::new();
-        let sweeper = services_for("request-sweeper")?;
+        let (sweeper, keeper) = (services_for("request-sweeper")?, services_for("upkeep")?);
         if options.poll_stream {
             tasks.spawn(mail.clone().poll());
-            tasks.spawn(sweep_on_schedule(sweeper.clone()));
+            tasks.spawn(run_schedules(sweeper.clone(), keeper.clone()));
         }
         tasks.spawn(async move {
             let service = gateway.router().into_make_service_with_connect_info::<SocketAddr>();
@@ -105,7 +106,7 @@ impl Stack {
                 eprintln!("countersign: the server stopped: {error}");
             }
         });
-        Ok(Self { url, env, services, mail, sweeper, _tasks: tasks })
+        Ok(Self { url, env, services, mail, sweeper, keeper, _tasks: tasks })
     }
 
     pub async fn add_demo_data(&self) -> Result<()> {
@@ -116,13 +117,22 @@ impl Stack {
     pub async fn sweep_requests(&self) -> Result<usize> {
         Ok(sweep(&self.sweeper).await?)
     }
+
+    /// As the schedule would, until it has caught up.
+    pub async fn keep_up(&self) -> Result<()> {
+        while !keep_up(&self.keeper).await? {}
+        Ok(())
+    }
 }
 
-async fn sweep_on_schedule(services: Arc<Services>) {
+async fn run_schedules(sweeper: Arc<Services>, keeper: Arc<Services>) {
     loop {
         tokio::time::sleep(Duration::from_secs(60)).await;
-        if let Err(error) = sweep(&services).await {
+        if let Err(error) = sweep(&sweeper).await {
             eprintln!("countersign: cannot sweep the requests: {error}");
+        }
+        if let Err(error) = keep_up(&keeper).await {
+            eprintln!("countersign: cannot look after the lists of people: {error}");
         }
     }
 }

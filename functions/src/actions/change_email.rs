@@ -27,7 +27,7 @@ pub const DECLARATION: Declaration = Declaration {
     ],
     needs: Needs {
         reads: &[ItemKind::Credentials, ItemKind::Email, ItemKind::EmailChanges, ItemKind::Guesses, ItemKind::NewEmail],
-        puts: &[ItemKind::Email, ItemKind::NewEmail, ItemKind::Outbox],
+        puts: &[ItemKind::Email, ItemKind::Name, ItemKind::NewEmail, ItemKind::Outbox],
         updates: &[ItemKind::Account, ItemKind::EmailChanges, ItemKind::Guesses],
         deletes: &[ItemKind::Email, ItemKind::NewEmail, ItemKind::SignIns],
         data_key: true,

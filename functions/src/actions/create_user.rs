@@ -23,7 +23,7 @@ pub const DECLARATION: Declaration = Declaration {
     )],
     needs: Needs {
         reads: &[ItemKind::Email],
-        puts: &[ItemKind::Account, ItemKind::Email, ItemKind::Outbox, ItemKind::Reset],
+        puts: &[ItemKind::Account, ItemKind::Email, ItemKind::Name, ItemKind::Outbox, ItemKind::Reset],
         deletes: &[ItemKind::SignIns],
         data_key: true,
         ..Needs::GUARD

@@ -50,6 +50,6 @@ impl Action for DeleteAccount {
             .write(scene.account_deletion(account)?)
             .write([notice.queue(scene.now)?])
             .switched_by(scene.settings.require_reauth_delete_account)
-            .audit(json!({"email": account.email, "name": account.name, "role": account.role})))
+            .audit(account.on_record()))
     }
 }

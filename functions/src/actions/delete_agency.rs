@@ -49,6 +49,6 @@ impl Action for DeleteAgency {
         let agency = Agency::find(&scene.snapshot, &self.id)?;
         Ok(Plan::new(json!({"id": agency.id, "name": agency.name, "deleted": true}))
             .write(agency.deletion())
-            .audit(json!({"name": agency.name, "ownerId": agency.owner_id})))
+            .audit(agency.on_record()))
     }
 }

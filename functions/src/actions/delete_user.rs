@@ -53,6 +53,6 @@ impl Action for DeleteUser {
             .write(scene.account_deletion(&user)?)
             // The application's next call would bring them back, without their factors.
             .needs_real_proof(user.app.is_some())
-            .audit(json!({"email": user.email, "name": user.name, "role": user.role})))
+            .audit(user.on_record()))
     }
 }

@@ -39,10 +39,12 @@ const PARTICULAR: &[(&str, Expectation)] = &[
     ("reauth-verify", |_, answer| ok(answer, "/token").is_string() && ok(answer, "/expiresInSeconds") == 300),
     ("request-sweeper", |_, answer| *answer == json!({"ended": 0})),
     ("requests", |_, answer| ok(answer, "/status") == "pending"),
+    ("resend", |event, answer| ok(answer, "/id") == event["pathParameters"]["id"] && ok(answer, "/expiresAt").is_string()),
     ("reset-factors", |event, answer| ok(answer, "/id") == body(event)["userId"]),
     ("set-user-status", |event, answer| ok(answer, "/id") == body(event)["userId"] && ok(answer, "/status") == "deactivated"),
     ("transfer-agency", |event, answer| ok(answer, "/ownerId") == body(event)["newOwnerId"]),
     ("update-settings", |_, answer| ok(answer, "/otpTtlSeconds") == 600),
+    ("upkeep", |_, answer| *answer == json!({"caughtUp": true})),
 ];
 
 /// An action of which nothing particular is expected must succeed.

@@ -21,9 +21,18 @@ pub(super) struct Lockout<'a> {
     client: Limit,
 }
 
-pub(super) enum Lock {
+pub(crate) enum Lock {
     Until(Timestamp),
     UntilLifted,
+}
+
+/// The lock follows from an address's attempts themselves, so no crash can leave one unset.
+pub(crate) fn lock_of(tally: &Tally, now: Timestamp) -> Option<Lock> {
+    let until = tally.attempts.iter().nth(FAILURES_TO_LOCK - 1)?.time().plus(LOCK);
+    match tally.attempts.len() >= FAILURES_TO_LOCK_FOR_GOOD {
+        true => Some(Lock::UntilLifted),
+        false => (now < until).then_some(Lock::Until(until)),
+    }
 }
 
 impl<'a> Lockout<'a> {
@@ -88,19 +97,16 @@ impl<'a> Lockout<'a> {
         [self.limit(0).give_back(&self.context.attempt), self.client.give_back(&self.context.attempt)]
     }
 
-    /// The lock follows from the attempts themselves, so no crash can leave one unset.
     fn allowance(&self, tally: &Tally, network: &Tally) -> Result<usize> {
         let now = self.context.now;
-        let (lock, max) = match tally.attempts.iter().nth(FAILURES_TO_LOCK - 1).map(|fifth| fifth.time().plus(LOCK)) {
-            None => return Ok(FAILURES_TO_LOCK),
-            Some(_) if tally.attempts.len() >= FAILURES_TO_LOCK_FOR_GOOD => {
-                (Lock::UntilLifted, FAILURES_TO_LOCK_FOR_GOOD)
-            }
+        let (lock, max) = match lock_of(tally, now) {
+            None if tally.attempts.len() < FAILURES_TO_LOCK => return Ok(FAILURES_TO_LOCK),
+            None => return Ok(FAILURES_TO_LOCK_FOR_GOOD),
+            Some(Lock::UntilLifted) => (Lock::UntilLifted, FAILURES_TO_LOCK_FOR_GOOD),
             // The wait that is told is the whole wait, so it covers the network's limit too.
-            Some(until) if now < until => {
+            Some(Lock::Until(until)) => {
                 (Lock::Until(self.client.full_until(network, now).unwrap_or(until).max(until)), FAILURES_TO_LOCK)
             }
-            Some(_) => return Ok(FAILURES_TO_LOCK_FOR_GOOD),
         };
         Err(if self.limit(max).is_burst(tally, now) { burst() } else { lock.error(now) })
     }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::caller::Caller;
 use super::presented::{Credential, credential};
 use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
@@ -9,15 +10,24 @@ use super::session::{Session, provider_ending};
 use super::{cookies, outside};
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
-use crate::model::Event;
-use crate::store::{CommitError, Condition, ItemId, Page, Transaction, Write};
+use crate::model::{Account, Event};
+use crate::store::{CommitError, Condition, ItemId, Page, Snapshot, Transaction, Write};
 
-/// Newest first. There are at most five, so one page holds them all.
 pub async fn sessions(context: &Context) -> Result<Page<Value>> {
     let (caller, snapshot) = authenticate_reader(context, |id| vec![ItemId::roster(id)]).await?;
-    let sessions = Roster::of(&snapshot, &caller.account.id)?.live_sessions(context, &caller.account).await?;
-    let items = sessions.iter().rev().map(|session| view(session, session.id == *caller.session_id())).collect();
-    Ok(Page { items, next_cursor: None })
+    sessions_of(context, &caller.account, &caller, &snapshot).await
+}
+
+/// Newest first. There are at most five, so one page holds them all. `snapshot` must hold the account's roster.
+pub(crate) async fn sessions_of(
+    context: &Context,
+    account: &Account,
+    caller: &Caller,
+    snapshot: &Snapshot,
+) -> Result<Page<Value>> {
+    let sessions = Roster::of(snapshot, &account.id)?.live_sessions(context, account).await?;
+    let page = Page::of("sessions", sessions.into_iter().rev().collect(), |session| session.id.to_string(), None)?;
+    Ok(page.map(|session| view(&session, session.id == *caller.session_id())))
 }
 
 pub async fn revoke(context: &Context) -> Result<Response> {

@@ -60,10 +60,11 @@ pub(crate) async fn replace_placeholder(
         return Ok(());
     }
     let mut transaction = Transaction::of(caller.standing(context.now));
-    transaction.extend(account.claiming(email)?);
-    if account.name.as_str() == account.email.local_part() {
-        transaction.add(account.unchanged().set("name", name.unwrap_or(&Name::from_email(email))));
-    }
+    let name = match account.name.as_str() == account.email.local_part() {
+        true => name.cloned().unwrap_or_else(|| Name::from_email(email)),
+        false => account.name.clone(),
+    };
+    transaction.extend(account.claiming(email, &name)?);
     let record = context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id);
     let details = json!({"oldEmail": account.email, "newEmail": email, "verifiedBy": "provider"});
     services.commit(transaction, record.details(details)).await?;

@@ -32,11 +32,12 @@ pub(super) async fn authenticate_outsider(
             }
         }
     };
+    context.sender.get_or_init(|| id.clone());
     let session = ProviderSession::of(&id, &vouched, &first)?;
     let snapshot = store.read([also(&id), vec![ItemId::account(&id)], session.reads()].concat()).await?;
 
     let (account, standing) = match snapshot.get::<Account>(&ItemId::account(&id))? {
-        Some(account) if vouched.is_impersonated => (account, Standing::Impersonated),
+        Some(account) if vouched.impersonator.is_some() => (account, Standing::Impersonated),
         Some(account) => (account, Standing::Full),
         None => (unstored.ok_or_else(ended)?, Standing::Newcomer),
     };
@@ -48,7 +49,10 @@ pub(super) async fn authenticate_outsider(
     let session = Session {
         id: outside.id(),
         first_id: outside.first_id(),
-        offered_address: vouched.email.clone().filter(|_| account.email.is_placeholder() && !vouched.is_impersonated),
+        offered_address: vouched
+            .email
+            .clone()
+            .filter(|_| account.email.is_placeholder() && vouched.impersonator.is_none()),
         ..Session::new(context, &account, opening, &Secret::new(""))
     };
     let offered = session.offered_address.clone().filter(|_| context.admits_newcomers);

@@ -42,6 +42,12 @@ pub(super) async fn credential(context: &Context) -> Result<Credential> {
             }
         }
         let Some(credential) = only_live(context, good).await? else { continue };
+        match &credential {
+            Credential::Own(claims) => drop(context.sender.set(claims.sub.clone())),
+            Credential::Provider(vouched) => {
+                drop(vouched.impersonator.clone().map(|who| context.impersonator.set(who)))
+            }
+        }
         if is_cookie && !context.request.method.is_safe() {
             context.require_allowed_origin()?;
         }

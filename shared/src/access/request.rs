@@ -20,6 +20,7 @@ pub(crate) async fn authenticate(context: &Context, also: impl Fn(&Id) -> Vec<It
     if context.tickets != Tickets::None
         && let Some((pass, snapshot)) = Pass::presented(context, &also).await?
     {
+        context.sender.get_or_init(|| pass.ticket.stub.account_id.clone());
         let account = pass.admit(context, &snapshot)?;
         if pass.is_approvers() && context.tickets != Tickets::All {
             return Err(Error::forbidden("An approver's ticket is only for voting. Sign in to do this."));

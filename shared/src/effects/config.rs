@@ -3,7 +3,7 @@
 use cookie::SameSite;
 
 use crate::base::{ConfigError, DAY, Digest, Env, MINUTE};
-use crate::model::Policy;
+use crate::model::{Policy, Retention};
 
 pub struct Config {
     pub table_name: String,
@@ -25,6 +25,7 @@ pub struct Config {
     /// The domain that passkeys belong to, if not the host of `site_url`.
     pub passkey_domain: Option<String>,
     pub view_as: bool,
+    pub audit_retention: Retention,
     pub policy: Policy,
 }
 
@@ -48,6 +49,7 @@ impl Config {
             sign_in_failures_per_ip: env.number("SIGN_IN_FAILURES_PER_IP", 1..=1000)?.unwrap_or(20),
             passkey_domain: env.word("PASSKEY_DOMAIN")?.map(|domain| domain.to_ascii_lowercase()),
             view_as: env.choice("VIEW_AS", &[("true", true), ("false", false)])?.unwrap_or(false),
+            audit_retention: Retention(env.number("AUDIT_RETENTION_DAYS", 0..=Retention::MAX_DAYS)?.unwrap_or(0)),
             policy: read_policy(env)?,
         })
     }

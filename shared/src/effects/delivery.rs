@@ -65,7 +65,7 @@ async fn retry_what_is_due(services: &Services, post: &impl Post) -> Result<()> 
     loop {
         let is_due = |entry: &Entry| entry.next_try_at.is_some_and(|time| time <= now);
         let page = services.store.page(Entry::waiting(), &paging, is_due).await?;
-        let in_time = stream::iter(&page.items).take_while(|_| std::future::ready(started.elapsed() < LAST_START));
+        let in_time = stream::iter(page.items()).take_while(|_| std::future::ready(started.elapsed() < LAST_START));
         let retry = |entry| async move {
             if let Err(error) = retry(services, post, entry).await {
                 report(services, &entry.id, &error);

@@ -4,9 +4,12 @@
 mod config;
 mod delivery;
 mod notice;
+mod people;
 mod services;
+mod upkeep;
 
 pub use config::Config;
 pub(crate) use config::Forwarding;
 pub use delivery::deliver;
 pub use services::{Output, Services};
+pub use upkeep::keep_up;

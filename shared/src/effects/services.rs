@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::config::Config;
 use crate::base::{Clock, ConfigError, Env, Error, Result};
-use crate::model::{AuditFilter, AuditRecord, Gemini, GeminiConfig, Trail};
+use crate::model::{AuditFilter, AuditRecord, Gemini, GeminiConfig, Story, Trail};
 use crate::platform::{Aws, Keyring, ManagedSecret, Metric};
 use crate::provider::Provider;
 use crate::store::{CommitError, ItemId, Page, Paging, Store, Transaction};
@@ -52,7 +52,7 @@ impl Services {
     ) -> Result<(), CommitError> {
         let trail = records.into();
         for record in &trail.0 {
-            transaction.add(record.write()?);
+            transaction.add(record.write(self.config.audit_retention)?);
         }
         self.store.commit(&transaction).await?;
         trail.0.iter().for_each(|record| self.publish(record));
@@ -80,7 +80,14 @@ impl Services {
 
     /// Newest first.
     pub(crate) async fn audit_trail(&self, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditRecord>> {
-        self.store.page(filter.listing(), paging, |record| filter.matches(record)).await
+        let story = match &filter.related {
+            Some(id) => {
+                Some(Story(self.store.get(ItemId::audit(id)).await?.ok_or_else(|| Error::not_found("record", id))?))
+            }
+            None => None,
+        };
+        let (story, now) = (story.as_ref(), self.clock.now());
+        self.store.page(filter.listing(story).newest_first(), paging, |record| filter.matches(record, story, now)).await
     }
 
     /// With its API key decrypted, which needs the data key.

@@ -7,7 +7,7 @@ use crate::access::{authenticate_key, require_active};
 use crate::base::input::{self, ForeignId};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
-use crate::model::{Account, AppSession, Event, Grants, Key, Mail, MailEvent, Profile, Purpose, Ticket};
+use crate::model::{Account, AppSession, Event, Grants, Key, Mail, MailEvent, Profile, Purpose, Ticket, difference};
 use crate::store::{ItemId, Snapshot, Transaction, Write};
 
 /// Registers the person, or changes their address or name.
@@ -19,19 +19,17 @@ pub async fn put(context: &Context) -> Result<Value> {
         found.commit(context, &account, account.creation()?, Event::AppUserCreated, Value::Null).await?;
         return Ok(found.view(&account));
     };
-    let (old, mut writes) = (json!({"email": account.email, "name": account.name}), Vec::new());
-    if let Some(email) = profile.email.filter(|email| *email != account.email) {
-        let notice = format!("Your codes now go to {email}, and no longer to this address.");
-        writes.push(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
-        writes.push(account.readdressing(&email));
-        account.email = email;
-    }
-    if let Some(name) = profile.name.filter(|name| *name != account.name) {
-        writes.push(account.unchanged().set("name", &name));
-        account.name = name;
-    }
-    if !writes.is_empty() {
-        let details = json!({"old": old, "new": {"email": account.email, "name": account.name}});
+    let (email, name) = (profile.email.unwrap_or(account.email.clone()), profile.name.unwrap_or(account.name.clone()));
+    let old = json!({"email": account.email, "name": account.name});
+    if let Some(details) = difference(&old, &json!({"email": email, "name": name})) {
+        let writes = if email == account.email {
+            account.known_as(&email, &name)?
+        } else {
+            let notice = format!("Your codes now go to {email}, and no longer to this address.");
+            let mail = Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?;
+            [vec![mail], account.readdressing(&email, &name)?].concat()
+        };
+        (account.email, account.name) = (email, name);
         found.commit(context, &account, writes, Event::AppUserUpdated, details).await?;
     }
     Ok(found.view(&account))
@@ -46,7 +44,7 @@ pub async fn delete(context: &Context) -> Result<Value> {
         let notice = "Your passkeys, authenticator app and recovery codes were removed with your account.";
         writes.push(Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(context.now)?);
     }
-    found.commit(context, account, writes, Event::AppUserDeleted, Value::Null).await?;
+    found.commit(context, account, writes, Event::AppUserDeleted, account.on_record()).await?;
     Ok(json!({"id": found.id, "deleted": true}))
 }
 

@@ -43,7 +43,7 @@ pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
     Ok(Plan::new(json!({"newEmail": email, "expiresInSeconds": Change::life(&scene.settings)}))
         .write([
             counted,
-            Pending::open(context, &scene.caller, &scene.settings, Change { email: email.clone(), code })?,
+            scene.begin(Change { email: email.clone(), code })?,
             Mail::new(MailEvent::EmailChangeNotice, account).about(notice).queue(scene.now)?,
             to_new.carrying(&context.services.data_keys, &secret).await?.queue(scene.now)?,
         ])
@@ -83,7 +83,7 @@ pub async fn confirm(context: &Context) -> Result<Value> {
         let news = format!("The approver {old} has changed their address to {new}.");
         transaction.add(Notice::to_approvers(&settings, news).queue(context.now)?);
     }
-    let record = (context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id))
+    let record = (pending.begun_on.noted_in(context.audit(Event::EmailChanged)).by(&account.id).on_user(&account.id))
         .action(binding.action.as_deref())
         .details(json!({"oldEmail": account.email, "newEmail": email}));
     services.commit(transaction, record).await?;

@@ -6,3 +6,4 @@ pub mod directory;
 pub mod email_change;
 pub mod factors;
 pub mod password_reset;
+pub mod resend;

@@ -12,7 +12,7 @@ use crate::store::{Condition, ItemId, Limit, Reservation, Snapshot, Transaction,
 
 const RESET_LIFE: i64 = HOUR;
 /// An invitation waits for someone who did not ask for it.
-const INVITATION_LIFE: i64 = 7 * DAY;
+pub(super) const INVITATION_LIFE: i64 = 7 * DAY;
 const MAILS_AN_HOUR: usize = 3;
 
 /// Stored under the digest of the link's token.
@@ -37,6 +37,11 @@ pub async fn invite(context: &Context, account: &Account) -> Result<[Write; 2]> 
     send_link(context, account, MailEvent::Invitation).await
 }
 
+/// Of the links that anyone can have mailed to an address without a token.
+pub(super) fn mail_limit(email: &Email) -> Limit {
+    Limit { counter: ItemId::reset_requests(email), max: MAILS_AN_HOUR, window: HOUR }
+}
+
 /// Stores a new link and queues the mail that carries it.
 async fn send_link(context: &Context, account: &Account, event: MailEvent) -> Result<[Write; 2]> {
     let (token, is_invitation) = (Secret::random()?, event != MailEvent::PasswordReset);
@@ -59,7 +64,7 @@ struct Forgot {
 pub async fn request(context: &Context) -> Result<Value> {
     let Forgot { email } = context.request.json()?;
     let store = &context.services.store;
-    let limit = Limit { counter: ItemId::reset_requests(&email), max: MAILS_AN_HOUR, window: HOUR };
+    let limit = mail_limit(&email);
     let snapshot = store.read(EmailClaim::reads(&email).into_iter().chain([limit.counter.clone()])).await?;
     let stand_in = Account::new(email.clone(), None, Role::user(), context.now);
     let (id, email) = EmailClaim::find(&snapshot, &email)?
@@ -107,7 +112,7 @@ pub async fn complete(context: &Context) -> Result<Value> {
     let notice = if account.is_invited() { MailEvent::Welcome } else { MailEvent::PasswordChanged };
     let mut transaction = Transaction::of([
         Write::delete(link).only_if(Condition::above("expiresAt", context.now)),
-        account.ending_sessions(context.now).set("hasPassword", true),
+        account.choosing_a_password(context.now),
         Credentials::of(&snapshot, &account.id)?.with_password(hash).save(&account.id)?,
         Mail::new(notice, &account).queue(context.now)?,
     ]);

@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::denial;
 use super::plan::Plan;
 use super::scene::Scene;
 use crate::access::authenticate;
@@ -40,9 +41,21 @@ pub const fn guarded_route<A: Action>(method: &'static str, path: &'static str) 
     Route::new(method, path, |context| Box::pin(run::<A>(context)))
 }
 
+async fn run<A: Action>(context: &Context) -> Result<Response> {
+    let outcome = take::<A>(context).await;
+    denial::note(context, outcome.as_ref().err(), |record| {
+        let intent = parse::<A>(context).ok().zip(context.sender.get()).map(|((call, ..), id)| call.intent(id));
+        let list = intent.as_ref().and_then(|intent| intent.params.get(Intent::LIST));
+        (record.action(Some(A::DEFINITION.name)).details(json!(list.map(|ids| json!({Intent::LIST: ids})))))
+            .target(Some(A::DEFINITION.target_type), intent.as_ref().and_then(|intent| intent.target.as_ref()))
+    })
+    .await;
+    outcome
+}
+
 /// Checks in this order: session, permission, input, target, token. So nobody is asked for a password
 /// only to be refused.
-async fn run<A: Action>(context: &Context) -> Result<Response> {
+async fn take<A: Action>(context: &Context) -> Result<Response> {
     let definition = A::DEFINITION;
     // The input says what to read, so it is parsed first, but its errors wait their turn.
     let input = parse::<A>(context);

@@ -2,8 +2,9 @@
 
 use aws_sdk_dynamodb::types::TransactWriteItem;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::denial;
 use super::expected::Expected;
 use super::plan::Plan;
 use super::scene::Scene;
@@ -19,6 +20,15 @@ use crate::proof::{Presented, Token};
 struct Body {
     action: Id,
     params: Option<Object>,
+}
+
+struct Call {
+    token: Presented,
+    name: Id,
+    intent: Intent,
+    /// The target, a number as a number, which is how it is answered.
+    as_sent: Value,
+    expected: Option<Expected>,
 }
 
 /// Spends a token for a backend that then acts by itself.
@@ -38,11 +48,21 @@ pub(crate) async fn spend_on_custom(
         let Body { action, params } = input::fields(body)?;
         let target = ForeignId::from_json("target", &as_sent)?;
         let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
-        Ok((token, action, intent, as_sent, expected))
+        Ok(Call { token, name: action, intent, as_sent, expected })
     });
-    let reads = |_: &Id| input.iter().flat_map(|(token, ..)| Scene::reads(token)).collect();
+    let (action, target) = input.as_ref().ok().map(|call| (call.name.clone(), call.intent.target.clone())).unzip();
+    let outcome = take(context, input, foreign).await;
+    denial::note(context, outcome.as_ref().err(), |record| {
+        record.action(action.as_ref().map(Id::as_str)).target(Some("custom"), target.flatten().as_ref())
+    })
+    .await;
+    outcome
+}
+
+async fn take(context: &Context, input: Result<Call>, foreign: Vec<TransactWriteItem>) -> Result<Response> {
+    let reads = |_: &Id| input.iter().flat_map(|call| Scene::reads(&call.token)).collect();
     let (caller, snapshot) = authenticate(context, reads).await?;
-    let (token, name, intent, as_sent, expected) = input?;
+    let Call { token, name, intent, as_sent, expected } = input?;
     expected.map(|expected| expected.require(&caller.account)).transpose()?;
     let custom = Settings::of(&snapshot)?.custom_action("action", &name)?.clone();
     if let Some(permission) = &custom.permission {

@@ -19,6 +19,7 @@
 
 mod action;
 mod custom;
+mod denial;
 mod expected;
 mod own_account;
 mod plan;

@@ -52,7 +52,7 @@ impl Scene<'_> {
         let hash = PasswordHash::of(new).await?;
         let mut writes = forgive_old_password(account, &self.snapshot, self.now)?;
         writes.extend([
-            account.ending_sessions(self.now).set("hasPassword", true),
+            account.choosing_a_password(self.now),
             self.caller.session()?.surviving(),
             self.credentials()?.with_password(hash).save(&account.id)?,
         ]);

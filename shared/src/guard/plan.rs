@@ -16,6 +16,8 @@ pub struct Plan {
     pub(super) response: Response,
     pub(super) event: Option<Event>,
     pub(super) details: Value,
+    /// For its record, if that is not the summary of its own intent.
+    pub(super) summary: Option<String>,
     pub(super) created: Option<Id>,
     /// For a list, each target with its `details`. Each gets a record of its own.
     pub(super) each: Vec<(Id, Value)>,
@@ -37,6 +39,7 @@ impl Plan {
             response,
             event: None,
             details: Value::Null,
+            summary: None,
             created: None,
             needs_real_proof: false,
             each: Vec::new(),

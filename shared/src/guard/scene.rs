@@ -5,7 +5,7 @@ use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::http::Context;
 use crate::model::{Account, AuditRecord, Cover, Event, Grants, Intent, Job, Method, Policy, Settings, Wording};
-use crate::proof::{Presented, Token};
+use crate::proof::{BegunOn, Pending, Presented, Subject, Token};
 use crate::provider::clerk;
 use crate::store::{ItemId, Snapshot, Write};
 
@@ -89,9 +89,12 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// A token never changes, so if the plan is committed at all, this is true of the one that is spent.
-    pub(crate) fn proof_could_vote(&self) -> bool {
-        self.token.as_ref().is_some_and(|token| token.can_vote(self.now))
+    /// The write that begins what the caller must then finish without a token.
+    pub(crate) fn begin<T: Subject>(&self, subject: T) -> Result<Write> {
+        // A token never changes, so if the plan is committed at all, this is true of the one that is spent.
+        let could_vote = self.token.as_ref().is_some_and(|token| token.can_vote(self.now));
+        let proof = BegunOn { token_id: self.token_id(), method: self.method(), could_vote };
+        Pending::open_on_proof(self.context, &self.caller, &self.settings, subject, proof)
     }
 
     pub(super) fn cover(&self) -> Cover<'_> {

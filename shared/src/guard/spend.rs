@@ -10,7 +10,7 @@ use crate::base::shown::harmless_name;
 use crate::base::{Digest, Error, Result};
 use crate::http::Response;
 use crate::model::{ApprovalRequest, AuditRecord, Event, Notice, Settings, Trail, Wording};
-use crate::proof::{Demand, Presented, Refusal};
+use crate::proof::{Demand, Presented, Refusal, summarize};
 use crate::store::{CommitError, ItemId, Transaction, Write};
 
 impl Scene<'_> {
@@ -30,10 +30,10 @@ impl Scene<'_> {
         let mut transaction = Transaction::of(digest.map(|digest| demand.spend(digest)));
         transaction.extend(self.caller.standing(self.now));
         let (trail, answer) = match &stage {
-            Stage::Unruled => self.carry_out(plan, None, &mut transaction)?,
+            Stage::Unruled => self.carry_out(plan, None, &mut transaction).await?,
             Stage::Approved(request, writes) => {
                 transaction.extend(writes.clone());
-                self.carry_out(plan, Some(request), &mut transaction)?
+                self.carry_out(plan, Some(request), &mut transaction).await?
             }
             // The token is spent on the request, and the plan is dropped.
             Stage::Unasked(request, writes) => {
@@ -91,13 +91,18 @@ impl Scene<'_> {
     }
 
     /// Adds the plan to the transaction, and gives its records and its answer.
-    fn carry_out(
+    async fn carry_out(
         &self,
         mut plan: Plan,
         approved: Option<&ApprovalRequest>,
         transaction: &mut Transaction,
     ) -> Result<(Trail, Result<Response>)> {
-        let approval = approved.map(|request| json!({"requestId": request.id, "approvedBy": request.approved_by()}));
+        let approval = approved.map(ApprovalRequest::approval);
+        let summary = match plan.summary.take().or_else(|| approved.map(|request| request.description.summary.clone()))
+        {
+            Some(summary) => summary,
+            None => summarize(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?,
+        };
         if let (Some(approval), Wording::Custom(_)) = (&approval, &self.wording) {
             let mut answer = plan.answer()?;
             ["requestId", "approvedBy"].into_iter().for_each(|name| answer[name] = approval[name].clone());
@@ -114,6 +119,7 @@ impl Scene<'_> {
         };
         let records = targets.into_iter().map(|(target, details)| -> AuditRecord {
             (self.record(event.clone()).target(Some(self.wording.target_type()), target.as_ref()))
+                .summary(&summary)
                 .details(json!({"method": self.method()}))
                 .details(details)
                 .details(json!(approval))

@@ -1,8 +1,10 @@
 //! What every handler is given, and how a handler is run.
 
 use std::net::IpAddr;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
+
+use serde_json::json;
 
 use super::request::Request;
 use super::response::Response;
@@ -42,6 +44,10 @@ pub struct Context {
     pub(crate) tickets: Tickets,
     /// The write that notes the caller's activity, kept for a request that commits no transaction to hold it.
     activity: Mutex<Option<Write>>,
+    /// Whose credential the request holds. It is for the trail alone, and known even if that is then refused.
+    pub(crate) sender: OnceLock<Id>,
+    /// Who acts in their name, by the provider's word.
+    pub(crate) impersonator: OnceLock<String>,
 }
 
 impl Context {
@@ -58,6 +64,8 @@ impl Context {
             admits_newcomers: false,
             tickets: Tickets::None,
             activity: Mutex::default(),
+            sender: OnceLock::new(),
+            impersonator: OnceLock::new(),
         }
     }
 
@@ -80,7 +88,8 @@ impl Context {
     }
 
     pub(crate) fn audit(&self, event: Event) -> AuditRecord {
-        AuditRecord::new(event, self.now).seen_from(self.ip, self.user_agent())
+        let impersonation = self.impersonator.get().map(|subject| json!({"impersonator": subject}));
+        AuditRecord::new(event, self.now).seen_from(self.ip, self.user_agent()).details(json!(impersonation))
     }
 
     /// Browsers name the page's origin on every write, and another site cannot forge it.

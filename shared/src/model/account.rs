@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::asker::AppUser;
+use super::card::Card;
 use super::claim::EmailClaim;
 use super::identity::Identity;
 use super::method::Method;
 use super::policy::{Grants, Role};
+use super::shelf::{self, Shelf};
 use crate::base::input::{Attributes, Email, Id, Name};
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::store::{Condition, Index, ItemId, Snapshot, Write};
@@ -55,8 +57,6 @@ pub enum Status {
 }
 
 impl Account {
-    pub(crate) const LIST: &'static str = "USERS";
-
     pub fn new(email: Email, name: Option<Name>, role: Role, now: Timestamp) -> Self {
         Self {
             id: Id::random("usr"),
@@ -106,6 +106,11 @@ impl Account {
         view
     }
 
+    /// What the record of its deletion keeps.
+    pub fn on_record(&self) -> Value {
+        json!({"email": self.email, "name": self.name, "role": self.role, "attributes": self.attributes.0})
+    }
+
     /// For whatever would give an account power, property or a way to sign in.
     pub fn require_own(&self, what: &str) -> Result<()> {
         match &self.app {
@@ -116,16 +121,18 @@ impl Account {
 
     pub fn creation(&self) -> Result<Vec<Write>> {
         let account = Write::put(self.item_id(), self)?.only_if(Condition::IS_NEW);
-        let account = account.listed_in_shard_of(Index::Kind, Self::LIST).ordered_by(self.order(&self.email));
+        let account =
+            self.shelved(account.listed_in_shard_of(Index::Kind, shelf::ALL).ordered_by(self.order(&self.email)));
         if self.app.is_some() {
-            return Ok(vec![account]);
+            // They may have been here before, under this same id.
+            return Ok([vec![account], self.card().replacement()?].concat());
         }
         let way_in = match &self.identity {
             Some(identity) => identity.link(&self.id, None)?,
             // Failed sign-ins from before the account existed are not its own.
             None => Write::delete(ItemId::sign_ins(&self.email)),
         };
-        Ok(vec![account, EmailClaim::creation(&self.email, &self.id)?, way_in])
+        Ok([vec![account, EmailClaim::creation(&self.email, &self.id)?, way_in], self.card().first_set()?].concat())
     }
 
     /// Sessions and tokens die with the account, because each use of one reads it.
@@ -145,7 +152,7 @@ impl Account {
     }
 
     pub fn role_change(&self, role: &Role, now: Timestamp) -> Write {
-        self.ending_sessions(now).set("role", role)
+        self.ending_sessions(now).set("role", role).listed_in_shard_of(Index::Owner, &shelf::of_role(role))
     }
 
     /// Reactivating also lifts the locks. A status that stays as it is voids nothing.
@@ -155,14 +162,59 @@ impl Account {
             false if status == Status::Active => self.ending_sessions(now).set_record("status", &status)?,
             false => self.voiding_invitations(self.ending_sessions(now).set_record("status", &status)?),
         };
+        let change =
+            if status == self.status { change } else { Self { status, ..self.clone() }.shelf().taking(change) };
         Ok([change].into_iter().chain(self.unlocking().into_iter().filter(|_| status == Status::Active)).collect())
     }
 
     pub(crate) fn unlocking(&self) -> Vec<Write> {
-        let sign_ins = self.claimed_address().map(ItemId::sign_ins);
         // Someone who is only invited has had no session, and a list of 15 has no room for a needless write.
         let guesses = (!self.is_invited()).then(|| ItemId::guesses(&self.id));
-        sign_ins.into_iter().chain(guesses).map(Write::delete).collect()
+        self.sign_in_counter().into_iter().chain(guesses).map(Write::delete).collect()
+    }
+
+    pub(crate) fn sign_in_counter(&self) -> Option<ItemId> {
+        self.claimed_address().map(ItemId::sign_ins)
+    }
+
+    /// Ends every session, and any invitation.
+    pub(crate) fn choosing_a_password(&self, now: Timestamp) -> Write {
+        self.no_longer_invited(self.ending_sessions(now).set("hasPassword", true))
+    }
+
+    /// For a write that gives the account a way to sign in.
+    pub(crate) fn no_longer_invited(&self, write: Write) -> Write {
+        if self.shelf() == Shelf::Invited { Shelf::Active.taking(write) } else { write }
+    }
+
+    pub(crate) fn shelf(&self) -> Shelf {
+        match self.status {
+            Status::Active if self.is_invited() => Shelf::Invited,
+            Status::Active => Shelf::Active,
+            Status::Deactivated => Shelf::Deactivated,
+            Status::Suspended => Shelf::Suspended,
+        }
+    }
+
+    /// Puts it in the lists of its role and its status.
+    pub(crate) fn shelved(&self, write: Write) -> Write {
+        self.shelf().taking(write.listed_in_shard_of(Index::Owner, &shelf::of_role(&self.role)))
+    }
+
+    /// Whether those are the lists that its item names, each with a shard.
+    pub(crate) fn is_shelved_in(&self, lists: [Option<&str>; 2]) -> bool {
+        let lists = lists.map(|list| Some(list?.rsplit_once('#')?.0.to_owned()));
+        lists == [Some(shelf::of_role(&self.role)), Some(self.shelf().list())]
+    }
+
+    pub(crate) fn card(&self) -> Card {
+        Card::new(&self.id, &self.email, &self.name)
+    }
+
+    /// For every transaction that changes its address or its name. It holds only while both are as they were read.
+    pub(crate) fn known_as(&self, email: &Email, name: &Name) -> Result<Vec<Write>> {
+        let account = self.unchanged().only_if(Condition::equals("name", &self.name)).set("name", name);
+        Ok([vec![account], Card::new(&self.id, email, name).replacement()?].concat())
     }
 
     pub(crate) fn has_local_password(&self) -> bool {
@@ -199,21 +251,20 @@ impl Account {
     }
 
     pub(crate) fn email_change(&self, email: &Email) -> Result<Vec<Write>> {
-        Ok(self.claiming(email)?.into_iter().chain([Write::delete(ItemId::sign_ins(&email.afresh()))]).collect())
+        let forgotten = Write::delete(ItemId::sign_ins(&email.afresh()));
+        Ok([self.claiming(email, &self.name)?, vec![forgotten]].concat())
     }
 
     /// All that a new address takes, for an account that does not sign in by it.
-    pub(crate) fn claiming(&self, email: &Email) -> Result<[Write; 3]> {
-        Ok([
-            self.readdressing(email),
-            Write::delete(ItemId::email(&self.email)),
-            EmailClaim::creation(email, &self.id)?,
-        ])
+    pub(crate) fn claiming(&self, email: &Email, name: &Name) -> Result<Vec<Write>> {
+        let claims = vec![Write::delete(ItemId::email(&self.email)), EmailClaim::creation(email, &self.id)?];
+        Ok([self.readdressing(email, name)?, claims].concat())
     }
 
     /// All that a new address takes, for an account that claims none.
-    pub(crate) fn readdressing(&self, email: &Email) -> Write {
-        self.voiding_invitations(self.security_change()).set("email", email.as_str()).ordered_by(self.order(email))
+    pub(crate) fn readdressing(&self, email: &Email, name: &Name) -> Result<Vec<Write>> {
+        let change = self.voiding_invitations(self.security_change()).set("email", email.as_str());
+        Ok([vec![change.ordered_by(self.order(email))], self.known_as(email, name)?].concat())
     }
 
     pub(crate) fn ending_sessions(&self, now: Timestamp) -> Write {

@@ -44,6 +44,11 @@ impl Agency {
         [Write::delete(ItemId::agency(&self.id)).only_if(self.same_owner()), self.owner_loses_it()]
     }
 
+    /// What the records of its making and its deletion keep.
+    pub fn on_record(&self) -> Value {
+        json!({"name": self.name, "ownerId": self.owner_id, "attributes": self.attributes.0})
+    }
+
     pub fn transfer(&self, new_owner: &Account) -> Result<[Write; 3]> {
         let agency = self.unchanged().set("ownerId", &new_owner.id);
         Ok([

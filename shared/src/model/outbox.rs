@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::identity::Identity;
-use super::mail::Mail;
+use super::mail::{Mail, MailEvent};
 use super::notice::Notice;
 use crate::base::input::Id;
-use crate::base::{DAY, HOUR, MINUTE, Result, Timestamp};
+use crate::base::{DAY, Error, HOUR, MINUTE, Result, Timestamp};
 use crate::platform::Undelivered;
 use crate::store::{Condition, Index, ItemId, Listing, Write};
 
@@ -40,6 +40,13 @@ pub(crate) enum State {
     Failed,
 }
 
+impl State {
+    pub fn from_field(field: &str, text: &str) -> Result<Self> {
+        serde_json::from_value(json!(text.to_lowercase()))
+            .map_err(|_| Error::invalid(field, "must be pending, sent or failed"))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Entry {
@@ -51,6 +58,7 @@ pub(crate) struct Entry {
     finished_at: Option<Timestamp>,
     /// Set while it is on the waiting list.
     pub next_try_at: Option<Timestamp>,
+    resent_at: Option<Timestamp>,
     #[serde(flatten)]
     pub job: Job,
 }
@@ -65,6 +73,7 @@ impl Job {
             created_at: now,
             finished_at: None,
             next_try_at: None,
+            resent_at: None,
             job: self,
         };
         Ok(Write::put_fresh(ItemId::outbox(&entry.id), &entry)?
@@ -124,12 +133,33 @@ impl Entry {
         Ok((state, write.unlisted_from(Index::Owner).remove("secret").remove("details")))
     }
 
+    /// Why it would not be safe, or of any use, to send it again.
+    pub fn obstacle(&self) -> Option<&'static str> {
+        match &self.job {
+            _ if self.state != State::Failed => Some("Only a mail that has failed is sent again."),
+            _ if self.resent_at.is_some() => Some("This mail has been sent again already."),
+            // Its subject may have been linked to another account since.
+            Job::Provider { .. } => Some("This is no mail. Delete the user at the identity provider."),
+            Job::Mail(mail) if mail.to.is_placeholder() => Some("The account had no verified address."),
+            Job::Mail(Mail { event, .. }) | Job::Notice(Notice { event, .. }) => (*event != MailEvent::Invitation
+                && event.secret_placeholder().is_some())
+            .then_some("Its code or link was erased when it failed. The person can ask for a new one."),
+        }
+    }
+
+    /// Of several transactions that hold this, one commits.
+    pub fn resending(&mut self, now: Timestamp) -> Write {
+        self.resent_at = Some(now);
+        let write = Write::on(ItemId::outbox(&self.id)).only_if(Condition::equals("state", "failed"));
+        write.only_if(Condition::Absent("resentAt")).set("resentAt", now)
+    }
+
     fn while_pending(&self) -> Write {
         Write::on(ItemId::outbox(&self.id)).only_if(Condition::equals("state", "pending"))
     }
 
     /// Its state and its error. Never a mail's words.
-    pub fn view(self) -> Value {
+    pub fn view(&self) -> Value {
         let (kind, event, to) = match &self.job {
             Job::Mail(mail) => ("mail", json!(mail.event), mail.to.to_string()),
             Job::Notice(notice) => {
@@ -142,12 +172,15 @@ impl Entry {
             "kind": kind,
             "event": event,
             "to": to,
+            "accountId": if let Job::Mail(mail) = &self.job { Some(&mail.account_id) } else { None },
             "state": self.state,
             "attempts": self.attempts,
             "lastError": self.last_error,
             "createdAt": self.created_at.to_string(),
             "nextTryAt": self.next_try_at.map(|time| time.to_string()),
             "finishedAt": self.finished_at.map(|time| time.to_string()),
+            "canResend": self.obstacle().is_none(),
+            "resentAt": self.resent_at.map(|time| time.to_string()),
         })
     }
 }

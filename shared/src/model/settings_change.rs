@@ -10,7 +10,7 @@ use super::description::Definition;
 use super::policy::Policy;
 use super::settings::{CustomAction, Rule, Settings};
 use crate::base::input::{Id, within};
-use crate::base::{Error, Result, is_blank};
+use crate::base::{Error, Result};
 use crate::store::{ItemId, Snapshot, Write};
 
 const TOKEN_SECONDS: std::ops::RangeInclusive<u32> = 30..=300;
@@ -105,26 +105,12 @@ impl SettingsChange {
             return Err(Error::invalid("customActions", format!("may hold at most {MAX_CUSTOM_ACTIONS} actions")));
         }
         for (name, action) in self.custom_actions.iter().flatten() {
-            let refused =
-                |part: &str, problem: &str| Err(Error::invalid(&format!("customActions.{name}{part}"), problem));
+            let field = format!("customActions.{name}");
             // A release may have added a built-in action under a name that the adopter was using already.
             if is_built_in(name) && !current.custom_actions.contains_key(name) {
-                return refused("", "is a built-in action; choose another name");
+                return Err(Error::invalid(&field, "is a built-in action; choose another name"));
             }
-            if action.permission.as_ref().is_some_and(|permission| !policy.has_permission(permission)) {
-                return refused(".permission", "is held by no role of the policy");
-            }
-            if is_blank(&action.summary) || action.summary.trim().chars().count() > 300 {
-                return refused(".summary", "must be 1 to 300 characters long");
-            }
-            for (param, label) in action.labels.iter().flatten() {
-                if !(1..=128).contains(&param.len()) {
-                    return refused(".labels", "must be keyed by params' names, of 1 to 128 bytes");
-                }
-                if is_blank(label) || label.chars().count() > 100 {
-                    return refused(&format!(".labels.{param}"), "must be 1 to 100 characters long");
-                }
-            }
+            action.check(&field, policy)?;
         }
         Ok(())
     }

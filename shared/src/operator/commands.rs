@@ -115,7 +115,7 @@ impl Operator<'_> {
         let mut transaction = Transaction::of([
             identity.link(&account.id, earlier.as_ref())?,
             account
-                .voiding_invitations(account.security_change())
+                .no_longer_invited(account.voiding_invitations(account.security_change()))
                 .add("sessionEpoch", 1)
                 .set("hasPassword", false)
                 .set_record("identity", identity)?,
@@ -125,7 +125,8 @@ impl Operator<'_> {
             && let Some(loser) = self.0.store.get::<Account>(ItemId::account(&id)).await?
             && loser.identity.as_ref() == Some(identity)
         {
-            transaction.add(loser.ending_sessions(now).set("hasPassword", false).remove("identity"));
+            let write = loser.ending_sessions(now).set("hasPassword", false).remove("identity");
+            transaction.add(Account { identity: None, has_password: false, ..loser }.shelved(write));
         }
         self.0
             .commit(transaction, self.record(Event::OperatorLink).on_user(&account.id).details(json!(identity)))
@@ -136,13 +137,14 @@ impl Operator<'_> {
     /// For throw-away accounts. Unlike the API, this can remove the last super admin.
     pub async fn remove_account(&self, email: &Email) -> Result<()> {
         let account = self.find(email).await?;
-        let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(json!({"email": email}));
+        let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(account.on_record());
         Ok(self.0.commit(Transaction::of(account.deletion(&Grants::hiding_nothing())?), record).await?)
     }
 
     pub async fn remove_agency(&self, id: &Id) -> Result<()> {
         let Some(agency) = self.0.store.get::<Agency>(ItemId::agency(id)).await? else { return Ok(()) };
-        let record = self.record(Event::OperatorDeleteAgency).target(Some("agency"), Some(id));
+        let record =
+            self.record(Event::OperatorDeleteAgency).target(Some("agency"), Some(id)).details(agency.on_record());
         Ok(self.0.commit(Transaction::of(agency.deletion()), record).await?)
     }
 

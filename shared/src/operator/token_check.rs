@@ -61,7 +61,7 @@ impl<'a> TokenCheck<'a> {
                     findings.refusal.get_or_insert("The token has expired. A fresh one would be accepted.".to_owned());
                 }
                 let impersonated = "The session is impersonated (`act`), so it cannot re-authenticate.";
-                findings.advice.extend(vouched.is_impersonated.then(|| note(impersonated)));
+                findings.advice.extend(vouched.impersonator.is_some().then(|| note(impersonated)));
             }
             Err(error) => {
                 let lacks_key = error.is(Code::ProviderUnavailable) || error.0.message.contains(UNKNOWN_KEY);

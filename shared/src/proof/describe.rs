@@ -1,4 +1,4 @@
-//! Putting an intent into words, for the challenge and for the code's mail alike.
+//! Putting an intent into words, for the challenge, the code's mail and the audit record alike.
 
 use crate::access::Caller;
 use crate::base::input::{Id, Object};
@@ -13,7 +13,7 @@ use crate::store::Snapshot;
 /// An agency leads to its owner, and nothing leads further.
 const MAX_READS: usize = 3;
 
-/// It reads whatever `snapshot` lacks. Only a refusal or a mail needs that, so a success costs no further round trip.
+/// It reads whatever `snapshot` lacks.
 pub(crate) async fn describe(
     context: &Context,
     caller: &Caller,
@@ -29,6 +29,20 @@ pub(crate) async fn describe(
     }
     let onlooker = Onlooker { account: Some(account), grants, is_for_approvers: false };
     Ok(onlooker.describe(context, wording, intent, &mut snapshot.clone()).await?.0)
+}
+
+/// The summary alone, for the record of an action. An action's own reads hold all that a built-in summary needs, so
+/// this costs a round trip only for a custom one that names a user or an agency.
+pub(crate) async fn summarize(
+    context: &Context,
+    caller: &Caller,
+    wording: &Wording,
+    intent: &Intent,
+    snapshot: &Snapshot,
+) -> Result<String> {
+    let account = &caller.account;
+    let onlooker = Onlooker { account: Some(account), grants: context.grants(account), is_for_approvers: false };
+    Ok(onlooker.read(context, wording, intent, &mut snapshot.clone(), false).await?.0.summary)
 }
 
 /// To approve a request is to approve what it asks for.
@@ -68,10 +82,22 @@ impl Onlooker<'_> {
         intent: &Intent,
         snapshot: &mut Snapshot,
     ) -> Result<(Description, Basis)> {
+        self.read(context, wording, intent, snapshot, true).await
+    }
+
+    async fn read(
+        &self,
+        context: &Context,
+        wording: &Wording,
+        intent: &Intent,
+        snapshot: &mut Snapshot,
+        wants_details: bool,
+    ) -> Result<(Description, Basis)> {
         let notes: &[_] = if self.is_for_approvers { &ApprovalRequest::NOTES } else { &[] };
         for _ in 0..=MAX_READS {
             let (description, (unread, basis)) = {
-                let reader = Reader::new(self.account, self.grants, snapshot).telling_renamings(self.is_for_approvers);
+                let reader = Reader::new(self.account, self.grants, snapshot).wanting_details(wants_details);
+                let reader = reader.telling_renamings(self.is_for_approvers);
                 (wording.describe(intent, &reader, notes)?, reader.finish())
             };
             if unread.is_empty() {

@@ -18,13 +18,13 @@ mod verify;
 
 pub use audience::Audience;
 pub(crate) use code::{MailedCode, count_mailing, uncount_mailing};
-pub(crate) use describe::{Onlooker, describe};
+pub(crate) use describe::{Onlooker, describe, summarize};
 pub(crate) use guess::{Try, forgive_old_password};
 pub use methods::detect;
 pub(crate) use methods::detection_from_the_table;
 pub(crate) use passkey::{passkey_domain, relying_party};
 pub(crate) use password::is_right_password;
-pub(crate) use pending::{Pending, Subject};
+pub(crate) use pending::{BegunOn, Pending, Subject};
 pub use request::request;
 pub(crate) use token::{Demand, Presented, Refusal, Token};
 pub use verify::verify;

@@ -3,12 +3,13 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::access::Caller;
 use crate::base::input::Id;
 use crate::base::{Code, DAY, Error, MINUTE, Result, Timestamp};
 use crate::http::Context;
-use crate::model::Settings;
+use crate::model::{AuditRecord, Method, Settings};
 use crate::store::{Attempt, Condition, ItemId, ItemKind, Snapshot, Write};
 
 pub(crate) trait Subject: Serialize + DeserializeOwned {
@@ -32,10 +33,25 @@ pub(crate) struct Pending<T> {
     expires_at: Timestamp,
     /// What stood for the request that began it in any counter.
     pub(super) attempt: Option<Attempt>,
-    /// It was begun on a proof that could have voted.
-    #[serde(default)]
-    pub could_vote: bool,
+    #[serde(flatten)]
+    pub begun_on: BegunOn,
     pub subject: T,
+}
+
+/// The proof on which a guarded action began it, if any.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(crate) struct BegunOn {
+    pub token_id: Option<String>,
+    pub method: Option<Method>,
+    pub could_vote: bool,
+}
+
+impl BegunOn {
+    /// Ties the record of its end to that proof.
+    pub fn noted_in(&self, record: AuditRecord) -> AuditRecord {
+        record.token(self.token_id.clone()).details(json!({"method": self.method}))
+    }
 }
 
 impl<T: Subject> Pending<T> {
@@ -44,7 +60,7 @@ impl<T: Subject> Pending<T> {
     }
 
     pub fn open(context: &Context, caller: &Caller, settings: &Settings, subject: T) -> Result<Write> {
-        Self::open_on_proof(context, caller, settings, subject, false)
+        Self::open_on_proof(context, caller, settings, subject, BegunOn::default())
     }
 
     pub fn open_on_proof(
@@ -52,7 +68,7 @@ impl<T: Subject> Pending<T> {
         caller: &Caller,
         settings: &Settings,
         subject: T,
-        could_vote: bool,
+        begun_on: BegunOn,
     ) -> Result<Write> {
         let pending = Self {
             id: Id::random("pnd"),
@@ -62,7 +78,7 @@ impl<T: Subject> Pending<T> {
             created_at: context.now,
             expires_at: context.now.plus(T::life(settings)),
             attempt: Some(context.attempt.clone()),
-            could_vote,
+            begun_on,
             subject,
         };
         Ok(Write::put(Self::item_id(&pending.account_id), &pending)?.cleared_after(pending.expires_at.plus(DAY)))

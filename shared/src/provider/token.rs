@@ -22,7 +22,8 @@ pub(crate) struct Vouched {
     pub issued_at: i64,
     /// Such a token is good only for signing out.
     pub is_expired: bool,
-    pub is_impersonated: bool,
+    /// The subject of whoever acts in their name.
+    pub impersonator: Option<String>,
     /// Only if the provider has verified it.
     pub email: Option<Email>,
     pub name: Option<Name>,
@@ -60,7 +61,7 @@ impl Provider {
             sign_in: SignIn::of(token, &claims, self.session_claim.as_deref()),
             issued_at: iat as i64,
             is_expired: exp <= seconds,
-            is_impersonated: !claims["act"].is_null(),
+            impersonator: impersonator(&claims["act"]),
             email: self.addresses.address(&claims).ok(),
             name: claims["name"].as_str().and_then(|name| Name::parse(name).ok()),
         })
@@ -88,6 +89,12 @@ impl Provider {
         let decoded = jsonwebtoken::decode(token.expose(), &key, &validation);
         Ok((decoded.map_err(|_| unsigned_or_lacking())?.claims, url))
     }
+}
+
+/// Any `act` claim marks an impersonation, even one that names nobody.
+fn impersonator(act: &Value) -> Option<String> {
+    let subject = act["sub"].as_str().or(act.as_str()).unwrap_or("(unnamed)");
+    (!act.is_null()).then(|| subject.chars().take(255).collect())
 }
 
 fn unsigned_or_lacking() -> Error {

@@ -22,6 +22,14 @@ impl ItemId {
         Self::new(ItemKind::Email, email.key())
     }
 
+    pub(crate) fn card(account: &Id, place: usize) -> Self {
+        Self::new(ItemKind::Name, format!("{account}#{place}"))
+    }
+
+    pub(crate) fn upkeep() -> Self {
+        Self::new(ItemKind::Upkeep, "stack")
+    }
+
     pub fn credentials(account: &Id) -> Self {
         Self::new(ItemKind::Credentials, account)
     }

@@ -18,6 +18,7 @@ macro_rules! kinds {
 kinds! {
     Account = "ACCOUNT",
     Email = "EMAIL",
+    Name = "NAME",
     Link = "LINK",
     Credentials = "CREDENTIALS",
     Agency = "AGENCY",
@@ -49,5 +50,6 @@ kinds! {
     Settings = "SETTINGS",
     Template = "TEMPLATE",
     Gemini = "GEMINI",
+    Upkeep = "UPKEEP",
     Seeded = "SEEDED",
 }

@@ -3,50 +3,51 @@
 
 use std::collections::VecDeque;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use futures_util::future::try_join_all;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::condition::ToValue;
 use super::index::{Index, SHARDS};
 use super::item::Item;
+use super::page::{MAX_ORDER_BYTES, MAX_PAGE_BYTES, Page, Paging, read_cursor, write_cursor};
 use super::retry::Backoff;
 use super::table::{Store, decode};
-use crate::base::{Error, Result, tidy};
+use crate::base::Result;
 
 /// A filter that matches little ends the page early, with a cursor, after this many items.
 const MAX_EXAMINED: usize = 500;
-const MAX_ORDER_BYTES: usize = 1024;
 
 pub(crate) struct Listing {
     /// Keeps one list's cursor from being used on another.
     name: &'static str,
-    index: Index,
-    partitions: Vec<String>,
+    partitions: Vec<(Index, String)>,
     newest_first: bool,
     lowest: String,
     highest: String,
 }
 
 impl Listing {
+    /// It holds nothing yet.
+    pub fn named(name: &'static str) -> Self {
+        Self { name, partitions: Vec::new(), newest_first: false, lowest: "\0".to_owned(), highest: after_all("") }
+    }
+
     pub fn single(name: &'static str, index: Index, list: String) -> Self {
-        Self {
-            name,
-            index,
-            partitions: vec![list],
-            newest_first: false,
-            lowest: "\0".to_owned(),
-            highest: after_all(""),
-        }
+        Self::named(name).with(index, list)
     }
 
     pub fn sharded(name: &'static str, index: Index, list: &str) -> Self {
-        Self {
-            partitions: (0..SHARDS).map(|shard| format!("{list}#{shard}")).collect(),
-            ..Self::single(name, index, String::new())
-        }
+        Self::named(name).with_shards_of(index, list)
+    }
+
+    /// Merges in another list that is in the same order.
+    pub fn with(mut self, index: Index, list: String) -> Self {
+        self.partitions.push((index, list));
+        self
+    }
+
+    pub fn with_shards_of(self, index: Index, list: &str) -> Self {
+        (0..SHARDS).fold(self, |listing, shard| listing.with(index, format!("{list}#{shard}")))
     }
 
     pub fn newest_first(self) -> Self {
@@ -62,36 +63,8 @@ impl Listing {
     }
 }
 
-pub struct Paging {
-    pub limit: usize,
-    pub cursor: Option<String>,
-}
-
-impl Paging {
-    pub fn parse(limit: Option<&str>, cursor: Option<&str>) -> Result<Self> {
-        let limit = match limit.map(str::parse) {
-            None => 50,
-            Some(Ok(limit @ 1..=100)) => limit,
-            Some(_) => return Err(Error::invalid("limit", "must be a whole number from 1 to 100")),
-        };
-        Ok(Self { limit, cursor: cursor.map(str::to_owned) })
-    }
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Page<T> {
-    pub items: Vec<T>,
-    pub next_cursor: Option<String>,
-}
-
-impl<T> Page<T> {
-    pub fn map<U>(self, show: impl FnMut(T) -> U) -> Page<U> {
-        Page { items: self.items.into_iter().map(show).collect(), next_cursor: self.next_cursor }
-    }
-}
-
 struct Partition {
+    index: Index,
     name: String,
     fetched: VecDeque<Item>,
     resume_at: Option<Item>,
@@ -106,18 +79,17 @@ impl Store {
         paging: &Paging,
         keep: impl Fn(&T) -> bool,
     ) -> Result<Page<T>> {
-        let after = paging.cursor.as_deref().map(|cursor| read_cursor(listing.name, cursor)).transpose()?;
-        match after.clone() {
+        let mut last = paging.cursor.as_deref().map(|cursor| read_cursor(listing.name, cursor)).transpose()?;
+        match last.clone() {
             Some(after) if listing.newest_first => listing.highest = after.min(listing.highest),
             Some(after) => listing.lowest = after.max(listing.lowest),
             None => {}
         }
         let exhausted = listing.lowest > listing.highest;
-        let partition =
-            |name: &String| Partition { name: name.clone(), fetched: VecDeque::new(), resume_at: None, exhausted };
-        let mut partitions: Vec<_> = listing.partitions.iter().map(partition).collect();
-        let share = paging.limit / partitions.len() + 3;
-        let (mut items, mut examined, mut last) = (Vec::new(), 0, String::new());
+        let partition = |(index, name)| Partition { index, name, fetched: VecDeque::new(), resume_at: None, exhausted };
+        let mut partitions: Vec<_> = listing.partitions.drain(..).map(partition).collect();
+        let share = paging.limit / partitions.len().max(1) + 3;
+        let (mut rows, mut examined, mut size) = (Vec::new(), 0, 0);
         loop {
             // Only a filter makes a page outgrow its share, and then larger steps save round trips.
             let step = if examined > paging.limit { share.max(25) } else { share };
@@ -127,14 +99,20 @@ impl Store {
                 |left: &&mut Partition, right: &&mut Partition| order(&left.fetched[0]).cmp(order(&right.fetched[0]));
             let next = if listing.newest_first { heads.max_by(compare) } else { heads.min_by(compare) };
             let Some(item) = next.and_then(|partition| partition.fetched.pop_front()) else {
-                return Ok(Page { items, next_cursor: None });
+                return Ok(Page { rows, next_cursor: None });
             };
-            if items.len() == paging.limit || examined == MAX_EXAMINED {
-                return Ok(Page { items, next_cursor: Some(write_cursor(listing.name, &last)) });
+            // The item that the cursor stopped at, or one that two of the partitions hold.
+            if last.as_deref() == Some(order(&item)) {
+                continue;
             }
-            if after.as_deref() != Some(order(&item)) {
-                (last, examined) = (order(&item).to_owned(), examined + 1);
-                items.extend(Some(decode(item)?).filter(&keep));
+            if rows.len() == paging.limit || examined == MAX_EXAMINED || size > MAX_PAGE_BYTES {
+                return Ok(Page { rows, next_cursor: last.map(|last| write_cursor(listing.name, &last)) });
+            }
+            let (place, weight) = (last.insert(order(&item).to_owned()), bytes(&item));
+            examined += 1;
+            if let Some(kept) = Some(decode(item)?).filter(&keep) {
+                rows.push((kept, write_cursor(listing.name, place)));
+                size += weight;
             }
         }
     }
@@ -143,9 +121,9 @@ impl Store {
         let mut backoff = Backoff::new();
         // A page can be empty and still have a successor.
         while partition.fetched.is_empty() && !partition.exhausted {
-            let request = (self.client.query().table_name(&self.table).index_name(listing.index.name()))
+            let request = (self.client.query().table_name(&self.table).index_name(partition.index.name()))
                 .key_condition_expression("#list = :list AND #order BETWEEN :lowest AND :highest")
-                .expression_attribute_names("#list", listing.index.name())
+                .expression_attribute_names("#list", partition.index.name())
                 .expression_attribute_names("#order", "order")
                 .expression_attribute_values(":list", partition.name.as_str().to_value())
                 .expression_attribute_values(":lowest", listing.lowest.as_str().to_value())
@@ -176,17 +154,7 @@ fn order(item: &Item) -> &str {
     item.get("order").and_then(|value| value.as_s().ok()).map_or("", String::as_str)
 }
 
-fn write_cursor(list: &str, order: &str) -> String {
-    BASE64_URL_SAFE_NO_PAD.encode(format!("{list}|{order}|"))
+/// About what an answer would take for it, as users' text is stored in strings.
+fn bytes(item: &Item) -> usize {
+    item.values().filter_map(|value| value.as_s().ok()).map(String::len).sum()
 }
-
-/// The closing bar exposes a cursor that was cut short.
-fn read_cursor(list: &str, cursor: &str) -> Result<String> {
-    let text = BASE64_URL_SAFE_NO_PAD.decode(tidy(cursor)).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    let order = text.as_deref().and_then(|text| text.strip_prefix(list)?.strip_prefix('|')?.strip_suffix('|'));
-    (order.filter(|order| (1..=MAX_ORDER_BYTES).contains(&order.len())).map(str::to_owned))
-        .ok_or_else(|| Error::invalid("cursor", "is not a `nextCursor` of this list; leave it out to start again"))
-}
-
-#[cfg(test)]
-mod properties;

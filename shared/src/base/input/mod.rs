@@ -7,6 +7,7 @@ mod email;
 mod foreign;
 mod name;
 mod origin;
+mod term;
 mod values;
 
 pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, fields, object, too_large, within};
@@ -16,4 +17,5 @@ pub use email::Email;
 pub use foreign::ForeignId;
 pub use name::Name;
 pub use origin::Origin;
+pub use term::Term;
 pub use values::{Attributes, Id, Password};

@@ -7,7 +7,7 @@ use crate::access::{Caller, authenticate};
 use crate::base::input::{Attributes, Id, Name, Object};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Account, Agency, Event, Grants};
+use crate::model::{Account, Agency, Event, Grants, difference};
 use crate::store::{Condition, ItemId, Transaction, Write};
 
 /// Keeps an item, and an audit record with its old and new values, well inside DynamoDB's 400 KB.
@@ -45,7 +45,7 @@ pub async fn create_agency(context: &Context) -> Result<Value> {
         merged(context.grants(&caller.account), &Attributes::default(), input.attributes.unwrap_or_default())?;
     let owner = Account::find(&snapshot, &owner_id)?;
     let agency = Agency { id: Id::random("agc"), name: input.name, owner_id, attributes, renamed: None };
-    let details = json!({"name": agency.name, "ownerId": agency.owner_id});
+    let details = Some(agency.on_record());
     commit(context, &caller, agency.creation(&owner)?, (Event::AgencyCreated, "agency", &agency.id), details).await?;
     Ok(agency.view(context.grants(&caller.account)))
 }
@@ -78,9 +78,12 @@ pub async fn edit_user(context: &Context) -> Result<Value> {
     if !is_own {
         policy.require_power_over(&caller.account.role, &account.role)?;
     }
+    let renaming = edit.name.as_ref().filter(|&name| *name != account.name);
+    let cards = renaming.map(|name| account.known_as(&account.email, name)).transpose()?.unwrap_or_default();
     let (write, details) =
         edit.apply(context.grants(&caller.account), ItemId::account(&id), &mut account.name, &mut account.attributes)?;
-    commit(context, &caller, [write, account.unchanged()], (Event::UserUpdated, "user", &id), details).await?;
+    let writes = [write, account.unchanged()].into_iter().chain(cards);
+    commit(context, &caller, writes, (Event::UserUpdated, "user", &id), details).await?;
     Ok(account.view(context.grants(&caller.account)))
 }
 
@@ -99,14 +102,14 @@ impl Edit {
         item: ItemId,
         name: &mut Name,
         attributes: &mut Attributes,
-    ) -> Result<(Write, Value)> {
+    ) -> Result<(Write, Option<Value>)> {
         let write = Write::on(item)
             .only_if(Condition::equals("name", &*name))
             .only_if(Condition::equals("attributes", String::from(attributes.clone())));
         let old = json!({"name": name, "attributes": attributes.0});
         *attributes = merged(grants, attributes, self.attributes.unwrap_or_default())?;
         *name = self.name.unwrap_or_else(|| name.clone());
-        let details = json!({"old": old, "new": {"name": name, "attributes": attributes.0}});
+        let details = difference(&old, &json!({"name": name, "attributes": attributes.0}));
         Ok((write.set("name", &*name).set("attributes", String::from(attributes.clone())), details))
     }
 }
@@ -129,13 +132,18 @@ fn merged(grants: &Grants, current: &Attributes, changes: Object) -> Result<Attr
     }
 }
 
+/// Without `details` nothing would change, and nothing is recorded.
 async fn commit(
     context: &Context,
     caller: &Caller,
     writes: impl IntoIterator<Item = Write>,
     about: (Event, &str, &Id),
-    details: Value,
+    details: Option<Value>,
 ) -> Result<()> {
+    let Some(details) = details else {
+        context.note_activity().await;
+        return Ok(());
+    };
     let (event, target_type, target) = about;
     let record = context.audit(event).by(&caller.account.id).target(Some(target_type), Some(target)).details(details);
     Ok(context.services.commit(Transaction::of(writes.into_iter().chain(caller.standing(context.now))), record).await?)

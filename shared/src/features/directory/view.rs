@@ -34,13 +34,14 @@ impl<'a> View<'a> {
     }
 
     pub fn manageable_roles(&self) -> Vec<Role> {
-        let policy = self.context.policy();
-        let mut roles = policy.roles_under(&self.caller.account.role);
-        roles.retain(|role| {
-            self.require("users:manage").is_ok()
-                && self.view_as.as_ref().is_none_or(|viewed| policy.require_power_over(viewed, role).is_ok())
-        });
+        let mut roles = self.context.policy().roles_under(&self.caller.account.role);
+        roles.retain(|role| self.require("users:manage").is_ok() && self.require_power_over(role).is_ok());
         roles
+    }
+
+    pub fn require_power_over(&self, role: &Role) -> Result<()> {
+        let mut held = [&self.caller.account.role].into_iter().chain(&self.view_as);
+        held.try_for_each(|held| self.context.policy().require_power_over(held, role))
     }
 
     pub fn require(&self, permission: &str) -> Result<(), Error> {

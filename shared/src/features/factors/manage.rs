@@ -83,11 +83,6 @@ pub fn reset(account: &Account, now: Timestamp) -> Result<Vec<Write>> {
     Ok(writes)
 }
 
-/// The write that begins an enrolment.
-pub(super) fn begin_enrolment<T: Subject>(scene: &Scene<'_>, subject: T) -> Result<Write> {
-    Pending::open_on_proof(scene.context, &scene.caller, &scene.settings, subject, scene.proof_could_vote())
-}
-
 /// Ends an enrolment. `add` puts the factor among the credentials, with the time from which it may vote, and shows it.
 pub(super) async fn enrol<T: Subject>(
     context: &Context,
@@ -97,10 +92,11 @@ pub(super) async fn enrol<T: Subject>(
     add: impl FnOnce(&mut Credentials, Option<Timestamp>) -> Value,
 ) -> Result<Value> {
     let (account, settings) = (&caller.account, Settings::of(snapshot)?);
-    let votes_from = (settings.is_approver(&account.id) && !pending.could_vote).then(|| context.now.plus(WAIT_TO_VOTE));
+    let votes_from =
+        (settings.is_approver(&account.id) && !pending.begun_on.could_vote).then(|| context.now.plus(WAIT_TO_VOTE));
     let mut credentials = Credentials::of(snapshot, &account.id)?;
     let mut factor = add(&mut credentials, votes_from);
-    let record = context.audit(Event::FactorAdded).by(&account.id).on_user(&account.id);
+    let record = pending.begun_on.noted_in(context.audit(Event::FactorAdded)).by(&account.id).on_user(&account.id);
     let record = record.action(Some("manage_factors")).details(json!({"added": factor}));
     let notice = format!("\"{}\" was added to your account.", factor["name"].as_str().unwrap_or_default());
     if account.factors.is_empty() {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use webauthn_rs::prelude::*;
 
-use super::manage::{begin_enrolment, enrol};
+use super::manage::enrol;
 use crate::access::authenticate;
 use crate::base::input::{self, Id, Name, Object};
 use crate::base::{Code, Error, Result};
@@ -43,7 +43,7 @@ pub fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let mut options = json!({"publicKey": options.public_key});
     // `webauthn-rs` discourages it, and Android then makes a key that stays on the one device.
     options["publicKey"]["authenticatorSelection"]["residentKey"] = json!("preferred");
-    Ok(Plan::new(options).write([begin_enrolment(scene, Enrolment(state))?]).audit(json!({"began": Method::Passkey})))
+    Ok(Plan::new(options).write([scene.begin(Enrolment(state))?]).audit(json!({"began": Method::Passkey})))
 }
 
 #[derive(Deserialize)]

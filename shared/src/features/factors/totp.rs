@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use totp_rs::Builder;
 
-use super::manage::{begin_enrolment, enrol};
+use super::manage::enrol;
 use crate::access::authenticate;
 use crate::base::input::{Id, TypedCode};
 use crate::base::{Error, Result, Secret, random_bytes};
@@ -36,7 +36,7 @@ pub async fn begin(scene: &Scene<'_>) -> Result<Plan> {
     let uri = app.build().and_then(|app| app.to_url()).map_err(Error::internal)?;
     let authenticator = Authenticator::new(&context.services.data_keys, &account.id, &secret, scene.now).await?;
     Ok(Plan::new(json!({"secret": secret.expose(), "uri": uri, "qrCode": qr_code(&uri)?}))
-        .write([begin_enrolment(scene, authenticator)?])
+        .write([scene.begin(authenticator)?])
         .audit(json!({"began": Method::Totp})))
 }
 

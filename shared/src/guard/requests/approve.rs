@@ -31,9 +31,8 @@ fn confirm(scene: &Scene<'_>, mut request: ApprovalRequest) -> Result<Plan> {
     let given =
         scene.method().zip(scene.token_id()).map(|(method, token_id)| Confirmation { method, token_id, at: scene.now });
     let writes = given.map(|given| request.confirm(given, &scene.settings)).transpose()?;
-    let details = json!({"requestId": request.id, "app": request.requester.name(), "approved": request.action});
-    let plan = Plan::new(request.view_for_its_user()).write(writes.unwrap_or_default()).audit(details);
-    Ok(Plan { needs_bound_target: true, ..plan.needs_real_proof(true) })
+    let plan = Plan::new(request.view_for_its_user()).write(writes.unwrap_or_default());
+    Ok(deciding(plan, &request, "approved"))
 }
 
 /// One against ends the request, even after it is approved. It takes the place of that person's own vote for it.
@@ -65,13 +64,21 @@ pub(super) async fn vote(scene: &Scene<'_>, mut request: ApprovalRequest, side: 
     }
     let (plan, outcome) = (Plan::new(request.view_for_voter(false)).write(writes), request.status != before);
     let (plan, event) = match side {
-        Side::For => (plan.audit(json!({"requestId": request.id, "approved": request.action})), Event::RequestApproved),
+        Side::For => (deciding(plan, &request, "approved"), Event::RequestApproved),
         Side::Against => {
-            let plan = plan.audit(json!({"requestId": request.id, "rejected": request.action}));
+            let plan = deciding(plan, &request, "rejected");
             (plan.audit_as(Event::RequestVotedAgainst).accepting_empty_params(), Event::RequestRejected)
         }
     };
     let record =
         outcome.then(|| request.describe_in(scene.record(event)).details(json!({"approvedBy": request.approved_by()})));
-    Ok(Plan { needs_bound_target: true, is_vote: true, records: Vec::from_iter(record), ..plan.needs_real_proof(true) })
+    Ok(Plan { is_vote: true, records: Vec::from_iter(record), ..plan })
+}
+
+/// The proof must be for this very request, and the record tells of it. `verdict` is the field that names its action.
+fn deciding(plan: Plan, request: &ApprovalRequest, verdict: &str) -> Plan {
+    let mut details = request.on_record();
+    details[verdict] = json!(request.action);
+    let summary = Some(request.description.summary.clone());
+    Plan { summary, needs_bound_target: true, ..plan.audit(details).needs_real_proof(true) }
 }

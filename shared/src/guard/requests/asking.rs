@@ -39,8 +39,8 @@ impl Asking<'_> {
         let given = request.confirmation.as_ref();
         let record = (request.describe_in(self.record(Event::Action(request.action.clone()), request)))
             .token(given.map(|given| given.token_id.clone()))
-            .details(json!({"method": given.map(|given| given.method), "params": request.params.0}))
-            .details(json!(request.panel.as_ref().map(|_| json!({"approvedBy": request.approved_by()}))));
+            .details(json!({"method": given.map(|given| given.method)}))
+            .details(json!(request.panel.as_ref().map(|_| request.approval())));
         match self.context.services.commit(transaction, record).await {
             Ok(()) => Ok(true),
             Err(CommitError::Conditions(_)) => Ok(false),

@@ -65,7 +65,7 @@ pub async fn sweep(services: &Services) -> Result<usize> {
     let (mut paging, mut ended) = (Paging { limit: 100, cursor: None }, 0);
     loop {
         let page = services.store.page::<ApprovalRequest>(ApprovalRequest::open_ones(), &paging, |_| true).await?;
-        for listed in &page.items {
+        for listed in page.items() {
             match has_just_ended(services, listed).await {
                 Ok(has_ended) => ended += usize::from(has_ended),
                 Err(error) if error.0.rerun => {}

@@ -1,14 +1,16 @@
 //! `POST /api/guard`: finds the request for what a key asks, and spends it, reports it or makes another.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::ask::Ask;
+use super::ask::{Ask, Vouching};
 use super::asking::Asking;
 use super::{app, robot};
 use crate::access::authenticate_key;
 use crate::base::Result;
+use crate::guard::denial;
 use crate::http::Context;
-use crate::model::{KeyKind, Settings};
+use crate::model::{Key, KeyKind, Settings};
+use crate::store::Snapshot;
 
 /// It succeeds only by spending an approval, in one read and one transaction.
 pub async fn guard(context: &Context) -> Result<Value> {
@@ -22,7 +24,23 @@ pub async fn guard(context: &Context) -> Result<Value> {
         KeyKind::App => as_app?,
         KeyKind::Robot => as_robot?,
     };
-    let settings = Settings::of(&snapshot)?;
+    let (asker, name) = (key.asker(), &key.scope.name);
+    let (actor, who) = match &vouching {
+        Some(Vouching { user_id, .. }) => (asker.account_id(user_id), json!({"app": name, "appUserId": user_id})),
+        None => (asker.robot_id(), json!({"robot": name})),
+    };
+    let (key_id, action, target) = (key.id.clone(), ask.action.clone(), ask.intent.target.clone());
+    let outcome = take(context, key, (ask, vouching), snapshot).await;
+    denial::note(context, outcome.as_ref().err(), |record| {
+        let record = record.by(&actor).action(Some(action.as_str())).target(Some("custom"), target.as_ref());
+        record.details(who).details(json!({"keyId": key_id}))
+    })
+    .await;
+    outcome
+}
+
+async fn take(context: &Context, key: Key, body: (Ask, Option<Vouching>), snapshot: Snapshot) -> Result<Value> {
+    let ((ask, vouching), settings) = (body, Settings::of(&snapshot)?);
     let custom = key.admit(&ask.action, &settings)?.clone();
     let matter = ask.matter(vouching.as_ref(), &key.asker());
     let asking = Asking { context, key, ask, settings, custom, matter, snapshot };

@@ -9,6 +9,7 @@ use super::watch::{of_key, of_session};
 use crate::access::{Caller, authenticate, brings_key};
 use crate::base::input::{self, Id};
 use crate::base::{Error, Result};
+use crate::guard::denial;
 use crate::guard::scene::Scene;
 use crate::http::{Context, Response};
 use crate::model::{ApprovalRequest, AuditRecord, Cause, Event, Matter, RequestStatus, Side, Wording};
@@ -44,6 +45,16 @@ struct Rejection {
 }
 
 pub async fn reject(context: &Context) -> Result<Response> {
+    let outcome = reject_or_vote(context).await;
+    denial::note(context, outcome.as_ref().err(), |record| {
+        let record = record.action(Some(ApprovalRequest::APPROVE)).details(json!({"vote": Side::Against}));
+        record.target(Some("request"), context.path_id().ok().as_ref())
+    })
+    .await;
+    outcome
+}
+
+async fn reject_or_vote(context: &Context) -> Result<Response> {
     let input = parse(context);
     let reads = |_: &Id| {
         input.iter().flat_map(|(id, token, _)| Scene::reads(token).into_iter().chain(Matter::places_of(id))).collect()

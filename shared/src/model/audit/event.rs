@@ -12,7 +12,10 @@ macro_rules! events {
         }
 
         impl Event {
-            pub(super) fn name(&self) -> String {
+            /// Of all but the guarded actions.
+            pub const NAMES: &[&str] = &[$($name,)*];
+
+            pub(crate) fn name(&self) -> String {
                 match self {
                     $(Self::$variant => $name.to_owned(),)*
                     Self::Action(action) => format!("action.{action}"),
@@ -30,6 +33,8 @@ events! {
     ReauthTokenInvalid = "REAUTH_TOKEN_INVALID",
     /// The table would not take an action's transaction. That is our fault, and says nothing of the token.
     WriteRefused = "server.write_refused",
+    /// A guarded action was refused with 403, for another cause than its token.
+    GuardRefused = "guard.refused",
     LoginSuccess = "auth.login.success",
     LoginFailed = "auth.login.failed",
     Logout = "auth.logout",
@@ -53,6 +58,8 @@ events! {
     AppUserDeleted = "app_user.deleted",
     AppUserLinked = "app_user.link_made",
     UserUpdated = "user.updated",
+    UserInvited = "user.invited",
+    MailResent = "mail.resent",
     AgencyCreated = "agency.created",
     AgencyUpdated = "agency.updated",
     OperatorSeedAdmin = "operator.seed_admin",
@@ -67,9 +74,18 @@ events! {
     OperatorResetFactors = "operator.reset_factors",
     OperatorLink = "operator.link",
     OperatorImport = "operator.import",
+    OperatorEraseBegun = "operator.erase_begun",
+    OperatorErase = "operator.erase",
+    OperatorSetRetention = "operator.set_retention",
 }
 
 impl Event {
+    /// Those that record the deletion of an account.
+    pub(crate) fn deletions() -> [Self; 4] {
+        let action = |name: &str| Self::Action(name.to_owned());
+        [action("delete_user"), action("delete_account"), Self::AppUserDeleted, Self::OperatorDeleteUser]
+    }
+
     /// The zeros let an alarm return to OK, which it does slowly on missing data.
     pub(super) fn metrics(&self) -> &'static [(Metric, u32)] {
         match self {

@@ -30,6 +30,7 @@ pub(crate) struct Reader<'a> {
     pub(super) grants: &'a Grants,
     snapshot: &'a Snapshot,
     tells_renamings: bool,
+    wants_details: bool,
     unread: RefCell<Vec<ItemId>>,
     pub(super) basis: RefCell<Basis>,
 }
@@ -41,6 +42,7 @@ impl<'a> Reader<'a> {
             grants,
             snapshot,
             tells_renamings: false,
+            wants_details: true,
             unread: RefCell::default(),
             basis: RefCell::default(),
         }
@@ -48,6 +50,15 @@ impl<'a> Reader<'a> {
 
     pub fn telling_renamings(self, tells_renamings: bool) -> Self {
         Self { tells_renamings, ..self }
+    }
+
+    pub fn wanting_details(self, wants_details: bool) -> Self {
+        Self { wants_details, ..self }
+    }
+
+    /// What only the details have asked for is not read for someone who wants just the summary.
+    pub(super) fn turn_to_the_summary(&self) {
+        self.unread.borrow_mut().retain(|_| self.wants_details);
     }
 
     /// The items that were asked for and that the snapshot lacks. A description is whole only once there are none.

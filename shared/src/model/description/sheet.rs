@@ -237,6 +237,7 @@ impl<'a> Sheet<'a> {
             }
             self.details.push(Detail::new(label, self.shown(&name, &value)?));
         }
+        self.reader.turn_to_the_summary();
         let summary = summary::render(&self.sentence, self.intent, self.reader, self.hidden)? + &self.ending;
         Ok(Description { summary, details: self.details, destructive: self.button.is_some(), button: self.button })
     }

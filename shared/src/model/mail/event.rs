@@ -65,7 +65,7 @@ impl MailEvent {
     }
 
     /// The placeholder without which this mail would be useless.
-    pub(super) fn secret_placeholder(self) -> Option<&'static str> {
+    pub(crate) fn secret_placeholder(self) -> Option<&'static str> {
         match self {
             Self::Reauthentication | Self::EmailChangeCode => Some("CodeConfirmation"),
             Self::Invitation | Self::FirstPassword | Self::PasswordReset | Self::ApprovalRequested => Some("Link"),

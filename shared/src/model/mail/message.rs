@@ -19,7 +19,7 @@ use crate::platform::{Keyring, Letter, Sealed};
 pub struct Mail {
     pub(crate) event: MailEvent,
     pub(crate) to: Email,
-    account_id: Id,
+    pub(crate) account_id: Id,
     #[serde(deserialize_with = "Name::stored")]
     name: Name,
     /// The application whose user they are.

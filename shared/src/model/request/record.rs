@@ -1,7 +1,7 @@
 //! A request as it is stored.
 
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::matter::Matter;
 use super::panel::{Panel, Side, Vote};
@@ -167,7 +167,7 @@ impl ApprovalRequest {
 
     /// The record of its making.
     pub fn made(&self, record: AuditRecord) -> AuditRecord {
-        let record = self.describe_in(record).details(json!({"params": self.params.0, "reason": self.reason}));
+        let record = self.describe_in(record).details(json!({"reason": self.reason}));
         let asked = self.panel.iter().flat_map(|panel| &panel.asked).map(|approver| &approver.id);
         record.details(json!(self.panel.as_ref().map(|_| json!({"approvers": Vec::from_iter(asked)}))))
     }
@@ -176,7 +176,15 @@ impl ApprovalRequest {
     pub fn describe_in(&self, record: AuditRecord) -> AuditRecord {
         let target_type = self.panel.as_ref().map_or("custom", |panel| &panel.target_type);
         (record.action(Some(&self.action)).target(Some(target_type), self.target.as_ref()))
-            .details(json!({"requestId": self.id}))
-            .details(self.requester.on_record())
+            .summary(&self.description.summary)
+            .details(self.on_record())
+    }
+
+    /// What each of its records says of it. Its params tell whether the summary is fit for a reader's role.
+    pub fn on_record(&self) -> Value {
+        let mut details = self.requester.on_record();
+        (details["requestId"], details["requestedAt"]) = (json!(self.id), json!(self.created_at.to_string()));
+        details["params"] = json!(self.params.0);
+        details
     }
 }

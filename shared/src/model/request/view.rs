@@ -78,6 +78,12 @@ impl ApprovalRequest {
         own.chain(votes).collect()
     }
 
+    /// What the record of its action says of it.
+    pub fn approval(&self) -> Value {
+        let (asked, reason) = (self.created_at.to_string(), &self.reason);
+        json!({"requestId": self.id, "requestedAt": asked, "reason": reason, "approvedBy": self.approved_by()})
+    }
+
     /// The votes that it has, and the fewest that it lacks.
     pub fn required(&self) -> usize {
         let voters = self.voters();

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::rule::{Rule, Ruling};
 use crate::base::input::{Id, Object};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, is_blank};
 use crate::model::account::Account;
 use crate::model::policy::Policy;
 use crate::store::{Condition, ItemId, Snapshot, Write};
@@ -55,6 +55,28 @@ pub struct CustomAction {
     pub labels: Option<BTreeMap<String, String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub destructive: Option<bool>,
+}
+
+impl CustomAction {
+    /// `field` is where the caller gave it.
+    pub(crate) fn check(&self, field: &str, policy: &Policy) -> Result<()> {
+        let refused = |part: &str, problem: &str| Err(Error::invalid(&format!("{field}.{part}"), problem));
+        if self.permission.as_ref().is_some_and(|permission| !policy.has_permission(permission)) {
+            return refused("permission", "is held by no role of the policy");
+        }
+        if is_blank(&self.summary) || self.summary.trim().chars().count() > 300 {
+            return refused("summary", "must be 1 to 300 characters long");
+        }
+        for (param, label) in self.labels.iter().flatten() {
+            if !(1..=128).contains(&param.len()) {
+                return refused("labels", "must be keyed by params' names, of 1 to 128 bytes");
+            }
+            if is_blank(label) || label.chars().count() > 100 {
+                return refused(&format!("labels.{param}"), "must be 1 to 100 characters long");
+            }
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -12,8 +12,8 @@ use crate::effects::Services;
 use crate::model::{Account, AuditRecord, Authenticator, Credentials, EmailClaim, Event, Link, PasswordHash, Trail};
 use crate::store::{Snapshot, Transaction};
 
-/// A transaction holds 100 writes, and an account takes up to five with its audit record.
-pub const BATCH: usize = 20;
+/// A transaction holds 100 writes, and an account takes up to nine with its cards and its audit record.
+pub const BATCH: usize = 11;
 
 /// A new table throttles until DynamoDB has split it, which takes longer than a request would wait.
 const TRIES: u64 = 10;

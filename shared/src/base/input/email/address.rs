@@ -74,6 +74,11 @@ impl Email {
         [self.clone()].into_iter().chain(others.map(keyed)).collect()
     }
 
+    /// Any text, with what a keyboard swaps in made plain and in lower case, as it would be in an address.
+    pub(crate) fn folded(text: &str) -> String {
+        pasted::folded(text)
+    }
+
     /// As `spellings`, for what may be only the start of an address. Its normal form is first.
     pub(crate) fn beginnings(text: &str) -> Vec<String> {
         let whole = Self::parse(text).ok();

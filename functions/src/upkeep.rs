@@ -1,0 +1,14 @@
+//! Looks after the lists by which people are found. Its events come from a schedule.
+
+use std::process::ExitCode;
+
+use countersign::internal::base::Env;
+use countersign::internal::effects::{Services, keep_up};
+use countersign::internal::platform::{Aws, run_lambda};
+use serde::de::IgnoredAny;
+use serde_json::json;
+
+pub fn main() -> ExitCode {
+    let start = async |env: &Env| Services::new(env, &Aws::from_env(env)?);
+    run_lambda(start, async |services: &Services, _: IgnoredAny| Ok(json!({"caughtUp": keep_up(services).await?})))
+}

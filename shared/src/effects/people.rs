@@ -1,0 +1,66 @@
+//! Finding users, and naming people whether or not they still have an account.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::Value;
+
+use super::services::Services;
+use crate::base::Result;
+use crate::base::input::{Id, Term};
+use crate::model::{Account, Card, Shelf, Upkeep, UserFilter};
+use crate::store::{ItemId, Page, Paging, Snapshot};
+
+impl Services {
+    /// By address, or in a search by whatever matched. Until the upkeep is complete, the lists that serve a filter may
+    /// lack someone, so the list of all is filtered instead.
+    pub(crate) async fn users(&self, filter: &UserFilter, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Account>> {
+        if let Some(start) = filter.search.as_ref().filter(|_| upkeep.is_complete) {
+            let (cards, accounts) = self.cards(start, false, paging).await?;
+            let found = |card: Card| accounts.get::<Account>(&ItemId::account(&card.account_id));
+            return cards.sift(|card| Ok(found(card)?.filter(|account| filter.matches(account))));
+        }
+        let page = async |beginning: &String| {
+            let (role, status) = if upkeep.is_complete { (filter.role.as_ref(), filter.status) } else { (None, None) };
+            let listing = Shelf::listing(role, status).starting_with(beginning.clone());
+            self.store.page(listing, paging, |account| filter.matches(account)).await
+        };
+        // The other spellings are those that the first release stored, and are tried only if nobody is found.
+        let mut beginnings = filter.beginnings.iter();
+        let mut found = page(beginnings.next().unwrap_or(&String::new())).await?;
+        while let Some(beginning) = beginnings.next().filter(|_| found.end().is_none()) {
+            found = page(beginning).await?;
+        }
+        Ok(found)
+    }
+
+    /// Each person whom a search finds, once, with a snapshot of their accounts.
+    pub(crate) async fn cards(
+        &self,
+        start: &Term,
+        with_the_deleted: bool,
+        paging: &Paging,
+    ) -> Result<(Page<Card>, Snapshot)> {
+        let listing = Card::listing(start, with_the_deleted);
+        let cards = self.store.page(listing, paging, |card: &Card| card.is_first_for(start)).await?;
+        let accounts =
+            self.store.read(Vec::from_iter(cards.items().map(|card| ItemId::account(&card.account_id)))).await?;
+        Ok((cards, accounts))
+    }
+
+    /// Those of these ids that are or were a person's, as the API shows a person.
+    pub(crate) async fn people(&self, ids: &BTreeSet<Id>) -> Result<BTreeMap<Id, Value>> {
+        let mut snapshot = self.store.read(Vec::from_iter(ids.iter().map(ItemId::account))).await?;
+        let (mut people, mut gone) = (BTreeMap::new(), Vec::new());
+        for id in ids {
+            match snapshot.get::<Account>(&ItemId::account(id))? {
+                Some(account) => drop(people.insert(id.clone(), account.card().view(false))),
+                None => gone.push(Card::first_of(id)),
+            }
+        }
+        self.store.complete(&mut snapshot, gone.clone()).await?;
+        for item in &gone {
+            people.extend(snapshot.get::<Card>(item)?.map(|card| (card.account_id.clone(), card.view(true))));
+        }
+        Ok(people)
+    }
+}

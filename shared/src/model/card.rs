@@ -1,0 +1,103 @@
+//! The cards by which a person is found: one for their address, and up to three for their name. They outlive the
+//! account, so that the trail can still name and find whoever was deleted. No security decision reads one.
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Value, json};
+
+use super::audit::Retention;
+use crate::base::input::{Email, Id, Name, Term};
+use crate::base::{Result, Timestamp};
+use crate::store::{Condition, Index, ItemId, Listing, Write};
+
+const LIVING: &str = "NAMES";
+const DELETED: &str = "NAMES#deleted";
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Card {
+    pub account_id: Id,
+    /// Neither is on a card that is not needed, or on the one that is left of someone who was erased.
+    pub email: Option<Email>,
+    #[serde(default, deserialize_with = "stored_name")]
+    pub name: Option<Name>,
+    term: Option<String>,
+    /// It is noted some minutes after the deletion, whose transaction has no room for it.
+    pub deleted_at: Option<Timestamp>,
+    pub erased_at: Option<Timestamp>,
+}
+
+impl Card {
+    pub const PLACES: usize = 4;
+
+    pub fn new(account: &Id, email: &Email, name: &Name) -> Self {
+        Self { email: Some(email.afresh()), name: Some(name.clone()), ..Self::blank(account) }
+    }
+
+    pub fn blank(account: &Id) -> Self {
+        Self { account_id: account.clone(), email: None, name: None, term: None, deleted_at: None, erased_at: None }
+    }
+
+    /// The one that every person has.
+    pub fn first_of(account: &Id) -> ItemId {
+        ItemId::card(account, 0)
+    }
+
+    /// A deleted person's cards may still be among the living.
+    pub fn listing(start: &Term, with_the_deleted: bool) -> Listing {
+        let listing = Listing::sharded("names", Index::Kind, LIVING);
+        let listing = if with_the_deleted { listing.with_shards_of(Index::Kind, DELETED) } else { listing };
+        listing.starting_with(start.as_str().to_owned())
+    }
+
+    /// Whether no other card of this person's comes up before it in that search.
+    pub fn is_first_for(&self, start: &Term) -> bool {
+        let first = self.terms().into_iter().filter(|term| term.starts_with(start)).min();
+        first.is_some_and(|first| Some(first.as_str()) == self.term.as_deref())
+    }
+
+    /// For a person who has had none.
+    pub fn first_set(&self) -> Result<Vec<Write>> {
+        self.writes(self.terms().len())
+    }
+
+    /// In the place of whatever cards they have.
+    pub fn replacement(&self) -> Result<Vec<Write>> {
+        self.writes(Self::PLACES)
+    }
+
+    /// They expire with the record of the deletion. It holds only while that account is gone and has not been erased.
+    pub fn retirement(self, deleted_at: Timestamp, retention: Retention) -> Result<Vec<Write>> {
+        let standing = [
+            Write::on(ItemId::account(&self.account_id)).only_if(Condition::IS_NEW),
+            Write::on(Self::first_of(&self.account_id)).only_if(Condition::Absent("erasedAt")),
+        ];
+        let writes = Self { deleted_at: Some(deleted_at), ..self }.replacement()?;
+        Ok(writes.into_iter().map(|write| retention.applied_to(write, deleted_at)).chain(standing).collect())
+    }
+
+    pub fn view(&self, is_deleted: bool) -> Value {
+        let Self { account_id, email, name, erased_at, .. } = self;
+        json!({"id": account_id, "email": email, "name": name, "deleted": is_deleted, "erased": erased_at.is_some()})
+    }
+
+    fn terms(&self) -> Vec<Term> {
+        self.email.as_ref().zip(self.name.as_ref()).map_or_else(Vec::new, |(email, name)| Term::all_of(email, name))
+    }
+
+    fn writes(&self, places: usize) -> Result<Vec<Write>> {
+        let (id, terms) = (&self.account_id, self.terms());
+        let write = |place| match terms.get(place).map(Term::as_str) {
+            Some(term) => {
+                Ok(Write::put(ItemId::card(id, place), &Self { term: Some(term.to_owned()), ..self.clone() })?
+                    .listed_in_shard_of(Index::Kind, if self.deleted_at.is_some() { DELETED } else { LIVING })
+                    .ordered_by(format!("{term} {id}")))
+            }
+            None => Write::put(ItemId::card(id, place), &Self { deleted_at: self.deleted_at, ..Self::blank(id) }),
+        };
+        (0..places).map(write).collect()
+    }
+}
+
+fn stored_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Name>, D::Error> {
+    Name::stored(deserializer).map(Some)
+}
