@@ -2475,7 +2475,7 @@ components:
       required: [items, nextCursor]
       properties:
         items: {type: array, items: {$ref: '#/components/schemas/MailEvent'}}
-        nextCursor: {type: 'null'}
+        nextCursor: {type: [string, 'null']}
     OutboxPage:
       type: object
       additionalProperties: false

@@ -1,6 +1,6 @@
 //! How an operator's command names one account.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use countersign::ConfigError;
 use countersign::internal::base::input::{Email, ForeignId, Id, Name};
 use countersign::internal::base::tidy;
@@ -22,27 +22,56 @@ pub struct AccountArguments {
     table: Table,
 }
 
+enum Named {
+    Id(Id),
+    Address(Email),
+}
+
 impl AccountArguments {
     pub async fn open(&self) -> Result<(Services, Account)> {
-        let bad = |problem| ConfigError::new("EMAIL_OR_ID", problem);
-        let id = match &self.app {
-            Some(app) => {
-                let app = Name::parse(app).map_err(|problem| ConfigError::new("--app", problem))?;
-                Ok(Asker::named(&app).account_id(&ForeignId::parse(tidy(&self.account)).map_err(bad)?))
-            }
-            None => match Id::parse(&self.account) {
-                Ok(id) if id.as_str().contains('_') => Ok(id),
-                _ => Err(Email::parse(&self.account).map_err(bad)?),
-            },
-        };
-        let services = self.table.open().await?;
-        let account = match (id, &self.app) {
-            (Ok(id), None) => Operator(&services).find_by_id(&id).await?,
-            (Ok(id), Some(app)) => {
+        let (named, services) = (self.named()?, self.table.open().await?);
+        let account = match (named, &self.app) {
+            (Named::Id(id), None) => Operator(&services).find_by_id(&id).await?,
+            (Named::Id(id), Some(app)) => {
                 Operator(&services).find_by_id(&id).await.with_context(|| format!("cannot find that user of {app}"))?
             }
-            (Err(email), _) => Operator(&services).find(&email).await?,
+            (Named::Address(email), _) => Operator(&services).find(&email).await?,
         };
         Ok((services, account))
     }
+
+    /// For an account that may have been deleted. An address must have been only one's.
+    pub async fn open_id(&self) -> Result<(Services, Id)> {
+        let (named, services) = (self.named()?, self.table.open().await?);
+        let email = match named {
+            Named::Id(id) => return Ok((services, id)),
+            Named::Address(email) => email,
+        };
+        match holders_of(&services, &email).await?.as_slice() {
+            [id] => Ok((services, id.clone())),
+            ids => {
+                let ids = Vec::from_iter(ids.iter().map(Id::as_str)).join(", ");
+                bail!("several accounts have or had the address {email}. Give the id of one: {ids}")
+            }
+        }
+    }
+
+    fn named(&self) -> Result<Named, ConfigError> {
+        let bad = |problem| ConfigError::new("EMAIL_OR_ID", problem);
+        if let Some(app) = &self.app {
+            let app = Name::parse(app).map_err(|problem| ConfigError::new("--app", problem))?;
+            return Ok(Named::Id(Asker::named(&app).account_id(&ForeignId::parse(tidy(&self.account)).map_err(bad)?)));
+        }
+        match Id::parse(&self.account) {
+            Ok(id) if id.as_str().contains('_') => Ok(Named::Id(id)),
+            _ => Email::parse(&self.account).map(Named::Address).map_err(bad),
+        }
+    }
+}
+
+/// At least one, deleted or not.
+pub async fn holders_of(services: &Services, email: &Email) -> Result<Vec<Id>> {
+    let ids = Operator(services).holders_of(email).await?;
+    ensure!(!ids.is_empty(), "no account has or had the address {email}. Someone who was erased is known only by id");
+    Ok(Vec::from_iter(ids))
 }

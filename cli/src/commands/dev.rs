@@ -13,6 +13,14 @@ use crate::actions_file::ActionsFile;
 use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, ROBOT_ACTION, Stack, add_approvals, declare_app};
 
 const ROBOT_KEY: &str = "COUNTERSIGN_ROBOT_KEY";
+const FOR_OPERATORS: [&str; 6] = [
+    "TABLE_NAME",
+    "AWS_ENDPOINT_URL_DYNAMODB",
+    "AWS_REGION",
+    "AWS_ACCESS_KEY_ID",
+    "AWS_SECRET_ACCESS_KEY",
+    "AWS_EC2_METADATA_DISABLED",
+];
 
 /// What `dev` takes from its environment. Nothing that could point it at AWS is among them.
 const SETTINGS: &[&str] = &[
@@ -110,6 +118,11 @@ fn greet(stack: &Stack, database: &Database, file: Option<&ActionsFile>) -> Resu
         let note = if account.has_password { "" } else { "(no password)" };
         writeln!(out, "{}", format!("  {:<22}{:<13}{:<14}{note}", account.email, account.role, account.id).trim_end())?;
     }
+    writeln!(
+        out,
+        "\nFor `countersign users`, `audit` and the operator's other commands, paste this into another terminal:\n"
+    )?;
+    writeln!(out, "export {}", operators_variables(&stack.env).join(" "))?;
     if let Some((file, key)) = file.zip(stack.env.get("COUNTERSIGN_KEY")) {
         let (names, url) = (file.names(), &stack.url);
         writeln!(out, "\nYour application may ask for {names}. Paste these into its shell, or its .env file:\n")?;
@@ -129,4 +142,11 @@ fn greet(stack: &Stack, database: &Database, file: Option<&ActionsFile>) -> Resu
         (None, _) => writeln!(out, "\nTo try a second person's approval, start with --approvals.")?,
     }
     Ok(writeln!(out, "\nPress Ctrl-C to stop.")?)
+}
+
+fn operators_variables(env: &Env) -> Vec<String> {
+    // A data key of the user's own is a secret, which they have already.
+    let public_key = Env::from_process().get("DATA_KEY").is_none().then_some("DATA_KEY");
+    let names = FOR_OPERATORS.into_iter().chain(public_key);
+    names.filter_map(|name| Some(format!("{name}={}", env.get(name)?))).collect()
 }

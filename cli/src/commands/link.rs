@@ -9,6 +9,7 @@ use countersign::internal::model::Identity;
 use countersign::internal::operator::Operator;
 
 use super::account::AccountArguments;
+use super::prompt;
 use super::terminal::plain;
 
 #[derive(clap::Args)]
@@ -23,6 +24,9 @@ pub struct Arguments {
     /// Go ahead even if the account or the subject is linked already
     #[arg(long)]
     replace: bool,
+    /// Do not ask before removing a password. Without a terminal it never does
+    #[arg(long, short)]
+    yes: bool,
     #[command(flatten)]
     account: AccountArguments,
 }
@@ -30,6 +34,11 @@ pub struct Arguments {
 pub async fn run(arguments: Arguments) -> Result<()> {
     let identity = identity(arguments.issuer, &arguments.subject)?;
     let (services, account) = arguments.account.open().await?;
+    if account.has_password && account.identity.is_none() {
+        let (email, subject) = (&account.email, tidy(&arguments.subject));
+        let question = format!("{email} will lose its password, and sign in only as the subject {subject}. Go on?");
+        prompt::confirm(arguments.yes, &question)?;
+    }
     let before = Operator(&services).link(account, &identity, arguments.replace).await?;
     let email = &before.email;
     let said = match before.identity == Some(identity) {

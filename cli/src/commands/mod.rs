@@ -8,19 +8,24 @@ mod check_token;
 mod demo;
 mod described;
 mod dev;
+mod erase;
 mod event;
 mod exit;
 mod gemini_config;
 mod import;
 mod link;
+mod listing;
+mod progress;
 mod prompt;
 mod reset_factors;
+mod retention;
 mod rules;
 mod seed_admin;
 mod smoke;
 mod table;
 mod terminal;
 mod unlock;
+mod users;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -46,6 +51,8 @@ Examples:
   countersign check-token --issuer https://id.example.com --audiences CLIENT_ID <token.txt
   countersign import users.csv --table TABLE --dry-run
   countersign audit --table TABLE --event REAUTH_FAILED --from 2026-12-01 --format csv
+  countersign audit --table TABLE --target sam@example.com --action delete_user
+  countersign erase sam@example.com --table TABLE --dry-run
   countersign smoke https://a1b2c3.execute-api.us-east-1.amazonaws.com --table TABLE
   source <(countersign completions bash)
 
@@ -90,8 +97,14 @@ enum Command {
     Rules(rules::Command),
     /// Create accounts from a CSV or JSON file. It never changes one that exists
     Import(import::Arguments),
+    /// Print the users, by address
+    Users(users::Arguments),
     /// Print the audit trail, newest first
     Audit(audit::Arguments),
+    /// Remove a deleted account's address, name, attributes and clients from every item
+    Erase(erase::Arguments),
+    /// Set when the audit records that are stored already expire
+    Retention(retention::Arguments),
     /// Print the Gemini configuration as JSON, with its API key decrypted
     GeminiConfig(gemini_config::Arguments),
     /// Check a deployment from outside, with throw-away accounts
@@ -138,6 +151,9 @@ async fn run(command: Command) -> Result<()> {
         Command::ResetFactors(arguments) => reset_factors::run(arguments).await,
         Command::Import(arguments) => import::run(arguments).await,
         Command::Audit(arguments) => audit::run(arguments).await,
+        Command::Users(arguments) => users::run(arguments).await,
+        Command::Erase(arguments) => erase::run(arguments).await,
+        Command::Retention(arguments) => retention::run(arguments).await,
         Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
         Command::Smoke(arguments) => smoke::run(arguments).await,
         Command::Completions { shell } => {

@@ -5,12 +5,24 @@ use std::io::IsTerminal;
 use anyhow::{Result, ensure};
 use countersign::ConfigError;
 
+use super::terminal::plain;
+
 /// From a pipe too.
 pub fn line(question: &str) -> Result<String> {
     eprint!("{question}");
     let mut line = String::new();
     ensure!(std::io::stdin().read_line(&mut line)? > 0, "standard input ended without an answer");
     Ok(line)
+}
+
+/// Fails unless the person agrees. A script, which has no terminal to be asked on, goes ahead.
+pub fn confirm(has_agreed: bool, question: &str) -> Result<()> {
+    if has_agreed || !std::io::stdin().is_terminal() || !std::io::stderr().is_terminal() {
+        return Ok(());
+    }
+    let answer = line(&format!("{} [y/N] ", plain(question)))?;
+    ensure!(["y", "yes"].contains(&answer.trim().to_lowercase().as_str()), "nothing was changed");
+    Ok(())
 }
 
 /// For a value that `variable` would have given.

@@ -37,14 +37,14 @@ pub(crate) fn lock_of(tally: &Tally, now: Timestamp) -> Option<Lock> {
 
 impl<'a> Lockout<'a> {
     pub fn new(context: &'a Context, email: &Email) -> Self {
-        let counter = ItemId::client_sign_ins(&network(context.ip));
+        let counter = client_counter(context.ip);
         let client = Limit { counter, max: context.services.config.sign_in_failures_per_ip, window: 15 * MINUTE };
         Self { context, address: ItemId::sign_ins(email), client }
     }
 
     /// What `reserve` needs to have been read, whichever spelling of the address has an account.
     pub fn reads(context: &Context, email: &Email) -> Vec<ItemId> {
-        email.spellings().iter().map(ItemId::sign_ins).chain([ItemId::client_sign_ins(&network(context.ip))]).collect()
+        email.spellings().iter().map(ItemId::sign_ins).chain([client_counter(context.ip)]).collect()
     }
 
     /// Counts this attempt in both limits before the password is checked.
@@ -143,10 +143,10 @@ fn burst() -> Error {
 }
 
 /// One IPv6 subscriber holds a whole /64.
-fn network(ip: Option<IpAddr>) -> String {
-    match ip {
+pub(crate) fn client_counter(ip: Option<IpAddr>) -> ItemId {
+    ItemId::client_sign_ins(&match ip {
         Some(IpAddr::V4(ip)) => ip.to_string(),
         Some(IpAddr::V6(ip)) => format!("{:016x}/64", ip.to_bits() >> 64),
         None => "unknown".to_owned(),
-    }
+    })
 }

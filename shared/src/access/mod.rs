@@ -22,6 +22,8 @@ mod sign_in;
 pub(crate) use app::{authenticate_key, brings_key};
 pub use caller::Caller;
 pub(crate) use caller::lacks;
+#[cfg(feature = "operator")]
+pub(crate) use lockout::client_counter;
 pub(crate) use lockout::{Lock, lock_of};
 pub(crate) use manage::sessions_of;
 pub use manage::{logout, logout_all, revoke, sessions};

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::services::Services;
 use crate::base::input::{Email, Id, Name};
 use crate::base::{MINUTE, Result};
-use crate::model::{Account, AuditFilter, AuditRecord, Card, Event, Shelf, Upkeep};
+use crate::model::{Account, AuditFilter, AuditRecord, Card, Shelf, Upkeep};
 use crate::store::{CommitError, ItemId, Page, Paging, Transaction, Write};
 
 /// No page is begun after this, so that a run ends inside the function's time.
@@ -84,8 +84,7 @@ async fn mend(services: &Services, id: Id) -> Result<()> {
 }
 
 async fn retire_the_deleted(services: &Services, cursor: Option<String>) -> Result<Page<AuditRecord>> {
-    let events = Event::deletions().iter().map(Event::name).collect();
-    let filter = AuditFilter { events, to: Some(services.clock.now().plus(-SETTLED)), ..AuditFilter::default() };
+    let filter = AuditFilter { to: Some(services.clock.now().plus(-SETTLED)), ..AuditFilter::deletions() };
     let page = services.store.page(filter.listing(None), &Paging { limit: 100, cursor }, |_| true).await?;
     // In turn, because an application's user can have been deleted twice.
     for record in page.items() {

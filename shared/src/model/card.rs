@@ -27,13 +27,13 @@ pub(crate) struct Card {
 }
 
 impl Card {
-    pub const PLACES: usize = 4;
+    const PLACES: usize = 4;
 
     pub fn new(account: &Id, email: &Email, name: &Name) -> Self {
         Self { email: Some(email.afresh()), name: Some(name.clone()), ..Self::blank(account) }
     }
 
-    pub fn blank(account: &Id) -> Self {
+    fn blank(account: &Id) -> Self {
         Self { account_id: account.clone(), email: None, name: None, term: None, deleted_at: None, erased_at: None }
     }
 
@@ -73,6 +73,14 @@ impl Card {
         ];
         let writes = Self { deleted_at: Some(deleted_at), ..self }.replacement()?;
         Ok(writes.into_iter().map(|write| retention.applied_to(write, deleted_at)).chain(standing).collect())
+    }
+
+    /// Leaves only the id, and that it was erased.
+    #[cfg(feature = "operator")]
+    pub fn erasure(account: &Id, now: Timestamp, retention: Retention) -> Result<Vec<Write>> {
+        let first = Write::put(Self::first_of(account), &Self { erased_at: Some(now), ..Self::blank(account) })?;
+        let others = (1..Self::PLACES).map(|place| Write::delete(ItemId::card(account, place)));
+        Ok(others.chain([retention.applied_to(first, now)]).collect())
     }
 
     pub fn view(&self, is_deleted: bool) -> Value {

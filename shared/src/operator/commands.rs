@@ -159,9 +159,14 @@ impl Operator<'_> {
 
     pub async fn find(&self, email: &Email) -> Result<Account> {
         let missing = || Error::new(Code::NotFound, format!("No account has the address {email}."));
-        let claim =
-            EmailClaim::find(&self.0.store.read(EmailClaim::reads(email)).await?, email)?.ok_or_else(missing)?;
-        self.0.store.get(ItemId::account(&claim.account_id)).await?.ok_or_else(missing)
+        self.claimant(email).await?.ok_or_else(missing)
+    }
+
+    pub(super) async fn claimant(&self, email: &Email) -> Result<Option<Account>> {
+        match EmailClaim::find(&self.0.store.read(EmailClaim::reads(email)).await?, email)? {
+            Some(claim) => self.0.store.get(ItemId::account(&claim.account_id)).await,
+            None => Ok(None),
+        }
     }
 
     pub async fn find_by_id(&self, id: &Id) -> Result<Account> {

@@ -3,13 +3,20 @@
 
 mod authenticators;
 mod commands;
+mod erase;
 pub mod import;
+mod people;
+mod retention;
 mod rules;
 mod session;
 mod token_check;
+mod walk;
 
 pub use commands::Operator;
+pub use erase::Erasure;
+pub use retention::Affected;
 pub use session::start_without_password;
 pub use token_check::{Findings, TokenCheck};
+pub use walk::Progress;
 
 pub use crate::provider::advice::Advice;

@@ -5,8 +5,10 @@ use std::time::Duration;
 use aws_config::retry::RetryConfig;
 use aws_config::timeout::TimeoutConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
+use aws_credential_types::provider::error::CredentialsError;
 use aws_sdk_dynamodb::config::{
-    Credentials, IdentityCache, SharedCredentialsProvider, SharedHttpClient, StalledStreamProtectionConfig,
+    Credentials, IdentityCache, ProvideCredentials, SharedCredentialsProvider, SharedHttpClient,
+    StalledStreamProtectionConfig,
 };
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 use aws_smithy_http_client::tls::{Provider, TlsContext, TrustStore, rustls_provider::CryptoMode};
@@ -14,6 +16,9 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
 use crate::base::{ConfigError, Env};
+
+const NO_REGION: &str =
+    "is not set, and the AWS profile names no Region. Set it to the stack's Region, such as eu-west-1";
 
 #[derive(Clone)]
 pub struct Aws {
@@ -54,8 +59,26 @@ impl Aws {
         let base = aws_config::defaults(BehaviorVersion::latest()).http_client(https_client(env)?).load().await;
         match base.region() {
             Some(_) => Ok(Self { base, env: env.clone() }),
-            None => Err(ConfigError::new("AWS_REGION", "is not set, and the AWS profile names no Region")),
+            None => Err(ConfigError::new("AWS_REGION", NO_REGION)),
         }
+    }
+
+    pub fn region(&self) -> &str {
+        self.base.region().map_or("", Region::as_ref)
+    }
+
+    /// Looks for credentials now, so that their absence is not taken for a network that is down.
+    pub async fn check_credentials(&self) -> Result<(), ConfigError> {
+        let problem = |cause: String| {
+            let remedy =
+                "Set AWS_PROFILE, sign in with `aws sso login`, or export AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY";
+            ConfigError::new("AWS credentials", format!("{cause}. {remedy}"))
+        };
+        let provider = self.base.credentials_provider().ok_or_else(|| problem("were not found".to_owned()))?;
+        provider.provide_credentials().await.map(drop).map_err(|error| match error {
+            CredentialsError::CredentialsNotLoaded(_) => problem("were not found".to_owned()),
+            error => problem(format!("could not be loaded ({})", with_sources(&error))),
+        })
     }
 
     /// The store retries by itself, because only it knows what a lost reply means for a write.

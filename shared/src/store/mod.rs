@@ -10,6 +10,8 @@ mod limit;
 mod list;
 mod page;
 mod retry;
+#[cfg(feature = "operator")]
+mod scan;
 mod table;
 mod write;
 
@@ -22,6 +24,8 @@ pub(crate) use limit::{Attempt, Limit, Reservation, Tally};
 pub(crate) use list::Listing;
 pub use page::{Page, Paging};
 pub(crate) use retry::Backoff;
+#[cfg(feature = "operator")]
+pub(crate) use scan::Stored;
 pub use table::Snapshot;
 pub(crate) use table::{Store, Updated};
 pub(crate) use write::Transaction;

@@ -80,12 +80,6 @@ events! {
 }
 
 impl Event {
-    /// Those that record the deletion of an account.
-    pub(crate) fn deletions() -> [Self; 4] {
-        let action = |name: &str| Self::Action(name.to_owned());
-        [action("delete_user"), action("delete_account"), Self::AppUserDeleted, Self::OperatorDeleteUser]
-    }
-
     /// The zeros let an alarm return to OK, which it does slowly on missing data.
     pub(super) fn metrics(&self) -> &'static [(Metric, u32)] {
         match self {

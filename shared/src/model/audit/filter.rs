@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::event::Event;
-use super::record::{AuditRecord, LIST, list_of};
+use super::record::{AuditRecord, LIST};
 use super::story::Story;
 use crate::base::input::{ForeignId, Id};
 use crate::base::{Error, Result, Timestamp, tidy};
@@ -58,9 +58,16 @@ impl AuditFilter {
         })
     }
 
+    /// The records of the deletion of an account.
+    pub(crate) fn deletions() -> Self {
+        let actions = ["delete_user", "delete_account"].map(|name| Event::Action(name.to_owned()));
+        let events = actions.into_iter().chain([Event::AppUserDeleted, Event::OperatorDeleteUser]);
+        Self { events: events.map(|event| event.name()).collect(), ..Self::default() }
+    }
+
     /// Oldest first, from the lists that are likely to hold the fewest other records. `story` is that of `related`.
     pub(crate) fn listing(&self, story: Option<&Story>) -> Listing {
-        let of = |listing: Listing, index, id: &str| listing.with(index, list_of(id));
+        let of = |listing: Listing, index, id: &str| listing.with(index, AuditRecord::list_of(id));
         let none = Listing::named("audit");
         let listing = if let Some(story) = story {
             story.listing()
@@ -72,9 +79,11 @@ impl AuditFilter {
             let people = self.people.iter().map(Id::as_str);
             people.fold(none, |listing, id| of(of(listing, Index::Owner, id), Index::Target, id))
         } else if let Some(action) = &self.action {
-            none.with_shards_of(Index::Action, &list_of(action.as_str()))
+            none.with_shards_of(Index::Action, &AuditRecord::list_of(action.as_str()))
         } else if !self.events.is_empty() {
-            self.events.iter().fold(none, |listing, event| listing.with_shards_of(Index::Event, &list_of(event)))
+            self.events
+                .iter()
+                .fold(none, |listing, event| listing.with_shards_of(Index::Event, &AuditRecord::list_of(event)))
         } else {
             none.with_shards_of(Index::Kind, LIST)
         };

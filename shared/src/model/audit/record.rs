@@ -154,17 +154,22 @@ impl AuditRecord {
         let mut write = Write::put_fresh(ItemId::audit(&self.id), self)?
             .ordered_by(format!("{} {}", self.time.sortable(), self.id))
             .listed_in_shard_of(Index::Kind, LIST)
-            .listed_in_shard_of(Index::Event, &list_of(&self.event));
+            .listed_in_shard_of(Index::Event, &Self::list_of(&self.event));
         if let Some(action) = &self.action {
-            write = write.listed_in_shard_of(Index::Action, &list_of(action));
+            write = write.listed_in_shard_of(Index::Action, &Self::list_of(action));
         }
         if let Some(actor) = &self.actor_id {
-            write = write.listed_in(Index::Owner, list_of(actor.as_str()));
+            write = write.listed_in(Index::Owner, Self::list_of(actor.as_str()));
         }
         if let Some(target) = &self.target_id {
-            write = write.listed_in(Index::Target, list_of(target.as_str()));
+            write = write.listed_in(Index::Target, Self::list_of(target.as_str()));
         }
         Ok(retention.applied_to(write, self.time))
+    }
+
+    /// The partition of the records that have this actor, target, event or action.
+    pub(crate) fn list_of(value: &str) -> String {
+        format!("{LIST}#{value}")
     }
 
     pub(crate) fn log_line(&self) -> String {
@@ -174,8 +179,4 @@ impl AuditRecord {
         line["message"] = json!("audit");
         json::text(&line)
     }
-}
-
-pub(super) fn list_of(value: &str) -> String {
-    format!("{LIST}#{value}")
 }

@@ -3,7 +3,7 @@
 //! must be in.
 
 use super::event::Event;
-use super::record::{AuditRecord, list_of};
+use super::record::AuditRecord;
 use crate::base::{DAY, MINUTE, Timestamp};
 use crate::store::{Index, Listing};
 
@@ -18,19 +18,19 @@ impl Story {
     pub(super) fn listing(&self) -> Listing {
         let (record, mut listing) = (&self.0, Listing::named("audit"));
         if let Some(actor) = record.actor_id.as_ref().filter(|_| self.request().is_none() || self.is_the_end()) {
-            listing = listing.with(Index::Owner, list_of(actor.as_str()));
+            listing = listing.with(Index::Owner, AuditRecord::list_of(actor.as_str()));
         }
-        let target = record.target_id.as_ref().map(|target| list_of(target.as_str()));
+        let target = record.target_id.as_ref().map(|target| AuditRecord::list_of(target.as_str()));
         match (self.request(), target) {
             // A built-in action's request may have had no target, or a list of them.
             (Some(request), Some(target)) if record.target_type.as_deref() == Some("custom") => {
-                listing.with(Index::Target, list_of(request)).with(Index::Target, target)
+                listing.with(Index::Target, AuditRecord::list_of(request)).with(Index::Target, target)
             }
-            (Some(request), _) => {
-                listing.with(Index::Target, list_of(request)).with_shards_of(Index::Action, &list_of(self.action()))
-            }
+            (Some(request), _) => listing
+                .with(Index::Target, AuditRecord::list_of(request))
+                .with_shards_of(Index::Action, &AuditRecord::list_of(self.action())),
             (None, _) if record.actor_id.is_some() => listing,
-            (None, _) => listing.with_shards_of(Index::Event, &list_of(&record.event)),
+            (None, _) => listing.with_shards_of(Index::Event, &AuditRecord::list_of(&record.event)),
         }
     }
 

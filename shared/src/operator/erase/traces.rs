@@ -1,0 +1,135 @@
+//! What the table knows of one person: every address, name and client that they have had.
+
+use std::collections::{BTreeSet, HashSet};
+
+use serde_json::Value;
+
+use super::text::{MARK, Word};
+use crate::access::client_counter;
+use crate::base::Result;
+use crate::base::input::{Email, Id};
+use crate::base::shown::{exact_text, harmless_name};
+use crate::model::{AuditRecord, Card, Event};
+use crate::store::{ItemId, ItemKind, Stored};
+
+pub(super) struct Traces {
+    pub id: Id,
+    /// It is or was an account's.
+    pub is_known: bool,
+    pub is_erased: bool,
+    addresses: BTreeSet<String>,
+    /// They asked to change to these, which anyone can do with anyone's.
+    unconfirmed: BTreeSet<String>,
+    names: BTreeSet<String>,
+    /// Each address with its browser, from which they were signed in.
+    pub clients: BTreeSet<(String, Option<String>)>,
+    /// The addresses that other accounts have or have had.
+    others: HashSet<String>,
+}
+
+/// What is to be removed, by how sure it is to mean this person.
+pub(super) struct Words {
+    /// Theirs alone, wherever they stand.
+    pub addresses: Vec<Word>,
+    /// These two mean them only in an item that is known to be about them.
+    pub doubtful_addresses: Vec<Word>,
+    pub names: Vec<Word>,
+    /// Counters whose keys are made from an address or a client of theirs.
+    pub counters: BTreeSet<ItemId>,
+}
+
+impl Traces {
+    pub fn new(id: &Id) -> Self {
+        Self {
+            id: id.clone(),
+            is_known: false,
+            is_erased: false,
+            addresses: BTreeSet::new(),
+            unconfirmed: BTreeSet::new(),
+            names: BTreeSet::new(),
+            clients: BTreeSet::new(),
+            others: HashSet::new(),
+        }
+    }
+
+    pub fn learn_from(&mut self, item: &Stored) -> Result<()> {
+        match item.kind() {
+            Some(ItemKind::Account) => self.others.extend(item.text("email").and_then(normal)),
+            Some(ItemKind::Name) => {
+                let card: Card = item.decode()?;
+                self.is_erased |= card.account_id == self.id && card.erased_at.is_some();
+                self.note(&card.account_id, item.text("email"), item.text("name"));
+            }
+            Some(ItemKind::Audit) => self.learn_from_record(&item.decode()?),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn learn_from_record(&mut self, record: &AuditRecord) {
+        // Anyone can fail to sign in as them.
+        if record.actor_id.as_ref() == Some(&self.id) && record.event != Event::LoginFailed.name() {
+            self.clients.extend(record.ip.clone().map(|ip| (ip, record.user_agent.clone())));
+        }
+        // A refusal can name any id.
+        let Some(user) = record.user().filter(|_| record.event != Event::GuardRefused.name()) else { return };
+        self.note(&user, record.detail("email"), record.detail("name"));
+        self.note(&user, record.detail("oldEmail"), None);
+        for side in ["old", "new"].into_iter().filter_map(|side| record.details.0.get(side)) {
+            self.note(&user, side.get("email").and_then(Value::as_str), side.get("name").and_then(Value::as_str));
+        }
+        if record.event == Event::EmailChanged.name() {
+            self.note(&user, record.detail("newEmail"), None);
+        } else if user == self.id {
+            self.unconfirmed.extend(record.detail("newEmail").map(str::to_owned));
+        }
+    }
+
+    fn note(&mut self, user: &Id, address: Option<&str>, name: Option<&str>) {
+        if *user == self.id {
+            self.is_known = true;
+            self.addresses.extend(address.map(str::to_owned));
+            self.names.extend(name.map(str::to_owned));
+        } else {
+            self.others.extend(address.and_then(normal));
+        }
+    }
+
+    /// Those of their addresses that another account has or has had.
+    pub fn shared(&self) -> BTreeSet<String> {
+        self.addresses.iter().filter_map(|text| normal(text)).filter(|address| self.others.contains(address)).collect()
+    }
+
+    pub fn words(&self) -> Words {
+        let (shared, id) = (self.shared(), self.id.as_str());
+        let (own, doubtful): (Vec<_>, Vec<_>) =
+            self.addresses.iter().partition(|text| normal(text).is_some_and(|address| !shared.contains(&address)));
+        let doubtful = doubtful.into_iter().chain(self.unconfirmed.difference(&self.addresses));
+        // A name that was made from the address, such as "admin", is an ordinary word anywhere else.
+        let is_given = |name: &&String| {
+            *name != id && !self.addresses.iter().any(|address| address.split('@').next() == Some(name))
+        };
+        let spellings = own.iter().filter_map(|text| Email::parse(text).ok()).flat_map(|email| email.spellings());
+        let counters = spellings.flat_map(|email| [ItemId::sign_ins(&email), ItemId::reset_requests(&email)]);
+        let clients = self.clients.iter().filter_map(|(ip, _)| ip.parse().ok()).map(|ip| client_counter(Some(ip)));
+        Words {
+            addresses: forms(own.iter().copied()).iter().map(|text| Word::address(text, id)).collect(),
+            doubtful_addresses: forms(doubtful).iter().map(|text| Word::address(text, MARK)).collect(),
+            names: forms(self.names.iter().filter(is_given)).iter().map(|text| Word::name(text)).collect(),
+            counters: counters.chain(clients).collect(),
+        }
+    }
+}
+
+fn normal(address: &str) -> Option<String> {
+    Email::parse(address).ok().map(|email| email.to_string())
+}
+
+/// As each was stored, and as a summary or a detail spells it.
+fn forms<'a>(texts: impl Iterator<Item = &'a String>) -> BTreeSet<String> {
+    let forms = |text: &String| {
+        let as_address = Email::parse(text).ok().filter(|email| email.key() == text).map(|email| email.to_string());
+        [text.clone(), harmless_name(text), exact_text(text)].into_iter().chain(as_address)
+    };
+    texts.flat_map(forms).filter(|form| !form.is_empty()).collect()
+}
