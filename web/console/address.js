@@ -3,12 +3,13 @@
 import { hasUnsaved, mayDiscard } from "./unsaved.js";
 
 /** The place in the tab's history of the page that is shown. Each entry holds its own, so that a move can be undone. */
-let place = history.state?.place ?? 0;
+let place = 0;
+let isUndoing = false;
 let onMove = () => {};
 
 /** @param {() => void} show Shows the page of the present address. */
 export function followAddress(show) {
-  onMove = show;
+  [onMove, place] = [show, history.state?.place ?? 0];
   replaceAddress(location.href);
   addEventListener("popstate", afterTraversal);
   addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault());
@@ -26,8 +27,6 @@ async function afterTraversal() {
   place += distance;
   onMove();
 }
-
-let isUndoing = false;
 
 /** Once, however many moves waited for the same answer. @param {number} distance */
 function undo(distance) {

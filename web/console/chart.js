@@ -1,9 +1,9 @@
 // The audit page's chart of re-authentications by day.
 
-import { withQuery } from "./address.js";
 import { h } from "./dom.js";
 import { emptyState } from "./feedback.js";
-import { api } from "./session.js";
+import { readPages } from "./paging.js";
+import { AUDIT } from "./trail/events.js";
 
 const DAYS = 14;
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -11,16 +11,19 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_PAGES = 20;
 const DAY_NAME = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", timeZone: "UTC" });
 
-/** @param {Record<string, string>} filters The audit log's. `to` is the chart's last day. */
-export async function reauthChart(filters) {
-  const end = filters.to ? Date.parse(filters.to) : Date.now();
+/**
+ * @param {Record<string, string>} filters The audit log's. `to` is the chart's last day.
+ * @param {() => boolean} isUnwanted Once it is, no further page is read.
+ */
+export async function reauthChart({ action, actor, target, person, to }, isUnwanted) {
+  const end = Date.parse(to) || Date.now();
   const days = Array.from({ length: DAYS }, (_, index) =>
     new Date(end - (DAYS - 1 - index) * DAY_MS).toISOString().slice(0, 10),
   );
-  const range = { ...filters, from: days[0] ?? "", to: days.at(-1) ?? "" };
+  const range = { action, actor, target, person, from: days[0] ?? "", to: days.at(-1) ?? "" };
   const [good, bad] = await Promise.all([
-    count({ ...range, event: "REAUTH_SUCCESS" }),
-    count({ ...range, event: "REAUTH_FAILED" }),
+    count({ ...range, event: "REAUTH_SUCCESS" }, isUnwanted),
+    count({ ...range, event: "REAUTH_FAILED" }, isUnwanted),
   ]);
   const isPartial = good.isPartial || bad.isPartial;
   if (!good.total && !bad.total && !isPartial)
@@ -70,20 +73,12 @@ export async function reauthChart(filters) {
 const total = (tone, value, label) =>
   h("p", {}, h("span", { class: `bar ${tone}` }), h("strong", {}, value.toLocaleString()), ` ${label}`);
 
-/** @param {Record<string, string>} filters */
-async function count(filters) {
-  /** @type {string[]} */
-  const times = [];
-  let cursor = null;
-  for (let pages = 0; pages < MAX_PAGES && (cursor || !pages); pages++) {
-    /** @type {{items: import("./types.js").AuditRecord[], nextCursor: string | null}} */
-    const page = await api("GET", withQuery("/api/admin/audit", { ...filters, limit: "100", cursor }));
-    times.push(...page.items.map((record) => record.time));
-    cursor = page.nextCursor;
-  }
+/** @param {Record<string, string>} filters @param {() => boolean} isUnwanted */
+async function count(filters, isUnwanted) {
+  const { items, isWhole } = await readPages(AUDIT, filters, MAX_PAGES, isUnwanted);
   return {
-    total: times.length,
-    isPartial: Boolean(cursor),
-    on: (/** @type {string} */ day) => times.filter((time) => time.startsWith(day)).length,
+    total: items.length,
+    isPartial: !isWhole,
+    on: (/** @type {string} */ day) => items.filter(({ time }) => time.startsWith(day)).length,
   };
 }

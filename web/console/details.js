@@ -51,11 +51,11 @@ export function editDetails(title, path, thing, onSaved) {
 }
 
 /** Quotes a string only if it would not come back from an input as itself. @param {unknown} value */
-const asText = (value) =>
+export const asText = (value) =>
   typeof value === "string" && fromText(value) === value && !/[\r\n]/.test(value) ? value : stringifyJson(value);
 
 /** @param {string} text @returns {unknown} */
-function fromText(text) {
+export function fromText(text) {
   try {
     // Null would remove the attribute.
     return parseJson(text) ?? text;

@@ -2,7 +2,8 @@
 
 import { fill, h } from "./dom.js";
 import { attempt, emptyState, errorState, loadingState } from "./feedback.js";
-import { card, heading, inWords, twoLines } from "./parts.js";
+import { card, heading, twoLines } from "./parts.js";
+import { inWords } from "./text.js";
 
 /** Those scripts are outside the bundle, so they are handed the parts of it that they use. */
 export const kit = { attempt, card, emptyState, errorState, fill, h, heading, inWords, loadingState, twoLines };

@@ -34,3 +34,16 @@ let ids = 0;
 export const newId = () => `part-${++ids}`;
 
 export const focusHeading = () => document.querySelector("h1")?.focus({ preventScroll: true });
+
+const TYPING_PAUSE_MS = 250;
+
+/** Makes a listener that runs `step` once the typing has paused. @param {() => unknown} step */
+export function afterTyping(step) {
+  let timer = 0;
+  const cancel = () => clearTimeout(timer);
+  function restart() {
+    cancel();
+    timer = window.setTimeout(step, TYPING_PAUSE_MS);
+  }
+  return Object.assign(restart, { cancel });
+}

@@ -6,7 +6,7 @@ import { errorState, heldBack } from "./feedback.js";
 import { watchIdleTime } from "./idle.js";
 import { noAccess, notFound } from "./pages/refused.js";
 import { signInPage } from "./pages/sign-in.js";
-import { ROUTES, isAllowed, navigation } from "./routes.js";
+import { isAllowed, navigation, routeOf } from "./routes.js";
 import { showSent } from "./sent.js";
 import { loadSession, session } from "./session.js";
 import { bareFrame, frame } from "./shell.js";
@@ -39,7 +39,7 @@ function render() {
 function choosePage() {
   const { me } = session;
   if (me && ["/", "/sign-in"].includes(location.pathname)) replaceAddress(navigation()[0].path);
-  const route = ROUTES.find(({ path }) => path === location.pathname);
+  const { route, id } = routeOf(location.pathname);
   if (route?.publicPage) {
     return {
       title: route.title,
@@ -49,7 +49,7 @@ function choosePage() {
   // The address stays as it is, so signing in leads back to the page and there is no redirect to abuse.
   if (!me) return { title: "Sign in", content: bareFrame(signInPage()) };
   if (!route?.page) return { title: "Page not found", content: frame(me, notFound()) };
-  return { title: route.title, content: frame(me, isAllowed(route) ? route.page(me) : noAccess(route)) };
+  return { title: route.title, content: frame(me, isAllowed(route) ? route.page(me, id) : noAccess(route)) };
 }
 
 /** @param {MouseEvent} event */

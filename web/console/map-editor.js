@@ -10,9 +10,6 @@ import { icon } from "./icons.js";
  * @param {string[][]} entries
  */
 export function mapEditor(noun, columns, entries) {
-  /** @type {Map<Element, string | undefined>} */
-  const firstNames = new Map();
-
   /** @param {string[]} values */
   function row(values) {
     const inputs = Object.entries(columns).map(([label, props], index) =>
@@ -33,7 +30,6 @@ export function mapEditor(noun, columns, entries) {
       icon("close"),
     );
     const element = h("div", { class: "entry" }, inputs, remove);
-    firstNames.set(element, values[0]);
     return element;
   }
 
@@ -51,11 +47,5 @@ export function mapEditor(noun, columns, entries) {
     return map;
   }
 
-  /** What the row that now has this name was called at first. A new row had no name. @param {string} name */
-  function formerName(name) {
-    const entry = [...rows.children].find((entry) => entry.querySelector("input")?.value === name);
-    return entry && firstNames.get(entry);
-  }
-
-  return { element: h("div", { class: "map" }, rows, add), read, formerName };
+  return { element: h("div", { class: "map" }, rows, add), read };
 }

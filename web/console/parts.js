@@ -3,31 +3,32 @@
 import { TIME, h, newId } from "./dom.js";
 import { button } from "./forms.js";
 import { icon } from "./icons.js";
+import { shortened, spelt } from "./text.js";
 
 /** @typedef {import("./dom.js").Children} Children */
 /** @typedef {{label: string, run: () => unknown, danger?: boolean}} Choice */
 
-/** @type {Record<string, string>} */
-const NAMES = {
-  pm: "Project manager",
-  tech: "Technician",
-  reauthentication: "Re-authentication code",
-  reauth_blocked: "Re-authentication blocked",
-  approvers_notice: "Notice to approvers",
-};
-
-/** A role, state or mail as people would write it. @param {string} key */
-export const inWords = (key) =>
-  (Object.hasOwn(NAMES, key) && NAMES[key]) || key.replace(/[_-]/g, " ").replace(/^./, (first) => first.toUpperCase());
+const MAX_NAME = 50;
+const EXACT_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "long" });
 
 /** @param {string} moment */
-export const time = (moment) => h("time", { datetime: moment, title: moment }, TIME.format(new Date(moment)));
+export const time = (moment, format = TIME) => h("time", { datetime: moment, title: moment }, format.format(new Date(moment)));
 
-/** @param {string} title @param {Children} text @param {...Children} actions */
+/** With seconds and the time zone. @param {string} moment */
+export const exactTime = (moment) => time(moment, EXACT_TIME);
+
+/** Labels beside their values, without those that have none. @param {[Children, Children][]} facts */
+export const factList = (facts) =>
+  h("dl", { class: "facts" }, facts.map(([label, value]) => value && h("div", {}, h("dt", {}, label), h("dd", {}, value))));
+
+/** @param {string} id @param {Children} label */
+export const userLink = (id, label) => h("a", { class: "user-link", href: `/users/${encodeURIComponent(id)}` }, label);
+
+/** @param {Children} title @param {Children} text @param {...Children} actions */
 export const heading = (title, text, ...actions) =>
   h("header", { class: "heading" }, h("div", {}, h("h1", { tabindex: -1 }, title), h("p", {}, text)), ...actions);
 
-/** @param {string} title @param {string} text @param {...Children} content */
+/** @param {string} title @param {Children} text @param {...Children} content */
 export function card(title, text, ...content) {
   const id = newId();
   return h(
@@ -48,14 +49,21 @@ export const twoLines = (title, text) => h("div", { class: "two-lines" }, h("str
 /** @param {string} text @param {"good" | "bad" | "warn" | "plain"} [tone] */
 export const badge = (text, tone = "plain") => h("span", { class: `badge ${tone}` }, text);
 
-/** @param {{name: string, email: string}} user */
-export function person({ name, email }) {
+/** For a place where a name of 200 characters would crowd out the rest. @param {string} name */
+export function shortName(name) {
+  const [whole, short] = [spelt(name), shortened(spelt(name), MAX_NAME)];
+  return h("bdi", { title: short !== whole && whole }, short);
+}
+
+/** @param {{id: string, name: string, email: string}} user */
+export function person({ id, name, email }, { isLink = false } = {}) {
+  const title = shortName(name);
   const initials = (name.match(/(?<!\S)\p{L}/gu) ?? ["?"]).slice(0, 2).join("").toUpperCase();
   return h(
     "div",
     { class: "person" },
     h("span", { class: "avatar", "aria-hidden": "true" }, initials),
-    twoLines(h("bdi", {}, name), email),
+    twoLines(isLink ? userLink(id, title) : title, email),
   );
 }
 

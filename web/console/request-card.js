@@ -6,9 +6,10 @@ import { h, newId } from "./dom.js";
 import { toast } from "./feedback.js";
 import { finish } from "./finish.js";
 import { button } from "./forms.js";
-import { badge, inWords } from "./parts.js";
+import { badge } from "./parts.js";
 import { CAUSES, named, requestFacts, stillNeeded } from "./request-facts.js";
 import { api, reauthenticate, session } from "./session.js";
+import { inWords } from "./text.js";
 import { ballot } from "./vote.js";
 
 /** @typedef {import("./types.js").ApprovalRequest} ApprovalRequest */

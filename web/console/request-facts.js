@@ -1,7 +1,7 @@
 // A request in words: who asks, why, and how the vote stands. For the console and the approval page.
 
 import { h } from "./dom.js";
-import { time } from "./parts.js";
+import { factList, time } from "./parts.js";
 
 /** @typedef {import("./types.js").ApprovalRequest} ApprovalRequest */
 /** @typedef {import("./types.js").Approver} Approver */
@@ -49,9 +49,5 @@ export function requestFacts(request) {
     Approvals: `${inFavour.length} of ${required}${inFavour.length ? `: ${named(inFavour)}` : ""}`,
     "Rejected by": named(against),
   };
-  return h(
-    "dl",
-    { class: "facts" },
-    Object.entries(facts).map(([label, value]) => value && h("div", {}, h("dt", {}, label), h("dd", {}, value))),
-  );
+  return factList(Object.entries(facts));
 }

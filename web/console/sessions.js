@@ -1,4 +1,4 @@
-// The account page's list of signed-in devices.
+// The devices on which someone is signed in.
 
 import { loaded, toast } from "./feedback.js";
 import { button } from "./forms.js";
@@ -12,23 +12,20 @@ export const sessionsCard = () =>
 async function list(reload) {
   /** @type {{items: import("./types.js").Session[]}} */
   const { items } = await api("GET", "/auth/sessions");
-  const rows = items.map(({ id, current, browser, system, deviceType, ip, lastActiveAt }) => {
-    const name = [browser ?? "Unknown client", system].filter(Boolean).join(" on ");
-    const end = async () => {
-      await api("DELETE", `/auth/sessions/${id}`);
+  const rows = items.map((session) =>
+    sessionItem(session, async () => {
+      await api("DELETE", `/auth/sessions/${session.id}`);
       toast("The session has ended.");
       await reload();
-    };
-    const action = current
-      ? badge("This session", "good")
-      : button("End session", end, { "aria-label": `End session of ${name}` });
-    return item(
-      deviceType === "mobile" ? "phone" : "screen",
-      name,
-      [ip && `${ip} · `, "Last active ", time(lastActiveAt)],
-      action,
-    );
-  });
+    }),
+  );
   const endAll = () => api("POST", "/auth/logout-all").then(() => leave("You have signed out everywhere."));
   return [...rows, item("leave", "All sessions", "This one ends too.", button("Sign out everywhere", endAll))];
+}
+
+/** @param {import("./types.js").Session} session @param {() => unknown} [end] */
+export function sessionItem({ current, browser, system, deviceType, ip, lastActiveAt }, end) {
+  const name = [browser ?? "Unknown client", system].filter(Boolean).join(" on ");
+  const action = current ? badge("This session", "good") : end && button("End session", end, { "aria-label": `End session of ${name}` });
+  return item(deviceType === "mobile" ? "phone" : "screen", name, [ip && `${ip} · `, "Last active ", time(lastActiveAt)], action);
 }

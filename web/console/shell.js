@@ -4,9 +4,10 @@ import { h } from "./dom.js";
 import { attempt } from "./feedback.js";
 import { button, labelled, select } from "./forms.js";
 import { icon } from "./icons.js";
-import { inWords, person } from "./parts.js";
+import { person } from "./parts.js";
 import { navigation } from "./routes.js";
 import { leave, publicApi, viewAs } from "./session.js";
+import { inWords } from "./text.js";
 import { mayDiscard } from "./unsaved.js";
 
 /** The page's own icon, whose address browsers keep. */
@@ -24,7 +25,7 @@ export function frame(me, content) {
     icon("menu"),
   );
   const links = navigation().map(({ path, title, icon: picture, count }) =>
-    h("a", { href: path, "aria-current": path === location.pathname && "page" }, picture && icon(picture), title, count?.(me)),
+    h("a", { href: path, "aria-current": path === location.pathname ? "page" : location.pathname.startsWith(`${path}/`) && "true" }, picture && icon(picture), title, count?.(me)),
   );
   const foot = h(
     "div",

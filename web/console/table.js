@@ -1,13 +1,15 @@
 // A table over one of the API's paged lists.
 
-import { withQuery } from "./address.js";
 import { fill, focusHeading, h } from "./dom.js";
 import { errorState, loadingState } from "./feedback.js";
 import { button } from "./forms.js";
-import { api } from "./session.js";
+import { readPage } from "./paging.js";
+
+/** @typedef {import("./paging.js").Filters} Filters */
 
 /** A filtered page can be empty though more follow. This many are read before the person is asked. */
 const EMPTY_PAGES = 10;
+const PAGE_SIZE = "50";
 
 /**
  * Lists can lag behind writes, so `put` and `remove` apply an action's answer without asking again.
@@ -16,10 +18,11 @@ const EMPTY_PAGES = 10;
  * @param {string} options.label
  * @param {string} options.path
  * @param {Record<string, (item: Item) => import("./dom.js").Children>} options.columns By heading.
- * @param {(isFiltered: boolean) => Node} options.empty
+ * @param {() => Node} options.empty
  * @param {(item: Item) => boolean} [options.keep] A filter that the API lacks.
+ * @param {(row: HTMLTableRowElement, item: Item) => void} [options.onRow]
  */
-export function pagedTable({ label, path, columns, empty, keep = () => true }) {
+export function pagedTable({ label, path, columns, empty, keep = () => true, onRow }) {
   const headings = Object.keys(columns).map((name) =>
     h("th", { scope: "col" }, h("span", { class: name === "Actions" && "unseen" }, name)),
   );
@@ -27,7 +30,7 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
   const table = h("table", { "aria-label": label, hidden: true }, h("thead", {}, h("tr", {}, headings)), body);
   /** @type {Map<string, HTMLElement>} */
   const rows = new Map();
-  /** @type {{filters: Record<string, string>, cursor: string | null}} */
+  /** @type {{filters: Filters | (() => Promise<Filters>), cursor: string | null}} */
   let reading = { filters: {}, cursor: null };
 
   /** @param {Item} item */
@@ -37,6 +40,7 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
       {},
       Object.entries(columns).map(([name, cell]) => h("td", { "data-label": name }, h("div", {}, cell(item)))),
     );
+    onRow?.(element, item);
     rows.set(item.id, element);
     return element;
   }
@@ -44,16 +48,18 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
   function settle() {
     table.hidden = !rows.size;
     const more = h("div", { class: "more" }, !rows.size && h("p", {}, "No match so far."), button("Show more", readOn));
-    fill(foot, reading.cursor ? more : !rows.size && empty(Object.values(reading.filters).some(Boolean)));
+    fill(foot, reading.cursor ? more : !rows.size && empty());
   }
 
   async function readOn() {
     const own = reading;
+    const [hadFocus, last] = [foot.contains(document.activeElement), body.lastElementChild];
     fill(foot, loadingState());
     try {
+      if (typeof own.filters === "function") own.filters = await own.filters();
       for (let pages = 0; pages < EMPTY_PAGES; pages++) {
         /** @type {{items: Item[], nextCursor: string | null}} */
-        const { items, nextCursor } = await api("GET", withQuery(path, { ...own.filters, cursor: own.cursor }));
+        const { items, nextCursor } = await readPage(path, { limit: PAGE_SIZE, ...own.filters }, own.cursor);
         if (own !== reading) return;
         const kept = items.filter(keep);
         body.append(...kept.filter((item) => !rows.has(item.id)).map(row));
@@ -61,6 +67,8 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
         if (kept.length || !nextCursor) break;
       }
       settle();
+      // The button that was pressed is gone, and the keyboard should go on from where the new rows begin.
+      if (hadFocus && document.activeElement === document.body) (last?.nextElementSibling ?? foot).querySelector("button")?.focus({ preventScroll: true });
     } catch (error) {
       if (own === reading) fill(foot, errorState(error, readOn));
     }
@@ -69,7 +77,7 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
   return {
     element: h("div", { class: "card" }, table, foot),
 
-    /** @param {Record<string, string>} [filters] */
+    /** @param {typeof reading.filters} [filters] A function, if they must be looked up first. */
     load(filters = {}) {
       reading = { filters, cursor: null };
       rows.clear();
@@ -96,17 +104,4 @@ export function pagedTable({ label, path, columns, empty, keep = () => true }) {
       focusHeading();
     },
   };
-}
-
-/** A list's items, from at most so many full pages. @param {string} path @param {Record<string, string>} filters @param {number} most */
-export async function readPages(path, filters, most) {
-  const items = [];
-  let [cursor, pages] = [/** @type {string | null} */ (null), 0];
-  do {
-    /** @type {{items: any[], nextCursor: string | null}} */
-    const page = await api("GET", withQuery(path, { ...filters, limit: "100", cursor }));
-    items.push(...page.items);
-    cursor = page.nextCursor;
-  } while (cursor && ++pages < most);
-  return { items, isWhole: !cursor };
 }

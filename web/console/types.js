@@ -1,7 +1,10 @@
 // The shapes of the API's answers, as docs/openapi.yaml gives them.
 
 /** @typedef {Record<string, unknown>} Attributes */
-/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors?: string[], app?: {name: string, userId: string}}} User */
+/** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors?: string[], states?: States, app?: {name: string, userId: string}}} User */
+/** @typedef {{invited: boolean, locked: boolean, lockedUntil: string | null, blockedUntil: string | null, hasPassword: boolean, linked: boolean, ownedAgencies: number, createdAt: string | null}} States */
+/** @typedef {{id: string, email?: string | null, name?: string | null, deleted?: boolean, erased?: boolean}} Person */
+/** @typedef {{permission: string | null, summary: string, labels?: Record<string, string>, destructive?: boolean}} CustomAction */
 /** @typedef {{id: string, name: string, kind: "app" | "robot", actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
 /** @typedef {{id: string, name: string, ownerId: string, attributes: Attributes}} Agency */
 /** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string, votesFrom?: string | null}} Factor */
@@ -40,6 +43,7 @@
  * @typedef {object} Me
  * @property {User} user
  * @property {string[]} permissions
+ * @property {Record<string, unknown>} scopes
  * @property {string[]} roles
  * @property {string[]} manageableRoles
  * @property {string | null} viewAs
@@ -72,7 +76,9 @@
  * @property {string | null} ip
  * @property {string | null} userAgent
  * @property {string | null} tokenId
- * @property {Record<string, unknown>} details
+ * @property {string | null} [summary]
+ * @property {Record<string, any>} details
+ * @property {Record<string, Person>} [names] By id. An agency has only its `name`.
  */
 
 /**
@@ -88,8 +94,13 @@
 /**
  * @typedef {object} OutboxItem
  * @property {string} id
+ * @property {"mail" | "notice" | "provider"} kind
  * @property {string} event
  * @property {string} to
+ * @property {string | null} accountId
+ * @property {boolean} canResend
+ * @property {string | null} whyNot
+ * @property {string | null} resentAt
  * @property {string} state
  * @property {number} attempts
  * @property {string | null} lastError

@@ -1,7 +1,8 @@
 // The open requests, and the navigation's count of those that wait for one's vote.
 
 import { fill, h } from "./dom.js";
-import { readPages } from "./table.js";
+import { readPages } from "./paging.js";
+import { session } from "./session.js";
 
 /** @typedef {import("./types.js").ApprovalRequest} ApprovalRequest */
 
@@ -14,7 +15,7 @@ let counted = { userId: "", at: 0 };
 
 /** Newest first. It brings the count up to date. @returns {Promise<ApprovalRequest[]>} */
 export async function openRequests() {
-  const { userId } = counted;
+  const userId = session.me?.user.id;
   /** @type {{items: ApprovalRequest[]}} */
   const { items } = await readPages("/api/requests", { status: "open" }, MAX_PAGES);
   const waiting = items.filter(({ canVote }) => canVote).length;

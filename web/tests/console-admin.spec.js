@@ -1,5 +1,5 @@
 // An admin's work, done through the console and checked through the API.
-import { approve, choose, open, press, proofDialog, row, toast, type, visit } from "./console.js";
+import { approve, choose, open, openRow, press, proofDialog, row, rows, toast, type, visit } from "./console.js";
 import { expect, expectAccessible, test } from "./harness.js";
 
 test.beforeEach(({ signIn }) => signIn());
@@ -49,7 +49,7 @@ test("creates a user, whose invitation shows in the outbox", async ({ page, serv
   await type(page, "Name", "Noor");
   await press(page, "Create user");
   await approve(page);
-  await expect(row(page, "noor@example.com")).toContainText("Active");
+  await expect(row(page, "noor@example.com")).toContainText("Invited");
   await server.mailed("noor@example.com", /#token=/);
   await visit(page, "Outbox");
   await expect(row(page, "noor@example.com")).toContainText("Invitation");
@@ -153,23 +153,21 @@ test("shows, edits and audits long numbers with every digit", async ({ page, ser
   expect(await (await fetch(sam, { headers })).text()).toContain(`{"card":${card},"sims":[${sim},0.10000000000000000001]}`);
 
   await open(page, "/audit?event=user.updated");
-  await press(page.locator("tbody tr").first(), "Details");
-  await expect(page.getByRole("dialog")).toContainText(`"card": ${card}, "sims": [ ${sim},`);
+  const [sims, first] = [await openRow(rows(page, "Audit records").first()), await openRow(rows(page, "Audit records").last())];
+  await expect(sims.getByRole("table")).toContainText(`[${sim},0.10000000000000000001]`);
+  await expect(sims.locator("pre")).toContainText(`"sims": [ ${sim},`);
+  await expect(first.getByRole("table")).toContainText(card);
 });
 
-test("saves settings, and keeps what it does not edit of a custom action", async ({ page, server }) => {
+test("saves settings, and leaves the custom actions alone", async ({ page, server }) => {
   const pay = { permission: null, summary: "Pay", labels: { amount: "Amount" }, destructive: true };
   await server.guarded("POST", "/api/stmp/settings", { customActions: { pay } }, await server.session());
   const before = await read(server, "/api/stmp/settings");
   await open(page, "/settings");
   await page.getByLabel("Deleting their account").uncheck();
   await type(page, "Code life in seconds", "600");
-  await page.getByLabel("Name", { exact: true }).fill("pay_out");
-  await press(page, "Add custom action");
-  await page.getByLabel("Name", { exact: true }).last().fill("revoke_vendor");
-  await page.getByLabel("Summary").last().fill("Revoke {target}");
   await press(page, "Add token life");
-  await type(page, "Action", "revoke_vendor");
+  await type(page, "Action", "pay");
   await type(page, "Seconds", "60");
   await press(page, "Save changes");
   await approve(page);
@@ -178,8 +176,8 @@ test("saves settings, and keeps what it does not edit of a custom action", async
     ...before,
     requireReauthDeleteAccount: false,
     otpTtlSeconds: 600,
-    reauthTtlByAction: { revoke_vendor: 60 },
-    customActions: { pay_out: pay, revoke_vendor: { permission: null, summary: "Revoke {target}" } },
+    reauthTtlByAction: { pay: 60 },
+    customActions: { pay },
   });
 });
 
@@ -210,25 +208,4 @@ test("previews a template without running it, saves it and restores the default"
   const stored = async () =>
     (await read(server, "/api/stmp/events")).items.find(({ eventKey }) => eventKey === "password_reset");
   await expect.poll(async () => (await stored()).template).toEqual((await stored()).defaultTemplate);
-});
-
-test("charts and filters the audit log", async ({ page, server }) => {
-  const [sam, admin] = [await server.session("sam@example.com"), await server.session()];
-  for (const as of [sam, sam, admin]) {
-    await expect(server.call("POST", "/api/auth-client/reauth/confirm", { password: "wrong" }, as)).rejects.toThrow(
-      "401",
-    );
-  }
-  await server.guarded("POST", "/api/admin/change-role", { userId: "usr_tech", role: "pm" }, admin);
-  await open(page, "/audit");
-  await expect(page.getByRole("img", { name: "1 succeeded, 3 failed" })).toBeVisible();
-  await expectAccessible(page);
-  await type(page, "Event", "REAUTH_FAILED");
-  await type(page, "Actor", "sam@example.com");
-  await press(page, "Apply filters");
-  await expect(page.getByRole("img", { name: "0 succeeded, 2 failed" })).toBeVisible();
-  await page.reload();
-  await expect(page.locator("tbody tr")).toHaveText([/REAUTH_FAILED.*sam@/, /REAUTH_FAILED.*sam@/]);
-  await press(page.locator("tbody tr").first(), "Details");
-  await expect(page.getByRole("dialog")).toContainText('"method": "password"');
 });

@@ -38,7 +38,11 @@ test("opens in at most four requests to its function, and a repeat visit takes o
 });
 
 test("looks up the people on a page a few at a time", async ({ page, server, signIn }) => {
-  for (let number = 0; number < 15; number++) await server.account(`p${number}@example.com`, { password: null });
+  const admin = await server.session();
+  for (let number = 0; number < 15; number++) {
+    const owner = await server.account(`p${number}@example.com`, { password: null });
+    await server.call("POST", "/api/admin/agencies", { name: `Agency ${number}`, ownerId: owner.id }, admin);
+  }
   await signIn();
   // The browser would itself hold a server without HTTP/2 to six connections, so the count is taken before that.
   let [waiting, mostAtOnce] = [0, 0];
@@ -47,5 +51,8 @@ test("looks up the people on a page a few at a time", async ({ page, server, sig
   page.on("response", (response) => isLookUp(response.request()) && waiting--);
   await open(page, "/audit");
   await expect(page.getByRole("table")).toContainText("p0@example.com");
+  expect(mostAtOnce, "the trail's records come with their names").toBe(0);
+  await open(page, "/agencies");
+  await expect(page.getByRole("table")).toContainText("p9@example.com");
   expect(mostAtOnce).toBe(3);
 });

@@ -1,5 +1,6 @@
 // What holds on every page: it is accessible, fits a phone, shows text as text, and says when it is empty or broken.
-import { approve, choose, open, press, proofDialog, row, settled, title, toast, visit } from "./console.js";
+import { approve, choose, open, openRow, press, proofDialog, row, settled, title, toast, type, visit } from "./console.js";
+import { inspectScreen } from "./harness-team.js";
 import { expect, expectAccessible, test } from "./harness.js";
 
 const PAGES = [
@@ -9,6 +10,7 @@ const PAGES = [
   "Audit log",
   "Outbox",
   "Mail templates",
+  "Custom actions",
   "Keys",
   "Approval rules",
   "Settings",
@@ -22,17 +24,15 @@ test("every page passes axe and fits a phone", async ({ page, server, signIn }) 
   await signIn();
   await open(page, "/no-such-page");
   await expect(title(page)).toHaveText("Page not found");
-  await expectAccessible(page);
+  await inspectScreen(page, "not-found");
   for (const name of PAGES) {
     await visit(page, name);
-    await expectAccessible(page);
+    await inspectScreen(page, name);
   }
   await page.setViewportSize({ width: 340, height: 700 });
-  for (const name of PAGES) {
-    await press(page, "Menu");
-    await visit(page, name);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBeLessThanOrEqual(340);
-  }
+  await press(page, "Menu");
+  await inspectScreen(page, "menu");
+  await visit(page, "Users");
 });
 
 test("a name made of markup shows as text everywhere", async ({ page, server, signIn }) => {
@@ -64,12 +64,31 @@ test("a name made of markup shows as text everywhere", async ({ page, server, si
   await expectText(toast(page));
 
   await visit(page, "Audit log");
-  await press(row(page, "user.updated"), "Details");
-  await expect(page.getByRole("dialog")).toContainText(JSON.stringify(MARKUP));
-  await press(page, "Close");
+  await expectText(row(page, "deleted the agency"));
+  const edit = await openRow(row(page, "edited their own details"));
+  await expectText(edit.getByRole("table"));
+  await expect(edit.locator("pre")).toContainText(JSON.stringify(MARKUP));
+  await type(page, "Who", "eve");
+  await expectText(page.getByRole("listbox"));
+  await open(page, `/users/${eve.id}`);
+  await expectText(title(page));
+  await expectText(page.getByRole("region", { name: "Profile" }));
   for (const name of ["My account", "Dev inbox"]) {
     await visit(page, name);
     await expectText(page.getByRole("main"));
+  }
+});
+
+test("long names and attributes leave every column its room", async ({ page, server, signIn }) => {
+  const long = await server.account(`${"a".repeat(64)}@${"b".repeat(60)}.example.com`, { name: "W".repeat(200), role: "pm" });
+  const attributes = { note: "words ".repeat(100) };
+  await server.call("PATCH", `/api/admin/users/${long.id}`, { attributes }, long);
+  await server.call("POST", "/api/admin/agencies", { name: "ش".repeat(200), attributes }, long);
+  await signIn();
+  for (const path of ["/users", "/agencies", "/audit", `/users/${long.id}`]) {
+    await open(page, path);
+    expect((await page.getByRole("cell").first().boundingBox()).width, path).toBeGreaterThan(250);
+    await inspectScreen(page, `long${path.replaceAll("/", "-")}`);
   }
 });
 
@@ -83,6 +102,7 @@ test("an empty list says so", async ({ page, signIn }) => {
   }
   await open(page, "/audit?event=REAUTH_FAILED");
   await expect(page.getByText("No records found")).toBeVisible();
+  await press(page, "Chart");
   await expect(page.getByText("No re-authentications")).toBeVisible();
   await page.getByLabel("View as").selectOption("User");
   await expect(page.getByText("Viewing as User.")).toBeVisible();

@@ -108,8 +108,8 @@ ruled("a change of the rules waits too, and the settings form leaves them alone"
   expect(asked).toHaveLength(2);
   expect(asked).toContainEqual({ otpTtlSeconds: 600 });
   expect(asked).toContainEqual({ approvalRules: { ...before, deploy } });
-  await press(page, "Remove custom action deploy");
-  await press(page, "Save changes");
+  await visit(page, "Custom actions");
+  await choose(page, "deploy", "Remove action");
   await expect(page.getByRole("alert")).toContainText("deploy has an approval rule");
 
   // Deactivating an approver needs no approval, and leaves the rules with none to spare.

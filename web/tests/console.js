@@ -1,9 +1,13 @@
 // What the console's tests do on many pages.
+import { readFileSync } from "node:fs";
+
 import { PASSWORD, expect } from "./harness.js";
 
 export const proofDialog = (page) => page.getByRole("dialog", { name: "Confirm it’s you" });
 export const sentNotice = (page) => page.getByRole("dialog", { name: "Sent for approval" });
 export const row = (page, text) => page.getByRole("row").filter({ hasText: text });
+/** The rows of a list, without what any has opened to. */
+export const rows = (page, name) => page.getByRole("table", { name, exact: true }).locator("> tbody > tr:not(.opened)");
 export const title = (page) => page.getByRole("heading", { level: 1 });
 export const toast = (page) => page.locator("#toasts");
 export const press = (within, name) => within.getByRole("button", { name, exact: true }).click();
@@ -21,6 +25,20 @@ export async function approve(page, proof = PASSWORD, label = "Password") {
 export async function choose(page, subject, choice) {
   await press(page, `Actions for ${subject}`);
   await press(page, choice);
+}
+
+/** Opens a row of the trail, and gives what it opened to. */
+export async function openRow(trailRow) {
+  await press(trailRow, "Details");
+  await settled(trailRow.page());
+  return trailRow.locator("+ .opened");
+}
+
+/** The text of the file that a button saves. */
+export async function exported(page, button = "Export CSV") {
+  const saved = page.waitForEvent("download");
+  await press(page, button);
+  return readFileSync(await (await saved).path(), "utf8");
 }
 
 /** For someone who has no factor yet. */

@@ -74,12 +74,12 @@ export const withRules = (test) =>
     team: async ({ server }, use) => use(new Team(server, await server.account(ASKER, { name: "Asha Asker", role: "super_admin" }))),
   });
 
-/** Checks a screen with axe and at a phone's width. With SCREENSHOTS set to a folder, it also saves pictures there. */
+/** Checks a screen with axe, at a desk's width and a phone's. With SCREENSHOTS set to a folder, it also saves pictures there. */
 export async function inspectScreen(page, name) {
-  await expectAccessible(page, ["minor", "moderate", "serious", "critical"]);
   const size = page.viewportSize();
-  for (const width of process.env.SCREENSHOTS ? [1280, 340] : [340]) {
+  for (const width of [1280, 340]) {
     await page.setViewportSize({ width, height: 1000 });
+    await expectAccessible(page, ["minor", "moderate", "serious", "critical"]);
     const overflowing = () => [document.documentElement, ...document.querySelectorAll("dialog")].some((box) => box.scrollWidth > box.clientWidth);
     expect(await page.evaluate(overflowing), `${name} overflows ${width} pixels`).toBe(false);
     if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}.png` });

@@ -1,11 +1,12 @@
 // Gives each test a `countersign dev` of its own, and fails it on any error that a page logs.
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
+import { promisify } from "node:util";
 
 import { test as base, expect } from "@playwright/test";
 import axe from "axe-core";
@@ -21,8 +22,14 @@ export const BINARY = process.env.COUNTERSIGN ?? join(WEB, "../target/debug/coun
 export class Server {
   #secondsAhead = 0;
 
-  constructor(url, key, robotKey) {
-    Object.assign(this, { url, key, robotKey });
+  /** `env` is what `dev` prints for the operator's commands. */
+  constructor(url, env = {}) {
+    Object.assign(this, { url, env, key: env.COUNTERSIGN_KEY, robotKey: env.COUNTERSIGN_ROBOT_KEY });
+  }
+
+  /** Runs an operator's command on this server's table. */
+  operate(...args) {
+    return promisify(execFile)(BINARY, args, { env: { ...this.env, AWS_EC2_METADATA_DISABLED: "true" } });
   }
 
   /** Resolves to the answer's body, and throws on a refusal. `as` is a result of `account` or `session`. */
@@ -105,7 +112,7 @@ export const test = base.extend({
       const { value: line } = await createInterface(child.stdout)[Symbol.asyncIterator]().next();
       if (!line) throw new Error(`The server stopped before it was ready: ${await log}`);
       const { url, env } = JSON.parse(line);
-      await use(new Server(url, env.COUNTERSIGN_KEY, env.COUNTERSIGN_ROBOT_KEY));
+      await use(new Server(url, env));
     } finally {
       child.kill();
       await exited;

@@ -6,9 +6,10 @@ import { h } from "../dom.js";
 import { factorsCard } from "../factors.js";
 import { loaded, toast } from "../feedback.js";
 import { CODE, EMAIL, button, currentPassword, field, formModal, labelled, newPassword } from "../forms.js";
-import { card, heading, inWords, item } from "../parts.js";
+import { card, heading, item } from "../parts.js";
 import { api, leave, loadSession } from "../session.js";
 import { sessionsCard } from "../sessions.js";
+import { inWords } from "../text.js";
 
 /** @typedef {import("../types.js").User} User */
 /** @typedef {import("../forms.js").Values} Values */

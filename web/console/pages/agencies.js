@@ -23,7 +23,7 @@ export function agencies(me) {
     label: "Agencies",
     path: AGENCIES,
     columns: {
-      Agency: (/** @type {Agency} */ agency) => twoLines(agency.name, agency.id),
+      Agency: (/** @type {Agency} */ agency) => twoLines(h("bdi", {}, agency.name), agency.id),
       Owner: (agency) => addressOf(agency.ownerId),
       Attributes: (agency) => attributeList(agency.attributes),
       ...(mayManage && { Actions: actions }),

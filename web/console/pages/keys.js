@@ -22,12 +22,11 @@ export function keys() {
     label: "Keys",
     path: KEYS,
     columns: {
-      Name: (/** @type {Key} */ key) => twoLines(h("bdi", {}, key.name), key.id),
+      Name: (/** @type {Key} */ key) => twoLines(h("bdi", {}, key.name), h("span", { class: "long-id", title: key.id }, key.id)),
       Kind: (key) => badge(KINDS[key.kind].label),
       "May ask for": (key) => h("div", { class: "chips" }, key.actions.map((action) => badge(action))),
       "Returns to": (key) => key.returnOrigins?.map((origin) => h("p", {}, origin)),
-      Made: (key) => time(key.createdAt),
-      "Last used": (key) => (key.lastUsedAt ? time(key.lastUsedAt) : "Never"),
+      "Last used": (key) => [key.lastUsedAt ? time(key.lastUsedAt) : "Never", h("p", { class: "hint" }, "Made ", time(key.createdAt))],
       Actions: actions,
     },
     empty: () => emptyState("key", "No keys yet", "With a key, an application that has its own sign-in can have its users approve actions here, and a robot can ask the approvers."),
@@ -45,7 +44,7 @@ export function keys() {
   async function create(like) {
     const { customActions, approvalRules } = await api("GET", "/api/stmp/settings");
     const names = Object.keys(customActions);
-    if (!names.length) throw new Error("There are no custom actions yet. Run `countersign apply`, or add one under Settings.");
+    if (!names.length) throw new Error("There are no custom actions yet. Run `countersign apply`, or add one under Custom actions.");
     /** @param {import("../forms.js").Values} value */
     async function onSubmit(value) {
       const { key, ...made } = await api("POST", KEYS, {

@@ -4,18 +4,19 @@ import { ADMIN_ACTIONS } from "../actions.js";
 import { h } from "../dom.js";
 import { emptyState, loaded, toast } from "../feedback.js";
 import { GUARD, addressOf, riskNotice, risks } from "../lock-out.js";
+import { readPages } from "../paging.js";
 import { addButton, heading, item, menu } from "../parts.js";
-import { WITH_FACTORS, userFinder } from "../people.js";
+import { USERS, WITH_FACTORS, userFinder } from "../people.js";
 import { DEFAULT_HOURS, ruleForm } from "../rule-form.js";
 import { api, loadSession } from "../session.js";
-import { readPages } from "../table.js";
 
 /** @typedef {import("../types.js").Rule} Rule */
 /** @typedef {import("../types.js").User} User */
 /** @typedef {import("../rule-form.js").Rulebook} Rulebook */
 
 const SETTINGS = "/api/stmp/settings";
-/** The list of users has no filter for a role, so other super admins are looked for only this far. */
+const SUPER_ADMINS = { ...WITH_FACTORS, role: "super_admin", status: "active" };
+/** A page can be short though more follow. */
 const USER_PAGES = 5;
 
 export function rules() {
@@ -31,7 +32,7 @@ export function rules() {
 /** @returns {Promise<Rulebook>} */
 async function readRulebook() {
   /** @type {[{approvalRules: Record<string, Rule>, customActions: object}, {items: User[], isWhole: boolean}]} */
-  const [settings, users] = await Promise.all([api("GET", SETTINGS), readPages("/api/admin/users", WITH_FACTORS, USER_PAGES)]);
+  const [settings, users] = await Promise.all([api("GET", SETTINGS), readPages(USERS, SUPER_ADMINS, USER_PAGES)]);
   const known = new Map(users.items.map((user) => [user.id, /** @type {User | null} */ (user)]));
   const find = userFinder(WITH_FACTORS);
   const others = Object.values(settings.approvalRules).flatMap(({ approvers }) => approvers.filter((id) => !known.has(id)));
@@ -40,7 +41,7 @@ async function readRulebook() {
     rules: settings.approvalRules,
     actions: [...new Set([...ADMIN_ACTIONS, ...Object.keys(settings.customActions)])],
     seatsOf: ({ approvers }) => approvers.map((id) => ({ id, user: known.get(id) ?? null })),
-    superAdmins: users.isWhole ? users.items.filter(({ role, status }) => role === "super_admin" && status === "active") : null,
+    superAdmins: users.isWhole ? users.items : null,
     save: (changed) => save(settings.approvalRules, changed),
   };
 }

@@ -28,15 +28,6 @@ async function editor(reload) {
     { Action: { required: true }, Seconds: { type: "number", min: 30, max: 300, required: true } },
     Object.entries(now.reauthTtlByAction).map(([action, seconds]) => [action, String(seconds)]),
   );
-  const customActions = mapEditor(
-    "custom action",
-    {
-      Name: { required: true },
-      Permission: { placeholder: "Anyone signed in" },
-      Summary: { required: true, placeholder: "Revoke the vendor {target}" },
-    },
-    Object.entries(now.customActions).map(([name, { permission, summary }]) => [name, permission ?? "", summary]),
-  );
 
   /** @param {import("../forms.js").Values} value */
   async function onSubmit(value) {
@@ -44,16 +35,7 @@ async function editor(reload) {
       ...Object.fromEntries(SWITCHES.map((name) => [name, Boolean(value(name))])),
       ...Object.fromEntries(NUMBERS.map((name) => [name, Number(value(name))])),
       reauthTtlByAction: Object.fromEntries([...lives.read()].map(([action, [seconds]]) => [action, Number(seconds)])),
-      customActions: Object.fromEntries(
-        [...customActions.read()].map(([name, [permission, summary]]) => [
-          name,
-          // Its labels, and whether it is destructive, are not edited here.
-          { ...now.customActions[customActions.formerName(name) ?? name], permission: permission || null, summary },
-        ]),
-      ),
     };
-    const orphan = Object.keys(now.customActions).find((name) => Object.hasOwn(now.approvalRules, name) && !Object.hasOwn(wanted.customActions, name));
-    if (orphan) throw new Error(`${orphan} has an approval rule. Remove that first, under Approval rules.`);
     await api("POST", SETTINGS, changes(now, wanted));
   }
 
@@ -105,11 +87,6 @@ async function editor(reload) {
         ),
         h("fieldset", {}, h("legend", {}, "Token life for single actions"), lives.element),
       ),
-    ),
-    card(
-      "Custom actions",
-      "Your application’s own actions, and the sentence that describes each.",
-      body(customActions.element),
     ),
   );
 }

@@ -5,8 +5,10 @@ import { fill, h } from "../dom.js";
 import { loaded, toast } from "../feedback.js";
 import { button, changes, checkbox, editForm, labelled, select } from "../forms.js";
 import { mailPreview } from "../mail-preview.js";
-import { card, heading, inWords } from "../parts.js";
+import { readPages } from "../paging.js";
+import { card, heading } from "../parts.js";
 import { api } from "../session.js";
+import { inWords } from "../text.js";
 import { mayDiscard } from "../unsaved.js";
 
 /** @typedef {import("../types.js").MailEvent} MailEvent */
@@ -21,7 +23,7 @@ export const templates = () => [
 /** @param {() => Promise<void>} reload */
 async function chooser(reload) {
   /** @type {{items: MailEvent[]}} */
-  const { items } = await api("GET", EVENTS);
+  const { items } = await readPages(EVENTS, {}, Infinity);
   const place = h("div", { class: "columns" });
   let shown = "";
   function show() {

@@ -1,168 +1,121 @@
-// The list of users, and what an admin can do to each, or to several at once.
+// The list of users, with its search, filters and export.
 
-import { keepParameters, parameter } from "../address.js";
-import { attributeList, editDetails } from "../details.js";
-import { h } from "../dom.js";
-import { emptyState, toast } from "../feedback.js";
-import { EMAIL, button, field, formModal, labelled, select } from "../forms.js";
-import { addButton, badge, heading, inWords, menu, person, twoLines } from "../parts.js";
+import { keepParameters, parameter, pushParameters } from "../address.js";
+import { attributeList } from "../details.js";
+import { afterTyping, fill, h } from "../dom.js";
+import { exportButton } from "../export.js";
+import { emptyState } from "../feedback.js";
+import { labelled, select } from "../forms.js";
+import { addButton, heading, menu, person } from "../parts.js";
+import { USERS, WITH_STATES, findPeople } from "../people.js";
 import { userSelection } from "../selection.js";
-import { api, loadSession } from "../session.js";
+import { can } from "../session.js";
 import { pagedTable } from "../table.js";
+import { inWords } from "../text.js";
+import { listed, mentionOf } from "../trail/mentions.js";
+import { shown } from "../trail/phrases.js";
+import { mayActOn, userActions } from "../user-actions.js";
+import { roleOf, stateBadges } from "../user-states.js";
 
 /** @typedef {import("../types.js").User} User */
-/** @typedef {import("../forms.js").Values} Values */
 
-const USERS = "/api/admin/users";
+const STATUSES = ["active", "invited", "deactivated", "suspended"];
+const DELETED_SHOWN = 5;
+
+/** @type {Record<string, (user: User) => unknown>} */
+const CSV_COLUMNS = {
+  id: (user) => user.id,
+  email: (user) => user.email,
+  name: (user) => user.name,
+  role: (user) => user.role,
+  status: (user) => user.status,
+  invited: (user) => user.states?.invited,
+  locked: (user) => user.states?.locked,
+  lockedUntil: (user) => user.states?.lockedUntil,
+  blockedUntil: (user) => user.states?.blockedUntil,
+  factors: (user) => user.factors?.join(" "),
+  app: (user) => user.app?.name,
+  appUserId: (user) => user.app?.userId,
+  createdAt: (user) => user.states?.createdAt,
+  attributes: (user) => user.attributes,
+};
 
 /** @param {import("../types.js").Me} me */
 export function users(me) {
-  // A role that the policy no longer has grants nothing.
-  const mayManage = (/** @type {string} */ role) => me.manageableRoles.includes(role) || !me.roles.includes(role);
-  const mayActOn = (/** @type {User} */ user) => user.id !== me.user.id && mayManage(user.role);
-  const selection = userSelection((chosen) => [
-    button("Change role", () => changeRoles(chosen())),
-    button("Activate", () => onAll(chosen(), "user-status", { status: "active" }, "active and unlocked")),
-    button("Deactivate", () => onAll(chosen(), "user-status", { status: "deactivated" }, "deactivated")),
-    button("Delete", () => onAll(chosen(), "delete-user", {}, "deleted"), { class: "danger" }),
-  ]);
+  const actions = userActions(me, {
+    put: (user) => table.put(user),
+    remove(user) {
+      table.remove(user);
+      selection.drop([user]);
+    },
+  });
+  /** @type {ReturnType<typeof userSelection>} */
+  const selection = userSelection((chosen) => actions.together(chosen, (done) => selection.drop(done)));
+  /** @type {ReturnType<typeof pagedTable<User>>} */
   const table = pagedTable({
     label: "Users",
     path: USERS,
     columns: {
-      User: (/** @type {User} */ user) => h("div", { class: "picked" }, h("span", {}, mayActOn(user) && selection.checkbox(user)), person(user)),
-      Role: ({ role, app }) => (app ? twoLines(["User of ", h("bdi", {}, app.name)], h("bdi", {}, app.userId)) : inWords(role)),
-      Status: ({ status }) => badge(inWords(status), status === "active" ? "good" : "warn"),
+      User: (user) => h("div", { class: "picked" }, h("span", {}, mayActOn(me, user) && selection.checkbox(user)), person(user, { isLink: true })),
+      Role: roleOf,
+      Status: stateBadges,
+      Factors: ({ factors = [] }) => factors.filter((factor) => factor !== "recovery_code").map((factor) => h("p", {}, inWords(factor))),
       Attributes: (user) => attributeList(user.attributes),
-      Actions: actions,
+      Actions: (user) => menu(`Actions for ${user.email}`, actions.choices(user)),
     },
-    empty: () => emptyState("search", "No users found", "The search matches the start of an email address."),
+    empty: () => emptyState("search", "No users found", "The search matches the start of an address, or of any word of a name."),
   });
 
-  /** @param {User} user @returns {import("../dom.js").Children} */
-  function actions(user) {
-    const [isMe, isActive] = [user.id === me.user.id, user.status === "active"];
-    const mayAct = mayActOn(user);
-    const edit = () => editDetails("Edit user", `${USERS}/${user.id}`, user, isMe ? loadSession : table.put);
-    return menu(`Actions for ${user.email}`, [
-      (isMe || mayAct) && { label: "Edit details", run: edit },
-      mayAct && !user.app && { label: "Change role", run: () => changeRole(user) },
-      mayAct && { label: isActive ? "Lift locks" : "Activate", run: () => setStatus(user, "active") },
-      mayAct && isActive && { label: "Deactivate", run: () => setStatus(user, "deactivated") },
-      mayAct && { label: "Reset factors", run: () => resetFactors(user) },
-      mayAct && { label: "Delete user", run: () => remove(user), danger: true },
-    ]);
+  const { fields, chosen } = filterBar(me.roles, find);
+  const filters = () => ({ ...chosen(), ...WITH_STATES });
+  const deleted = h("div", { class: "live", role: "status" });
+  async function find() {
+    const { q } = chosen();
+    table.load(filters());
+    fill(deleted);
+    // It is only a pointer, and the list reports an outage.
+    const people = q && can("audit:view") ? await findPeople(q, { deleted: "true" }).catch(() => []) : [];
+    if (q === chosen().q) fill(deleted, deletedNotice(people.filter((one) => one.deleted)));
   }
 
-  /** @param {string} chosen @param {string} [hint] */
-  const roleField = (chosen, hint) =>
-    labelled(
-      "Role",
-      select(
-        { name: "role" },
-        me.roles.filter(mayManage).map((role) => [role, inWords(role)]),
-        chosen,
-      ),
-      hint,
-    );
-
-  function create() {
-    /** @param {Values} value */
-    async function onSubmit(value) {
-      const user = await api("POST", USERS, {
-        email: value("email"),
-        name: value("name").trim() || undefined,
-        role: value("role"),
-      });
-      table.put(user);
-      toast(`${user.email} is invited.`);
-    }
-    const email = field("Email address", "email", EMAIL, "They are mailed a link to choose a password.");
-    formModal(
-      "New user",
-      { submit: "Create user", onSubmit },
-      email,
-      field("Name", "name", {}, "Optional."),
-      roleField("user"),
-    );
-  }
-
-  /** @param {User} user */
-  function changeRole(user) {
-    /** @param {Values} value */
-    async function onSubmit(value) {
-      if (value("role") === user.role) throw new Error("They have that role already.");
-      table.put(await api("POST", "/api/admin/change-role", { userId: user.id, role: value("role") }));
-      toast(`The role of ${user.email} is changed.`);
-    }
-    formModal(
-      "Change role",
-      { submit: "Change role", onSubmit },
-      person(user),
-      roleField(user.role, "A change signs them out everywhere."),
-    );
-  }
-
-  /** @param {User} user @param {string} status */
-  async function setStatus(user, status) {
-    table.put(await api("POST", "/api/admin/user-status", { userId: user.id, status }));
-    toast(status === "active" ? `${user.email} is active and unlocked.` : `${user.email} is deactivated.`);
-  }
-
-  /** @param {User} user */
-  async function resetFactors(user) {
-    const { removed } = await api("POST", "/api/admin/reset-factors", { userId: user.id });
-    const outcome = removed.length ? `The factors of ${user.email} are removed.` : `${user.email} had no passkey or authenticator.`;
-    toast(`${outcome} Their sessions have ended.`);
-  }
-
-  /** @param {User} user */
-  async function remove(user) {
-    await api("POST", "/api/admin/delete-user", { userId: user.id });
-    table.remove(user);
-    selection.drop([user]);
-    toast(`${user.email} is deleted.`);
-  }
-
-  /** @param {User[]} chosen */
-  function changeRoles(chosen) {
-    /** @param {Values} value */
-    const onSubmit = (value) => onAll(chosen, "change-role", { role: value("role") }, `given the role ${inWords(value("role"))}`);
-    formModal(
-      "Change role",
-      { submit: "Change role", onSubmit },
-      h("ul", { class: "chips" }, chosen.map(({ email }) => h("li", {}, email))),
-      roleField("user", "A change signs them out everywhere."),
-    );
-  }
-
-  /** It happens to all of them, or to none. @param {User[]} chosen @param {string} route @param {object} change @param {string} outcome */
-  async function onAll(chosen, route, change, outcome) {
-    const { items } = await api("POST", `/api/admin/${route}`, { userIds: chosen.map(({ id }) => id), ...change });
-    for (const user of items) (user.deleted ? table.remove : table.put)(user);
-    selection.drop(chosen);
-    toast(`${chosen.length === 1 ? `${chosen[0].email} is` : `${chosen.length} users are`} ${outcome}.`);
-  }
-
-  const label = "Search by email address";
-  const search = h("input", {
-    type: "search",
-    class: "search",
-    "aria-label": label,
-    placeholder: label,
-    value: parameter("email"),
-    oninput: find,
-  });
-  function find() {
-    const filters = { email: search.value.trim() };
-    keepParameters(filters);
-    table.load(filters);
-  }
   find();
+  const save = exportButton({ noun: "user", path: USERS, filters: async () => filters(), columns: CSV_COLUMNS });
   return [
-    heading("Users", "Everyone who has an account, and the role that they hold.", addButton("New user", create)),
-    search,
+    heading("Users", "Everyone who has an account, and the role that they hold.", h("div", { class: "buttons" }, save, addButton("New user", actions.create))),
+    fields,
+    deleted,
     table.element,
     selection.bar,
   ];
+}
+
+/** @param {string[]} roles @param {() => void} onChange */
+function filterBar(roles, onChange) {
+  /** @param {typeof keepParameters} keep */
+  function change(keep) {
+    searchSoon.cancel();
+    // The pause may end on another page.
+    if (!search.isConnected) return;
+    keep(chosen());
+    onChange();
+  }
+  /** @param {string} name @param {string[]} values */
+  function choice(name, values) {
+    // A role that the policy has dropped can still be asked for by the address.
+    const all = [...new Set([...values, parameter(name)])].filter(Boolean);
+    return select({ onchange: () => change(pushParameters) }, [["", `Any ${name}`], ...all.map((value) => [value, inWords(value)])], parameter(name));
+  }
+  const searchSoon = afterTyping(() => change(keepParameters));
+  const search = h("input", { type: "search", placeholder: "Name or email address", value: parameter("q") || parameter("email"), oninput: searchSoon });
+  const [role, status] = [choice("role", roles), choice("status", STATUSES)];
+  const chosen = () => ({ q: search.value.trim(), role: role.value, status: status.value });
+  return { fields: h("search", { class: "filters", "aria-label": "Filters" }, labelled("Search", search), labelled("Role", role), labelled("Status", status)), chosen };
+}
+
+/** @param {import("../types.js").Person[]} people */
+function deletedNotice(people) {
+  if (!people.length) return null;
+  const some = people.slice(0, DELETED_SHOWN).map((one) => ({ ...mentionOf(one), mark: undefined }));
+  const all = people.length > some.length ? [...some, ["others"]] : some;
+  return h("p", { class: "notice" }, h("strong", {}, people.length === 1 ? "A deleted user matches: " : "Deleted users match: "), shown(listed(all)));
 }
