@@ -1043,6 +1043,7 @@ paths:
       tags: [Directory]
       parameters:
         - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
+        - {name: deleted, in: query, description: Only those who have been deleted., schema: {type: string, enum: ['true']}}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
         - {$ref: '#/components/parameters/ViewAs'}
@@ -2344,7 +2345,7 @@ components:
     OutboxItem:
       type: object
       additionalProperties: false
-      required: [id, kind, event, to, accountId, state, attempts, lastError, createdAt, nextTryAt, finishedAt, canResend, resentAt]
+      required: [id, kind, event, to, accountId, state, attempts, lastError, createdAt, nextTryAt, finishedAt, canResend, whyNot, resentAt]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         kind: {type: string, enum: [mail, notice, provider]}
@@ -2352,6 +2353,7 @@ components:
         to: {type: string, description: "A mail's address, the ids of a notice's accounts, or the subject that is deleted at the provider."}
         accountId: {$ref: '#/components/schemas/OptionalId'}
         canResend: {type: boolean}
+        whyNot: {type: [string, 'null'], description: Why it cannot be sent again.}
         resentAt: {type: [string, 'null'], format: date-time}
         state: {type: string, enum: [pending, sent, failed]}
         attempts: {type: integer, minimum: 0}

@@ -49,7 +49,8 @@ export async function handler(event) {
     ip: event.requestContext.http.sourceIp,
     userAgent: event.headers["user-agent"],
     tokenId: `tok_${sha256(digest).slice(0, 32)}`,
-    details: JSON.stringify({ email: user.email, method: token?.method, name: user.name, role: user.role }),
+    summary: `Delete the user ${user.email}`,
+    details: JSON.stringify({ attributes: JSON.parse(user.attributes), email: user.email, method: token?.method, name: user.name, role: user.role }),
   };
   try {
     const TransactItems = writes({ caller, session, user, settings, record }, digest, sha256("{}"), now);

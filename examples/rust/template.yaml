@@ -7,6 +7,7 @@ Parameters:
   CountersignTable: {Type: String, Description: Its TableName output}
   SigningKeyArn: {Type: String, Description: Its SigningKeyArn output}
   AppOrigin: {Type: String, Description: 'The origin of your pages, such as https://app.example.com'}
+  AuditRetentionDays: {Type: Number, Default: 0, Description: As in the Countersign stack}
   CookieDomain: {Type: String, Default: '', Description: As in the Countersign stack}
   OidcIssuer: {Type: String, Default: '', Description: As in the Countersign stack}
   OidcJwksUrl: {Type: String, Default: '', Description: As in the Countersign stack}
@@ -54,6 +55,7 @@ Resources:
           STACK_NAME: !Ref CountersignStack
           SIGNING_KEY_SECRET_ARN: !Ref SigningKeyArn
           ALLOWED_ORIGINS: !Ref AppOrigin
+          AUDIT_RETENTION_DAYS: !Ref AuditRetentionDays
           COOKIE_DOMAIN: !Ref CookieDomain
           OIDC_ISSUER: !Ref OidcIssuer
           OIDC_JWKS_URL: !Ref OidcJwksUrl

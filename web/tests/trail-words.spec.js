@@ -34,7 +34,7 @@ function recordsOf(table) {
 
 test("every event and action has a sentence, even with all its details erased", () => {
   expect(Object.keys(SENTENCES).sort()).toEqual([...EVENTS, "action.approve_request"].sort());
-  expect(Object.keys(DEEDS).sort()).toEqual(ACTIONS);
+  expect(ACTIONS).toEqual(expect.arrayContaining(Object.keys(DEEDS)));
   for (const event of [...EVENTS, ...ACTIONS.map((action) => `action.${action}`)]) {
     expect(words(event), event).not.toMatch(BROKEN);
     for (const action of ACTIONS) expect(words(event, { action, actorId: "usr_a", targetId: "usr_c" }), `${event} of ${action}`).not.toMatch(BROKEN);

@@ -45,6 +45,23 @@ async fn each_filter_finds_what_the_api_finds() {
 }
 
 #[tokio::test]
+async fn a_person_is_named_by_address_or_id_even_once_they_are_deleted() {
+    let dev = Dev::start().await;
+    dev.guarded("/api/admin/delete-user", json!({"userId": "usr_sam"})).await;
+    for (option, address, id) in [
+        ("--actor", " Admin@Example.com", "usr_admin"),
+        ("--target", "sam@example.com", "usr_sam"),
+        ("--person", "Sam <sam@example.com>", "usr_sam"),
+    ] {
+        let found = records(&dev, &[option, address]).await;
+        assert_eq!((&found[0]["event"], &found), (&json!("action.delete_user"), &records(&dev, &[option, id]).await));
+    }
+    let newest = records(&dev, &["--limit", "1"]).await.remove(0);
+    let story = audit(&dev, &["--related", newest["id"].as_str().unwrap(), "--format", "csv"]).await;
+    assert_in_order(&story, &[",details,summary\n", "action.delete_user", "Delete the user sam@", "REAUTH_SUCCESS"]);
+}
+
+#[tokio::test]
 async fn reads_page_after_page_up_to_the_limit() {
     let dev = Dev::start().await;
     let admin = dev.admin().await;
@@ -75,6 +92,7 @@ async fn a_users_text_stays_text_in_every_format() {
         ("a; =1+1", "a;' =1+1"),
         ("Mozilla/5.0 (X11; Linux x86_64)", "Mozilla/5.0 (X11; Linux x86_64)"),
     ] {
+        rename_sam(&admin, "Sam").await;
         rename_sam(&admin.with("user-agent", agent), NAME).await;
         let printed = audit(&dev, &["--limit", "1", "--format", "csv"]).await;
         let mut reader = csv::Reader::from_reader(printed.as_bytes());
@@ -96,14 +114,14 @@ async fn a_bad_option_is_named_and_prints_no_records() {
     let dev = Dev::start().await;
     for (option, value, cause) in [
         ("--from", "01/02/2026", "`from`"),
-        ("--actor", "sam@example.com", "`actor`"),
+        ("--actor", "not an id", "`actor`"),
         ("--target", "", "--target is empty"),
         ("--limit", "0", "--limit"),
         ("--format", "xml", "jsonl"),
     ] {
         run(&mut dev.countersign(&["audit", option, value])).await.assert_failure(2, cause);
     }
-    run(&mut dev.countersign(&["audit", "--table", "no-such-table"])).await.assert_failure(1, "ResourceNotFound");
+    run(&mut dev.countersign(&["audit", "--actor", "nobody@example.com"])).await.assert_failure(1, "no account has or");
 }
 
 #[tokio::test]

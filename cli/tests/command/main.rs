@@ -8,6 +8,7 @@ mod audit;
 mod check_token;
 mod demo;
 mod dev;
+mod erase;
 mod event;
 mod gemini_config;
 mod harness;
@@ -20,5 +21,9 @@ mod saved;
 mod secrets;
 mod seed_admin;
 mod smoke;
+mod table;
+#[cfg(unix)]
+mod terminal;
 mod unlock;
 mod usage;
+mod users;

@@ -9,10 +9,10 @@ use futures_util::stream::{self, StreamExt, TryStreamExt};
 use serde::Deserialize;
 
 use super::services::Services;
-use crate::base::input::{Email, Id, Name};
+use crate::base::input::Id;
 use crate::base::{MINUTE, Result};
 use crate::model::{Account, AuditFilter, AuditRecord, Card, Shelf, Upkeep};
-use crate::store::{CommitError, ItemId, Page, Paging, Transaction, Write};
+use crate::store::{CommitError, ItemId, Page, Paging, Transaction};
 
 /// No page is begun after this, so that a run ends inside the function's time.
 const LAST_START: Duration = Duration::from_secs(15);
@@ -88,7 +88,8 @@ async fn retire_the_deleted(services: &Services, cursor: Option<String>) -> Resu
     let page = services.store.page(filter.listing(None), &Paging { limit: 100, cursor }, |_| true).await?;
     // In turn, because an application's user can have been deleted twice.
     for record in page.items() {
-        let Some(writes) = retirement(services, record)? else { continue };
+        let Some(card) = Card::of_deletion(record) else { continue };
+        let writes = card.retirement(record.time, services.config.audit_retention)?;
         match services.store.commit(&Transaction::of(writes)).await {
             // They are back, or have been erased.
             Ok(()) | Err(CommitError::Conditions(_)) => {}
@@ -96,14 +97,4 @@ async fn retire_the_deleted(services: &Services, cursor: Option<String>) -> Resu
         }
     }
     Ok(page)
-}
-
-/// From the record, since someone whom an earlier release deleted has no cards yet.
-fn retirement(services: &Services, record: &AuditRecord) -> Result<Option<Vec<Write>>> {
-    let (Some(id), Some(Ok(email))) = (record.user(), record.detail("email").map(Email::parse)) else {
-        return Ok(None);
-    };
-    let name =
-        record.detail("name").and_then(|name| Name::parse(name).ok()).unwrap_or_else(|| Name::from_email(&email));
-    Card::new(&id, &email, &name).retirement(record.time, services.config.audit_retention).map(Some)
 }

@@ -4,13 +4,21 @@
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
-use super::audit::Retention;
+use super::audit::{AuditRecord, Retention};
 use crate::base::input::{Email, Id, Name, Term};
 use crate::base::{Result, Timestamp};
 use crate::store::{Condition, Index, ItemId, Listing, Write};
 
 const LIVING: &str = "NAMES";
 const DELETED: &str = "NAMES#deleted";
+
+/// A deleted person's cards stay among the living until the upkeep moves them.
+#[derive(Clone, Copy)]
+pub(crate) enum Among {
+    Living,
+    Deleted,
+    All,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -27,10 +35,18 @@ pub(crate) struct Card {
 }
 
 impl Card {
+    pub const LIST: &str = "names";
     const PLACES: usize = 4;
 
     pub fn new(account: &Id, email: &Email, name: &Name) -> Self {
         Self { email: Some(email.afresh()), name: Some(name.clone()), ..Self::blank(account) }
+    }
+
+    /// Someone whom an earlier release deleted is known by this record alone.
+    pub fn of_deletion(record: &AuditRecord) -> Option<Self> {
+        let (id, email) = (record.user()?, Email::parse(record.detail("email")?).ok()?);
+        let name = record.detail("name").and_then(|name| Name::parse(name).ok());
+        Some(Self::new(&id, &email, &name.unwrap_or_else(|| Name::from_email(&email))))
     }
 
     fn blank(account: &Id) -> Self {
@@ -42,11 +58,18 @@ impl Card {
         ItemId::card(account, 0)
     }
 
-    /// A deleted person's cards may still be among the living.
-    pub fn listing(start: &Term, with_the_deleted: bool) -> Listing {
-        let listing = Listing::sharded("names", Index::Kind, LIVING);
-        let listing = if with_the_deleted { listing.with_shards_of(Index::Kind, DELETED) } else { listing };
+    pub fn listing(start: &Term, among: Among) -> Listing {
+        let lists: &[&str] = match among {
+            Among::Living => &[LIVING],
+            Among::Deleted => &[DELETED],
+            Among::All => &[LIVING, DELETED],
+        };
+        let listing = lists.iter().fold(Listing::named(Self::LIST), |all, list| all.with_shards_of(Index::Kind, list));
         listing.starting_with(start.as_str().to_owned())
+    }
+
+    pub fn is_found_by(&self, start: &Term) -> bool {
+        self.terms().iter().any(|term| term.starts_with(start))
     }
 
     /// Whether no other card of this person's comes up before it in that search.

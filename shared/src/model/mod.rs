@@ -44,7 +44,7 @@ pub use asker::{AppUser, Asker};
 pub use audit::{AuditFilter, AuditRecord, Event, Retention};
 pub(crate) use audit::{Story, Trail};
 pub(crate) use authenticator::Authenticator;
-pub(crate) use card::Card;
+pub(crate) use card::{Among, Card};
 pub use claim::EmailClaim;
 pub(crate) use cover::Cover;
 pub use credentials::Credentials;

@@ -180,6 +180,7 @@ impl Entry {
             "nextTryAt": self.next_try_at.map(|time| time.to_string()),
             "finishedAt": self.finished_at.map(|time| time.to_string()),
             "canResend": self.obstacle().is_none(),
+            "whyNot": self.obstacle(),
             "resentAt": self.resent_at.map(|time| time.to_string()),
         })
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::commands::Operator;
 use crate::base::Result;
 use crate::base::input::{Email, Id, Term};
-use crate::model::{Account, AuditFilter, AuditRecord, Upkeep, UserFilter};
+use crate::model::{Account, Among, Card, Upkeep, UserFilter};
 use crate::store::{ItemId, Page, Paging};
 
 impl Operator<'_> {
@@ -17,26 +17,24 @@ impl Operator<'_> {
     pub async fn holders_of(&self, email: &Email) -> Result<BTreeSet<Id>> {
         let (store, start) = (&self.0.store, Term::sought(email.as_str()));
         let mut holders = BTreeSet::from_iter(self.claimant(email).await?.map(|account| account.id));
+        let theirs = |cards: &Page<Card>| {
+            let theirs = cards.items().filter(|card| card.email.as_ref() == Some(email));
+            Vec::from_iter(theirs.map(|card| card.account_id.clone()))
+        };
         let mut paging = Paging { limit: 100, cursor: None };
         loop {
-            let (cards, _) = self.0.cards(&start, true, &paging).await?;
-            let theirs = cards.items().filter(|card| card.email.as_ref() == Some(email));
-            holders.extend(theirs.map(|card| card.account_id.clone()));
+            let (cards, _) = self.0.cards(&start, Among::Living, &paging).await?;
+            holders.extend(theirs(&cards));
             paging.cursor = cards.next_cursor;
             if paging.cursor.is_none() {
                 break;
             }
         }
-        // Someone whom an earlier release deleted has no cards until the upkeep has come to their record.
-        paging.cursor = Upkeep::of(&store.read([ItemId::upkeep()]).await?)?.deletions;
-        let filter = AuditFilter::deletions();
+        let upkeep = Upkeep::of(&store.read([ItemId::upkeep()]).await?)?;
         loop {
-            let had_it = |record: &AuditRecord| {
-                record.detail("email").is_some_and(|text| Email::parse(text).as_ref() == Ok(email))
-            };
-            let records = store.page(filter.listing(None), &paging, had_it).await?;
-            holders.extend(records.items().filter_map(AuditRecord::user));
-            paging.cursor = records.next_cursor;
+            let cards = self.0.the_deleted(&start, &upkeep, &paging).await?;
+            holders.extend(theirs(&cards));
+            paging.cursor = cards.next_cursor;
             if paging.cursor.is_none() {
                 return Ok(holders);
             }

@@ -27,6 +27,11 @@ impl Paging {
         };
         Ok(Self { limit, cursor: cursor.map(str::to_owned) })
     }
+
+    /// Whether it has a cursor of that list.
+    pub(crate) fn is_in(&self, list: &str) -> bool {
+        self.cursor.as_ref().is_some_and(|cursor| read_cursor(list, cursor).is_ok())
+    }
 }
 
 pub struct Page<T> {
@@ -58,6 +63,17 @@ impl<T> Page<T> {
     /// Where to go on from once the list has grown. `None` for an empty last page.
     pub(crate) fn end(&self) -> Option<String> {
         self.next_cursor.clone().or_else(|| self.rows.last().map(|(_, cursor)| cursor.clone()))
+    }
+
+    /// For the last page of one list and the first of the next.
+    pub(crate) fn followed_by(mut self, next: Self) -> Self {
+        self.rows.extend(next.rows);
+        Self { next_cursor: next.next_cursor, ..self }
+    }
+
+    /// With a cursor even at the end of its list, because another follows.
+    pub(crate) fn unfinished(self) -> Self {
+        Self { next_cursor: self.end(), ..self }
     }
 
     pub fn map<U>(self, mut show: impl FnMut(T) -> U) -> Page<U> {

@@ -20,7 +20,6 @@ use countersign_tests::team::{Member, SETTINGS, Team, path, waiting};
 
 use crate::prelude::*;
 
-const CONSUME: &str = "/api/auth-client/reauth/consume";
 const STATUS: &str = "/api/admin/user-status";
 const USERS: &str = "/api/admin/users";
 const RESET: &str = "/api/admin/reset-factors";

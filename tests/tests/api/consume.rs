@@ -2,8 +2,6 @@
 
 use crate::prelude::*;
 
-const CONSUME: &str = "/api/auth-client/reauth/consume";
-
 async fn world_with(permission: Option<&str>, summary: &str) -> World {
     let world = World::start().await;
     world.set(json!({"customActions": {"pay": {"permission": permission, "summary": summary}}})).await;

@@ -29,6 +29,9 @@ const UNGUARDED_WRITES: &[&str] = &[
     "POST /api/admin/agencies",
     "PATCH /api/admin/agencies/{id}/details",
     "PATCH /api/admin/users/{id}",
+    "POST /api/admin/users/{id}/invitation",
+    "POST /api/admin/outbox/{id}/resend",
+    "POST /api/admin/actions/preview",
 ];
 
 #[test]

@@ -9,7 +9,6 @@ use countersign_tests::factors::REQUEST;
 
 use crate::prelude::*;
 
-const CONSUME: &str = "/api/auth-client/reauth/consume";
 const SETTINGS: &str = "/api/stmp/settings";
 const EVENTS: &str = "/api/stmp/events";
 const GEMINI: &str = "/api/admin/gemini-config";

@@ -1,12 +1,10 @@
 //! Paging, order and filters.
 
+mod size;
+
 use crate::prelude::*;
 
 const LISTS: [&str; 4] = ["/api/admin/users", "/api/admin/agencies", "/api/admin/audit", "/api/admin/outbox"];
-
-fn column<'a>(items: &'a [Value], field: &str) -> Vec<&'a str> {
-    items.iter().map(|item| item[field].as_str().unwrap()).collect()
-}
 
 /// Gives every list at least `count` items.
 async fn populated(count: usize) -> (World, Person) {

@@ -19,6 +19,7 @@ mod mail;
 mod names;
 mod numbers;
 mod own_account;
+mod people;
 mod power;
 mod provider;
 mod proxies;
@@ -34,6 +35,7 @@ mod simulation;
 mod stolen_session;
 mod targets;
 mod tokens;
+mod trail;
 mod users;
 mod verify;
 
@@ -48,6 +50,8 @@ mod prelude {
     pub use crate::actions::Reviewed;
 
     pub const DELETE_USER: &str = "/api/admin/delete-user";
+    pub const AUDIT: &str = "/api/admin/audit";
+    pub const CONSUME: &str = "/api/auth-client/reauth/consume";
     pub const CHANGE_ROLE: &str = "/api/admin/change-role";
 
     /// Those that take a key, and to which a session is nothing.
@@ -56,6 +60,14 @@ mod prelude {
 
     /// They take no token from a request's asker, and show nothing of a request to a stranger.
     pub const ENDING_A_REQUEST: [&str; 2] = ["POST /api/requests/{id}/cancel", "POST /api/requests/{id}/reject"];
+
+    pub fn column<'a>(items: &'a [Value], field: &str) -> Vec<&'a str> {
+        items.iter().map(|item| item[field].as_str().unwrap()).collect()
+    }
+
+    pub async fn edit(api: &countersign_tests::Api, user: &Person, changes: Value) {
+        api.send("PATCH", &format!("/api/admin/users/{}", user.id), changes).await.is(200);
+    }
 
     pub fn count(answers: &[Answer], status: u16) -> usize {
         answers.iter().filter(|answer| answer.status == status).count()

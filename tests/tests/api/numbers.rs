@@ -4,7 +4,6 @@ use countersign_tests::Api;
 
 use crate::prelude::*;
 
-const CONSUME: &str = "/api/auth-client/reauth/consume";
 const LONG: [&str; 7] = [
     "89441000301234567891",
     "-9223372036854775809",

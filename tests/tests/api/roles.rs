@@ -29,6 +29,7 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
     use Who::{Nobody, Only, Public, SeenBy};
     let (none, credentials) = (|| Value::Null, || json!({"email": "$email", "password": PASSWORD}));
     let link = || json!({"token": "0".repeat(64)});
+    let preview = || json!({"name": "pay", "action": {"permission": null, "summary": "Pay"}});
     let mut rows = vec![
         ("POST /auth/login", Public, credentials(), 200),
         ("POST /api/v1/auth/login", Public, credentials(), 200),
@@ -71,6 +72,14 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("GET /api/admin/gemini-config", Only(ADMINS), none(), 200),
         ("GET /api/admin/audit", Only(ADMINS), none(), 200),
         ("GET /api/admin/outbox", Only(ADMINS), none(), 200),
+        ("GET /api/admin/people", Only(ADMINS), none(), 200),
+        ("GET /api/admin/people/{id}", Only(ADMINS), none(), 200),
+        ("GET /api/admin/users/{id}/sessions", Only(ADMINS), none(), 200),
+        ("GET /api/admin/actions", Only(ADMINS), none(), 200),
+        ("POST /api/admin/actions/preview", Only(&["super_admin"]), preview(), 200),
+        // Nobody here is only invited, and no mail has failed.
+        ("POST /api/admin/users/{id}/invitation", Only(ADMINS), none(), 409),
+        ("POST /api/admin/outbox/{id}/resend", Only(ADMINS), none(), 404),
     ];
     // `approvals` has the requests that there are.
     rows.push(("GET /api/requests", Only(ROLES), none(), 200));

@@ -4,6 +4,7 @@ mod approvals;
 mod apps;
 mod kinds;
 mod make;
+mod people;
 mod spellings;
 
 use std::collections::BTreeSet;

@@ -51,6 +51,11 @@ async fn measure(users: usize, records: usize) -> Vec<(String, usize)> {
     for (api, path, note, length) in [
         (&admin, "users", "", 50),
         (&admin, "users?email=copy", "", 50),
+        (&admin, "users?q=copy", "", 50),
+        (&admin, "users?role=pm", "", 50),
+        (&admin, "users?status=invited&with=states", "", 50),
+        (&admin, "users?role=tech", ", matching nothing", 0),
+        (&admin, "people?q=copy", "", 50),
         (&admin, "agencies", "", 50),
         (&owner, "agencies", ", as their owner", 50),
         (&admin, "outbox", "", 50),
@@ -59,6 +64,7 @@ async fn measure(users: usize, records: usize) -> Vec<(String, usize)> {
         (&admin, "audit?action=change_role", "", 50),
         (&admin, "audit?actor=ID", "", 50),
         (&admin, "audit?target=ID", "", 50),
+        (&admin, "audit?person=ID&with=names", "", 50),
         (&admin, "audit?to=TIME", "", 50),
         (&admin, "audit?actor=ID&event=auth.logout", ", matching nothing", 0),
     ] {
@@ -109,6 +115,7 @@ async fn fill(world: &World, file: &Path, (admin, owner): (&Person, &Person), us
     world.agency(admin, owner).await;
     // The role change is on somebody else, so that the owner stays signed in.
     admin.sudo().await.post(CHANGE_ROLE, json!({"userId": user, "role": "pm"})).await.is(200);
+    world.stack.keep_up().await.unwrap();
     let items = world.dump().await;
     let find = |prefix: &str, event: Option<&str>| {
         let mut of_kind = items.iter().filter(|(key, _)| key.starts_with(prefix)).map(|(_, item)| item);
@@ -125,6 +132,7 @@ async fn fill(world: &World, file: &Path, (admin, owner): (&Person, &Person), us
     let new_email = [(email, "printf('copy%08d@example.com', n)")];
     copy(find(&format!("ACCOUNT#{user}"), None), users, &new_email);
     copy(find(&format!("EMAIL#{email}"), None), users, &new_email);
+    copy(find(&format!("NAME#{user}#0"), None), users, &new_email);
     copy(find("AGENCY#", None), users, &[]);
     copy(find("OUTBOX#", None), users, &[]);
     copy(find("AUDIT#", Some("REAUTH_SUCCESS")), records / 2, &[]);

@@ -36,7 +36,10 @@ fn unguarded(email: &str, refresh_token: &str) -> Vec<(&'static str, Value, u16,
         ("POST /api/admin/agencies", name(), 201, &["AGENCY", "ACCOUNT"]),
         ("PATCH /api/admin/agencies/{id}/details", name(), 200, &["AGENCY"]),
         ("PATCH /api/admin/agencies/{id}/details", json!({"ownerId": "usr_thief"}), 400, &[]),
-        ("PATCH /api/admin/users/{id}", name(), 200, &["ACCOUNT"]),
+        ("PATCH /api/admin/users/{id}", name(), 200, &["ACCOUNT", "NAME"]),
+        // `mail/resend.rs` has those that are sent, which go only where they went before.
+        ("POST /api/admin/users/{id}/invitation", none(), 409, &[]),
+        ("POST /api/admin/outbox/{id}/resend", none(), 404, &[]),
         ("PATCH /api/admin/users/{id}", json!({"name": "Mine", "email": "thief@example.com"}), 400, &[]),
         (
             "PATCH /api/admin/users/{id}",
@@ -128,6 +131,12 @@ impl Theft {
         self.tried.insert(format!("POST {request}"));
     }
 
+    async fn preview(&mut self) {
+        let (path, start) = ("/api/admin/actions/preview", self.start.clone());
+        self.victim.post(path, json!({"name": "pay", "action": {"permission": null, "summary": "Pay"}})).await;
+        self.ends(&format!("POST {path}"), &start, &[]).await;
+    }
+
     /// The bodies hold the right current password, so that only the want of a token stands in the way.
     async fn guarded_routes(&mut self, role: &str, own_token: &str) {
         for case in cases() {
@@ -175,6 +184,7 @@ async fn steal(role: &str, has_password: bool, guards_on: bool) {
     let mut theft = Theft { start: world.dump().await, world, victim, tried: BTreeSet::new() };
     theft.unguarded_routes(&agency).await;
     theft.reauthentication().await;
+    theft.preview().await;
     theft.guarded_routes(role, &own_token).await;
 
     let routes = countersign_tests::openapi::api_routes().into_iter();

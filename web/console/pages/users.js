@@ -63,7 +63,7 @@ export function users(me) {
       Attributes: (user) => attributeList(user.attributes),
       Actions: (user) => menu(`Actions for ${user.email}`, actions.choices(user)),
     },
-    empty: () => emptyState("search", "No users found", "The search matches the start of an address, or of any word of a name."),
+    empty: () => emptyState("search", "No users found", "The search matches the start of an address, of a first name or of a last name."),
   });
 
   const { fields, chosen } = filterBar(me.roles, find);

@@ -1,6 +1,8 @@
 // What the filter "What happened" offers.
 
+import { ACTIONS } from "../actions.js";
 import { withQuery } from "../address.js";
+import { entryOf, inWords } from "../text.js";
 import { DEEDS } from "./deeds.js";
 import { FAILURES } from "./events.js";
 
@@ -23,9 +25,7 @@ export const CHOICES = {
     [queryOf({ without: "auth.login.success,auth.logout,auth.session.revoked,operator.import" }), "All but sign-ins and imports"],
     [queryOf({ all: "1" }), "Every record, unfolded"],
   ],
-  "Guarded actions": Object.entries(DEEDS)
-    .map(([action, [label]]) => ofAction(label, action))
-    .sort(([, one], [, other]) => one.localeCompare(other)),
+  "Guarded actions": ACTIONS.map((action) => ofAction(entryOf(DEEDS, action)?.[0] ?? inWords(action), action)).sort(([, one], [, other]) => one.localeCompare(other)),
   "Signing in": [
     events("Sign-ins", "auth.login.success", "auth.handoff.begun", "auth.account.linked"),
     events("Failed sign-ins", "auth.login.failed"),

@@ -23,7 +23,7 @@ const theUsers = (record) => say`${record.targetId && "the user "}${targetUsers(
 /** @param {{type: string, name?: string}} factor */
 export const theFactor = ({ type, name }) => (type === "totp" ? ["an authenticator app"] : name ? say`the passkey ${literal(name)}` : ["a passkey"]);
 
-/** One for each of `ACTIONS`, with the words of its choice in the filter. @type {Record<string, [label: string, Wording]>} */
+/** With the words of its choice in the filter. An action that has none is told by its summary. @type {Record<string, [label: string, Wording]>} */
 export const DEEDS = {
   approve_request: ["Votes for a request", () => [verb("vote"), ["on a request"]]],
   change_email: [

@@ -8,7 +8,7 @@ use super::view::View;
 use crate::base::input::{Id, Term};
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Account, Agency, AuditFilter, AuditRecord, Card, Settings};
+use crate::model::{Account, Agency, Among, AuditFilter, AuditRecord, Card, Settings, Upkeep};
 use crate::store::{ItemId, Page, Snapshot};
 
 pub async fn audit(context: &Context) -> Result<Page<Value>> {
@@ -32,9 +32,16 @@ pub async fn audit(context: &Context) -> Result<Page<Value>> {
 
 /// Those who have an account, and those who had one.
 pub async fn people(context: &Context) -> Result<Page<Value>> {
-    open(context, Vec::new()).await?;
-    let start = Term::sought(context.request.query("q").unwrap_or_default());
-    let (cards, accounts) = context.services.cards(&start, true, &context.request.paging()?).await?;
+    let (_, snapshot) = open(context, vec![ItemId::upkeep()]).await?;
+    let (start, paging) = (Term::sought(context.request.query("q").unwrap_or_default()), context.request.paging()?);
+    if let Some(given) = context.request.query("deleted") {
+        if !given.eq_ignore_ascii_case("true") {
+            return Err(Error::invalid("deleted", "must be true, or left out"));
+        }
+        let cards = context.services.the_deleted(&start, &Upkeep::of(&snapshot)?, &paging).await?;
+        return Ok(cards.map(|card| card.view(true)));
+    }
+    let (cards, accounts) = context.services.cards(&start, Among::All, &paging).await?;
     cards.sift(|card: Card| {
         let account = accounts.get::<Account>(&ItemId::account(&card.account_id))?;
         Ok(Some(account.map_or_else(|| card.view(true), |account| account.card().view(false))))

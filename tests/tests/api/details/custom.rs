@@ -93,3 +93,19 @@ async fn nobody_is_shown_a_field_or_a_name_that_they_may_not_read() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_preview_shows_what_the_dialog_will() {
+    let action = json!({"permission": null, "summary": "Pay {amount} for {target}", "labels": {"amount": "Sum"}});
+    let (world, params) = (World::start().await, json!({"amount": 12.5, "note": "a\u{202e}b"}));
+    let (owner, path) = (world.person("super_admin").await, "/api/admin/actions/preview");
+    let sample = json!({"name": "sendPayout", "action": action, "target": "inv_7", "params": params});
+    let preview = owner.post(path, sample).await.is(200);
+    world.set(json!({"customActions": {"sendPayout": action}})).await;
+    let challenge = payout(&owner, "inv_7", params).await;
+    for field in ["summary", "details", "destructive", "button"] {
+        assert_eq!(preview[field], challenge[field], "{field}");
+    }
+    let unknown = json!({"name": "pay", "action": {"permission": "no:such", "summary": "Pay"}});
+    owner.post(path, unknown).await.invalid("`action.permission`");
+}

@@ -24,6 +24,9 @@ async fn every_function_serves_a_linked_account() {
     }
     ada.post("/auth/handoff", Value::Null).await.is(200);
     assert!(ada.list("/auth/sessions").await.is_empty());
+    let newcomer = json!({"email": "robin@example.com", "role": "user"});
+    let robin = site.as_super_admin("POST", "/api/admin/users", newcomer).await.text("id");
+    ada.post(&format!("/api/admin/users/{robin}/invitation"), Value::Null).await.is(200);
 
     for (number, case) in cases.iter().enumerate() {
         println!("{} {}", case.method, case.route);

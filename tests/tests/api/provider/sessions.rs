@@ -159,3 +159,17 @@ async fn a_reset_of_factors_ends_the_providers_sessions_too() {
     admin.sudo().await.post("/api/admin/reset-factors", json!({"userId": ada.id})).await.is(200);
     ada.get(ME).await.refused(401, "unauthorized");
 }
+
+#[tokio::test]
+async fn the_trail_names_an_impersonator() {
+    let site = Site::start().await;
+    let ada = site.visitor("ada", json!({})).await;
+    let support = site.visitor("ada", json!({"act": {"sub": "support"}})).await;
+    edit(&support, &ada, json!({"name": "Renamed"})).await;
+    support.post(DELETE_ACCOUNT, json!({})).await.refused(403, "forbidden");
+    edit(&ada, &ada, json!({"name": "Ada"})).await;
+    let records = [site.audit("user.updated").await, site.audit("guard.refused").await].concat();
+    assert!(records.iter().all(|record| record["actorId"] == ada.id));
+    let named = Vec::from_iter(records.iter().map(|record| record["details"]["impersonator"].as_str()));
+    assert_eq!(named, [Some("support"), None, Some("support")]);
+}

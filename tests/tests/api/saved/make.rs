@@ -24,6 +24,7 @@ async fn save_a_table() {
     maker.configuration(&admin).await;
     maker.held["apps"] = apps::make(&maker.site, &admin).await;
     maker.held["approvals"] = approvals::make(&maker.site, &admin).await;
+    maker.site.world.stack.keep_up().await.unwrap();
     for (path, shown) in maker.held["shown"].as_object_mut().unwrap() {
         *shown = admin.get(path).await.is(200);
     }

@@ -1,0 +1,49 @@
+//! People whom an earlier version stored are found, named and erased.
+
+use super::*;
+use crate::trail::erase::{erase, holding};
+
+#[tokio::test]
+async fn searches_and_filters_miss_nobody_before_the_upkeep_or_after_it() {
+    for folder in folders() {
+        let saved = Saved::open(&folder).await;
+        let (world, admin) = (&saved.site.world, saved.person("admin"));
+        let all = admin.list("/api/admin/users?with=states").await;
+        for _ in 0..2 {
+            let list = async |query: &str| admin.list(&format!("/api/admin/users?with=states&{query}")).await;
+            let those = |is_one: &dyn Fn(&Value) -> bool| Vec::from_iter(all.iter().filter(|u| is_one(u)).cloned());
+            assert_eq!(list("role=user").await, those(&|user| user["role"] == "user"));
+            assert_eq!(list("status=active").await, those(&|user| user["status"] == "active"));
+            assert_eq!(list("status=invited").await, those(&|user| user["states"]["invited"] == true));
+            assert_eq!(column(&list("q=odegard").await, "email"), ["owner@example.com"]);
+            world.stack.keep_up().await.unwrap();
+        }
+        assert_eq!(admin.list("/api/admin/users?with=states").await, all);
+        admin.get(ME).await.is(200);
+    }
+}
+
+#[tokio::test]
+async fn someone_who_was_deleted_is_found_and_can_be_erased() {
+    for folder in folders() {
+        let saved = Saved::open(&folder).await;
+        let (world, admin) = (&saved.site.world, saved.person("admin"));
+        let found = admin.list("/api/admin/people?q=user_deleted&deleted=true").await;
+        assert_eq!(column(&found, "email"), ["user_deleted@example.com"]);
+        world.clock.advance(5 * 60);
+        world.stack.keep_up().await.unwrap();
+        assert_eq!(admin.list("/api/admin/people?q=user_deleted").await, found);
+
+        let owner = saved.person("owner");
+        for agency in owner.list("/api/admin/agencies").await {
+            let path = format!("/api/admin/agencies/{}", agency["id"].as_str().unwrap());
+            sudo(&admin).await.send("PATCH", &path, json!({"newOwnerId": admin.id})).await.is(200);
+        }
+        delete(&sudo(&admin).await, &owner).await.is(200);
+        for id in [found[0]["id"].as_str().unwrap(), &owner.id] {
+            erase(world, id, false).await.unwrap();
+        }
+        assert_eq!(json!(holding(world, &["user_deleted@", "owner@", "ødegård"]).await), json!({}));
+        assert_eq!(admin.list(AUDIT).await.len(), world.items("AUDIT").await.len());
+    }
+}
