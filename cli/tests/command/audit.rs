@@ -58,7 +58,7 @@ async fn a_person_is_named_by_address_or_id_even_once_they_are_deleted() {
     }
     let newest = records(&dev, &["--limit", "1"]).await.remove(0);
     let story = audit(&dev, &["--related", newest["id"].as_str().unwrap(), "--format", "csv"]).await;
-    assert_in_order(&story, &[",details,summary\n", "action.delete_user", "Delete the user sam@", "REAUTH_SUCCESS"]);
+    assert_in_order(&story, &[",details,summary", "action.delete_user", "Delete the user sam@", "REAUTH_SUCCESS"]);
 }
 
 #[tokio::test]

@@ -351,13 +351,13 @@ async fn an_edit_merges_attributes_and_audits_the_old_values() {
         (&admin, format!("{AGENCIES}/{agency}/details"), &agency, "agency.updated"),
     ] {
         let old = json!({"name": "Old", "attributes": {"city": "Oslo", "team": "A", "desk": 4}});
-        editor.send("PATCH", &path, old.clone()).await.is(200);
+        editor.send("PATCH", &path, old).await.is(200);
         let edit = json!({"name": " New\n", "attributes": {"team": "B", "desk": null}});
         let shown = editor.send("PATCH", &path, edit).await.is(200);
         assert_eq!([&shown["name"], &shown["attributes"]], [&json!("New"), &json!({"city": "Oslo", "team": "B"})]);
         let record = world.last_audit().await;
         assert_eq!([&record["event"], &record["actorId"], &record["targetId"]], [event, &editor.id, id]);
-        assert_eq!(record["details"]["old"], old);
+        assert_eq!(record["details"]["old"], json!({"name": "Old", "attributes": {"team": "A", "desk": 4}}));
     }
 }
 

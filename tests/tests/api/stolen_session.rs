@@ -90,14 +90,14 @@ impl Theft {
         }
     }
 
-    async fn unguarded_routes(&mut self, agency: &str) {
+    async fn unguarded_routes(&mut self, agency: &str, thief: &str) {
         let (victim, start) = (self.victim.clone(), self.start.clone());
         let session = victim.list("/auth/sessions").await[0]["id"].as_str().unwrap().to_owned();
         let cookie = format!("__Host-countersign_refresh={}", victim.refresh_token);
         let api = victim.with("origin", &self.world.stack.url).with("cookie", &cookie);
         for (route, body, status, may_change) in unguarded(&victim.email, &victim.refresh_token) {
             let (method, path) = route.split_once(' ').unwrap();
-            let ids = [("sessions/", &*session), ("agencies/", agency), ("users/", &victim.id)];
+            let ids = [("/invitation", thief), ("sessions/", &*session), ("agencies/", agency), ("users/", &victim.id)];
             let id = ids.into_iter().find(|(list, _)| path.contains(list)).map_or("req_1", |(_, id)| id);
             let answer = api.send(method, &path.replace("{id}", id), body).await;
             assert_eq!(answer.status, status, "{route}: {}", answer.body);
@@ -182,7 +182,7 @@ async fn steal(role: &str, has_password: bool, guards_on: bool) {
     world.set(settings).await;
 
     let mut theft = Theft { start: world.dump().await, world, victim, tried: BTreeSet::new() };
-    theft.unguarded_routes(&agency).await;
+    theft.unguarded_routes(&agency, &thief.id).await;
     theft.reauthentication().await;
     theft.preview().await;
     theft.guarded_routes(role, &own_token).await;

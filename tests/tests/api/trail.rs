@@ -117,7 +117,7 @@ async fn a_custom_actions_records_are_found_in_its_own_letter_case() {
         ("event=ACTION.sendPayout", &["sendPayout"]),
         ("action=sendPayout", &["sendPayout"]),
         ("event=action.sendPayout,+Action.Send_Refund", &["send_refund", "sendPayout"]),
-        (&format!("actor={}&without=reauth_success,action.sendPayout", admin.id), &["send_refund"]),
+        (&format!("actor={}&without=reauth_success,auth.login.success,action.sendPayout", admin.id), &["send_refund"]),
     ] {
         assert_eq!(column(&admin.list(&format!("{AUDIT}?{query}")).await, "action"), actions, "{query}");
     }

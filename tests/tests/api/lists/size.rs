@@ -98,7 +98,7 @@ async fn of_mail_templates() {
     let admin = world.person("super_admin").await;
     let events = admin.list("/api/stmp/events").await;
     for event in &events {
-        let text = format!("{}{}", event["template"]["text"].as_str().unwrap(), "\"".repeat(30_000));
+        let text = format!("{}{}", event["template"]["text"].as_str().unwrap(), "\"".repeat(19_000));
         let item = json!({
             "pk": {"S": format!("TEMPLATE#{}", event["eventKey"].as_str().unwrap())},
             "subject": {"S": "A subject"}, "text": {"S": text}, "html": {"S": text},

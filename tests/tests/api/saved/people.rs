@@ -3,6 +3,34 @@
 use super::*;
 use crate::trail::erase::{erase, holding};
 
+/// It takes five minutes of the table's time, so it comes before anything that expires.
+pub async fn make(world: &World) -> Value {
+    let mut ids = Vec::new();
+    for email in ["gone@example.com", "erased@example.com"] {
+        ids.push(world.account(json!({"email": email, "role": "user"})).await.id);
+    }
+    world.as_super_admin("POST", DELETE_USER, json!({"userIds": ids})).await.is(200);
+    world.clock.advance(5 * 60);
+    world.stack.keep_up().await.unwrap();
+    erase(world, &ids[1], false).await.unwrap();
+    json!({"gone": ids[0], "erased": ids[1]})
+}
+
+#[tokio::test]
+async fn the_cards_of_the_deleted_and_the_erased_still_say_so() {
+    let mut seen = 0;
+    for folder in folders() {
+        let saved = Saved::open(&folder).await;
+        let (admin, ids) = (saved.person("admin"), &saved.held["departed"]);
+        // The first four tables are older than these.
+        let Some(erased) = ids["erased"].as_str() else { continue };
+        assert_eq!(column(&admin.list("/api/admin/people?q=gone&deleted=true").await, "id"), [&ids["gone"]]);
+        assert_eq!(admin.get(&format!("/api/admin/people/{erased}")).await.is(200)["erased"], true);
+        seen += 1;
+    }
+    assert!(seen > 0);
+}
+
 #[tokio::test]
 async fn searches_and_filters_miss_nobody_before_the_upkeep_or_after_it() {
     for folder in folders() {

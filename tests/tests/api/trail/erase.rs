@@ -57,6 +57,7 @@ async fn departed(world: &World) -> Person {
     let passkey = device.create(them.sudo().await.post(PASSKEYS, Value::Null).await.is(200));
     let id = them.post(PASSKEYS_CONFIRM, json!({"passkey": passkey, "name": "Zéphyrines phone"})).await.text("id");
     device.sudo(&them).await.send("DELETE", &format!("/api/auth-client/factors/{id}"), Value::Null).await.is(200);
+    let them = Person { email: ADDRESSES[1].to_owned(), ..them };
     them.mailed_code(world, json!({"action": "delete_account"})).await;
 
     delete(&admin.sudo().await, &them).await.is(200);

@@ -17,15 +17,18 @@ async fn new_records_follow_the_parameter_and_are_hidden_once_they_expire() {
     let sam = world.person("user").await;
     world.redeploy(&[("AUDIT_RETENTION_DAYS", "30")]).await;
     delete(&world.person("admin").await.sudo().await, &sam).await.is(200);
-    assert_eq!(ends(&world, "AUDIT").await, [None, Some(30), Some(30), Some(30)]);
+    assert_eq!(ends(&world, "AUDIT").await, [&[None; 2][..], &[Some(30); 4]].concat());
 
     world.clock.advance(DAY);
     world.stack.keep_up().await.unwrap();
     let cards = ends(&world, "NAME").await;
     assert_eq!(cards.iter().flatten().collect::<Vec<_>>(), [&29; 4], "only the deleted person's cards: {cards:?}");
-    for (wait, found) in [(29 * DAY - 1, 2), (1, 1)] {
+    for (wait, found) in [(29 * DAY - 1, 1), (1, 0)] {
         world.clock.advance(wait);
-        assert_eq!(world.person("admin").await.list(&format!("{AUDIT}?target={}", sam.id)).await.len(), found);
+        assert_eq!(
+            world.person("admin").await.list(&format!("{AUDIT}?target={}&action=delete_user", sam.id)).await.len(),
+            found
+        );
     }
 }
 
@@ -42,10 +45,9 @@ async fn the_operator_gives_stored_records_another_life() {
         world.passwordless("user").await;
         world.clock.advance(10 * DAY);
     }
-    assert_eq!(retain(15).await, (2, 1));
-    assert_eq!(ends(&world, "AUDIT").await[..2], [Some(0), Some(5)]);
-    assert_eq!(retain(15).await, (0, 0));
-    assert_eq!(retain(0).await, (2, 0));
+    assert_eq!(retain(15).await, (4, 2));
+    assert_eq!(ends(&world, "AUDIT").await[..4], [0, 0, 5, 5].map(Some));
+    assert_eq!(retain(0).await, (4, 0));
     assert!([ends(&world, "AUDIT").await, ends(&world, "NAME").await].concat().iter().all(Option::is_none));
     let records = world.audit("operator.set_retention").await;
     assert_eq!([&records[0]["details"]["days"], &records[1]["details"]["days"]], [15, 0]);

@@ -83,5 +83,8 @@ async fn a_persons_history_is_what_they_did_and_what_was_done_to_them_each_once(
     delete(&admin.sudo().await, &kim).await.is(200);
     edit(&admin, &sam, json!({"name": "Samuel"})).await;
     let history = admin.list(&format!("{AUDIT}?limit=1&person={}", sam.id)).await;
-    assert_eq!(column(&history, "event"), ["user.updated", "agency.created", "user.updated", "operator.create_user"]);
+    assert_eq!(
+        column(&history, "event"),
+        ["user.updated", "agency.created", "user.updated", "auth.login.success", "operator.create_user"]
+    );
 }
