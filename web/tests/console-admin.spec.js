@@ -133,6 +133,7 @@ test("saves the Gemini configuration, and keeps the key until it is removed", as
   await press(page, "Save changes");
   await expect(page.getByRole("alert")).toContainText("`temperature`");
   await press(page, "Remove key");
+  await press(page, "Discard changes");
   await approve(page);
   await expect(page.getByText("No key is stored yet.")).toBeVisible();
 });

@@ -179,7 +179,7 @@ base("up to 15 users are selected, and one proof acts on them all", async ({ pag
   await expect(toast(page).getByRole("alert")).toContainText(PM);
   await press(bar, "Deactivate");
   await approve(page);
-  await expect(row(page, "Deactivated")).toHaveCount(2);
+  await expect(row(page, /Deactivated/)).toHaveCount(2);
 
   for (let number = 10; number < 25; number++) await page.getByLabel(`Select bulk${number}@`).check();
   await expect(page.getByLabel("Select bulk25@")).toBeDisabled();

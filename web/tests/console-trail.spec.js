@@ -94,7 +94,7 @@ ruled("one request is one row across pages, a row for each of a list, and all it
   await team.ask(call);
   await signIn();
   await open(page, "/audit");
-  const about = trail(page).filter({ hasText: /delete/i });
+  const about = trail(page).filter({ hasText: /deleted? the|[“ ]Delete |to delete/ });
   await expect(about).toHaveCount(2);
   await press(page, "Show more");
   await expect(row(page, "created the user sam@example.com")).toBeVisible();

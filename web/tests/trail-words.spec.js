@@ -50,7 +50,7 @@ test("every event can be chosen, with no more names at once than the API takes",
 });
 
 test("the records of earlier releases read as sentences", () => {
-  const all = ["table-1", "table-2", "table-3", "table-4"].flatMap(recordsOf).map((old) => plainText(sentence(old)));
+  const all = ["table-1", "table-2", "table-3", "table-4", "table-5"].flatMap(recordsOf).map((old) => plainText(sentence(old)));
   for (const text of all) expect(text).not.toMatch(BROKEN);
   expect(all).toContainEqual(expect.stringMatching(/ deleted the user user_deleted@example\.com \(Ada Quill\)$/));
   expect(all).toContainEqual(expect.stringMatching(/, a user of Shop, carried out “Delete project” on prj_1$/));
