@@ -7,8 +7,8 @@ import { readPage } from "./paging.js";
 
 /** @typedef {import("./paging.js").Filters} Filters */
 
-/** A filtered page can be empty though more follow. This many are read before the person is asked. */
-const EMPTY_PAGES = 10;
+/** A filtered page can be short or empty though more follow, so pages are read until either limit is reached. */
+const [MOST_PAGES, ENOUGH_ROWS] = [10, 10];
 const PAGE_SIZE = "50";
 
 /**
@@ -47,24 +47,25 @@ export function pagedTable({ label, path, columns, empty, keep = () => true, onR
 
   function settle() {
     table.hidden = !rows.size;
-    const more = h("div", { class: "more" }, !rows.size && h("p", {}, "No match so far."), button("Show more", readOn));
+    const why = rows.size < ENOUGH_ROWS && h("p", {}, rows.size ? "More may match." : "No match so far.");
+    const more = h("div", { class: "more" }, why, button("Show more", readOn));
     fill(foot, reading.cursor ? more : !rows.size && empty());
   }
 
   async function readOn() {
-    const own = reading;
+    const [own, enough] = [reading, rows.size + ENOUGH_ROWS];
     const [hadFocus, last] = [foot.contains(document.activeElement), body.lastElementChild];
     fill(foot, loadingState());
     try {
       if (typeof own.filters === "function") own.filters = await own.filters();
-      for (let pages = 0; pages < EMPTY_PAGES; pages++) {
+      for (let pages = 0; pages < MOST_PAGES; pages++) {
         /** @type {{items: Item[], nextCursor: string | null}} */
         const { items, nextCursor } = await readPage(path, { limit: PAGE_SIZE, ...own.filters }, own.cursor);
         if (own !== reading) return;
-        const kept = items.filter(keep);
-        body.append(...kept.filter((item) => !rows.has(item.id)).map(row));
+        body.append(...items.filter((item) => keep(item) && !rows.has(item.id)).map(row));
+        table.hidden = !rows.size;
         own.cursor = nextCursor;
-        if (kept.length || !nextCursor) break;
+        if (rows.size >= enough || !nextCursor) break;
       }
       settle();
       // The button that was pressed is gone, and the keyboard should go on from where the new rows begin.

@@ -15,10 +15,11 @@ export const roleOf = ({ role, app }) => (app ? twoLines(["User of ", h("bdi", {
 /** @param {User} user */
 export function stateBadges(user) {
   const { status, states } = user;
+  const isHindered = states?.locked || states?.blockedUntil;
   return h(
     "div",
     { class: "chips" },
-    isInvited(user) ? badge("Invited") : badge(inWords(status), status === "active" ? "good" : "warn"),
+    isInvited(user) ? badge("Invited") : status === "active" ? !isHindered && badge("Active", "good") : badge(inWords(status), "warn"),
     states?.locked && badge("Locked", "bad"),
     states?.blockedUntil && badge("Blocked", "bad"),
   );

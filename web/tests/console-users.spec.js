@@ -27,7 +27,7 @@ test("the list shows states, and filters by name, role and status in the address
   await server.enrolTotp(await server.session("pm@example.com"));
   await signIn();
   await open(page, "/users");
-  await expect(row(page, "tech@example.com")).toContainText("ActiveLockedBlocked");
+  await expect(row(page, "tech@example.com")).toContainText("TechnicianLockedBlocked");
   await expect(row(page, "pm@example.com")).toContainText("Authenticator app");
   await inspectScreen(page, "users");
   await page.getByLabel("Status").selectOption("Invited");
@@ -39,6 +39,20 @@ test("the list shows states, and filters by name, role and status in the address
   await page.getByLabel("Role").selectOption("Admin");
   await page.reload();
   await expect(list(page)).toHaveText([/google@/, /ops@/]);
+});
+
+test("a short page of a filtered list is not the last to be read", async ({ page, signIn }) => {
+  const asked = [];
+  await page.route(/\/api\/admin\/users\?/, async (route) => {
+    const url = new URL(route.request().url());
+    asked.push(url);
+    url.searchParams.set("limit", "1");
+    await route.continue({ url: url.href });
+  });
+  await signIn();
+  await open(page, "/users");
+  await expect(list(page)).toHaveCount(7);
+  expect(asked.length).toBeGreaterThanOrEqual(7);
 });
 
 test("a search waits for a pause in the typing", async ({ page, context, signIn }) => {

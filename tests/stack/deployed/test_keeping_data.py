@@ -90,6 +90,16 @@ def test_an_update_keeps_the_table_the_secrets_and_the_data(account, released, u
         account.aws("dynamodb").delete_table(TableName=updated.table)
 
 
+def test_the_upkeep_prepares_an_updated_stacks_accounts_for_searches(account, released, updated):
+    answer = account.aws("lambda").invoke(FunctionName=updated.resource("UpkeepFunction"), Payload=b"{}")
+    assert "FunctionError" not in answer, answer["Payload"].read()
+    state = account.aws("dynamodb").get_item(TableName=updated.table, Key={"pk": {"S": "UPKEEP#stack"}})
+    assert state["Item"]["isComplete"] == {"BOOL": True}
+    for query in ("q=zoe", "role=user&status=invited"):
+        found = released[1].admin.call("GET", f"/api/admin/users?{query}").json()["items"]
+        assert [user["email"] for user in found] == ["zoë@example.com"], query
+
+
 def test_smoke_passes_without_a_domain_and_warns_of_the_other_site(updated):
     warnings = [line for line in updated.smoke().splitlines() if not line.startswith("ok ")]
     assert [line.startswith("warn ") and "DomainName" in line for line in warnings] == [True, True], warnings

@@ -59,10 +59,13 @@ def test_a_role_that_may_not_read_credentials_cannot_have_them_returned_by_a_wri
     assert all(found == [{"dynamodb:ReturnValues": "NONE"}] * len(found) for found in blind.values()), blind
 
 
-@pytest.mark.parametrize(("function", "rate"), [("Outbox", "1 minute"), ("RequestSweeper", "5 minutes")])
+SCHEDULES = {"Outbox": "1 minute", "RequestSweeper": "5 minutes", "Upkeep": "5 minutes"}
+
+
+@pytest.mark.parametrize(("function", "rate"), SCHEDULES.items())
 def test_a_schedule_may_invoke_its_function(stack, function, rate):
     rules = stack.of_type("Events::Rule").items()
     [(name, rule)] = [one for one in rules if one[1]["Targets"][0]["Arn"] == f"<{function}Function.Arn>"]
-    assert (rule["ScheduleExpression"], len(rules)) == (f"rate({rate})", 2)
+    assert (rule["ScheduleExpression"], len(rules)) == (f"rate({rate})", len(SCHEDULES))
     allowed = [(one["Principal"], one.get("SourceArn")) for one in stack.of_type("Lambda::Permission").values()]
     assert ("events.amazonaws.com", f"<{name}.Arn>") in allowed

@@ -20,7 +20,7 @@ export const shown = (phrase) => phrase.flatMap((part) => (typeof part === "stri
 export function mention({ text, userId, name, mark }) {
   const words = h("bdi", { class: "mention" }, shortened(spelt(text), MAX_TEXT));
   const aside = name ? [" ", h("span", { class: "unsaid" }, "(", shortName(name), ")")] : [];
-  return [userId ? userLink(userId, words) : words, ...aside, ...(mark ? [" ", badge(mark)] : [])];
+  return [userId ? userLink(userId, words) : words, ...aside, ...(mark ? [" ", badge(mark, "warn")] : [])];
 }
 
 /** A record's sentence, over a line of notes. @param {AuditRecord} record */
