@@ -25,8 +25,8 @@ CHECKS = [
     "response_headers_conformance",
     "response_schema_conformance",
 ]
-# They take an authenticator's signature or a provider's token, which the Rust tests supply.
-MAY_NEVER_SUCCEED = {"confirmPasskey", "beginHandoff", "checkHandoff", "confirmHandoff"}
+# They take an authenticator's signature, a provider's token or a mail server that refuses, which the Rust tests supply.
+MAY_NEVER_SUCCEED = {"confirmPasskey", "beginHandoff", "checkHandoff", "confirmHandoff", "resendMail"}
 
 
 def main() -> int:

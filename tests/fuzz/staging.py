@@ -172,7 +172,9 @@ class Stage:
                 return {"id": self._key()["id"]}
             case "createUser":
                 return {"email": self._address(), "role": "tech"}
-            case "getUser" | "editUser" | "createAgency":
+            case "inviteAgain":
+                return {"id": self._keeper.sudo("/api/admin/users", {"email": self._address(), "role": "user"})["id"]}
+            case "getUser" | "editUser" | "createAgency" | "getPerson" | "listUserSessions":
                 return {"id": caller.id, "ownerId": caller.id}
             case "getAgency" | "editAgency" | "transferAgency" | "deleteAgency":
                 agency = caller.call("POST", "/api/admin/agencies", {"name": "North Studio"})
