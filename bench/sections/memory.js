@@ -9,10 +9,15 @@ const MOST_BYTES = 16 * 2 ** 20;
 
 /**
  * The stack has no provider, so the sample for `handoff` gets as far as reading its session.
- * @param {{statusCode?: number, body?: string, batchItemFailures?: unknown[], ended?: number}} answer
+ * @param {{statusCode?: number, body?: string, batchItemFailures?: unknown[], ended?: number, caughtUp?: boolean}} answer
  */
-const isRight = ({ statusCode, body, batchItemFailures, ended }) =>
-  statusCode === 200 || statusCode === 201 || batchItemFailures?.length === 0 || ended !== undefined || Boolean(body?.includes("Only a provider's token"));
+const isRight = ({ statusCode, body, batchItemFailures, ended, caughtUp }) =>
+  statusCode === 200 ||
+  statusCode === 201 ||
+  batchItemFailures?.length === 0 ||
+  ended !== undefined ||
+  caughtUp === true ||
+  Boolean(body?.includes("Only a provider's token"));
 
 /** @type {import("../main.js").Section} */
 export const memory = {
