@@ -15,7 +15,8 @@ impl Services {
     /// lack someone, so the list of all is filtered instead.
     pub(crate) async fn users(&self, filter: &UserFilter, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Account>> {
         if let Some(start) = filter.search.as_ref().filter(|_| upkeep.is_complete) {
-            let (cards, accounts) = self.cards(start, Among::Living, paging).await?;
+            let cards = self.cards(start, Among::Living, paging).await?;
+            let accounts = self.accounts_on(&cards).await?;
             let found = |card: Card| accounts.get::<Account>(&ItemId::account(&card.account_id));
             return cards.sift(|card| Ok(found(card)?.filter(|account| filter.matches(account))));
         }
@@ -33,40 +34,34 @@ impl Services {
         Ok(found)
     }
 
-    /// Each person whom a search finds, once, with a snapshot of their accounts.
-    pub(crate) async fn cards(&self, start: &Term, among: Among, paging: &Paging) -> Result<(Page<Card>, Snapshot)> {
-        let listing = Card::listing(start, among);
-        let cards = self.store.page(listing, paging, |card: &Card| card.is_first_for(start)).await?;
-        let accounts =
-            self.store.read(Vec::from_iter(cards.items().map(|card| ItemId::account(&card.account_id)))).await?;
-        Ok((cards, accounts))
+    /// Each person whom a search finds, once.
+    pub(crate) async fn cards(&self, start: &Term, among: Among, paging: &Paging) -> Result<Page<Card>> {
+        self.store.page(Card::listing(start, among), paging, |card: &Card| card.is_first_for(start)).await
+    }
+
+    pub(crate) async fn accounts_on(&self, cards: &Page<Card>) -> Result<Snapshot> {
+        self.store.read(Vec::from_iter(cards.items().map(|card| ItemId::account(&card.account_id)))).await
     }
 
     /// Each deleted person whom a search finds. First come those whose cards the upkeep has yet to move, from the records
     /// of their deletion.
     pub(crate) async fn the_deleted(&self, start: &Term, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Card>> {
-        let retired = async |paging| {
-            let is_first = |card: &Card| card.is_first_for(start);
-            self.store.page(Card::listing(start, Among::Deleted), paging, is_first).await
-        };
-        let rest;
         let page = if paging.is_in(Card::LIST) {
-            retired(paging).await?
+            self.cards(start, Among::Deleted, paging).await?
         } else {
             let since = Paging { limit: paging.limit, cursor: paging.cursor.clone().or(upkeep.deletions.clone()) };
             let found = |record: &AuditRecord| Card::of_deletion(record).filter(|card| card.is_found_by(start));
             let listing = AuditFilter::deletions().listing(None);
             let latest = self.store.page(listing, &since, |record| found(record).is_some()).await?;
             let latest = latest.sift(|record| Ok(found(&record)))?;
-            rest = Paging { limit: paging.limit - latest.items().len(), cursor: None };
+            let rest = Paging { limit: paging.limit - latest.items().len(), cursor: None };
             match (&latest.next_cursor, rest.limit) {
-                (None, 1..) => latest.followed_by(retired(&rest).await?),
+                (None, 1..) => latest.followed_by(self.cards(start, Among::Deleted, &rest).await?),
                 _ => latest.unfinished(),
             }
         };
         // An application's user can come back under their id, and be deleted again.
-        let accounts = Vec::from_iter(page.items().map(|card| ItemId::account(&card.account_id)));
-        let (accounts, mut seen) = (self.store.read(accounts).await?, BTreeSet::new());
+        let (accounts, mut seen) = (self.accounts_on(&page).await?, BTreeSet::new());
         page.sift(|card| {
             let is_gone = accounts.get::<Account>(&ItemId::account(&card.account_id))?.is_none();
             Ok((is_gone && seen.insert(card.account_id.clone())).then_some(card))

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::identity::Identity;
 use super::mail::{Mail, MailEvent};
 use super::notice::Notice;
-use crate::base::input::Id;
-use crate::base::{DAY, Error, HOUR, MINUTE, Result, Timestamp};
+use crate::base::input::{Id, one_of};
+use crate::base::{DAY, HOUR, MINUTE, Result, Timestamp};
 use crate::platform::Undelivered;
 use crate::store::{Condition, Index, ItemId, Listing, Write};
 
@@ -42,8 +42,7 @@ pub(crate) enum State {
 
 impl State {
     pub fn from_field(field: &str, text: &str) -> Result<Self> {
-        serde_json::from_value(json!(text.to_lowercase()))
-            .map_err(|_| Error::invalid(field, "must be pending, sent or failed"))
+        one_of(field, text, "pending, sent or failed")
     }
 }
 

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::policy::Role;
-use crate::base::{Error, Result};
+use crate::base::Result;
+use crate::base::input::one_of;
 use crate::store::{Index, Listing, Write};
 
 pub(super) const ALL: &str = "USERS";
@@ -21,8 +22,7 @@ pub enum Shelf {
 
 impl Shelf {
     pub fn from_field(field: &str, text: &str) -> Result<Self> {
-        serde_json::from_value(json!(text.to_lowercase()))
-            .map_err(|_| Error::invalid(field, "must be active, invited, deactivated or suspended"))
+        one_of(field, text, "active, invited, deactivated or suspended")
     }
 
     /// What a filter for it finds. Someone who is invited is active too.

@@ -39,10 +39,9 @@ impl UserFilter {
 
     /// But for the start of the address, which the list itself sees to.
     pub(crate) fn matches(&self, account: &Account) -> bool {
-        let is_found = |start| Term::all_of(&account.email, &account.name).iter().any(|term| term.starts_with(start));
         // The account that holds an address is never an application's user.
         self.address.as_ref().is_none_or(|email| *email == account.email && account.app.is_none())
-            && self.search.as_ref().is_none_or(is_found)
+            && self.search.as_ref().is_none_or(|start| account.card().is_found_by(start))
             && self.role.as_ref().is_none_or(|role| *role == account.role)
             && self.status.is_none_or(|status| status.covers().contains(&account.shelf()))
     }

@@ -10,34 +10,33 @@ use crate::store::{ItemId, Page, Paging};
 
 impl Operator<'_> {
     pub async fn users(&self, filter: &UserFilter, paging: &Paging) -> Result<Page<Account>> {
-        self.0.users(filter, &Upkeep::of(&self.0.store.read([ItemId::upkeep()]).await?)?, paging).await
+        self.0.users(filter, &self.upkeep().await?, paging).await
     }
 
     /// Those who have it now, an application's users too, and those who had it when they were deleted.
     pub async fn holders_of(&self, email: &Email) -> Result<BTreeSet<Id>> {
-        let (store, start) = (&self.0.store, Term::sought(email.as_str()));
+        let start = Term::sought(email.as_str());
         let mut holders = BTreeSet::from_iter(self.claimant(email).await?.map(|account| account.id));
-        let theirs = |cards: &Page<Card>| {
-            let theirs = cards.items().filter(|card| card.email.as_ref() == Some(email));
-            Vec::from_iter(theirs.map(|card| card.account_id.clone()))
-        };
-        let mut paging = Paging { limit: 100, cursor: None };
-        loop {
-            let (cards, _) = self.0.cards(&start, Among::Living, &paging).await?;
-            holders.extend(theirs(&cards));
-            paging.cursor = cards.next_cursor;
-            if paging.cursor.is_none() {
-                break;
-            }
-        }
-        let upkeep = Upkeep::of(&store.read([ItemId::upkeep()]).await?)?;
-        loop {
-            let cards = self.0.the_deleted(&start, &upkeep, &paging).await?;
-            holders.extend(theirs(&cards));
-            paging.cursor = cards.next_cursor;
-            if paging.cursor.is_none() {
-                return Ok(holders);
-            }
+        let mut cards = every_page(async |paging| self.0.cards(&start, Among::Living, &paging).await).await?;
+        let upkeep = self.upkeep().await?;
+        cards.extend(every_page(async |paging| self.0.the_deleted(&start, &upkeep, &paging).await).await?);
+        holders.extend(cards.into_iter().filter(|card| card.email.as_ref() == Some(email)).map(|card| card.account_id));
+        Ok(holders)
+    }
+
+    pub(super) async fn upkeep(&self) -> Result<Upkeep> {
+        Upkeep::of(&self.0.store.read([ItemId::upkeep()]).await?)
+    }
+}
+
+async fn every_page<F: Future<Output = Result<Page<Card>>>>(read: impl Fn(Paging) -> F) -> Result<Vec<Card>> {
+    let (mut cards, mut cursor) = (Vec::new(), None);
+    loop {
+        let page = read(Paging { limit: 100, cursor }).await?;
+        cards.extend(page.items().cloned());
+        cursor = page.next_cursor;
+        if cursor.is_none() {
+            return Ok(cards);
         }
     }
 }

@@ -9,8 +9,8 @@ use serde_json::json;
 use super::commands::Operator;
 use super::walk::{Progress, Walk};
 use crate::base::{Result, Timestamp};
-use crate::model::{AuditRecord, Event, Retention, Upkeep};
-use crate::store::{Condition, ItemId, ItemKind, Stored, Write};
+use crate::model::{AuditRecord, Event, Retention};
+use crate::store::{Condition, ItemKind, Stored, Write};
 
 /// Of the records that a retention would change.
 #[derive(Default)]
@@ -33,7 +33,7 @@ struct Dated {
 impl Operator<'_> {
     /// As the stack's schedule last noted it.
     pub async fn retention(&self) -> Result<Retention> {
-        Ok(Upkeep::of(&self.0.store.read([ItemId::upkeep()]).await?)?.retention)
+        Ok(self.upkeep().await?.retention)
     }
 
     pub async fn affected_by(&self, retention: Retention, progress: &(dyn Fn(Progress) + Sync)) -> Result<Affected> {

@@ -66,6 +66,11 @@ pub fn fields<T: DeserializeOwned>(object: Object) -> Result<T> {
     })
 }
 
+/// The variant that `text` names, in any letter case. `choices` lists them for the error.
+pub(crate) fn one_of<T: DeserializeOwned>(field: &str, text: &str, choices: &str) -> Result<T> {
+    serde_json::from_value(text.to_lowercase().into()).map_err(|_| Error::invalid(field, format!("must be {choices}")))
+}
+
 fn plain_words(expected: &str) -> &str {
     match expected {
         "u8" | "u32" | "u64" | "usize" => "a whole number, not negative",

@@ -10,6 +10,7 @@ mod origin;
 mod term;
 mod values;
 
+pub(crate) use body::one_of;
 pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, fields, object, too_large, within};
 pub(crate) use checked::{CheckedText, checked_text};
 pub use code::TypedCode;

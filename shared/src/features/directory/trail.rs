@@ -41,7 +41,8 @@ pub async fn people(context: &Context) -> Result<Page<Value>> {
         let cards = context.services.the_deleted(&start, &Upkeep::of(&snapshot)?, &paging).await?;
         return Ok(cards.map(|card| card.view(true)));
     }
-    let (cards, accounts) = context.services.cards(&start, Among::All, &paging).await?;
+    let cards = context.services.cards(&start, Among::All, &paging).await?;
+    let accounts = context.services.accounts_on(&cards).await?;
     cards.sift(|card: Card| {
         let account = accounts.get::<Account>(&ItemId::account(&card.account_id))?;
         Ok(Some(account.map_or_else(|| card.view(true), |account| account.card().view(false))))

@@ -1,10 +1,11 @@
 //! `GET /api/requests`: the requests with a rule that a person has made, or is an approver of.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::ending::settle_as_read;
 use crate::access::authenticate;
-use crate::base::{Error, Result};
+use crate::base::Result;
+use crate::base::input::one_of;
 use crate::http::Context;
 use crate::model::{ApprovalRequest, Matter, RequestStatus};
 use crate::store::Page;
@@ -46,8 +47,6 @@ fn statuses(given: Option<&str>) -> Result<Vec<RequestStatus>> {
     match given.map(str::to_lowercase).as_deref() {
         None => Ok(vec![Pending, Approved, Used, Rejected, Cancelled, Expired]),
         Some("open") => Ok(vec![Pending, Approved]),
-        Some(one) => serde_json::from_value(json!([one])).map_err(|_| {
-            Error::invalid("status", "must be open, pending, approved, used, rejected, cancelled or expired")
-        }),
+        Some(one) => Ok(vec![one_of("status", one, "open, pending, approved, used, rejected, cancelled or expired")?]),
     }
 }
