@@ -951,7 +951,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SETTINGS#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CHALLENGE#*, CLIENT#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, LINK#*, REFRESH#*, RESET#*, RESETS#*, ROSTER#*, SESSION#*, SETTINGS#*, SIGNINS#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -963,7 +963,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CREDENTIALS#*, DECOY#*, EMAIL#*, LINK#*, NAME#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AUDIT#*, CHALLENGE#*, CREDENTIALS#*, DECOY#*, EMAIL#*, LINK#*, NAME#*, OUTBOX#*, REFRESH#*, RESET#*, ROSTER#*, SESSION#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem
@@ -976,7 +976,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [EMAIL#*, RESET#*, SESSION#*, SIGNINS#*]
+                    dynamodb:LeadingKeys: [CHALLENGE#*, EMAIL#*, RESET#*, SESSION#*, SIGNINS#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
 
   DirectoryFunction:
@@ -1123,7 +1123,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OUTBOX#*, RESETS#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, LINK#*, OUTBOX#*, RESETS#*, SESSION#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1245,7 +1245,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, HANDOFF#*, LINK#*, REFRESH#*, ROSTER#*, SESSION#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, EMAIL#*, HANDOFF#*, LINK#*, REFRESH#*, ROSTER#*, SESSION#*, SETTINGS#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -2113,7 +2113,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, KEY#*, REQUEST#*, SETTINGS#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]

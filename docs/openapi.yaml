@@ -38,6 +38,7 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '410': {$ref: '#/components/responses/Expired'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '423': {$ref: '#/components/responses/Locked'}
         '429': {$ref: '#/components/responses/TooMany'}
@@ -57,6 +58,7 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '410': {$ref: '#/components/responses/Expired'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '423': {$ref: '#/components/responses/Locked'}
         '429': {$ref: '#/components/responses/TooMany'}
@@ -1510,9 +1512,9 @@ components:
       description: The input is malformed, the password weak or the link dead. The message says which.
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     Unauthorized:
-      description: No live session, a wrong credential, or no token. Under `/api/auth-client`, also a refused token.
+      description: No live session, a wrong credential, no factor at sign-in, or no token. Under `/api/auth-client`, also a refused token.
       headers:
-        WWW-Authenticate: {description: Sent with every code but `invalid_credentials`., schema: {type: string}}
+        WWW-Authenticate: {description: Sent with every code but `invalid_credentials` and `factor_required`., schema: {type: string}}
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
     Forbidden:
       description: The role, the account's status, the `Origin`, the method or the token is refused.
@@ -1617,6 +1619,11 @@ components:
         email: {$ref: '#/components/schemas/Email'}
         password: {$ref: '#/components/schemas/Password'}
         remember_me: {type: [boolean, 'null'], description: Also accepted as `rememberMe`.}
+        passkey:
+          description: After `factor_required`, send one of this, `totp` and `recoveryCode`. Where none is due, all are ignored.
+          oneOf: [{$ref: '#/components/schemas/WebAuthnCredential'}, {type: 'null'}]
+        totp: {type: [string, 'null']}
+        recoveryCode: {type: [string, 'null']}
       examples: [{email: admin@example.com, password: lantern mosaic tide}]
     Refresh:
       type: object
@@ -1777,6 +1784,8 @@ components:
           additionalProperties: {$ref: '#/components/schemas/TokenLife'}
         allowEmailConfirmation: {type: [boolean, 'null']}
         requireBoundTokens: {type: [boolean, 'null']}
+        requireFactorAtSignIn: {type: [boolean, 'null']}
+        requireFactorForAdmins: {type: [boolean, 'null']}
         customActions:
           type: [object, 'null']
           maxProperties: 100
@@ -1919,12 +1928,14 @@ components:
             reauth_token_mismatch, reauth_token_unverified, not_found, code_not_found, self_action, owns_agencies,
             owner_not_active, email_taken, conflict, code_expired, payload_too_large, account_locked,
             too_many_attempts, internal_error, unavailable, outcome_unknown, provider_unavailable,
-            approval_required, approval_rejected, approvers_missing, request_closed]
+            approval_required, approval_rejected, approvers_missing, request_closed, factor_required]
         message: {type: string, minLength: 1}
         requestId: {type: string}
         permission: {type: string, description: 'With `forbidden`, the permission that the role lacks.'}
         userId: {type: string, description: The one of `userIds` that was refused.}
         methods: {$ref: '#/components/schemas/Methods'}
+        publicKey: {$ref: '#/components/schemas/RequestOptions'}
+        usedToSignIn: {const: true, description: The authenticator code opened a session. It was not counted as a guess.}
         challenge: {$ref: '#/components/schemas/Challenge'}
         request: {$ref: '#/components/schemas/Request'}
       allOf:
@@ -2071,15 +2082,16 @@ components:
       properties:
         method: {const: passkey}
         expiresInSeconds: {const: 300}
-        publicKey:
-          description: WebAuthn's request options as JSON, for `navigator.credentials.get`.
-          type: object
-          required: [challenge, rpId, allowCredentials, userVerification]
-          properties:
-            challenge: {$ref: '#/components/schemas/Base64Url'}
-            rpId: {type: string}
-            allowCredentials: {type: array, minItems: 1, items: {type: object, required: [type, id]}}
-            userVerification: {const: required}
+        publicKey: {$ref: '#/components/schemas/RequestOptions'}
+    RequestOptions:
+      description: WebAuthn's request options as JSON, for `navigator.credentials.get`.
+      type: object
+      required: [challenge, rpId, allowCredentials, userVerification]
+      properties:
+        challenge: {$ref: '#/components/schemas/Base64Url'}
+        rpId: {type: string}
+        allowCredentials: {type: array, minItems: 1, items: {type: object, required: [type, id]}}
+        userVerification: {const: required}
     AdminToken:
       type: object
       additionalProperties: false
@@ -2236,7 +2248,8 @@ components:
       required: [
         requireReauthChangePassword, requireReauthChangeEmail, requireReauthDeleteAccount,
         requireReauthCriticalAction, otpTtlSeconds, otpMaxAttempts, reauthTtlSeconds, reauthTtlByAction,
-        allowEmailConfirmation, requireBoundTokens, customActions, approvalRules]
+        allowEmailConfirmation, requireBoundTokens, requireFactorAtSignIn, requireFactorForAdmins, customActions,
+        approvalRules]
       properties:
         requireReauthChangePassword: {type: boolean}
         requireReauthChangeEmail: {type: boolean}
@@ -2251,6 +2264,8 @@ components:
           additionalProperties: {$ref: '#/components/schemas/TokenLife'}
         allowEmailConfirmation: {type: boolean}
         requireBoundTokens: {type: boolean}
+        requireFactorAtSignIn: {type: boolean}
+        requireFactorForAdmins: {type: boolean}
         customActions:
           type: object
           maxProperties: 100

@@ -2,7 +2,7 @@
 
 use countersign::Result;
 use countersign::internal::access::{self, Tokens, Transport};
-use countersign::internal::features::{directory, password_reset};
+use countersign::internal::features::{directory, password_reset, sign_in};
 use countersign::internal::http::{Context, Function, Response, Route};
 use serde_json::json;
 
@@ -29,7 +29,7 @@ pub static FUNCTION: Function = Function::new(
 .admitting_newcomers();
 
 async fn login(context: &Context, transport: Transport) -> Result<Response> {
-    let tokens = access::sign_in(context, context.request.json()?, transport).await?;
+    let tokens = sign_in::sign_in(context, transport).await?;
     Ok(hand_over(context, &tokens, transport))
 }
 

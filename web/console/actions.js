@@ -41,6 +41,7 @@ export const EVENTS = [
   "guard.refused",
   "auth.login.success",
   "auth.login.failed",
+  "auth.login.factor_required",
   "auth.logout",
   "auth.password.reset_request",
   "auth.password.reset_complete",

@@ -58,9 +58,14 @@ export async function loadSession() {
   session.onChange();
 }
 
-/** @param {string} path @param {object} credentials @param {string} [page] Where to go, if not to this address. */
+/** @param {string} path @param {object} credentials @param {string} [page] */
 export async function signIn(path, credentials, page) {
   await publicApi("POST", path, credentials);
+  await enter(page);
+}
+
+/** Takes up the session that a sign-in has just set. @param {string} [page] Where to go, if not to this address. */
+export async function enter(page) {
   if (page) replaceAddress(page);
   await viewAs("");
   if (!session.me) throw new Error("The browser did not keep the session. Allow cookies for this site, and use HTTPS.");

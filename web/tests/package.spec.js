@@ -107,7 +107,7 @@ test("the server's guard and the robot load, and their declarations fit Hono and
 
 test("the client and the dialog are under 12.5 KB, with each shipped file gzipped alone", ({ scratch }) => {
   const folder = join(scratch, "node_modules/countersign-web/client");
-  const files = readdirSync(folder).filter((name) => name !== "react.js");
+  const files = readdirSync(folder).filter((name) => !["react.js", "sign-in.js"].includes(name));
   const bytes = files.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0);
   console.log(`${bytes} bytes gzipped: ${files.join(", ")}`);
   expect(files).toEqual(expect.arrayContaining(["client.js", "dialog.js"]));

@@ -165,3 +165,24 @@ async fn apply_takes_a_mailed_code_an_authenticators_or_a_recovery_code() {
         assert_eq!(custom_actions(&dev).await[&name].is_object(), is_right);
     }
 }
+
+#[tokio::test]
+async fn apply_signs_in_with_a_code_and_asks_for_another_to_approve() {
+    let (dev, (_folder, path)) = (Dev::start().await, saved(FILE));
+    dev.guarded("/api/stmp/settings", json!({"requireFactorAtSignIn": true})).await;
+    let admin = Api(dev.admin().await);
+    let token = admin.post("/api/admin/reauth", json!({"password": DEMO_PASSWORD})).await.text("token");
+    let begun = admin.post("/api/auth-client/factors/totp", json!({"reauthToken": token})).await;
+    let app = Totp::from_url(begun.text("uri")).unwrap();
+    let now = u64::try_from(countersign::internal::base::Clock::default().now().seconds()).unwrap();
+    let added =
+        admin.post("/api/auth-client/factors/totp/confirm", json!({"code": app.generate(now).to_string()})).await;
+    let (code, recovery) = (app.generate(now + 30), added.body["recoveryCodes"][0].as_str().unwrap());
+
+    let mut child =
+        apply(&dev, &path).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(format!("{code}\n{code}\n{recovery}\n").as_bytes()).await.unwrap();
+    let finished = child.wait_with_output().await.unwrap();
+    let said = String::from_utf8(finished.stderr).unwrap();
+    assert!(finished.status.success() && said.contains("That code signed you in."), "{said}");
+}

@@ -92,3 +92,14 @@ async fn a_site_that_the_allowed_origins_leave_out_is_warned_of() {
     let variables = [("SITE_URL", "http://localhost:3000/admin"), ("ALLOWED_ORIGINS", "http://localhost:4000")];
     assert_lines(&complaints(&variables, &[]).await, &[&["warn", "http://localhost:3000", "Add it to AllowedOrigins"]]);
 }
+
+#[tokio::test]
+async fn passes_where_admins_need_a_factor() {
+    let dev = Dev::start().await;
+    dev.guarded("/api/admin/gemini-config", json!({"model": "gemini-2.5-pro"})).await;
+    let demands = json!({"requireFactorForAdmins": true, "requireFactorAtSignIn": true, "requireBoundTokens": true});
+    dev.guarded("/api/stmp/settings", demands).await;
+    let before = contents(&dev).await;
+    run(&mut dev.countersign(&["smoke", &dev.client.url])).await.success();
+    assert_eq!(contents(&dev).await, before);
+}

@@ -30,6 +30,7 @@ pub const DECLARATION: Declaration = Declaration {
     ],
     needs: Needs {
         reads: &[ItemKind::Credentials, ItemKind::Guesses, ItemKind::NewPasskey, ItemKind::NewTotp],
+        checks: &[ItemKind::Settings],
         puts: &[ItemKind::Credentials, ItemKind::NewPasskey, ItemKind::NewTotp, ItemKind::Outbox],
         updates: &[ItemKind::Account, ItemKind::AppSession, ItemKind::Guesses, ItemKind::Ticket],
         deletes: &[ItemKind::NewPasskey, ItemKind::NewTotp],

@@ -37,11 +37,19 @@ fn describe_settings(sheet: &mut Sheet<'_>) -> Result<()> {
         ("requireReauthCriticalAction", "Ask before an account is suspended"),
         ("allowEmailConfirmation", "Accept a typed address as proof"),
         ("requireBoundTokens", "Require bound tokens"),
+        ("requireFactorAtSignIn", "Ask for a factor at sign-in"),
+        ("requireFactorForAdmins", "Admins need a factor to act"),
         ("otpTtlSeconds", "Seconds that a code lasts"),
         ("otpMaxAttempts", "Wrong codes allowed"),
         ("reauthTtlSeconds", "Seconds that a token lasts"),
     ] {
         sheet.replacing(name, &format!("{meaning} ({name})"), Some(now[name].clone()))?;
+    }
+    if sheet.params().get("requireFactorAtSignIn") == Some(&json!(true)) && now["requireFactorAtSignIn"] == false {
+        sheet.note(
+            "Effect",
+            "Everyone who has a factor is signed out of each session that proved none, but for this one.",
+        );
     }
     sheet.entries("reauthTtlByAction", "Seconds that a token lasts for", &now["reauthTtlByAction"])?;
     sheet.entries("customActions", "Custom action", &now["customActions"])?;
@@ -94,7 +102,7 @@ impl Action for UpdateSettings {
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {
-        let changed = self.0.applied_to(&scene.settings, scene.policy, scene.context.built_in)?;
+        let changed = scene.settings_after(&self.0)?;
         Ok(Plan::new(changed.view())
             .write([changed.save()?])
             .write(self.0.approvers_stand(&scene.settings, &scene.snapshot)?)

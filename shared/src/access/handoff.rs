@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::opening::{require_no_foreign_origin, start_session};
 use super::request::authenticate;
 use super::roster::Roster;
 use super::session::{Marks, Opening, Tokens, Transport};
-use super::sign_in::{require_no_foreign_origin, start_session};
 use crate::base::input::Id;
 use crate::base::{Code, DAY, Error, MINUTE, Result, Secret, Timestamp};
 use crate::http::Context;

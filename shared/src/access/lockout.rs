@@ -1,10 +1,10 @@
-//! The limits on failed sign-ins: one for each email address and one for each client.
+//! The limits on failed sign-ins: one for each email address, one for each client, and one for each account's factors.
 
 use std::net::IpAddr;
 
 use futures_util::future::try_join;
 
-use crate::base::input::Email;
+use crate::base::input::{Email, Id};
 use crate::base::{Code, DAY, Error, MINUTE, Result, Timestamp, in_minutes};
 use crate::http::Context;
 use crate::store::{ItemId, Limit, Reservation, Snapshot, Tally, Write};
@@ -15,12 +15,20 @@ const LOCK: i64 = 15 * MINUTE;
 /// An address's failures count until a success. After this long untouched, the table may forget them.
 const MEMORY: i64 = 365 * DAY;
 
-pub(super) struct Lockout<'a> {
-    context: &'a Context,
-    address: ItemId,
+pub(crate) struct Lockout<'a> {
+    pub address: Strikes<'a>,
     client: Limit,
 }
 
+/// A count of failures since the last success, which locks at the fifth and for good at the tenth.
+pub(crate) struct Strikes<'a> {
+    context: &'a Context,
+    counter: ItemId,
+    lock_error: fn(&Lock, Timestamp) -> Error,
+}
+
+/// The longer is the greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Lock {
     Until(Timestamp),
     UntilLifted,
@@ -35,11 +43,67 @@ pub(crate) fn lock_of(tally: &Tally, now: Timestamp) -> Option<Lock> {
     }
 }
 
+impl<'a> Strikes<'a> {
+    /// Of the factors that follow an account's right password. No password reset clears them.
+    pub fn at_factors(context: &'a Context, account: &Id) -> Self {
+        Self { context, counter: ItemId::factor_sign_ins(account), lock_error: Lock::error_at_factors }
+    }
+
+    /// The counter as `snapshot` has it, and how many attempts it may now hold. A lock is told to last until `not_before`.
+    pub fn room(&self, snapshot: &Snapshot, not_before: Option<Timestamp>) -> Result<(Tally, usize)> {
+        let (now, mut tally) = (self.context.now, snapshot.get_or_default::<Tally>(&self.counter)?);
+        // A request that is being run again must not be locked out by itself.
+        tally.attempts.remove(&self.context.attempt);
+        let (lock, max) = match lock_of(&tally, now) {
+            None if tally.attempts.len() < FAILURES_TO_LOCK => return Ok((tally, FAILURES_TO_LOCK)),
+            None => return Ok((tally, FAILURES_TO_LOCK_FOR_GOOD)),
+            Some(Lock::UntilLifted) => (Lock::UntilLifted, FAILURES_TO_LOCK_FOR_GOOD),
+            Some(Lock::Until(until)) => (Lock::Until(not_before.unwrap_or(until).max(until)), FAILURES_TO_LOCK),
+        };
+        Err(if self.limit(max).is_burst(&tally, now) { burst() } else { (self.lock_error)(&lock, now) })
+    }
+
+    /// Counts this attempt, in the `room` that there was.
+    pub async fn reserve(&self, (tally, max): (Tally, usize)) -> Result<()> {
+        match self.limit(max).reserve(&self.context.services.store, tally, &self.context.attempt).await? {
+            Reservation::Granted => Ok(()),
+            Reservation::Refused(_) => Err(burst()),
+        }
+    }
+
+    /// Marks the attempt as wrong, and returns the lock that it starts, if any.
+    pub async fn fail(&self) -> Result<Option<Lock>> {
+        let Context { services, attempt, now, .. } = self.context;
+        Ok(match self.limit(FAILURES_TO_LOCK_FOR_GOOD).fail(&services.store, attempt).await? {
+            FAILURES_TO_LOCK => Some(Lock::Until(now.plus(LOCK))),
+            FAILURES_TO_LOCK_FOR_GOOD.. => Some(Lock::UntilLifted),
+            _ => None,
+        })
+    }
+
+    /// Keeps the table from ever clearing a lock that only a person may lift.
+    pub fn keep(&self, lock: Option<Lock>) -> Option<Write> {
+        (lock == Some(Lock::UntilLifted)).then(|| Write::on(self.counter.clone()).remove("ttl"))
+    }
+
+    pub fn clear(&self) -> Write {
+        Write::delete(self.counter.clone())
+    }
+
+    pub fn give_back(&self) -> Write {
+        self.limit(0).give_back(&self.context.attempt)
+    }
+
+    fn limit(&self, max: usize) -> Limit {
+        Limit { counter: self.counter.clone(), max, window: MEMORY }
+    }
+}
+
 impl<'a> Lockout<'a> {
     pub fn new(context: &'a Context, email: &Email) -> Self {
         let counter = client_counter(context.ip);
         let client = Limit { counter, max: context.services.config.sign_in_failures_per_ip, window: 15 * MINUTE };
-        Self { context, address: ItemId::sign_ins(email), client }
+        Self { address: Strikes { context, counter: ItemId::sign_ins(email), lock_error: Lock::error }, client }
     }
 
     /// What `reserve` needs to have been read, whichever spelling of the address has an account.
@@ -49,12 +113,10 @@ impl<'a> Lockout<'a> {
 
     /// Counts this attempt in both limits before the password is checked.
     pub async fn reserve(&self, snapshot: &Snapshot) -> Result<()> {
-        let Context { services, attempt, now, .. } = self.context;
-        let mut tally: Tally = snapshot.get_or_default(&self.address)?;
-        // A request that is being run again must not be locked out by itself.
-        tally.attempts.remove(attempt);
+        let Context { services, attempt, now, .. } = self.address.context;
         let network: Tally = snapshot.get_or_default(&self.client.counter)?;
-        let max = self.allowance(&tally, &network)?;
+        // The wait that is told is the whole wait, so it covers the network's limit too.
+        let room = self.address.room(snapshot, self.client.full_until(&network, *now))?;
         if let Reservation::Refused(full) = self.client.reserve(&services.store, network, attempt).await? {
             if self.client.is_burst(&full, *now) {
                 return Err(burst());
@@ -63,76 +125,47 @@ impl<'a> Lockout<'a> {
             let message = format!("Too many failed sign-ins from your network. Try again in {}.", in_minutes(wait));
             return Err(Error::new(Code::TooManyAttempts, message).retry_after(wait));
         }
-        if let Reservation::Refused(_) = self.limit(max).reserve(&services.store, tally, attempt).await? {
+        let reserved = self.address.reserve(room).await;
+        if reserved.as_ref().is_err_and(|error| error.is(Code::TooManyAttempts)) {
             services.store.update::<Tally>(self.client.give_back(attempt)).await?;
-            return Err(burst());
         }
-        Ok(())
+        reserved
     }
 
     /// Marks the attempt as wrong, and returns the lock that it starts, if any.
     pub async fn fail(&self) -> Result<Option<Lock>> {
-        let Context { services, attempt, now, .. } = self.context;
-        let address = self.limit(FAILURES_TO_LOCK_FOR_GOOD);
-        Ok(
-            match try_join(address.fail(&services.store, attempt), self.client.fail(&services.store, attempt)).await?.0
-            {
-                FAILURES_TO_LOCK => Some(Lock::Until(now.plus(LOCK))),
-                FAILURES_TO_LOCK_FOR_GOOD.. => Some(Lock::UntilLifted),
-                _ => None,
-            },
-        )
-    }
-
-    /// Keeps the table from ever clearing a lock that only a person may lift.
-    pub fn keep(&self) -> Write {
-        Write::on(self.address.clone()).remove("ttl")
+        let Context { services, attempt, .. } = self.address.context;
+        Ok(try_join(self.address.fail(), self.client.fail(&services.store, attempt)).await?.0)
     }
 
     pub fn succeed(&self) -> [Write; 2] {
-        [Write::delete(self.address.clone()), self.client.give_back(&self.context.attempt)]
+        [self.address.clear(), self.client.give_back(&self.address.context.attempt)]
     }
 
     pub fn give_back(&self) -> [Write; 2] {
-        [self.limit(0).give_back(&self.context.attempt), self.client.give_back(&self.context.attempt)]
-    }
-
-    fn allowance(&self, tally: &Tally, network: &Tally) -> Result<usize> {
-        let now = self.context.now;
-        let (lock, max) = match lock_of(tally, now) {
-            None if tally.attempts.len() < FAILURES_TO_LOCK => return Ok(FAILURES_TO_LOCK),
-            None => return Ok(FAILURES_TO_LOCK_FOR_GOOD),
-            Some(Lock::UntilLifted) => (Lock::UntilLifted, FAILURES_TO_LOCK_FOR_GOOD),
-            // The wait that is told is the whole wait, so it covers the network's limit too.
-            Some(Lock::Until(until)) => {
-                (Lock::Until(self.client.full_until(network, now).unwrap_or(until).max(until)), FAILURES_TO_LOCK)
-            }
-        };
-        Err(if self.limit(max).is_burst(tally, now) { burst() } else { lock.error(now) })
-    }
-
-    fn limit(&self, max: usize) -> Limit {
-        Limit { counter: self.address.clone(), max, window: MEMORY }
+        [self.address.give_back(), self.client.give_back(&self.address.context.attempt)]
     }
 }
 
 impl Lock {
     pub fn error(&self, now: Timestamp) -> Error {
-        let error = Error::new(Code::AccountLocked, self.sentence(now));
-        match self {
-            Self::Until(until) => error.retry_after(now.seconds_until(*until)),
-            Self::UntilLifted => error,
-        }
+        self.told(now, "Too many failed sign-ins.", ", or reset your password", "Reset your password, or ask")
     }
 
-    pub fn sentence(&self, now: Timestamp) -> String {
+    pub fn error_at_factors(&self, now: Timestamp) -> Error {
+        let cause = "Too many sign-ins had the right password and a wrong code or passkey.";
+        self.told(now, cause, "", "Ask")
+    }
+
+    fn told(&self, now: Timestamp, cause: &str, or_else: &str, ask: &str) -> Error {
         match self {
-            Self::Until(until) => format!(
-                "Too many failed sign-ins. Try again in {}, or reset your password.",
-                in_minutes(now.seconds_until(*until))
-            ),
+            Self::Until(until) => {
+                let wait = now.seconds_until(*until);
+                let message = format!("{cause} Try again in {}{or_else}.", in_minutes(wait));
+                Error::new(Code::AccountLocked, message).retry_after(wait)
+            }
             Self::UntilLifted => {
-                "Too many failed sign-ins. Reset your password, or ask an admin to unlock the account.".to_owned()
+                Error::new(Code::AccountLocked, format!("{cause} {ask} an admin to unlock the account."))
             }
         }
     }

@@ -8,6 +8,7 @@ use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
 use super::session::{Session, provider_ending};
 use super::{cookies, outside};
+use crate::base::input::Id;
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
 use crate::model::{Account, Event};
@@ -32,10 +33,11 @@ pub(crate) async fn sessions_of(
 
 pub async fn revoke(context: &Context) -> Result<Response> {
     let id = context.path_id();
-    let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::session).collect()).await?;
+    let reads = |_: &Id| id.iter().map(ItemId::session).chain([ItemId::settings()]).collect();
+    let (caller, snapshot) = authenticate(context, reads).await?;
     let id = id?;
     let session = match snapshot.get::<Session>(&ItemId::session(&id))? {
-        Some(session) if session.is_live(context, &caller.account).await? => session,
+        Some(session) if session.is_live(context, &caller.account, &snapshot).await? => session,
         _ => return Err(Error::not_found("session of yours", &id)),
     };
     let mut transaction = Transaction::of(caller.standing(context.now));

@@ -9,6 +9,7 @@ pub mod handoff;
 mod lockout;
 mod manage;
 mod newcomer;
+mod opening;
 mod outside;
 mod pass;
 mod presented;
@@ -17,19 +18,19 @@ mod refresh;
 mod request;
 mod roster;
 mod session;
-mod sign_in;
 
 pub(crate) use app::{authenticate_key, brings_key};
 pub use caller::Caller;
 pub(crate) use caller::lacks;
 #[cfg(feature = "operator")]
 pub(crate) use lockout::client_counter;
-pub(crate) use lockout::{Lock, lock_of};
+pub(crate) use lockout::{Lock, Lockout, Strikes, lock_of};
 pub(crate) use manage::sessions_of;
 pub use manage::{logout, logout_all, revoke, sessions};
 #[cfg(feature = "operator")]
 pub(crate) use newcomer::newcomer;
 pub(crate) use newcomer::replace_placeholder;
+pub(crate) use opening::{require_active, require_no_foreign_origin, start_session};
 #[cfg(feature = "operator")]
 pub(crate) use outside::admits;
 pub(crate) use pass::Pass;
@@ -37,12 +38,6 @@ pub(crate) use pass::Pass;
 pub(crate) use provider_session::{ProviderSession, State};
 pub use refresh::refresh;
 pub(crate) use request::{authenticate, authenticate_reader};
-#[cfg(feature = "operator")]
 pub(crate) use roster::Roster;
-#[cfg(feature = "operator")]
 pub(crate) use session::Opening;
 pub use session::{Tokens, Transport};
-pub(crate) use sign_in::require_active;
-pub use sign_in::sign_in;
-#[cfg(feature = "operator")]
-pub(crate) use sign_in::start_session;

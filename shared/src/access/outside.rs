@@ -4,7 +4,7 @@
 use super::caller::{Caller, Holding, Standing, ended, expired};
 use super::newcomer::{newcomer, replace_placeholder, store_newcomer};
 use super::provider_session::ProviderSession;
-use super::session::{Opening, Session, Transport};
+use super::session::{Opening, Session};
 use crate::base::input::Id;
 use crate::base::{Result, Secret};
 use crate::http::Context;
@@ -45,7 +45,6 @@ pub(super) async fn authenticate_outsider(
         return Err(ended());
     }
     let outside = session.enter(context, &snapshot).await?.ok_or_else(ended)?;
-    let opening = Opening::SignIn { transport: Transport::Provider, remember: false };
     let session = Session {
         id: outside.id(),
         first_id: outside.first_id(),
@@ -53,7 +52,7 @@ pub(super) async fn authenticate_outsider(
             .email
             .clone()
             .filter(|_| account.email.is_placeholder() && vouched.impersonator.is_none()),
-        ..Session::new(context, &account, opening, &Secret::new(""))
+        ..Session::new(context, &account, Opening::AtTheProvider, &Secret::new(""))
     };
     let offered = session.offered_address.clone().filter(|_| context.admits_newcomers);
     let caller = Caller { account, holds: Holding::Session(Box::new(session)), standing };

@@ -8,9 +8,9 @@ use serde::Deserialize;
 use sha2::Sha256;
 
 use super::caller::ended;
+use super::opening::require_active;
 use super::presented::refresh_cookie;
 use super::session::{RefreshRecord, Rotation, Session, Tokens, Transport};
-use super::sign_in::require_active;
 use crate::base::{Error, Result, Secret};
 use crate::http::Context;
 use crate::model::Account;
@@ -30,11 +30,11 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
     let (store, digest) = (&context.services.store, presented.digest());
     let record: RefreshRecord = store.get(ItemId::refresh_token(&digest)).await?.ok_or_else(ended)?;
     let items = [ItemId::account(&record.account_id), ItemId::session(&record.session_id)];
-    let snapshot = store.read(items.clone()).await?;
+    let snapshot = store.read(items.clone().into_iter().chain([ItemId::settings()])).await?;
     let (account, session): (Account, Session) =
         snapshot.get(&items[0])?.zip(snapshot.get(&items[1])?).ok_or_else(ended)?;
     require_active(&account)?;
-    if !session.is_live(context, &account).await? {
+    if !session.is_live(context, &account, &snapshot).await? {
         return Err(ended());
     }
     if digest == session.refresh_digest {

@@ -38,11 +38,11 @@ pub(crate) async fn authenticate(context: &Context, also: impl Fn(&Id) -> Vec<It
     let snapshot = context
         .services
         .store
-        .read(also(&claims.sub).into_iter().chain([account_item.clone(), session_item.clone()]))
+        .read(also(&claims.sub).into_iter().chain([account_item.clone(), session_item.clone(), ItemId::settings()]))
         .await?;
     match (snapshot.get::<Account>(&account_item)?, snapshot.get::<Session>(&session_item)?) {
         (Some(account), Some(session))
-            if account.status == Status::Active && session.is_live(context, &account).await? =>
+            if account.status == Status::Active && session.is_live(context, &account, &snapshot).await? =>
         {
             if session.last_active_at.plus(ACTIVITY_STEP) <= context.now {
                 context.keep_activity(session.still_live(context.now));

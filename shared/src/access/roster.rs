@@ -26,11 +26,11 @@ impl Roster {
     }
 
     pub async fn live_sessions(&self, context: &Context, account: &Account) -> Result<Vec<Session>> {
-        let snapshot = context.services.store.read(self.session_ids.iter().map(ItemId::session)).await?;
+        let snapshot = Session::read(context, self.session_ids.iter().map(ItemId::session).collect()).await?;
         let mut live = Vec::new();
         for id in &self.session_ids {
             if let Some(session) = snapshot.get::<Session>(&ItemId::session(id))?
-                && session.is_live(context, account).await?
+                && session.is_live(context, account, &snapshot).await?
             {
                 live.push(session);
             }

@@ -9,8 +9,8 @@ use super::access_token;
 use crate::base::input::{Email, Id};
 use crate::base::{DAY, Digest, HOUR, MINUTE, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, AuditRecord, Event, MAX_REAUTH_FAILURES};
-use crate::store::{Attempt, Condition, ItemId, Write};
+use crate::model::{Account, AuditRecord, Event, FactorPeriod, MAX_REAUTH_FAILURES, Method};
+use crate::store::{Attempt, Condition, ItemId, Snapshot, Write};
 
 const MAX_AGE: i64 = 30 * DAY;
 const HANDED_OFF_AGE: i64 = HOUR;
@@ -30,7 +30,11 @@ pub(crate) enum Opening {
     SignIn {
         transport: Transport,
         remember: bool,
+        /// The one that was proved beside the password.
+        factor: Option<Method>,
+        excused_for: u64,
     },
+    AtTheProvider,
     /// In a browser's cookies, from the provider's session with this id.
     HandedOff(Id),
 }
@@ -46,6 +50,10 @@ pub(crate) struct Session {
     pub(super) remember: bool,
     /// The provider's session that it was handed off from. The two share a count of failures and a sign-out.
     pub(super) source: Option<Id>,
+    pub(super) factor: Option<Method>,
+    /// The last period of `requireFactorAtSignIn` that asks no factor of it.
+    #[serde(default)]
+    pub(super) excused_for: u64,
     pub(super) created_at: Timestamp,
     pub(super) last_active_at: Timestamp,
     /// When the current refresh token runs out.
@@ -119,9 +127,12 @@ pub struct Tokens {
 
 impl Session {
     pub(super) fn new(context: &Context, account: &Account, opening: Opening, refresh_token: &Secret) -> Self {
-        let (transport, remember, source) = match opening {
-            Opening::SignIn { transport, remember } => (transport, remember, None),
-            Opening::HandedOff(source) => (Transport::Cookie, false, Some(source)),
+        let (transport, remember, source, factor, excused_for) = match opening {
+            Opening::SignIn { transport, remember, factor, excused_for } => {
+                (transport, remember, None, factor, excused_for)
+            }
+            Opening::AtTheProvider => (Transport::Provider, false, None, None, 0),
+            Opening::HandedOff(source) => (Transport::Cookie, false, Some(source), None, 0),
         };
         let mut session = Self {
             id: Id::random("ses"),
@@ -130,6 +141,8 @@ impl Session {
             transport,
             remember,
             source,
+            factor,
+            excused_for,
             created_at: context.now,
             last_active_at: context.now,
             expires_at: context.now,
@@ -152,15 +165,21 @@ impl Session {
         self.expires_at = now.plus(life).min(self.created_at.plus(age));
     }
 
+    /// Reads these items together with what `is_live` needs.
+    pub(super) async fn read(context: &Context, mut items: Vec<ItemId>) -> Result<Snapshot> {
+        items.extend((!items.is_empty()).then(ItemId::settings));
+        context.services.store.read(items).await
+    }
+
     /// `ids` are those of an account and of its session.
     pub(super) async fn live_among(context: &Context, ids: impl IntoIterator<Item = (Id, Id)>) -> Result<Vec<Self>> {
         let items: BTreeSet<_> =
             ids.into_iter().map(|(account, session)| [ItemId::account(&account), ItemId::session(&session)]).collect();
-        let (snapshot, mut live) = (context.services.store.read(items.iter().flatten().cloned()).await?, Vec::new());
+        let (snapshot, mut live) = (Self::read(context, items.iter().flatten().cloned().collect()).await?, Vec::new());
         for [account, session] in &items {
             let found = snapshot.get::<Account>(account)?.zip(snapshot.get::<Self>(session)?);
             if let Some((account, session)) = found
-                && session.is_live(context, &account).await?
+                && session.is_live(context, &account, &snapshot).await?
             {
                 live.push(session);
             }
@@ -168,16 +187,33 @@ impl Session {
         Ok(live)
     }
 
-    /// For a session that was handed off, this takes a read.
-    pub(super) async fn is_live(&self, context: &Context, account: &Account) -> Result<bool> {
+    /// `snapshot` must hold the settings. For a session that was handed off, this takes a read.
+    pub(super) async fn is_live(&self, context: &Context, account: &Account, snapshot: &Snapshot) -> Result<bool> {
         let now = context.now;
         let stands = self.account_id == account.id
             && self.epoch == account.session_epoch
             && self.reauth_failures.len() < MAX_REAUTH_FAILURES
             && now < self.expires_at
-            && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit));
+            && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit))
+            && !self.owes_a_factor(account, snapshot)?;
         let Some(source) = self.source.as_ref().filter(|_| stands) else { return Ok(stands) };
         Ok(context.services.store.get::<Marks>(ItemId::provider_session(source)).await?.unwrap_or_default().are_live())
+    }
+
+    /// How a provider's people sign in is the provider's to judge.
+    fn owes_a_factor(&self, account: &Account, snapshot: &Snapshot) -> Result<bool> {
+        let may_owe = self.factor.is_none() && self.is_by_password() && !account.factors.is_empty();
+        Ok(may_owe && FactorPeriod::of(snapshot)?.ends(&self.id, self.excused_for))
+    }
+
+    pub fn is_by_password(&self) -> bool {
+        self.transport != Transport::Provider && self.source.is_none()
+    }
+
+    /// For the session in which an account gets its first factor. Its others would now owe one.
+    pub fn excused(&self, period: &FactorPeriod) -> Option<Write> {
+        let is_needed = self.is_by_password() && self.excused_for < period.number();
+        is_needed.then(|| Write::on(self.item_id()).set("excusedFor", period.number()))
     }
 
     pub fn idle_limit(&self) -> Option<i64> {
@@ -208,10 +244,14 @@ impl Session {
         }
     }
 
-    /// Carries this session over a change of password, which ends the account's others. Its wrong guesses at the
-    /// old one are forgotten.
+    /// Carries this session over a write that ends the account's others.
     pub fn surviving(&self) -> Write {
-        let write = Write::on(self.item_id()).set("epoch", self.epoch + 1);
+        Write::on(self.item_id()).set("epoch", self.epoch + 1)
+    }
+
+    /// Its wrong guesses at the old one are forgotten.
+    pub fn surviving_a_new_password(&self) -> Write {
+        let write = self.surviving();
         let moot = self.reauth_failures.iter().filter(|failure| failure.is_at_password());
         match Vec::from_iter(moot.map(|failure| failure.as_str().to_owned())) {
             moot if moot.is_empty() => write,

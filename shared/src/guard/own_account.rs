@@ -53,7 +53,7 @@ impl Scene<'_> {
         let mut writes = forgive_old_password(account, &self.snapshot, self.now)?;
         writes.extend([
             account.choosing_a_password(self.now),
-            self.caller.session()?.surviving(),
+            self.caller.session()?.surviving_a_new_password(),
             self.credentials()?.with_password(hash).save(&account.id)?,
         ]);
         Ok(writes)

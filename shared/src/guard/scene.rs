@@ -4,10 +4,15 @@ use crate::access::Caller;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, AuditRecord, Cover, Event, Grants, Intent, Job, Method, Policy, Settings, Wording};
+use crate::model::{
+    Account, AuditRecord, Cover, Event, Grants, Intent, Job, Method, Policy, Settings, SettingsChange, Wording,
+};
 use crate::proof::{BegunOn, Pending, Presented, Subject, Token};
 use crate::provider::clerk;
 use crate::store::{ItemId, Snapshot, Write};
+
+/// Without a factor, all that it can do is add one.
+const MANAGE_FACTORS: &str = "manage_factors";
 
 pub struct Scene<'a> {
     pub context: &'a Context,
@@ -42,8 +47,12 @@ impl<'a> Scene<'a> {
     ) -> Result<Self> {
         // Before any plan, which could check a password or tell whose address is taken.
         caller.require_in_person()?;
+        let settings = Settings::of(&snapshot)?;
+        if !matches!(&wording, Wording::BuiltIn(action) if action.name == MANAGE_FACTORS) {
+            require_an_admins_factor(&caller.account, &settings, context.policy())?;
+        }
         Ok(Self {
-            settings: Settings::of(&snapshot)?,
+            settings,
             policy: context.policy(),
             grants: context.grants(&caller.account),
             now: context.now,
@@ -77,6 +86,12 @@ impl<'a> Scene<'a> {
         let at_clerk = account.identity.clone().filter(|_| clerk::knows(self.context.services.provider(), account));
         let here = account.deletion(self.grants)?.into_iter().map(Ok);
         here.chain(at_clerk.map(|identity| Job::Provider { identity }.queue(self.now))).collect()
+    }
+
+    /// The settings as the caller would leave them.
+    pub fn settings_after(&self, change: &SettingsChange) -> Result<Settings> {
+        let changed = change.applied_to(&self.settings, self.policy, self.context.built_in)?;
+        Ok(changed.succeeding(&self.settings, self.caller.session_id()))
     }
 
     /// For what would leave a rule short of people who can vote.
@@ -124,5 +139,16 @@ impl<'a> Scene<'a> {
 
     pub(super) fn is_replay(&self) -> bool {
         self.token.as_ref().is_some_and(|token| token.was_spent_by(&self.caller))
+    }
+}
+
+fn require_an_admins_factor(account: &Account, settings: &Settings, policy: &Policy) -> Result<()> {
+    let is_admin = account.app.is_none() && policy.is_admin(&account.role);
+    match settings.require_factor_for_admins && is_admin && account.factors.is_empty() {
+        true => Err(Error::new(
+            Code::FactorMissing,
+            "Admins need a passkey or an authenticator app. Add one to your account first.",
+        )),
+        false => Ok(()),
     }
 }

@@ -170,11 +170,13 @@ impl Account {
     pub(crate) fn unlocking(&self) -> Vec<Write> {
         // Someone who is only invited has had no session, and a list of 15 has no room for a needless write.
         let guesses = (!self.is_invited()).then(|| ItemId::guesses(&self.id));
-        self.sign_in_counter().into_iter().chain(guesses).map(Write::delete).collect()
+        self.sign_in_counters().into_iter().chain(guesses).map(Write::delete).collect()
     }
 
-    pub(crate) fn sign_in_counter(&self) -> Option<ItemId> {
-        self.claimed_address().map(ItemId::sign_ins)
+    pub(crate) fn sign_in_counters(&self) -> Vec<ItemId> {
+        let of_factors =
+            (self.has_local_password() && !self.factors.is_empty()).then(|| ItemId::factor_sign_ins(&self.id));
+        self.claimed_address().map(ItemId::sign_ins).into_iter().chain(of_factors).collect()
     }
 
     /// Ends every session, and any invitation.

@@ -9,6 +9,9 @@ use crate::base::input::{Id, TypedCode};
 use crate::base::{Error, Result, Secret, Timestamp};
 use crate::platform::{Keyring, Sealed};
 
+/// Steps on either side of the current one.
+const SKEW: u16 = 1;
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Authenticator {
@@ -17,6 +20,9 @@ pub(crate) struct Authenticator {
     secret: Sealed,
     /// No code of this step or an earlier one is accepted again.
     last_step: u64,
+    /// The steps whose codes opened a session, as long as they could come again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sign_in_steps: Vec<u64>,
     created_at: Timestamp,
     /// Set if an approver added it on a weaker proof.
     pub votes_from: Option<Timestamp>,
@@ -25,7 +31,14 @@ pub(crate) struct Authenticator {
 impl Authenticator {
     pub async fn new(data_keys: &Keyring, account: &Id, base32: &Secret, now: Timestamp) -> Result<Self> {
         let secret = data_keys.seal(&purpose(account), base32).await?;
-        Ok(Self { id: Id::random("fac"), secret, last_step: 0, created_at: now, votes_from: None })
+        Ok(Self {
+            id: Id::random("fac"),
+            secret,
+            last_step: 0,
+            sign_in_steps: Vec::new(),
+            created_at: now,
+            votes_from: None,
+        })
     }
 
     pub fn view(&self) -> Value {
@@ -47,6 +60,24 @@ impl Authenticator {
         let secret = data_keys.seal(&purpose(account), &secret).await?;
         Ok(Some(Self { secret, last_step, ..self.clone() }))
     }
+
+    /// Notes that the code which was used last opened a session.
+    pub fn signed_in(mut self) -> Self {
+        self.sign_in_steps.retain(|step| step + 2 * u64::from(SKEW) >= self.last_step);
+        self.sign_in_steps.push(self.last_step);
+        self
+    }
+
+    pub async fn signed_in_with(
+        &self,
+        data_keys: &Keyring,
+        account: &Id,
+        typed: &TypedCode,
+        now: Timestamp,
+    ) -> Result<bool> {
+        let step = step_of(&data_keys.open(&purpose(account), &self.secret).await?, typed.0.expose(), now)?;
+        Ok(step.is_some_and(|step| self.sign_in_steps.contains(&step)))
+    }
 }
 
 /// The step that `code` belongs to: the current one, or the one on either side.
@@ -54,7 +85,7 @@ fn step_of(base32: &Secret, code: &str, now: Timestamp) -> Result<Option<u64>> {
     let damaged = |_| Error::internal("an authenticator's secret is not base32");
     let secret = totp_rs::Secret::try_from_base32(base32.expose()).map_err(damaged)?;
     // An imported secret may be shorter than the RFC asks.
-    let app = Builder::new().with_secret(secret).with_skew(1).build_noncompliant();
+    let app = Builder::new().with_secret(secret).with_skew(SKEW).build_noncompliant();
     Ok(app.check(code, u64::try_from(now.seconds()).map_err(Error::internal)?))
 }
 

@@ -74,8 +74,8 @@ pub(crate) use profile::Profile;
 pub(crate) use request::{
     ApprovalRequest, Approver, Confirmation, Matter, Panel, RequestStatus, Requester, Side, Vote,
 };
-pub(crate) use settings::Ruling;
 pub use settings::{CustomAction, Rule, Settings};
+pub(crate) use settings::{FactorPeriod, Ruling};
 pub use settings_change::SettingsChange;
 pub(crate) use shelf::Shelf;
 pub(crate) use ticket::{Cause, Purpose, Ticket};

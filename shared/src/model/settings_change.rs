@@ -33,6 +33,8 @@ pub struct SettingsChange {
     reauth_ttl_by_action: Option<BTreeMap<Id, u32>>,
     allow_email_confirmation: Option<bool>,
     require_bound_tokens: Option<bool>,
+    require_factor_at_sign_in: Option<bool>,
+    require_factor_for_admins: Option<bool>,
     custom_actions: Option<BTreeMap<Id, CustomAction>>,
     approval_rules: Option<BTreeMap<Id, Rule>>,
 }

@@ -4,10 +4,12 @@ use serde::Deserialize;
 
 use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
-use crate::base::Result;
 use crate::base::input::TypedCode;
-use crate::model::{Binding, Credentials, Mail, MailEvent, Method};
-use crate::store::Snapshot;
+use crate::base::{Result, Timestamp};
+use crate::model::{Account, Binding, Credentials, Mail, MailEvent, Method};
+use crate::store::{Snapshot, Write};
+
+pub(crate) const WRONG_RECOVERY_CODE: &str = "The recovery code is wrong, or has been used.";
 
 #[derive(Deserialize)]
 #[serde(transparent)]
@@ -19,7 +21,7 @@ impl Evidence for RecoveryCode {
     }
 
     fn when_wrong(&self) -> &'static str {
-        "The recovery code is wrong, or has been used."
+        WRONG_RECOVERY_CODE
     }
 
     fn binding(&self, _attempt: &Try<'_>, _snapshot: &Snapshot) -> Result<Binding> {
@@ -29,17 +31,26 @@ impl Evidence for RecoveryCode {
     fn check<'a>(&'a self, attempt: &'a Try<'_>, snapshot: &'a Snapshot) -> Verdict<'a> {
         Box::pin(async move {
             let (context, account) = (attempt.context, &attempt.caller.account);
-            let mut credentials = Credentials::of(snapshot, &account.id)?;
-            if !credentials.use_recovery_code(&self.0) {
-                return Ok(None);
-            }
-            let notice =
-                format!("One of your recovery codes was used. You have {} left.", credentials.recovery_codes.len());
-            Ok(Some(Proof::of([
-                account.unchanged().set_record("factors", &credentials.factors())?,
-                credentials.save(&account.id)?,
-                Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(context.now)?,
-            ])))
+            let credentials = Credentials::of(snapshot, &account.id)?;
+            Ok(use_recovery_code(account, credentials, &self.0, context.now)?.map(Proof::of))
         })
     }
+}
+
+/// For a right one, the writes that use it up and tell its owner.
+pub(crate) fn use_recovery_code(
+    account: &Account,
+    mut credentials: Credentials,
+    typed: &TypedCode,
+    now: Timestamp,
+) -> Result<Option<Vec<Write>>> {
+    if !credentials.use_recovery_code(typed) {
+        return Ok(None);
+    }
+    let notice = format!("One of your recovery codes was used. You have {} left.", credentials.recovery_codes.len());
+    Ok(Some(vec![
+        account.unchanged().set_record("factors", &credentials.factors())?,
+        credentials.save(&account.id)?,
+        Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?,
+    ]))
 }

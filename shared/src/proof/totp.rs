@@ -4,10 +4,13 @@ use serde::Deserialize;
 
 use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
-use crate::base::Result;
 use crate::base::input::TypedCode;
+use crate::base::{Code, Error, Result};
 use crate::model::{Binding, Credentials, Method};
 use crate::store::Snapshot;
+
+pub(crate) const WRONG_APP_CODE: &str = "The code is wrong, or has been used. Wait for the next one.";
+const SIGNED_IN: &str = "That code was used to sign in, so wait for the next code.";
 
 #[derive(Deserialize)]
 #[serde(transparent)]
@@ -19,7 +22,7 @@ impl Evidence for AppCode {
     }
 
     fn when_wrong(&self) -> &'static str {
-        "The code is wrong, or has been used. Wait for the next one."
+        WRONG_APP_CODE
     }
 
     fn binding(&self, _attempt: &Try<'_>, _snapshot: &Snapshot) -> Result<Binding> {
@@ -31,8 +34,14 @@ impl Evidence for AppCode {
             let (context, account) = (attempt.context, &attempt.caller.account.id);
             let mut credentials = Credentials::of(snapshot, account)?;
             let Some(authenticator) = &credentials.authenticator else { return Ok(None) };
-            let after = authenticator.after(&context.services.data_keys, account, &self.0, context.now).await?;
-            let Some(after) = after else { return Ok(None) };
+            let keys = &context.services.data_keys;
+            let Some(after) = authenticator.after(keys, account, &self.0, context.now).await? else {
+                // An error is not counted. The app still shows that code, and whoever has it knows that it was right.
+                return match authenticator.signed_in_with(keys, account, &self.0, context.now).await? {
+                    true => Err(Error::new(Code::InvalidCredentials, SIGNED_IN).with("usedToSignIn", true.into())),
+                    false => Ok(None),
+                };
+            };
             let votes_from = after.votes_from;
             credentials.authenticator = Some(after);
             Ok(Some(Proof { writes: vec![credentials.save(account)?], votes_from }))

@@ -94,6 +94,15 @@ impl ItemId {
         Self::new(ItemKind::SignIns, Digest::of(email.key()).as_str())
     }
 
+    pub(crate) fn factor_sign_ins(account: &Id) -> Self {
+        Self::new(ItemKind::SignIns, format!("factors#{account}"))
+    }
+
+    /// By the challenge, so that no sign-in can take another's place.
+    pub(crate) fn sign_in_challenge(digest: &Digest) -> Self {
+        Self::new(ItemKind::Challenge, format!("signin#{}", digest.as_str()))
+    }
+
     pub(crate) fn client_sign_ins(network: &str) -> Self {
         Self::new(ItemKind::Client, network)
     }

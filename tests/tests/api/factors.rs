@@ -1,5 +1,6 @@
 //! Authenticator apps, passkeys and recovery codes, and the rules that hold for every one-time proof.
 
+mod admins;
 mod authenticator;
 mod manage;
 mod passkeys;

@@ -24,6 +24,7 @@ async fn settings_start_strict_and_a_change_touches_only_the_fields_given() {
     let rest = json!({
         "otpTtlSeconds": 300, "otpMaxAttempts": 5, "reauthTtlSeconds": 300, "reauthTtlByAction": {},
         "allowEmailConfirmation": false, "requireBoundTokens": false, "customActions": {}, "approvalRules": {},
+        "requireFactorAtSignIn": false, "requireFactorForAdmins": false,
     });
     expected.as_object_mut().unwrap().extend(rest.as_object().unwrap().clone());
     assert_eq!(owner.get(SETTINGS).await.is(200), expected);

@@ -1,5 +1,7 @@
 //! Signing in: what is answered, what is recorded, and what is given away.
 
+mod ended;
+mod factor;
 pub mod lockout;
 
 use countersign_tests::iam;

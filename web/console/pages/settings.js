@@ -15,7 +15,7 @@ const SELF_SERVICE = {
   requireReauthDeleteAccount: "Deleting their account",
   requireReauthCriticalAction: "Suspending their account",
 };
-const SWITCHES = [...Object.keys(SELF_SERVICE), "allowEmailConfirmation", "requireBoundTokens"];
+const SWITCHES = [...Object.keys(SELF_SERVICE), "allowEmailConfirmation", "requireBoundTokens", "requireFactorAtSignIn", "requireFactorForAdmins"];
 const NUMBERS = ["otpTtlSeconds", "otpMaxAttempts", "reauthTtlSeconds"];
 
 export const settings = () => [heading("Settings", "A change applies from the next request."), loaded(editor)];
@@ -55,6 +55,24 @@ async function editor(reload) {
       "Ask people to confirm before",
       "Admins, and anyone with a passkey, an authenticator app or no password, are always asked.",
       body(Object.entries(SELF_SERVICE).map(([name, label]) => checkbox(label, name, now[name]))),
+    ),
+    card(
+      "Second factor",
+      "A passkey or an authenticator app, which people add under My account.",
+      body(
+        checkbox(
+          "Ask for it at sign-in",
+          "requireFactorAtSignIn",
+          now.requireFactorAtSignIn,
+          "For everyone who has one, and their scripts too. Switching this on ends their sessions, but for this one.",
+        ),
+        checkbox(
+          "Admins must have one",
+          "requireFactorForAdmins",
+          now.requireFactorForAdmins,
+          "An admin without one can take no guarded action but adding one.",
+        ),
+      ),
     ),
     card(
       "Mailed codes",

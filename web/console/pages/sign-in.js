@@ -1,19 +1,18 @@
 // Signing in.
 
+import { signIn as signInByPassword } from "../../client/sign-in.js";
 import { demo, kit } from "../dev.js";
 import { h } from "../dom.js";
 import { EMAIL, checkbox, currentPassword, field, form } from "../forms.js";
 import { heading } from "../parts.js";
-import { session, signIn } from "../session.js";
+import { enter, session, signIn } from "../session.js";
 
 export function signInPage() {
   /** @param {import("../forms.js").Values} value */
-  const onSubmit = (value) =>
-    signIn("/auth/login", {
-      email: value("email"),
-      password: value("password"),
-      remember_me: Boolean(value("remember")),
-    });
+  async function onSubmit(value) {
+    await signInByPassword({ email: value("email"), password: value("password"), remember_me: Boolean(value("remember")) });
+    await enter();
+  }
   const fields = form(
     { submit: "Sign in", onSubmit },
     session.notice && h("p", { class: "notice", role: "status" }, session.notice),

@@ -22,12 +22,12 @@ export const CHOICES = {
   Overview: [
     ["", "Everything"],
     events("Failures and refusals", ...Object.keys(FAILURES)),
-    [queryOf({ without: "auth.login.success,auth.logout,auth.session.revoked,operator.import" }), "All but sign-ins and imports"],
+    [queryOf({ without: "auth.login.success,auth.login.factor_required,auth.logout,auth.session.revoked,operator.import" }), "All but sign-ins and imports"],
     [queryOf({ all: "1" }), "Every record, unfolded"],
   ],
   "Guarded actions": ACTIONS.map((action) => ofAction(entryOf(DEEDS, action)?.[0] ?? inWords(action), action)).sort(([, one], [, other]) => one.localeCompare(other)),
   "Signing in": [
-    events("Sign-ins", "auth.login.success", "auth.handoff.begun", "auth.account.linked"),
+    events("Sign-ins", "auth.login.success", "auth.login.factor_required", "auth.handoff.begun", "auth.account.linked"),
     events("Failed sign-ins", "auth.login.failed"),
     events("Sign-outs and ended sessions", "auth.logout", "auth.session.revoked"),
     events("Password resets", "auth.password.reset_request", "auth.password.reset_complete"),

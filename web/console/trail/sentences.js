@@ -72,6 +72,7 @@ export const SENTENCES = {
 
   "auth.login.success": they((_, { handedOffFrom, transport }) => say`signed in${handedOffFrom ? " from their application" : transport === "bearer" && " by the API"}`),
   "auth.login.failed": (record) => say`Someone failed to sign in ${record.targetId ? say`as ${targetUser(record)}` : "with an unknown address"}`,
+  "auth.login.factor_required": (record) => say`Someone gave the password of ${targetUser(record)}, and was asked for a second factor`,
   "auth.logout": they((_, { all }) => say`signed out${all && " everywhere"}`),
   "auth.session.revoked": (record) => say`A session of ${targetUser(record)} was ended`,
   "auth.handoff.begun": they(() => ["got a link from their application into the console"]),

@@ -20,7 +20,7 @@ const SETTINGS: &str = "/api/stmp/settings";
 #[derive(clap::Args)]
 #[command(after_help = "\
 It signs in as a super admin, shows what would change, and asks for a proof, as any change of settings does. The \
-password comes from ADMIN_PASSWORD or a prompt. Someone who signs in through a provider puts its token in \
+password comes from ADMIN_PASSWORD or a prompt, and any code from standard input. Someone who signs in through a provider puts its token in \
 COUNTERSIGN_ACCESS_TOKEN instead.
 
 Where settings have an approval rule, it sends the change for approval and exits with 6. Run it again once that is \
@@ -45,7 +45,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     }
     let email = arguments.email.map_or_else(|| prompt::line_for("ADMIN_EMAIL", "Email address: "), Ok)?;
     let password = prompt::password("Password: ")?;
-    let session = client.post("/api/v1/auth/login", json!({"email": email, "password": password})).await?.success()?;
+    let session = proof::sign_in(&client, &email, &password).await?;
     let client = client.signed_in(session["accessToken"].as_str().unwrap_or_default());
     let outcome = apply(&client, &file, &arguments.file).await;
     // A session that cannot be ended runs out by itself, and the outcome matters more.

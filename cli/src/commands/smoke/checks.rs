@@ -65,7 +65,7 @@ async fn console(trial: &Trial<'_>) -> Result<String> {
 
 async fn gateway(trial: &Trial<'_>, admin: &Person) -> Result<String> {
     let (route, body) = ("DELETE /api/admin/delete-user", json!({"userId": trial.person(Role::user()).await?.id}));
-    let refusal = admin.send(route, &body, "").await?;
+    let refusal = admin.challenge(route, &body).await?;
     admin.guarded(route, body).await?;
     ensure!(refusal.headers.contains_key("www-authenticate"), "the WWW-Authenticate header was dropped or renamed");
     Ok(String::new())

@@ -9,8 +9,11 @@ use countersign::internal::effects::Services;
 use countersign::internal::model::{Account, PasswordHash, Role};
 use countersign::internal::operator::Operator;
 use serde_json::{Value, json};
+use totp_rs::Totp;
 
 use crate::client::{Answer, Client};
+
+const TOTP: &str = "POST /api/auth-client/factors/totp";
 
 pub struct Trial<'a> {
     operator: Operator<'a>,
@@ -26,6 +29,8 @@ pub struct Person {
     /// Random, and never shown.
     pub password: String,
     client: Client,
+    /// Of an admin whom the stack has made to add a factor. An app would give only one code in 30 seconds.
+    recovery_codes: RefCell<Vec<Value>>,
 }
 
 impl<'a> Trial<'a> {
@@ -60,7 +65,7 @@ impl<'a> Trial<'a> {
         let answer = self.client.post("/api/v1/auth/login", json!({"email": email, "password": password})).await?;
         let token =
             answer.field("accessToken").context("cannot sign in; do the URL and the table belong to one stack?")?;
-        Ok(Person { id, email, password, client: self.client.signed_in(&token) })
+        Ok(Person { id, email, password, client: self.client.signed_in(&token), recovery_codes: RefCell::default() })
     }
 
     /// Goes on past a failure, and names whatever is left.
@@ -92,12 +97,44 @@ impl Person {
         Ok(answer.body)
     }
 
-    /// Asks without a token, and answers the challenge with the password.
+    /// Asks without a token, and answers the challenge.
     pub async fn token_for(&self, route: &str, body: &Value) -> Result<String> {
-        let refusal = self.send(route, body, "").await?;
+        self.prove(route, &self.challenge(route, body).await?).await
+    }
+
+    /// The answer to a call without a token, once they have what a proof will take.
+    pub async fn challenge(&self, route: &str, body: &Value) -> Result<Answer> {
+        let mut refusal = self.send(route, body, "").await?;
+        if refusal.body["error"] == "factor_required" {
+            let app = Totp::from_url(self.with_token(TOTP).await?["uri"].as_str().unwrap_or_default())?;
+            let code = json!({"code": app.generate_current().to_string()});
+            self.keep_codes(self.succeed(&format!("{TOTP}/confirm"), &code, "").await?)?;
+            refusal = self.send(route, body, "").await?;
+        }
+        if self.recovery_codes.borrow().len() == 1 {
+            self.keep_codes(self.with_token("POST /api/auth-client/factors/recovery-codes").await?)?;
+        }
+        Ok(refusal)
+    }
+
+    async fn with_token(&self, route: &str) -> Result<Value> {
+        let token = self.prove(route, &self.send(route, &Value::Null, "").await?).await?;
+        self.succeed(route, &Value::Null, &token).await
+    }
+
+    fn keep_codes(&self, mut answer: Value) -> Result<()> {
+        *self.recovery_codes.borrow_mut() = serde_json::from_value(answer["recoveryCodes"].take())?;
+        Ok(())
+    }
+
+    async fn prove(&self, route: &str, refusal: &Answer) -> Result<String> {
         ensure!(refusal.body["error"] == "reauth_required", "{route} answered {} {}", refusal.status, refusal.body);
         let [action, target, params] = ["action", "target", "params"].map(|part| &refusal.body["challenge"][part]);
-        let proof = json!({"password": self.password, "action": action, "target": target, "params": params});
+        let mut proof = json!({"action": action, "target": target, "params": params});
+        match self.recovery_codes.borrow_mut().pop() {
+            Some(code) => proof["recoveryCode"] = code,
+            None => proof["password"] = json!(self.password),
+        }
         self.client.post("/api/auth-client/reauth/confirm", proof).await?.field("reauthToken")
     }
 

@@ -63,7 +63,7 @@ impl Extras {
     }
 
     fn reads(&self, account: &Account) -> Vec<ItemId> {
-        let counters = account.sign_in_counter().into_iter().chain([ItemId::guesses(&account.id)]);
+        let counters = account.sign_in_counters().into_iter().chain([ItemId::guesses(&account.id)]);
         counters.filter(|_| self.states).collect()
     }
 
@@ -73,8 +73,10 @@ impl Extras {
             shown["factors"] = json!(account.factors);
         }
         if self.states {
-            let sign_ins = account.sign_in_counter().map(|item| locks.get_or_default::<Tally>(&item)).transpose()?;
-            let lock = sign_ins.and_then(|tally| lock_of(&tally, context.now));
+            let mut lock = None;
+            for counter in account.sign_in_counters() {
+                lock = lock.max(lock_of(&locks.get_or_default(&counter)?, context.now));
+            }
             let block = locks.get_or_default::<Tally>(&ItemId::guesses(&account.id))?.blocked_until;
             shown["states"] = json!({
                 "invited": account.is_invited(),

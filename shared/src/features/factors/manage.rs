@@ -37,14 +37,23 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     let factor = factor.ok_or_else(|| Error::not_found("factor of yours", id))?;
     credentials.passkeys.retain(|passkey| passkey.id != *id);
     credentials.authenticator.take_if(|authenticator| authenticator.id == *id);
+    let mut plan = Plan::new(json!({"id": id, "deleted": true}));
     if views(&credentials).is_empty() {
         scene.require_no_approver("remove their last factor")?;
         credentials.recovery_codes.clear();
+        plan = plan.write(keeping_sessions_ended(scene));
     }
     let notice = format!("\"{}\" was removed from your account.", factor["name"].as_str().unwrap_or_default());
-    Ok(Plan::new(json!({"id": id, "deleted": true}))
-        .write(change(&scene.caller, credentials, &notice, scene.now)?)
-        .audit(json!({"removed": factor})))
+    Ok(plan.write(change(&scene.caller, credentials, &notice, scene.now)?).audit(json!({"removed": factor})))
+}
+
+/// A session that was ended for want of a factor would owe none once the account has none.
+fn keeping_sessions_ended(scene: &Scene<'_>) -> Vec<Write> {
+    match scene.caller.session().ok().filter(|session| session.is_by_password()) {
+        None => Vec::new(),
+        Some(_) if scene.settings.factor_period.has_never_begun() => vec![scene.settings.unchanged()],
+        Some(session) => vec![scene.caller.account.signing_out(scene.now), session.surviving()],
+    }
 }
 
 /// Names the factor that `remove` would take away.
@@ -99,10 +108,11 @@ pub(super) async fn enrol<T: Subject>(
     let record = pending.begun_on.noted_in(context.audit(Event::FactorAdded)).by(&account.id).on_user(&account.id);
     let record = record.action(Some("manage_factors")).details(json!({"added": factor}));
     let notice = format!("\"{}\" was added to your account.", factor["name"].as_str().unwrap_or_default());
+    let mut transaction = Transaction::of(caller.standing(context.now));
     if account.factors.is_empty() {
         factor["recoveryCodes"] = json!(credentials.replace_recovery_codes()?);
+        transaction.extend(caller.session().ok().and_then(|session| session.excused(&settings.factor_period)));
     }
-    let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.add(pending.close());
     if let Some(time) = votes_from {
         let who = harmless_name(account.email.as_str());

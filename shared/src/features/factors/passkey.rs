@@ -37,7 +37,7 @@ pub fn begin(scene: &Scene<'_>) -> Result<Plan> {
         .app
         .as_ref()
         .map_or_else(|| account.email.to_string(), |app| format!("{} ({})", account.email, app.name));
-    let (options, state) = relying_party(scene.context, &scene.caller)?
+    let (options, state) = relying_party(scene.context, Some(&scene.caller))?
         .start_passkey_registration(handle, &label, account.name.as_str(), Some(held))
         .map_err(Error::internal)?;
     let mut options = json!({"publicKey": options.public_key});
@@ -65,9 +65,10 @@ pub async fn confirm(context: &Context) -> Result<Value> {
         body => input::fields(body)?,
     };
     let pending = Pending::<Enrolment>::find(context, &caller, &snapshot)?;
-    let key = (relying_party(context, &caller)?.finish_passkey_registration(&passkey, &pending.subject.0)).map_err(
-        |error| Error::new(Code::InvalidCredentials, format!("The passkey could not be verified: {error}.")),
-    )?;
+    let key = (relying_party(context, Some(&caller))?.finish_passkey_registration(&passkey, &pending.subject.0))
+        .map_err(|error| {
+            Error::new(Code::InvalidCredentials, format!("The passkey could not be verified: {error}."))
+        })?;
     let name = name.map_or_else(|| Name::from_field("name", "Passkey"), Ok)?;
     enrol(context, &caller, &snapshot, &pending, |credentials, votes_from| {
         let stored = StoredPasskey { id: Id::random("fac"), name, created_at: context.now, votes_from, key };

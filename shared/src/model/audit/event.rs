@@ -37,6 +37,8 @@ events! {
     GuardRefused = "guard.refused",
     LoginSuccess = "auth.login.success",
     LoginFailed = "auth.login.failed",
+    /// The password was right, and a factor is still to come.
+    LoginFactorRequired = "auth.login.factor_required",
     Logout = "auth.logout",
     ResetRequest = "auth.password.reset_request",
     ResetComplete = "auth.password.reset_complete",

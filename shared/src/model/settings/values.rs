@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::period::FactorPeriod;
 use super::rule::{Rule, Ruling};
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result, is_blank};
@@ -25,6 +26,8 @@ pub struct Settings {
     pub reauth_ttl_by_action: BTreeMap<String, u32>,
     pub allow_email_confirmation: bool,
     pub require_bound_tokens: bool,
+    pub require_factor_at_sign_in: bool,
+    pub require_factor_for_admins: bool,
     pub custom_actions: BTreeMap<Id, CustomAction>,
     approval_rules: BTreeMap<String, Rule>,
     /// The switch of the `reauthentication` mail.
@@ -39,6 +42,8 @@ pub struct Settings {
     /// For each rule, the `version` that last changed it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     rule_revisions: BTreeMap<String, u64>,
+    #[serde(skip_serializing_if = "FactorPeriod::has_never_begun")]
+    pub(crate) factor_period: FactorPeriod,
     version: u64,
 }
 
@@ -98,12 +103,15 @@ impl Default for Settings {
             reauth_ttl_by_action: BTreeMap::new(),
             allow_email_confirmation: false,
             require_bound_tokens: false,
+            require_factor_at_sign_in: false,
+            require_factor_for_admins: false,
             custom_actions: BTreeMap::new(),
             approval_rules: BTreeMap::new(),
             email_codes_active: true,
             custom_action_wording: BTreeMap::new(),
             ruled_actions: BTreeMap::new(),
             rule_revisions: BTreeMap::new(),
+            factor_period: FactorPeriod::default(),
             version: 0,
         }
     }
@@ -128,7 +136,9 @@ impl Settings {
     pub fn view(&self) -> Value {
         let mut view = json!(self);
         if let Some(fields) = view.as_object_mut() {
-            fields.retain(|name, _| !matches!(name.as_str(), "version" | "emailCodesActive" | "ruleRevisions"));
+            fields.retain(|name, _| {
+                !matches!(name.as_str(), "version" | "emailCodesActive" | "ruleRevisions" | "factorPeriod")
+            });
         }
         view
     }
@@ -165,6 +175,19 @@ impl Settings {
         };
         self.rule_revisions = rules.iter().map(revision).collect();
         Self { approval_rules: rules, ..self }
+    }
+
+    /// To be saved next, in place of `earlier`, by a call in this session.
+    pub(crate) fn succeeding(mut self, earlier: &Self, session: &Id) -> Self {
+        if self.require_factor_at_sign_in && !earlier.require_factor_at_sign_in {
+            self.factor_period = earlier.factor_period.next(session);
+        }
+        self
+    }
+
+    /// The last period that asks no factor of a session that begins now. One that is under way does.
+    pub(crate) fn last_period_over(&self) -> u64 {
+        self.factor_period.number().saturating_sub(self.require_factor_at_sign_in.into())
     }
 
     /// The action's own rule, whatever its `when`.
