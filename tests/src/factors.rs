@@ -49,11 +49,16 @@ pub struct App {
     totp: Totp,
 }
 
+impl From<&Answer> for App {
+    fn from(begun: &Answer) -> Self {
+        Self { secret: begun.text("secret"), totp: Totp::from_url(begun.text("uri")).unwrap() }
+    }
+}
+
 impl App {
     /// Begins an enrolment and scans its `uri`. `sudo` holds a token.
     pub async fn scan(sudo: &Api) -> Self {
-        let begun = sudo.post(TOTP, Value::Null).await;
-        Self { secret: begun.text("secret"), totp: Totp::from_url(begun.text("uri")).unwrap() }
+        Self::from(&sudo.post(TOTP, Value::Null).await)
     }
 
     pub async fn enrol(world: &World, sudo: &Api) -> Enrolled<Self> {
@@ -103,7 +108,11 @@ impl Passkey {
 
     /// `navigator.credentials.get`
     pub fn sign(&mut self, options: Value) -> Value {
-        json!(self.authenticator.do_authentication(self.url(), serde_json::from_value(options).unwrap()).unwrap())
+        self.try_to_sign(options).expect("options that name this passkey")
+    }
+
+    pub fn try_to_sign(&mut self, options: Value) -> Option<Value> {
+        Some(json!(self.authenticator.do_authentication(self.url(), serde_json::from_value(options).unwrap()).ok()?))
     }
 
     /// Asks for a challenge, and gives the body that answers it.

@@ -134,7 +134,11 @@ impl Key {
     }
 
     pub fn sign(&self, claims: &Value) -> String {
-        let mut header = json!({"alg": self.algorithm});
+        self.sign_with(json!({}), claims)
+    }
+
+    pub fn sign_with(&self, mut header: Value, claims: &Value) -> String {
+        header["alg"] = json!(self.algorithm);
         self.id.iter().for_each(|id| header["kid"] = json!(id));
         jwt(&header, claims, |message| match &*self.pair {
             Pair::Rsa(pair) => {

@@ -5,6 +5,7 @@
 mod api;
 pub mod app;
 pub mod clerk;
+pub mod conditions;
 pub mod factors;
 pub mod guarded;
 pub mod iam;

@@ -22,6 +22,7 @@ use tokio::task::JoinSet;
 pub use fault::Fault;
 use fault::Reply;
 
+use crate::conditions::WEAKENED;
 use crate::iam;
 
 /// Fails the test, when it is dropped, if any call broke a rule.
@@ -140,7 +141,11 @@ impl Call {
 
     /// The attribute that each clause of the conditions on this kind of item is about.
     pub fn clauses(&self, kind: &str) -> Vec<String> {
-        condition::attributes(self.request.clone(), kind)
+        condition::clauses(&self.request)
+            .into_iter()
+            .filter(|clause| clause.0 == kind)
+            .map(|clause| clause.1.into())
+            .collect()
     }
 
     /// Whether this is a read that does not ask for consistency. A read of an index cannot.
@@ -180,6 +185,9 @@ async fn serve(State(shared): State<Arc<Shared>>, headers: HeaderMap, body: Byte
         response: Value::Null,
     };
     shared.violations.lock().unwrap().extend(call.violations());
+    if let Some((kind, attribute)) = std::env::var(WEAKENED).unwrap_or_default().split_once('.') {
+        condition::weaken(&mut call.request, kind, &[attribute]);
+    }
     let fault = shared.injector.lock().unwrap()(&call);
     let names = ["authorization", "content-type", "x-amz-date", "x-amz-target"];
     let database = names.iter().fold(shared.database.clone(), |client, name| client.with(name, header(name)));

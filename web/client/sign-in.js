@@ -11,7 +11,7 @@ import { ApiError } from "./errors.js";
  * @property {Partial<import("./strings.js").Strings>} [strings]
  */
 
-const STRINGS = { summary: "Finish signing in", confirm: "Sign in" };
+const STRINGS = { summary: "Your password is right. Signing in also takes a second factor.", confirm: "Sign in" };
 
 /** After these the dialog stays open, for another try. */
 const PASSING = ["invalid_credentials", "invalid_request", "code_expired", "too_many_attempts"];

@@ -2,10 +2,17 @@
 
 use serde_json::Value;
 
-/// The attribute that each clause on this kind of item is about.
-pub(super) fn attributes(mut request: Value, kind: &str) -> Vec<String> {
-    let conditions = conditions(&mut request, kind);
-    conditions.iter().flat_map(|condition| condition.split(" AND ")).map(|clause| attribute(clause).into()).collect()
+/// For each clause, its item's kind and the attribute that it is about.
+pub(super) fn clauses(request: &Value) -> Vec<(&str, &str)> {
+    let writes: Vec<&Value> = match request["TransactItems"].as_array() {
+        Some(actions) => actions.iter().flat_map(|action| action.as_object().unwrap().values()).collect(),
+        None => vec![request],
+    };
+    let conditions =
+        writes.into_iter().filter_map(|write| Some((kind_of_write(write)?, write["ConditionExpression"].as_str()?)));
+    conditions
+        .flat_map(|(kind, condition)| condition.split(" AND ").map(move |clause| (kind, attribute(clause))))
+        .collect()
 }
 
 /// Makes the clauses always true. Cut out, they would leave placeholders unused, which DynamoDB refuses.
@@ -14,26 +21,26 @@ pub(super) fn weaken(request: &mut Value, kind: &str, attributes: &[&str]) {
         true => format!("({clause} OR NOT {clause})"),
         false => clause.to_owned(),
     };
-    for condition in conditions(request, kind) {
-        *condition = condition.split(" AND ").map(weakened).collect::<Vec<_>>().join(" AND ");
-    }
-}
-
-fn conditions<'a>(request: &'a mut Value, kind: &str) -> Vec<&'a mut String> {
     let writes: Vec<&mut Value> = match request.get("TransactItems") {
         Some(_) => (request["TransactItems"].as_array_mut().unwrap().iter_mut())
             .flat_map(|action| action.as_object_mut().unwrap().values_mut())
             .collect(),
         None => vec![request],
     };
-    let is_of_kind =
-        |write: &Value| write["Key"]["pk"]["S"].as_str().and_then(|key| key.split('#').next()) == Some(kind);
-    (writes.into_iter().filter(|write| is_of_kind(write)))
-        .filter_map(|write| match write.get_mut("ConditionExpression")? {
-            Value::String(condition) => Some(condition),
-            _ => None,
-        })
-        .collect()
+    for write in writes.into_iter().filter(|write| kind_of_write(write) == Some(kind)) {
+        if let Some(Value::String(condition)) = write.get_mut("ConditionExpression") {
+            *condition = condition.split(" AND ").map(weakened).collect::<Vec<_>>().join(" AND ");
+        }
+    }
+}
+
+/// Of an item or a key.
+pub(super) fn kind_of(item: &Value) -> Option<&str> {
+    item["pk"]["S"].as_str()?.split('#').next()
+}
+
+fn kind_of_write(write: &Value) -> Option<&str> {
+    kind_of(&write["Key"]).or(kind_of(&write["Item"]))
 }
 
 fn attribute(clause: &str) -> &str {

@@ -33,6 +33,8 @@ pub enum Fault {
     Held(Vec<Arc<Barrier>>),
     /// Applied as if the conditions on this kind of item had no clause about these attributes.
     Weakened(&'static str, &'static [&'static str]),
+    /// A read is answered as if this kind of item had no such attribute.
+    Withheld(&'static str, &'static str),
 }
 
 pub(super) enum Reply {
@@ -88,6 +90,22 @@ pub(super) async fn answer(call: &Call, fault: Option<Fault>, database: &Client)
             condition::weaken(&mut request, kind, attributes);
             pass_on(request).await
         }
+        Fault::Withheld(kind, attribute) => {
+            let mut answer = database.post("/", request).await.unwrap();
+            withhold(&mut answer.body, kind, attribute);
+            Reply::Answer(answer.status, answer.body)
+        }
+    }
+}
+
+/// From every such item, wherever the answer has it.
+fn withhold(answer: &mut Value, kind: &str, attribute: &str) {
+    let is_such = condition::kind_of(answer) == Some(kind);
+    match answer {
+        Value::Object(item) if is_such => drop(item.remove(attribute)),
+        Value::Object(fields) => fields.values_mut().for_each(|field| withhold(field, kind, attribute)),
+        Value::Array(items) => items.iter_mut().for_each(|item| withhold(item, kind, attribute)),
+        _ => {}
     }
 }
 

@@ -127,10 +127,14 @@ impl Attempt<'_> {
 
     /// Nothing was found wrong, so an error must not count against the account's owner.
     async fn uncounted_on_error<T>(&self, outcome: Result<T>, is_factor_counted: bool) -> Result<T> {
+        let services = &self.context.services;
         if outcome.is_err() {
             for write in self.lockout.give_back().into_iter().chain(is_factor_counted.then(|| self.factors.give_back()))
             {
-                self.context.services.store.update::<Tally>(write).await?;
+                // In the answer's place, this failure would hide that a session may have been opened.
+                if let Err(error) = services.store.update::<Tally>(write).await {
+                    services.report_fault("a sign-in could not be given back, and counts as failed", &error);
+                }
             }
         }
         outcome

@@ -1,61 +1,52 @@
-//! The rules for accounts and agencies, said again without the product's code.
+//! The rules for accounts, agencies, keys and settings, said again without the product's code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use countersign_tests::app::ACTION;
+
+use super::intent::{Intent, VOTE};
+use crate::actions::{REVIEWED, Takes};
 use crate::prelude::*;
 
-#[derive(Clone, Debug)]
-pub struct Intent {
-    pub action: &'static str,
-    /// Empty for `create_agency` until the agency has an id.
-    pub target: String,
-    pub params: Value,
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model {
     pub accounts: BTreeMap<String, Account>,
     /// Each one's owner.
     pub agencies: BTreeMap<String, String>,
+    pub keys: BTreeMap<String, Key>,
+    pub rules: BTreeMap<String, Rule>,
+    pub asks_at_sign_in: bool,
+    pub asks_of_admins: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Account {
+    pub email: String,
+    pub role: String,
+    pub status: String,
+    pub has_password: bool,
+    pub is_an_apps: bool,
+    /// Each one's type, by its id.
+    pub factors: BTreeMap<String, String>,
+    /// How often its password, address, role, status or factors have changed.
+    pub changes: u64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Account {
-    pub role: String,
-    pub status: String,
+pub struct Key {
+    pub name: String,
+    pub maker: String,
 }
 
-impl Intent {
-    pub fn new(action: &'static str, target: &str, params: Value) -> Self {
-        Self { action, target: target.to_owned(), params }
-    }
-
-    /// As a verify request names it.
-    pub fn parts(&self) -> Value {
-        json!({"action": self.action, "target": self.target, "params": self.params})
-    }
-
-    pub fn request(&self) -> (&'static str, String, Value) {
-        let mut on_user = self.params.clone();
-        on_user["userId"] = json!(self.target);
-        let (agency, params) = (format!("/api/admin/agencies/{}", self.target), self.params.clone());
-        match self.action {
-            "delete_user" => ("POST", DELETE_USER.into(), on_user),
-            "change_role" => ("POST", CHANGE_ROLE.into(), on_user),
-            "set_user_status" => ("POST", "/api/admin/user-status".into(), on_user),
-            "delete_account" => ("POST", "/api/auth-client/delete-account".into(), params),
-            "critical_action" => ("POST", "/api/auth-client/critical-action".into(), params),
-            "create_agency" => ("POST", "/api/admin/agencies".into(), params),
-            "transfer_agency" => ("PATCH", agency, params),
-            "delete_agency" => ("DELETE", agency, Value::Null),
-            other => panic!("{other} has no route"),
-        }
-    }
-
-    fn param(&self, name: &str) -> String {
-        self.params[name].as_str().unwrap_or_default().to_owned()
-    }
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    pub approvers: BTreeSet<String>,
+    pub required: usize,
+    /// It has a `when`, which only a small amount passes.
+    pub spares_small_amounts: bool,
 }
+
+pub const LARGE_AMOUNT: u64 = 100;
 
 impl Account {
     pub fn is_active(&self) -> bool {
@@ -69,70 +60,203 @@ impl Account {
     pub fn is_super_admin(&self) -> bool {
         self.role == "super_admin"
     }
+
+    fn new(email: &str, role: &str) -> Self {
+        Self { email: email.into(), role: role.into(), status: "active".into(), ..Self::default() }
+    }
 }
 
 impl Model {
+    /// `table` holds plain JSON.
     pub fn of(table: &BTreeMap<String, Value>) -> Self {
         let items = |kind| table.iter().filter_map(move |(key, item)| Some((key.strip_prefix(kind)?.to_owned(), item)));
-        let account = |item| Account { role: text(item, "role").into(), status: text(item, "status").into() };
-        Self {
-            accounts: items("ACCOUNT#").map(|(id, item)| (id, account(item))).collect(),
+        let account = |id: &str, item: &Value| {
+            let secrets = table.get(&format!("CREDENTIALS#{id}")).unwrap_or(&Value::Null);
+            let passkeys = secrets["passkeys"].as_array().into_iter().flatten().map(|key| (key, "passkey"));
+            let factors = passkeys.chain(secrets.get("authenticator").map(|app| (app, "totp")));
+            Account {
+                status: text(item, "status").into(),
+                has_password: item["hasPassword"] == true,
+                is_an_apps: item["app"].is_object(),
+                factors: factors.map(|(factor, kind)| (text(factor, "id").into(), kind.into())).collect(),
+                changes: item["securityEpoch"].as_u64().unwrap(),
+                ..Account::new(text(item, "email"), text(item, "role"))
+            }
+        };
+        let key =
+            |item: &Value| Key { name: text(&item["scope"], "name").into(), maker: text(item, "createdBy").into() };
+        let mut model = Self {
+            accounts: items("ACCOUNT#").map(|(id, item)| (id.clone(), account(&id, item))).collect(),
             agencies: items("AGENCY#").map(|(id, item)| (id, text(item, "ownerId").into())).collect(),
-        }
+            keys: items("KEY#").filter(|(id, _)| !id.contains('#')).map(|(id, item)| (id, key(item))).collect(),
+            ..Self::default()
+        };
+        model.set(&table["SETTINGS#stack"]);
+        model
     }
 
     pub fn agencies_of(&self, owner: &str) -> usize {
         self.agencies.values().filter(|id| *id == owner).count()
     }
 
-    /// Whether the caller may do this now, given a good token.
-    pub fn allows(&self, caller: &str, intent: &Intent) -> bool {
+    /// Whether an account may do this now, given a good token and any votes. `None` where its role is all that is known.
+    pub fn allows(&self, caller: &str, intent: &Intent) -> Option<bool> {
         let active = |id: &str| self.accounts.get(id).filter(|account| account.is_active());
-        let Some(actor) = active(caller) else { return false };
+        let Some(actor) = active(caller) else { return Some(false) };
         let outranks = |role: &str| actor.is_super_admin() || actor.is_admin() && !is_admin(role);
-        let manages =
-            intent.target != caller && self.accounts.get(&intent.target).is_some_and(|user| outranks(&user.role));
-        let manages_agency = actor.is_admin() && self.agencies.contains_key(&intent.target);
-        match intent.action {
-            "delete_user" => manages && self.agencies_of(&intent.target) == 0,
-            "change_role" => manages && outranks(&intent.param("role")),
-            "set_user_status" => manages,
-            "delete_account" => !actor.is_super_admin() && self.agencies_of(caller) == 0,
+        let targets = intent.targets(caller);
+        let manages = |id: &String| id != caller && self.accounts.get(id).is_some_and(|user| outranks(&user.role));
+        let manages = targets.iter().all(manages);
+        let manages_agency = actor.is_admin() && self.agencies.contains_key(intent.text("id"));
+        let owns_nothing = targets.iter().all(|id| self.agencies_of(id) == 0);
+        Some(match intent.action {
+            "delete_user" => manages && owns_nothing,
+            "change_role" => manages && outranks(intent.text("role")),
+            "set_user_status" | "reset_factors" => manages,
+            "create_user" => outranks(intent.text("role")),
+            "delete_account" => !actor.is_super_admin() && owns_nothing,
             "critical_action" => !actor.is_super_admin(),
             "create_agency" => {
-                let owner = intent.param("ownerId");
-                (actor.is_admin() || actor.role == "pm" && owner == caller) && active(&owner).is_some()
+                let owner = intent.text("ownerId");
+                (actor.is_admin() || actor.role == "pm" && owner == caller) && active(owner).is_some()
             }
-            "transfer_agency" => manages_agency && active(&intent.param("newOwnerId")).is_some(),
+            "transfer_agency" => manages_agency && active(intent.text("newOwnerId")).is_some(),
             "delete_agency" => manages_agency,
-            other => panic!("{other} has no rule"),
+            VOTE => return None,
+            _ if intent.case()?.roles().contains(&actor.role.as_str()) => return None,
+            _ => false,
+        })
+    }
+
+    pub fn lacks_an_admins_factor(&self, caller: &str, intent: &Intent) -> bool {
+        let lacks = |account: &Account| account.is_admin() && account.factors.is_empty();
+        self.asks_of_admins
+            && !["manage_factors", "create_agency"].contains(&intent.action)
+            && self.accounts.get(caller).is_some_and(lacks)
+    }
+
+    /// Whether a typed address will not do.
+    pub fn needs_real_proof(&self, intent: &Intent) -> bool {
+        let mut users = self.users(intent);
+        match intent.action {
+            "change_role" => is_admin(intent.text("role")),
+            "set_user_status" => intent.text("status") == "active" && users.any(Account::is_admin),
+            "delete_user" => users.any(|user| user.is_an_apps),
+            action => REVIEWED.iter().any(|(name, _, takes)| *name == action && *takes == Takes::RealProof),
         }
     }
 
-    /// Whether this would make an admin, bring one back, or lift their locks.
-    pub fn needs_real_proof(&self, intent: &Intent) -> bool {
-        let is_on_admin = self.accounts.get(&intent.target).is_some_and(Account::is_admin);
-        is_admin(&intent.param("role")) || intent.param("status") == "active" && is_on_admin
+    /// The rules that must be met. The product may ask for more.
+    pub fn rules_on(&self, intent: &Intent, is_a_robots: bool) -> Vec<&Rule> {
+        let is_small = !is_a_robots && intent.body["params"]["amount"].as_u64().is_some_and(|sum| sum < LARGE_AMOUNT);
+        let own = self.rules.get(intent.action).filter(|rule| !(rule.spares_small_amounts && is_small));
+        let approvers = BTreeSet::from_iter(self.rules.values().flat_map(|rule| &rule.approvers));
+        let is_on_an_approver = intent.targets("").iter().any(|id| approvers.contains(id));
+        let makes_an_admin = is_admin(intent.text("role"));
+        let is_covered = match intent.action {
+            "manage_keys" => true,
+            "create_user" => makes_an_admin,
+            "delete_user" => is_on_an_approver,
+            "change_role" => is_on_an_approver || makes_an_admin && self.users(intent).any(|user| !user.is_admin()),
+            "set_user_status" if intent.text("status") == "deactivated" => false,
+            "set_user_status" | "reset_factors" => is_on_an_approver || self.users(intent).any(Account::is_admin),
+            _ => false,
+        };
+        own.into_iter().chain(self.rules.get("update_settings").filter(|_| is_covered)).collect()
     }
 
-    pub fn apply(&mut self, intent: &Intent) {
-        let target = intent.target.clone();
-        match (intent.action, self.accounts.get_mut(&target)) {
-            ("delete_user" | "delete_account", _) => drop(self.accounts.remove(&target)),
-            ("change_role", Some(user)) => user.role = intent.param("role"),
-            ("set_user_status", Some(user)) => user.status = intent.param("status"),
-            ("critical_action", Some(user)) => user.status = "suspended".to_owned(),
-            ("create_agency", _) => drop(self.agencies.insert(target, intent.param("ownerId"))),
-            ("transfer_agency", _) => drop(self.agencies.insert(target, intent.param("newOwnerId"))),
-            ("delete_agency", _) => drop(self.agencies.remove(&target)),
+    /// What approvers are shown of a target, and what the intent would replace.
+    pub fn shown_of(&self, target: &str, intent: &Intent) -> Value {
+        let status = |user: &Account| (intent.action == "set_user_status").then(|| user.status.clone());
+        let user = self.accounts.get(target).map(|user| json!([user.email, user.role, status(user)]));
+        json!([user, self.agencies.get(target)])
+    }
+
+    /// Does an intent to one of its targets, or makes that.
+    pub fn apply(&mut self, intent: &Intent, caller: &str, target: &str) {
+        let (id, given) = (target.to_owned(), |field| intent.text(field).to_owned());
+        match (intent.action, intent.method) {
+            ("delete_user" | "delete_account", _) => drop(self.accounts.remove(target)),
+            ("create_user", _) => drop(self.accounts.insert(id, Account::new(&given("email"), &given("role")))),
+            ("change_role", _) => self.change(target, |user| user.role = given("role")),
+            ("set_user_status", _) if self.accounts.get(target).is_some_and(|user| user.status == given("status")) => {}
+            ("set_user_status", _) => self.change(target, |user| user.status = given("status")),
+            ("critical_action", _) => self.change(target, |user| user.status = "suspended".to_owned()),
+            ("change_password", _) => self.change(target, |user| user.has_password = true),
+            ("reset_factors", _) => self.change(target, |user| user.factors.clear()),
+            ("manage_factors", "DELETE") => self.change(target, |user| drop(user.factors.remove(intent.text("id")))),
+            ("manage_factors", _) if intent.route.ends_with("/recovery-codes") => self.change(target, |_| {}),
+            ("create_agency", _) => drop(self.agencies.insert(id, given("ownerId"))),
+            ("transfer_agency", _) => drop(self.agencies.insert(id, given("newOwnerId"))),
+            ("delete_agency", _) => drop(self.agencies.remove(target)),
+            ("manage_keys", "DELETE") => drop(self.keys.remove(target)),
+            ("manage_keys", _) => drop(self.keys.insert(id, Key { name: given("name"), maker: caller.to_owned() })),
+            ("update_settings", _) => self.set(&intent.body),
             _ => {}
         }
     }
+
+    /// For what is no guarded action.
+    pub fn note(&mut self, record: &Value, sent: &Value) {
+        let (target, added) = (text(record, "targetId"), &record["details"]["added"]);
+        match text(record, "event") {
+            "app_user.created" => {
+                let user = Account { is_an_apps: true, ..Account::new(text(&sent["user"], "email"), "user") };
+                self.accounts.insert(target.to_owned(), user);
+            }
+            "auth.factor.added" => self.change(target, |user| {
+                user.factors.retain(|_, kind| kind == "passkey" || added["type"] == "passkey");
+                user.factors.insert(text(added, "id").into(), text(added, "type").into());
+            }),
+            "auth.email.changed" => self.change(target, |user| user.email = text(sent, "newEmail").into()),
+            "auth.password.reset_complete" => self.change(target, |user| user.has_password = true),
+            _ => {}
+        }
+    }
+
+    fn change(&mut self, id: &str, change: impl FnOnce(&mut Account)) {
+        if let Some(account) = self.accounts.get_mut(id) {
+            change(account);
+            account.changes += 1;
+        }
+    }
+
+    fn set(&mut self, given: &Value) {
+        self.asks_at_sign_in = given["requireFactorAtSignIn"].as_bool().unwrap_or(self.asks_at_sign_in);
+        self.asks_of_admins = given["requireFactorForAdmins"].as_bool().unwrap_or(self.asks_of_admins);
+        let rule = |rule: &Value| Rule {
+            approvers: serde_json::from_value(rule["approvers"].clone()).unwrap(),
+            required: rule["required"].as_u64().unwrap() as usize,
+            spares_small_amounts: rule["when"].is_object(),
+        };
+        if let Some(rules) = given["approvalRules"].as_object() {
+            self.rules = rules.iter().map(|(action, given)| (action.clone(), rule(given))).collect();
+        }
+    }
+
+    fn users(&self, intent: &Intent) -> impl Iterator<Item = &Account> {
+        let targets = if intent.action == ACTION { Vec::new() } else { intent.targets("") };
+        targets.into_iter().filter_map(|id| self.accounts.get(&id))
+    }
 }
 
-/// A string attribute of a stored item, or "".
+/// A text field, or "".
 pub fn text<'a>(item: &'a Value, name: &str) -> &'a str {
-    item[name]["S"].as_str().unwrap_or_default()
+    item[name].as_str().unwrap_or_default()
+}
+
+/// An item without DynamoDB's marks of type.
+pub fn plain(item: &Value) -> Value {
+    fn value(marked: &Value) -> Value {
+        match marked.as_object().unwrap().iter().next().unwrap() {
+            (mark, inner) if mark == "M" => plain(inner),
+            (mark, inner) if mark == "L" => inner.as_array().unwrap().iter().map(value).collect(),
+            (mark, inner) if mark == "N" => inner.as_str().unwrap().parse().unwrap(),
+            (mark, _) if mark == "NULL" => Value::Null,
+            (_, inner) => inner.clone(),
+        }
+    }
+    item.as_object().unwrap().iter().map(|(name, marked)| (name.clone(), value(marked))).collect()
 }
 
 fn is_admin(role: &str) -> bool {

@@ -37,10 +37,12 @@ pub async fn start(world: &World, seed: u64) -> Receiver<&'static str> {
 
 /// A fault for this call, and those that its retries will meet.
 fn draw(dice: &mut Rng, call: &Call, stale: &Fault) -> Option<(Named, Vec<Named>)> {
-    let is_spending = call.operation == "TransactWriteItems" && !call.clauses("TOKEN").is_empty();
+    let is_spending = call.operation == "TransactWriteItems"
+        && ["TOKEN", "REQUEST"].iter().any(|kind| !call.clauses(kind).is_empty());
     // Spending is what matters most, and queries are few.
     let rate = if is_spending || call.operation == "Query" { 3 * RATE } else { RATE };
-    if dice.u32(..100) >= rate {
+    // A mail that is late only ends a move.
+    if dice.u32(..100) >= rate || call.function == "outbox" {
         return None;
     }
     let mut faults = vec![

@@ -1,0 +1,1 @@
+pub const WEAKENED: &str = "COUNTERSIGN_WEAKENED";
