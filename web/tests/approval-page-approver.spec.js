@@ -104,7 +104,7 @@ test("an application's user approves, is told that it waits, and then an approve
   await expect(title(page)).toHaveText("This request was cancelled");
 });
 
-test("a passkey that was added on a recovery code is marked, and its vote is refused", async ({ page, team, signIn, authenticator }) => {
+test("a passkey that was added on a recovery code is marked, and its vote is refused", { tag: "@passkey" }, async ({ page, team, signIn, authenticator }) => {
   await authenticator.verifies(true);
   await signIn(OPS);
   await page.goto("/account");

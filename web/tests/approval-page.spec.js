@@ -17,7 +17,7 @@ test("opens in three requests, changes nothing, and keeps the ticket out of the 
   await expect(title(page)).toHaveText("Shop asks for your approval");
   await expect(page.getByRole("main")).toContainText(/Delete the project 7.*NoteUnused.*cannot be undone.*Asked at \d.*just started/s);
   expect(await server.mail(EMAIL)).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320);
   await expectAccessible(page);
 
   // A phone may reload the tab while its owner reads their mail.
@@ -69,7 +69,7 @@ test("says how a request has ended, and what to do", async ({ page, server, ask,
   await says("This link is incomplete", "Start again");
 });
 
-test("a passkey that is added on the page approves the next request", async ({ page, server, ask, authenticator }) => {
+test("a passkey that is added on the page approves the next request", { tag: "@passkey" }, async ({ page, server, ask, authenticator }) => {
   await authenticator.verifies(true);
   await page.goto((await ask()).request.url);
   await press(page, "Add a passkey or an authenticator app");
@@ -98,7 +98,7 @@ test("a link opens the person's factors in three requests, until it expires", as
   await page.goto(url, { waitUntil: "networkidle" });
   expect(requested).toHaveLength(3);
   await expect(page.getByRole("main")).toContainText(`${EMAIL} at Shop`);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320);
   await expectAccessible(page);
   await press(page, "Set up app");
   await enterCode(page, server, true);

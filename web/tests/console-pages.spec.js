@@ -35,6 +35,15 @@ test("every page passes axe and fits a phone", async ({ page, server, signIn }) 
   await visit(page, "Users");
 });
 
+test("every page offers to sign out", async ({ page, signIn }) => {
+  await signIn();
+  await open(page, "/");
+  for (const name of PAGES) {
+    await visit(page, name);
+    await expect(page.getByRole("button", { name: "Sign out", exact: true })).toBeInViewport();
+  }
+});
+
 test("a name made of markup shows as text everywhere", async ({ page, server, signIn }) => {
   const eve = await server.account("eve@example.com", { name: MARKUP, role: "super_admin" });
   await server.call("PATCH", `/api/admin/users/${eve.id}`, { attributes: { [MARKUP]: MARKUP } }, eve);

@@ -84,7 +84,8 @@ test("right-to-left and hostile text stays in its own place", async ({ app, page
       rows.flatMap((row) =>
         [...row.querySelectorAll("bdi")].filter((text) => {
           const [inner, outer] = [text, text.closest("dt, dd")].map((element) => element.getBoundingClientRect());
-          return inner.left < outer.left - 1 || inner.right > outer.right + 1;
+          // Firefox counts the space that hangs at the end of a line.
+          return inner.left < outer.left - 5 || inner.right > outer.right + 5;
         }),
       ).length,
     );

@@ -1,5 +1,5 @@
 import { CONFIRM, inspect, test } from "./harness-client.js";
-import { expect, PASSWORD } from "./harness.js";
+import { canBeDark, expect, PASSWORD } from "./harness.js";
 
 const CODE = "Six-digit code";
 const WRONG = "not the password";
@@ -68,12 +68,16 @@ test("Enter, pressed twice, costs one guess", async ({ app }) => {
   expect(app.sent(CONFIRM)).toHaveLength(1);
 });
 
-test("the end of the double click that opened the dialog presses nothing in it", async ({ app, page }) => {
+test("the end of the double click that opened the dialog presses nothing in it", async ({ app, page, browserName }) => {
   await app.start();
   await expect(app.field()).toBeFocused();
   await app.button("Cancel").hover();
-  await page.mouse.down({ clickCount: 2 });
-  await page.mouse.up({ clickCount: 2 });
+  // Firefox's driver counts clicks by the time between them, and cannot be told.
+  if (browserName === "firefox") await app.button("Cancel").dispatchEvent("click", { detail: 2 });
+  else {
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
+  }
   await expect(app.field()).toBeFocused();
 });
 
@@ -158,7 +162,7 @@ test("a recovery code", async ({ app, server }) => {
   await app.expectSamDeleted();
 });
 
-test("a passkey, after one try that the device refuses", async ({ app, authenticator }) => {
+test("a passkey, after one try that the device refuses", { tag: "@passkey" }, async ({ app, authenticator }) => {
   await enrolPasskey(app);
   await app.start();
   await expect(app.confirm).toBeFocused();
@@ -269,10 +273,12 @@ test("strings replace labels, hints and the server's messages", async ({ app }) 
 test("the dialog follows the colour scheme and its variables, and not the page's other rules", async ({ app, page }) => {
   await app.start();
   await expect(app.dialog).toHaveCSS("background-color", "rgb(255, 255, 255)");
-  await page.emulateMedia({ colorScheme: "dark" });
+  if (canBeDark(page)) await page.emulateMedia({ colorScheme: "dark" });
+  else await app.dialog.evaluate((dialog) => dialog.style.setProperty("color-scheme", "dark"));
   await expect(app.dialog).toHaveCSS("background-color", "rgb(23, 27, 34)");
 
-  await page.evaluate(() => {
+  await app.dialog.evaluate((dialog) => {
+    dialog.style.removeProperty("color-scheme");
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(`:root { --countersign-accent: rgb(1, 2, 3); --countersign-danger: rgb(4, 5, 6); --countersign-radius: 3px; --countersign-color-scheme: light }
       body button:not(.plain) { border-radius: 40px; text-transform: uppercase }`);

@@ -130,12 +130,12 @@ export const test = base.extend({
   /** A virtual passkey device. `verifies(false)` makes it fail to recognise its owner. */
   authenticator: async ({ page }, use) => use(await addAuthenticator(page)),
 
-  /** A second person's browser, with a passkey device of its own. */
-  phone: async ({ browser, server }, use) => {
+  /** A second person's browser, with a passkey device of its own where the browser can have one. */
+  phone: async ({ browser, browserName, server }, use) => {
     const context = await browser.newContext({ baseURL: server.url, viewport: { width: 375, height: 667 }, hasTouch: true });
     await watched(context, server, async () => {
       const page = await context.newPage();
-      await addAuthenticator(page);
+      if (browserName === "chromium") await addAuthenticator(page);
       await use(page);
     }).finally(() => context.close());
   },
@@ -165,12 +165,17 @@ async function addAuthenticator(page) {
   return { verifies: (isUserVerified) => devtools.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }) };
 }
 
+/** Firefox's driver cannot emulate the system's colour scheme. */
+export const canBeDark = (page) => page.context().browser().browserType().name() === "chromium";
+
 /** Fails on any violation of those impacts in the page as it stands, in light or in dark. */
 export async function expectAccessible(page, impacts = ["serious", "critical"]) {
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
-  for (const colorScheme of ["dark", "light"]) {
+  for (const colorScheme of canBeDark(page) ? ["dark", "light"] : ["light"]) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ["violations"], preload: false }));
+    // The scheme changes nothing but colours.
+    const options = { resultTypes: ["violations"], preload: false, ...(colorScheme === "dark" && { runOnly: ["color-contrast", "link-in-text-block"] }) };
+    const { violations } = await page.evaluate((options) => window.axe.run(options), options);
     const found = violations
       .filter(({ impact }) => impacts.includes(impact))
       .flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`));

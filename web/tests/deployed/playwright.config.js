@@ -3,14 +3,17 @@ import { defineConfig } from "@playwright/test";
 
 import local from "../../playwright.config.js";
 
-export default defineConfig(local, {
+export default defineConfig({
+  ...local,
+  projects: undefined,
   testDir: ".",
   testIgnore: [],
   outputDir: "../../test-results",
   use: {
+    ...local.use,
     proxy: { server: process.env.PROXY },
     launchOptions: {
-      ...local.use.launchOptions,
+      ...local.projects[0].use.launchOptions,
       args: [`--ignore-certificate-errors-spki-list=${process.env.CERTIFICATE_KEY}`],
     },
   },
