@@ -18,10 +18,18 @@ export const bodyOf = (message) =>
  * @param {import("node:http").OutgoingHttpHeaders} headers
  * @param {string} body
  */
-export async function post(url, headers, body) {
+export const post = (url, headers, body) => send("POST", url, headers, body);
+
+/**
+ * @param {string} method
+ * @param {string} url
+ * @param {import("node:http").OutgoingHttpHeaders} headers
+ * @param {string} body
+ */
+export async function send(method, url, headers, body) {
   /** @type {import("node:http").IncomingMessage} */
   const answer = await new Promise((resolve, reject) => {
-    request(url, { method: "POST", headers }, resolve).on("error", reject).end(body);
+    request(url, { method, headers }, resolve).on("error", reject).end(body);
   });
   return { status: answer.statusCode ?? 0, headers: answer.headers, body: await bodyOf(answer) };
 }

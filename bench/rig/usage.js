@@ -28,8 +28,17 @@ export class Usage {
 
   /** The most bytes that were ever resident. */
   peakMemory() {
-    const found = /^VmHWM:\s+(\d+) kB$/m.exec(readFileSync(`${this.#directory}/status`, "utf8"));
-    if (!found) throw new Error(`${this.#directory}/status has no VmHWM`);
+    return this.#bytes("VmHWM");
+  }
+
+  residentMemory() {
+    return this.#bytes("VmRSS");
+  }
+
+  /** @param {string} field */
+  #bytes(field) {
+    const found = new RegExp(`^${field}:\\s+(\\d+) kB$`, "m").exec(readFileSync(`${this.#directory}/status`, "utf8"));
+    if (!found) throw new Error(`${this.#directory}/status has no ${field}`);
     return Number(found[1]) * 1024;
   }
 }

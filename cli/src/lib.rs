@@ -9,3 +9,6 @@ pub mod template;
 
 mod actions_file;
 mod import;
+
+#[cfg(fuzzing)]
+pub use import::fuzz as fuzz_import;

@@ -22,7 +22,7 @@ use tokio::task::JoinSet;
 pub use fault::Fault;
 use fault::Reply;
 
-use crate::conditions::WEAKENED;
+use crate::conditions::{WEAKENED, is_listed};
 use crate::iam;
 
 /// Fails the test, when it is dropped, if any call broke a rule.
@@ -109,19 +109,31 @@ impl Proxy {
     }
 
     pub fn pause(&self, kind: &'static str) -> Pause {
+        self.pause_at("TransactWriteItems", kind)
+    }
+
+    pub fn pause_at(&self, operation: &'static str, kind: &'static str) -> Pause {
         let barriers = [(); 2].map(|()| Arc::new(Barrier::new(2)));
-        self.fail("TransactWriteItems", kind, 1, Fault::Held(barriers.to_vec()));
+        self.fail(operation, kind, 1, Fault::Held(barriers.to_vec()));
         Pause(barriers)
     }
 }
 
 impl Pause {
+    pub async fn reached(&self) {
+        self.0[0].wait().await;
+    }
+
+    pub async fn release(self) {
+        self.0[1].wait().await;
+    }
+
     /// Runs `request` up to the paused transaction, then all of `meanwhile`, then the rest of `request`.
     pub async fn between<T>(self, request: impl Future<Output = T>, meanwhile: impl Future) -> T {
         let interfere = async {
-            self.0[0].wait().await;
+            self.reached().await;
             meanwhile.await;
-            self.0[1].wait().await;
+            self.release().await;
         };
         tokio::join!(request, interfere).0
     }
@@ -170,6 +182,8 @@ impl Call {
         if self.function != "local" {
             let needed = iam::needed(&self.function, &self.operation, &self.request);
             needed.iter().for_each(iam::Permission::log);
+            let unlisted = condition::clauses(&self.request).into_iter().filter(|(kind, name)| !is_listed(kind, name));
+            violations.extend(unlisted.map(|(kind, name)| format!("tests/src/conditions.rs lacks {kind}.{name}")));
             violations.extend(needed.iter().filter(|one| !one.is_granted()).map(|one| format!("denied: {one:?}")));
         }
         violations
@@ -185,7 +199,9 @@ async fn serve(State(shared): State<Arc<Shared>>, headers: HeaderMap, body: Byte
         response: Value::Null,
     };
     shared.violations.lock().unwrap().extend(call.violations());
-    if let Some((kind, attribute)) = std::env::var(WEAKENED).unwrap_or_default().split_once('.') {
+    for (kind, attribute) in
+        std::env::var(WEAKENED).unwrap_or_default().split(',').filter_map(|name| name.split_once('.'))
+    {
         condition::weaken(&mut call.request, kind, &[attribute]);
     }
     let fault = shared.injector.lock().unwrap()(&call);

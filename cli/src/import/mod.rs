@@ -4,6 +4,8 @@ mod columns;
 pub mod encoding;
 mod exports;
 mod field;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod hints;
 mod json;
 mod newcomer;
@@ -21,6 +23,8 @@ mod words;
 
 pub use columns::Columns;
 pub use field::Field;
+#[cfg(fuzzing)]
+pub use fuzz::fuzz;
 pub use newcomer::{Note, Rules};
 pub use seen::Seen;
 pub use source::Source;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use countersign::internal::base::Env;
 
 /// Dummy credentials, and the same table and keys as `events/env.json` gives to `sam local`.
-pub(super) fn local_env(dynamodb_url: &str) -> Result<Env> {
+pub(crate) fn local_env(dynamodb_url: &str) -> Result<Env> {
     let file: serde_json::Value =
         serde_json::from_str(include_str!(concat!(env!("COUNTERSIGN_ROOT"), "/events/env.json")))?;
     let mut env = Env(serde_json::from_value(file["Parameters"].clone())?);

@@ -16,5 +16,7 @@ pub(crate) use app::declare_app;
 pub use approvals::{ROBOT_ACTION, add_approvals};
 pub use database::Database;
 pub use demo_data::{DEMO_ACCOUNTS, DEMO_PASSWORD};
+#[cfg(any(test, fuzzing))]
+pub(crate) use env::local_env;
 pub use mail::MailRoom;
 pub use stack::{Options, Stack};

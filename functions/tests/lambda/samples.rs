@@ -147,3 +147,29 @@ async fn a_new_password_is_hashed_only_once_the_current_one_is_right() {
         assert_eq!(printed(lambda).await.contains("hashing a new password"), status == 200, "{current}");
     }
 }
+
+#[tokio::test]
+async fn a_refused_read_is_logged_with_its_caller_and_at_debug_every_answer_is() {
+    let harness = Harness::start().await;
+    let user =
+        harness.client.post("/dev/accounts", json!({"email": "kim@example.com", "role": "user"})).await.unwrap().body;
+    let (allowed, mut refused) = (harness.live_event("directory").await, harness.live_event("directory").await);
+    refused["headers"]["authorization"] = json!(format!("Bearer {}", user["accessToken"].as_str().unwrap()));
+    for (level, statuses) in [("info", &[403][..]), ("debug", &[200, 403])] {
+        let mut env = harness.stack.env.clone();
+        env.set("LOG_LEVEL", level);
+        let mut lambda = Lambda::start(&binary("directory"), &env).await.unwrap();
+        for event in [&allowed, &refused] {
+            lambda.invoke(event).await.unwrap();
+        }
+        let lines =
+            Vec::from_iter(printed(lambda).await.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()));
+        let answers = Vec::from_iter(lines.iter().filter(|line| line["message"] == "answered"));
+        assert_eq!(Vec::from_iter(answers.iter().map(|line| line["status"].as_u64().unwrap())), statuses);
+        let last = answers.last().unwrap();
+        assert_eq!(
+            [&last["actorId"], &last["route"], &last["error"]],
+            [&user["id"], &allowed["routeKey"], &json!("forbidden")]
+        );
+    }
+}

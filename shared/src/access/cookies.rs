@@ -56,5 +56,7 @@ fn prefixed(config: &Config, name: &str) -> String {
     format!("{}{name}", if config.cookie_domain.is_some() { "__Secure-" } else { "__Host-" })
 }
 
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 #[cfg(test)]
 mod properties;

@@ -11,6 +11,7 @@ use serde_json::Value;
 
 use super::context::{Context, Tickets};
 use super::event;
+use super::request::Request;
 use super::response::Response;
 use super::route::Route;
 use crate::base::input::{self, Id, MAX_BODY_BYTES};
@@ -110,19 +111,43 @@ impl Function {
             Ok(()) => self.route(&mut context).await,
             Err(error) => Err(error),
         };
+        let error = outcome.as_ref().err().map(Error::code);
         let response = outcome.unwrap_or_else(|error| context.answer_error(&error));
-        tracing::debug!(function = self.name, requestId = context.request.id, status = response.status, "answered");
+        self.log(&context, response.status, error);
         Ok(event::write(
             payload,
             if context.request.method == Method::HEAD { response.without_body() } else { response },
         ))
     }
 
+    /// With the route and not the path, which is the caller's own text.
+    fn log(&self, context: &Context, status: u16, error: Option<&str>) {
+        let Context { request, sender, .. } = context;
+        macro_rules! line {
+            ($level:ident) => {
+                tracing::$level!(
+                    function = self.name,
+                    requestId = request.id,
+                    route = self.route_of(request).map(|(route, _)| format!("{} {}", route.method, route.path)),
+                    actorId = sender.get().map(Id::as_str),
+                    status,
+                    error,
+                    "answered"
+                )
+            };
+        }
+        // The trail has a refusal only if it was of a guarded action.
+        if error == Some(Code::Forbidden.name()) { line!(info) } else { line!(debug) }
+    }
+
+    fn route_of<'a>(&self, request: &'a Request) -> Option<(&'static Route, Option<&'a str>)> {
+        self.routes.iter().find_map(|route| Some((route, route.matches(request.method.as_str(), &request.path)?)))
+    }
+
     async fn route(&self, context: &mut Context) -> Result<Response> {
         let request = &context.request;
-        let matched =
-            self.routes.iter().find_map(|route| Some((route, route.matches(request.method.as_str(), &request.path)?)));
-        let (route, parameter) = matched.ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
+        let (route, parameter) =
+            self.route_of(request).ok_or_else(|| Error::new(Code::NotFound, "There is no such route."))?;
         if request.body.len() > MAX_BODY_BYTES {
             return Err(input::too_large());
         }

@@ -9,6 +9,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
+use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
 use super::pbkdf2::Pbkdf2;
@@ -19,9 +20,10 @@ const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
 const CURRENT_PREFIX: &str = "$argon2id$v=19$m=19456,t=2,p=1$";
 const HASH_BYTES: usize = 32;
-/// A function hashes one password at a time, and the local server a few.
-const MAX_SPARE: usize = 4;
+/// Each takes its memory. A function hashes one password at a time anyway, but the local server has many callers.
+static AT_ONCE: Semaphore = Semaphore::const_new(2);
 const MIN_CHARACTERS: usize = 12;
+const CONTEXT: [&str; 5] = ["countersign", "admin", "administrator", "superadmin", "sudo"];
 /// Django's label for a bcrypt hash of the password's SHA-256 digest.
 pub(crate) const PREHASHED: &str = "bcrypt_sha256$";
 
@@ -109,10 +111,7 @@ fn argon2id(password: &str, salt: &[u8]) -> Result<[u8; HASH_BYTES]> {
         .hash_password_into_with_memory(password.as_bytes(), salt, &mut hash, &mut memory)
         .map_err(Error::internal)?;
     // The first blocks are one fast hash away from the password, but the second pass has overwritten them.
-    let mut spare = spare();
-    if spare.len() < MAX_SPARE {
-        spare.push(memory);
-    }
+    spare().push(memory);
     Ok(hash)
 }
 
@@ -127,7 +126,11 @@ fn weakness(password: &str, email: &Email) -> Option<&'static str> {
         Some("must be at least 12 characters long")
     } else if lower.trim() == email.as_str() || lower.trim() == email.local_part() {
         Some("must not be your email address")
-    } else if is_common(password) || is_common(lower.trim()) || is_pattern(lower.trim()) {
+    } else if is_common(password)
+        || is_common(lower.trim())
+        || is_pattern(lower.trim())
+        || is_from_context(&lower, email)
+    {
         Some("is too common or too easy to guess; try a few unrelated words")
     } else {
         None
@@ -136,6 +139,17 @@ fn weakness(password: &str, email: &Email) -> Option<&'static str> {
 
 fn is_common(password: &str) -> bool {
     passwords::analyzer::is_common_password(password)
+}
+
+/// A word that anyone who attacks this account would try, with only digits and marks around it.
+fn is_from_context(password: &str, email: &Email) -> bool {
+    let letters = |text: &str| String::from_iter(text.chars().filter(|character| character.is_alphabetic()));
+    let domain = email.as_str().rsplit('@').next().unwrap_or_default();
+    let own = [email.local_part(), domain, domain.split('.').next().unwrap_or_default()].map(letters);
+    let is_tried = |word: &str| CONTEXT.contains(&word) || own.iter().any(|own| own == word);
+    // Without letters it is no word. With many other characters, those are the secret.
+    let word = letters(password);
+    !word.is_empty() && is_tried(&word) && password.chars().count() - word.chars().count() <= 8
 }
 
 /// What people do to stretch a bad password to twelve characters: repeat it, run along the keyboard,
@@ -155,7 +169,9 @@ fn is_pattern(password: &str) -> bool {
 }
 
 async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+    let turn = AT_ONCE.acquire().await.map_err(Error::internal)?;
+    // The turn goes with the work, which outlives a caller that gives up.
+    tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(Error::internal)?
 }
 
 #[cfg(test)]
@@ -202,6 +218,17 @@ mod tests {
         assert_eq!([&whole, &other, &start[..71]].map(|typed| old.matches(typed).unwrap()), [true, true, false]);
         let new = PasswordHash::upgrade(Some(&old), &password(&whole)).await.unwrap().unwrap();
         assert_eq!([&whole, &other].map(|typed| new.matches(typed).unwrap()), [true, false]);
+    }
+
+    #[test]
+    fn a_word_of_the_product_or_of_the_address_is_no_password() {
+        let email = Email::parse("sam.smith@northwind.example").unwrap();
+        for weak in ["Countersign2026!", "Super_Admin_1", "SamSmith1984!", "Northwind#2026", "northwind.example1"] {
+            assert!(weakness(weak, &email).is_some(), "{weak}");
+        }
+        for fine in ["countersign the blue ledger", "admin 8402-6193-7754"] {
+            assert_eq!(weakness(fine, &email), None, "{fine}");
+        }
     }
 
     #[test]

@@ -32,3 +32,16 @@ fn draw() -> Result<String> {
 fn digest(code: &str) -> Digest {
     Digest::of(&code.replace('-', "").replace('o', "0").replace(['i', 'l'], "1"))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    /// 24 places, at each of which all of 32 characters occur.
+    #[test]
+    fn a_recovery_code_has_120_bits() {
+        let codes = Vec::from_iter((0..2000).map(|_| super::draw().unwrap().replace('-', "").into_bytes()));
+        let choices = (0..codes[0].len()).map(|place| BTreeSet::from_iter(codes.iter().map(|code| code[place])).len());
+        assert_eq!(choices.map(usize::ilog2).sum::<u32>(), 120);
+    }
+}

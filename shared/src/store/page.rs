@@ -119,5 +119,7 @@ pub(super) fn read_cursor(list: &str, cursor: &str) -> Result<String> {
         .ok_or_else(|| Error::invalid("cursor", "is not a `nextCursor` of this list; leave it out to start again"))
 }
 
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 #[cfg(test)]
 mod properties;

@@ -6,6 +6,7 @@ mod approvals;
 mod apps;
 mod bad_input;
 mod codes;
+mod conditions;
 mod console;
 mod consume;
 mod contract;

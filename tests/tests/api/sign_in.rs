@@ -1,7 +1,7 @@
 //! Signing in: what is answered, what is recorded, and what is given away.
 
 mod ended;
-mod factor;
+pub mod factor;
 pub mod lockout;
 
 use countersign_tests::iam;
@@ -159,4 +159,24 @@ async fn someone_deactivated_in_mid_sign_in_gets_no_session() {
     let (api, user) = (world.person("admin").await.sudo().await, world.person("user").await);
     let (sign_in, deactivation) = (world.api.sign_in(&user.email, PASSWORD), set_status(&api, &user, "deactivated"));
     world.proxy.pause("ROSTER").between(sign_in, deactivation).await.refused(403, "account_deactivated");
+}
+
+#[tokio::test]
+async fn a_password_does_not_expire() {
+    let world = World::start().await;
+    let user = world.person("user").await;
+    world.clock.advance(20 * 365 * 86_400);
+    user.in_another_session().await.token().await;
+}
+
+#[tokio::test]
+async fn a_users_text_cannot_forge_a_line_of_the_log() {
+    const FORGERY: &str = "x\"}\r\n{\"event\":\"forged\"}\u{2028}";
+    let world = World::start().await;
+    let (user, before) = (world.person("user").await, world.log().lines().count());
+    let api = user.with("user-agent", r#"x"} {"event":"forged"}"#);
+    edit(&api, &user, json!({"attributes": {FORGERY: FORGERY}})).await;
+    assert_eq!(world.log().lines().count(), before + 1);
+    let line = world.lines().pop().unwrap();
+    assert!(line["event"] == "user.updated" && line["details"].to_string().contains("forged"), "{line}");
 }

@@ -1,29 +1,13 @@
 //! The session cookies among whatever else a browser sends.
 
-use std::sync::{Arc, LazyLock};
-
-use http::{HeaderValue, Method};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::fuzz::{NAME, request};
 use super::{ACCESS, REFRESH, read, set};
-use crate::base::Env;
-use crate::effects::Services;
-use crate::http::{Context, Request, Response};
-use crate::platform::Aws;
+use crate::http::Response;
 
 const TOKEN: &str = "[A-Za-z0-9._-]{1,40}";
-const NAME: &str = "__Host-countersign_access";
-
-/// Nothing here calls the table.
-static SERVICES: LazyLock<Arc<Services>> = LazyLock::new(|| {
-    let mut env = Env::default();
-    for name in ["TABLE_NAME", "AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"] {
-        env.set(name, "local");
-    }
-    env.set("AWS_ENDPOINT_URL_DYNAMODB", "http://127.0.0.1:0");
-    Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap())
-});
 
 /// Other sites' cookies, broken ones, and ones whose names are nearly ours.
 fn strangers() -> impl Strategy<Value = Vec<Vec<u8>>> {
@@ -35,23 +19,6 @@ fn strangers() -> impl Strategy<Value = Vec<Vec<u8>>> {
         vec(0x80..=0xffu8, 1..4),
     ];
     vec(stranger, 0..6)
-}
-
-/// Payload 2.0 sends each cookie by itself, and payload 1.0 sends them on one line.
-fn request(cookies: &[Vec<u8>], on_one_line: bool) -> Context {
-    let lines = if on_one_line { vec![cookies.join(&b"; "[..])] } else { cookies.to_vec() };
-    let headers = lines.iter().map(|line| (http::header::COOKIE, HeaderValue::from_bytes(line).unwrap())).collect();
-    let request = Request {
-        id: String::new(),
-        method: Method::GET,
-        path: "/auth/me".to_owned(),
-        query: Vec::new(),
-        headers,
-        body: Vec::new(),
-        source_ip: None,
-        domain_name: None,
-    };
-    Context::new(SERVICES.clone(), request)
 }
 
 fn access_token(groups: &[Vec<Vec<u8>>], on_one_line: bool) -> Vec<String> {

@@ -4,6 +4,8 @@
 //! `text`. Whatever may hold a caller's JSON must be read and written by those two. `serde_json` has a feature for
 //! this, but Cargo would turn it on in every crate that depends on this one, where it changes how numbers are stored.
 
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod number;
 mod read;
 mod write;

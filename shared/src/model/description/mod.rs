@@ -4,6 +4,8 @@
 mod basis;
 mod definition;
 mod detail;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod list;
 mod names;
 mod rule;

@@ -3,6 +3,8 @@
 mod details;
 mod editing;
 mod event;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod message;
 mod template;
 

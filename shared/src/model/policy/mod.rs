@@ -1,6 +1,8 @@
 //! Roles, permissions, field rules and scopes, all from one policy file.
 
 mod file;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod grants;
 mod role;
 mod roles;

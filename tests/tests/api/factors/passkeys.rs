@@ -113,3 +113,14 @@ async fn an_enrolment_takes_one_answer_to_its_own_challenge_in_its_own_session()
     assert_eq!(user.post(PASSKEYS_CONFIRM, named).await.text("name"), "Work laptop");
     user.post(PASSKEYS_CONFIRM, credential).await.refused(404, "code_not_found");
 }
+
+#[tokio::test]
+async fn a_challenge_is_long_and_never_repeated() {
+    let world = World::start().await;
+    let (user, mut seen) = (world.person("user").await, std::collections::BTreeSet::new());
+    Passkey::enrol(&world, &user.sudo().await).await;
+    for _ in 0..10 {
+        let challenge = user.challenge(json!({})).await["publicKey"]["challenge"].as_str().unwrap().to_owned();
+        assert!(challenge.len() * 6 >= 256 && seen.insert(challenge));
+    }
+}

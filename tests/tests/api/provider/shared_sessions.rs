@@ -159,3 +159,15 @@ async fn a_token_that_is_refused_for_its_session_is_not_called_a_replay() {
     spend(site.bearer("ada", json!({"sid": "named"}))).await.refused(401, "reauth_token_mismatch");
     spend(later(&site)).await.is(200);
 }
+
+#[tokio::test]
+async fn a_late_opening_does_not_take_a_later_sessions_place() {
+    let site = start().await;
+    later(&site).post(LOGOUT, Value::Null).await.is(204);
+    let second = later(&site);
+    let two_more = async {
+        second.post(LOGOUT, Value::Null).await.is(204);
+        later(&site).get(ME).await.is(200);
+    };
+    site.proxy.pause("SESSION").between(second.get(ME), two_more).await.refused(401, "unauthorized");
+}

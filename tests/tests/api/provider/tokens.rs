@@ -205,3 +205,16 @@ async fn a_token_for_another_application_hides_no_session_and_asks_the_provider_
         "ada@example.com"
     );
 }
+
+#[tokio::test]
+async fn a_token_cannot_name_its_own_key() {
+    let site = Site::start().await;
+    let other = Issuer::start(&site.clock).await;
+    let (key, place) = (Key { id: site.issuer.key.id.clone(), ..Key::new("RS256") }, format!("{}{}", other.url, other.jwks().path));
+    other.jwks().keys = vec![key.jwk()];
+    let header = json!({"jku": place, "x5u": place, "jwk": key.jwk()});
+    let claims = site.issuer.claims("sam", json!({}));
+    site.api.signed_in(&key.sign_with(header, &claims)).get(ME).await.refused(401, "unauthorized");
+    assert_eq!(other.jwks().fetches, 0);
+    site.api.signed_in(&site.issuer.key.sign(&claims)).get(ME).await.is(200);
+}

@@ -3,6 +3,8 @@
 
 mod address;
 mod earlier;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod pasted;
 #[cfg(test)]
 mod properties;
