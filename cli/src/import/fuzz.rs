@@ -18,7 +18,8 @@ static SERVICES: LazyLock<Services> = LazyLock::new(|| {
 });
 
 pub fn fuzz(data: &[u8]) {
-    for extension in [".csv", ".json", ""] {
+    // A name that overrules the content is tried on some, since each reading is slow.
+    for extension in [""].iter().chain([".csv", ".json"].get(data.len() % 8)) {
         let mut file = tempfile::Builder::new().suffix(extension).tempfile().unwrap();
         file.write_all(data).unwrap();
         Source::open(file.path(), None).iter().for_each(read);

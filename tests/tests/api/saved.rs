@@ -5,6 +5,7 @@ mod apps;
 mod kinds;
 mod make;
 mod people;
+mod sign_in;
 mod spellings;
 
 use std::collections::BTreeSet;

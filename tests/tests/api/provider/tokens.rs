@@ -210,7 +210,8 @@ async fn a_token_for_another_application_hides_no_session_and_asks_the_provider_
 async fn a_token_cannot_name_its_own_key() {
     let site = Site::start().await;
     let other = Issuer::start(&site.clock).await;
-    let (key, place) = (Key { id: site.issuer.key.id.clone(), ..Key::new("RS256") }, format!("{}{}", other.url, other.jwks().path));
+    let (mut key, place) = (Key::new("RS256"), format!("{}{}", other.url, other.jwks().path));
+    key.id = site.issuer.key.id.clone();
     other.jwks().keys = vec![key.jwk()];
     let header = json!({"jku": place, "x5u": place, "jwk": key.jwk()});
     let claims = site.issuer.claims("sam", json!({}));

@@ -16,6 +16,7 @@ const NOW: &str = "2090-01-01T00:00:00Z";
 async fn save_a_table() {
     let mut maker = Maker { site: Site::start(NOW).await, held: json!({}) };
     maker.held["departed"] = people::make(&maker.site.world).await;
+    maker.held["signIn"] = sign_in::make(&maker.site.world).await;
     let admin = maker.person("admin", "super_admin").await;
     maker.operators_accounts().await;
     maker.sessions_and_tokens(&admin).await;
