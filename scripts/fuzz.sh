@@ -13,10 +13,13 @@ parsers=("${@:2}")
 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_STRIP=false CARGO_PROFILE_RELEASE_PANIC=unwind \
   cargo fuzz build --fuzz-dir tests/parsers --target-dir "$WORK" --sanitizer none --codegen-units 16
 
+BINARY=$WORK/$(rustc --print host-tuple)/release/parsers
+export BINARY
+
 fuzz() {
   mkdir -p "$WORK/$1/corpus"
   local status=0
-  PARSER=$1 AWS_EC2_METADATA_DISABLED=true "$WORK"/*/release/parsers -max_total_time="$SECONDS_EACH" -max_len=4096 \
+  PARSER=$1 AWS_EC2_METADATA_DISABLED=true "$BINARY" -max_total_time="$SECONDS_EACH" -max_len=4096 \
     -timeout=10 -rss_limit_mb=1024 -artifact_prefix="$WORK/$1/" "$WORK/$1/corpus" "tests/parsers/inputs/$1" \
     2>"$WORK/$1/log" || status=$?
   echo "$1: $(grep -E '^Done |panicked|^SUMMARY' "$WORK/$1/log")"

@@ -1,4 +1,5 @@
 //! What must hold of any file that is given to the import.
+#![allow(clippy::unwrap_used, reason = "a panic is how a check fails")]
 
 use std::io::Write;
 use std::sync::LazyLock;

@@ -24,7 +24,7 @@ use round::Round;
 const OPERATIONS: usize = 500;
 const OPERATIONS_IN_A_ROUND: usize = 250;
 /// Retries sleep, so one round would leave the processor idle.
-const ROUNDS_AT_ONCE: usize = 6;
+const ROUNDS_AT_ONCE: usize = 12;
 /// A short run goes on, by at most this many turns of short rounds, with the moves for what it has not met.
 const SPARE_TURNS: u64 = 60;
 
@@ -48,6 +48,7 @@ async fn the_invariants_hold_whatever_happens() {
             .for_each(|round| report.add(round));
     }
     println!("From seed {first}: {report}");
+    assert!(report.broken.is_empty(), "the rounds with these seeds broke an invariant: {:?}", report.broken);
     assert!(report.missing().is_empty(), "these never happened: {:?}", report.missing());
 }
 
@@ -57,8 +58,13 @@ async fn play(seed: u64, moves: &[Move], operations: usize) -> Report {
     let faults = trouble::start(&round.world, seed).await;
     let history = player::play(&round, &mut dice, moves, operations).await;
     let breaches = invariants::check(&history);
-    assert!(breaches.is_empty(), "{history}\nThe round with SIMULATION_SEED={seed} broke {breaches:#?}");
-    Report::of(&history, faults.try_iter())
+    let mut report = Report::of(&history, faults.try_iter());
+    // A long run goes on, to show what else there is.
+    if !breaches.is_empty() {
+        println!("{history}\nThe round with SIMULATION_SEED={seed} broke {breaches:#?}");
+        report.broken.push(seed);
+    }
+    report
 }
 
 fn variable<T: std::str::FromStr>(name: &str, default: T) -> T {

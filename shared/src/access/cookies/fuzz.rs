@@ -1,4 +1,5 @@
 //! What must hold of any `Cookie` headers.
+#![allow(clippy::unwrap_used, reason = "a panic is how a check fails")]
 
 use std::sync::{Arc, LazyLock};
 

@@ -1,4 +1,5 @@
 //! What must hold of any custom action's sentence, whatever its params.
+#![allow(clippy::unwrap_used, reason = "a panic is how a check fails")]
 
 use serde_json::json;
 

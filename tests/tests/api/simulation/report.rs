@@ -36,6 +36,8 @@ const EXPECTED: &[(Move, &[&str])] = &[
 pub struct Report {
     pub rounds: u64,
     pub operations: usize,
+    /// The seeds of the rounds that broke an invariant.
+    pub broken: Vec<u64>,
     counts: BTreeMap<String, usize>,
 }
 
@@ -52,6 +54,7 @@ impl Report {
     pub fn add(&mut self, other: Self) {
         self.rounds += other.rounds;
         self.operations += other.operations;
+        self.broken.extend(other.broken);
         other.counts.into_iter().for_each(|(line, times)| *self.counts.entry(line).or_default() += times);
     }
 
