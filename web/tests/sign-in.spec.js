@@ -110,3 +110,16 @@ test("the settings page switches both on, and then tells its admin what is missi
   await press(page, "Save changes");
   await expect(page.getByRole("alert")).toContainText("Add one to your account first.");
 });
+
+test("the form masks the password, and takes a pasted one", async ({ page }) => {
+  await open(page, "/");
+  const [address, password] = ["Email address", "Password"].map((label) => page.getByLabel(label, { exact: true }));
+  await address.fill(PASSWORD);
+  await address.press("ControlOrMeta+a");
+  await address.press("ControlOrMeta+x");
+  await password.press("ControlOrMeta+v");
+  await expect(password).toHaveAttribute("type", "password");
+  await address.fill(SAM);
+  await press(page, "Sign in");
+  await expect(title(page)).toHaveText("Agencies");
+});

@@ -9,7 +9,10 @@ use countersign::internal::effects::Services;
 use countersign::internal::model::Account;
 use countersign::internal::platform::Aws;
 
-use super::{Columns, Rules, Source, Survey};
+use super::columns::Columns;
+use super::newcomer::Rules;
+use super::source::Source;
+use super::survey::Survey;
 use crate::local::local_env;
 
 /// Nothing here calls the table.

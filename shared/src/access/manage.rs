@@ -8,7 +8,6 @@ use super::request::{authenticate, authenticate_reader};
 use super::roster::Roster;
 use super::session::{Session, provider_ending};
 use super::{cookies, outside};
-use crate::base::input::Id;
 use crate::base::{Error, Result};
 use crate::http::{Context, Response};
 use crate::model::{Account, Event};
@@ -33,8 +32,7 @@ pub(crate) async fn sessions_of(
 
 pub async fn revoke(context: &Context) -> Result<Response> {
     let id = context.path_id();
-    let reads = |_: &Id| id.iter().map(ItemId::session).chain([ItemId::settings()]).collect();
-    let (caller, snapshot) = authenticate(context, reads).await?;
+    let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::session).collect()).await?;
     let id = id?;
     let session = match snapshot.get::<Session>(&ItemId::session(&id))? {
         Some(session) if session.is_live(context, &caller.account, &snapshot).await? => session,

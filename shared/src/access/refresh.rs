@@ -30,7 +30,7 @@ pub async fn refresh(context: &Context, transport: Transport) -> Result<Tokens> 
     let (store, digest) = (&context.services.store, presented.digest());
     let record: RefreshRecord = store.get(ItemId::refresh_token(&digest)).await?.ok_or_else(ended)?;
     let items = [ItemId::account(&record.account_id), ItemId::session(&record.session_id)];
-    let snapshot = store.read(items.clone().into_iter().chain([ItemId::settings()])).await?;
+    let snapshot = store.read(items.clone()).await?;
     let (account, session): (Account, Session) =
         snapshot.get(&items[0])?.zip(snapshot.get(&items[1])?).ok_or_else(ended)?;
     require_active(&account)?;

@@ -38,7 +38,7 @@ pub(crate) async fn authenticate(context: &Context, also: impl Fn(&Id) -> Vec<It
     let snapshot = context
         .services
         .store
-        .read(also(&claims.sub).into_iter().chain([account_item.clone(), session_item.clone(), ItemId::settings()]))
+        .read(also(&claims.sub).into_iter().chain([account_item.clone(), session_item.clone()]))
         .await?;
     match (snapshot.get::<Account>(&account_item)?, snapshot.get::<Session>(&session_item)?) {
         (Some(account), Some(session))

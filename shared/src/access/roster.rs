@@ -26,7 +26,9 @@ impl Roster {
     }
 
     pub async fn live_sessions(&self, context: &Context, account: &Account) -> Result<Vec<Session>> {
-        let snapshot = Session::read(context, self.session_ids.iter().map(ItemId::session).collect()).await?;
+        let settings = (!account.factors.is_empty()).then(ItemId::settings);
+        let snapshot =
+            context.services.store.read(self.session_ids.iter().map(ItemId::session).chain(settings)).await?;
         let mut live = Vec::new();
         for id in &self.session_ids {
             if let Some(session) = snapshot.get::<Session>(&ItemId::session(id))?

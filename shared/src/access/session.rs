@@ -165,17 +165,11 @@ impl Session {
         self.expires_at = now.plus(life).min(self.created_at.plus(age));
     }
 
-    /// Reads these items together with what `is_live` needs.
-    pub(super) async fn read(context: &Context, mut items: Vec<ItemId>) -> Result<Snapshot> {
-        items.extend((!items.is_empty()).then(ItemId::settings));
-        context.services.store.read(items).await
-    }
-
     /// `ids` are those of an account and of its session.
     pub(super) async fn live_among(context: &Context, ids: impl IntoIterator<Item = (Id, Id)>) -> Result<Vec<Self>> {
         let items: BTreeSet<_> =
             ids.into_iter().map(|(account, session)| [ItemId::account(&account), ItemId::session(&session)]).collect();
-        let (snapshot, mut live) = (Self::read(context, items.iter().flatten().cloned().collect()).await?, Vec::new());
+        let (snapshot, mut live) = (context.services.store.read(items.iter().flatten().cloned()).await?, Vec::new());
         for [account, session] in &items {
             let found = snapshot.get::<Account>(account)?.zip(snapshot.get::<Self>(session)?);
             if let Some((account, session)) = found
@@ -187,7 +181,8 @@ impl Session {
         Ok(live)
     }
 
-    /// `snapshot` must hold the settings. For a session that was handed off, this takes a read.
+    /// This takes a read for a session that was handed off, and for one that may owe a factor unless `snapshot` has
+    /// the settings.
     pub(super) async fn is_live(&self, context: &Context, account: &Account, snapshot: &Snapshot) -> Result<bool> {
         let now = context.now;
         let stands = self.account_id == account.id
@@ -195,15 +190,22 @@ impl Session {
             && self.reauth_failures.len() < MAX_REAUTH_FAILURES
             && now < self.expires_at
             && self.idle_limit().is_none_or(|limit| now < self.last_active_at.plus(limit))
-            && !self.owes_a_factor(account, snapshot)?;
+            && !self.owes_a_factor(context, account, snapshot).await?;
         let Some(source) = self.source.as_ref().filter(|_| stands) else { return Ok(stands) };
         Ok(context.services.store.get::<Marks>(ItemId::provider_session(source)).await?.unwrap_or_default().are_live())
     }
 
     /// How a provider's people sign in is the provider's to judge.
-    fn owes_a_factor(&self, account: &Account, snapshot: &Snapshot) -> Result<bool> {
-        let may_owe = self.factor.is_none() && self.is_by_password() && !account.factors.is_empty();
-        Ok(may_owe && FactorPeriod::of(snapshot)?.ends(&self.id, self.excused_for))
+    async fn owes_a_factor(&self, context: &Context, account: &Account, snapshot: &Snapshot) -> Result<bool> {
+        if self.factor.is_some() || !self.is_by_password() || account.factors.is_empty() {
+            return Ok(false);
+        }
+        // They are one item, which would limit the whole stack if every request read it.
+        let period = match snapshot.covers(&ItemId::settings()) {
+            true => FactorPeriod::of(snapshot)?,
+            false => FactorPeriod::of(&context.services.store.read([ItemId::settings()]).await?)?,
+        };
+        Ok(period.ends(&self.id, self.excused_for))
     }
 
     pub fn is_by_password(&self) -> bool {

@@ -170,9 +170,13 @@ impl Account {
     pub(crate) fn unlocking(&self) -> Vec<Write> {
         // Someone who is only invited has had no session, and a list of 15 has no room for a needless write.
         let guesses = (!self.is_invited()).then(|| ItemId::guesses(&self.id));
-        self.sign_in_counters().into_iter().chain(guesses).map(Write::delete).collect()
+        // Even without a factor, or the count would lock the next one.
+        let of_factors = self.has_local_password().then(|| ItemId::factor_sign_ins(&self.id));
+        let counters = self.claimed_address().map(ItemId::sign_ins).into_iter().chain(of_factors).chain(guesses);
+        counters.map(Write::delete).collect()
     }
 
+    /// Those that can lock it now.
     pub(crate) fn sign_in_counters(&self) -> Vec<ItemId> {
         let of_factors =
             (self.has_local_password() && !self.factors.is_empty()).then(|| ItemId::factor_sign_ins(&self.id));

@@ -5,8 +5,10 @@ mod cap;
 mod rotation;
 mod strangers;
 
+use aws_lc_rs::hmac;
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use countersign_tests::issuer::jwt;
 
 use crate::prelude::*;
 use crate::users::set_status;
@@ -65,7 +67,17 @@ async fn only_an_unaltered_access_token_of_this_stack_is_accepted() {
     claims["role"] = json!("admin");
     let altered = format!("{}.{}.{}", parts[0], BASE64_URL_SAFE_NO_PAD.encode(claims.to_string()), parts[2]);
     let unsigned = format!("{}.{}.", parts[0], parts[1]);
-    for token in [&altered, &unsigned, &user.refresh_token, "undefined"] {
+    let signed_as = |name: &str, algorithm| {
+        let mut header = jwt_part(&user, 0);
+        header["alg"] = json!(name);
+        let key = hmac::Key::new(algorithm, world.stack.env.get("SIGNING_KEY").unwrap().as_bytes());
+        let sign =
+            |message: &[u8]| if name == "none" { Vec::new() } else { hmac::sign(&key, message).as_ref().to_vec() };
+        jwt(&header, &jwt_part(&user, 1), sign)
+    };
+    world.api.signed_in(&signed_as("HS256", hmac::HMAC_SHA256)).get(ME).await.is(200);
+    let others = [signed_as("none", hmac::HMAC_SHA256), signed_as("HS512", hmac::HMAC_SHA512)];
+    for token in [&altered, &unsigned, &others[0], &others[1], &user.refresh_token, "undefined"] {
         world.api.signed_in(token).get(ME).await.refused(401, "unauthorized");
     }
     world.redeploy(&[("STACK_NAME", "another-stack")]).await;

@@ -62,7 +62,10 @@ async fn successes_and_failures_are_recorded_without_what_was_typed() {
         let record = world.last_audit().await;
         assert_eq!([&record["event"], &record["actorId"], &record["targetId"]], [event, &user.id, &user.id]);
         assert_eq!([&record["ip"], &record["userAgent"]], ["127.0.0.1", "deploy-script/2"]);
-        assert!(world.lines().iter().any(|line| line["id"] == record["id"]));
+        let now = world.clock.now().to_string();
+        assert!(
+            now.ends_with('Z') && world.lines().iter().any(|line| line["id"] == record["id"] && line["time"] == now)
+        );
     }
     api.sign_in(NOBODY, PASSWORD).await.is(401);
     let record = world.last_audit().await;

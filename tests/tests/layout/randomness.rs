@@ -18,5 +18,9 @@ fn secrets_are_drawn_from_the_operating_system_alone() {
         )
     };
     assert_eq!(users_of("fastrand"), MAY_USE_THE_FAST_ONE);
-    assert!(users_of("getrandom::").contains(&"base/secret.rs".to_owned()));
+    assert_eq!(users_of("getrandom::"), ["base/secret.rs"]);
+    let drawing = users_of("random_bytes");
+    for file in ["base/secret.rs", "features/factors/totp.rs", "model/recovery.rs", "proof/code.rs"] {
+        assert!(drawing.contains(&file.to_owned()), "{file}");
+    }
 }

@@ -26,6 +26,7 @@ const WHYS = {
   too_many_attempts: "There had been too many attempts.",
   method_not_allowed: "The account may not use that method.",
   code_expired: "The code had expired.",
+  used_to_sign_in: "The code had been used to sign in.",
   code_not_found: "No code was pending.",
   account_locked: "The account was locked.",
   account_deactivated: "The account was deactivated.",

@@ -3,10 +3,9 @@
 
 use futures_util::future::try_join;
 use serde::Deserialize;
-use serde_json::json;
 
 use super::factor::{Factor, ask_for_one};
-use super::failure::{failure, record_failure, refuse};
+use super::failure::{record_failure, refuse};
 use crate::access::{
     Lockout, Opening, Roster, Strikes, Tokens, Transport, require_active, require_no_foreign_origin, start_session,
 };
@@ -106,7 +105,11 @@ impl Attempt<'_> {
                 };
             factor.check(context, account, credentials).await
         };
-        match self.uncounted_on_error(checked.await, true).await? {
+        let checked = match checked.await {
+            Err(error) if error.is(Code::CodeExpired) => Err(self.refusal(error).await),
+            checked => checked,
+        };
+        match self.uncounted_on_error(checked, true).await? {
             Some(writes) => self.open(Some(factor.method()), writes).await,
             None => Err(self.wrong_factor(&factor).await?),
         }
@@ -151,16 +154,21 @@ impl Attempt<'_> {
             Some(lock) => Some(lock.error_at_factors(self.context.now)),
             None => at_address.map(|lock| lock.error(self.context.now)),
         };
-        let record = failure(self.context, Some(&self.account), "invalid_credentials");
-        let record = record.details(json!({"method": factor.method()}));
-        record_failure(self.context, Some(&self.account), record, locked.as_ref(), kept.into_iter().flatten()).await?;
+        record_failure(
+            self.context,
+            Some(&self.account),
+            Some(factor.method()),
+            locked.as_ref(),
+            kept.into_iter().flatten(),
+        )
+        .await?;
         Ok(locked.unwrap_or_else(|| Error::new(Code::InvalidCredentials, factor.when_wrong())))
     }
 }
 
 async fn wrong_password(context: &Context, lockout: &Lockout<'_>, account: Option<&Account>) -> Result<Error> {
     let lock = lockout.fail().await?;
-    let (record, locked) = (failure(context, account, "invalid_credentials"), lock.map(|lock| lock.error(context.now)));
-    record_failure(context, account, record, locked.as_ref(), lockout.address.keep(lock)).await?;
+    let locked = lock.map(|lock| lock.error(context.now));
+    record_failure(context, account, None, locked.as_ref(), lockout.address.keep(lock)).await?;
     Ok(locked.unwrap_or_else(|| Error::new(Code::InvalidCredentials, "The email address or the password is wrong.")))
 }

@@ -4,23 +4,31 @@ use serde_json::json;
 
 use crate::base::{Error, Result};
 use crate::http::Context;
-use crate::model::{Account, AuditRecord, Event, Mail, MailEvent};
+use crate::model::{Account, AuditRecord, Event, Mail, MailEvent, Method};
 use crate::store::{Transaction, Write};
 
-/// With the notice of the lock that it starts, if any.
+const KNOWN_PASSWORD: &str = " If that was not you, someone has your password. Change it before the lock ends.";
+
+/// With the notice of the lock that it starts, if any. `factor` is the wrong one that followed a right password.
 pub(super) async fn record_failure(
     context: &Context,
     account: Option<&Account>,
-    record: AuditRecord,
+    factor: Option<Method>,
     locked: Option<&Error>,
     writes: impl IntoIterator<Item = Write>,
 ) -> Result<()> {
     let mut transaction = Transaction::of(writes);
     // A newcomer has no password to guess, and choosing one lifts the lock.
     if let (Some(locked), Some(account)) = (locked, account.filter(|account| !account.is_invited())) {
-        transaction.add(Mail::new(MailEvent::AccountLocked, account).about(locked.message()).queue(context.now)?);
+        let advice = if factor.is_some() { KNOWN_PASSWORD } else { "" };
+        let mail = Mail::new(MailEvent::AccountLocked, account).about(format!("{}{advice}", locked.message()));
+        transaction.add(mail.queue(context.now)?);
     }
-    context.services.record_refusal(transaction, record.details(json!({"locked": locked.is_some()}))).await;
+    let record = failure(context, account, "invalid_credentials").details(json!({"locked": locked.is_some()}));
+    context
+        .services
+        .record_refusal(transaction, record.details(json!(factor.map(|method| json!({"method": method})))))
+        .await;
     Ok(())
 }
 
@@ -38,7 +46,7 @@ pub(super) async fn refuse(
 }
 
 /// An unknown address is left out of the record: it may be a password typed into the wrong field.
-pub(super) fn failure(context: &Context, account: Option<&Account>, reason: &str) -> AuditRecord {
+fn failure(context: &Context, account: Option<&Account>, reason: &str) -> AuditRecord {
     let record = context.audit(Event::LoginFailed).details(json!({"reason": reason}));
     match account {
         Some(account) => record.by(&account.id).on_user(&account.id),

@@ -219,3 +219,10 @@ async fn a_token_cannot_name_its_own_key() {
     assert_eq!(other.jwks().fetches, 0);
     site.api.signed_in(&site.issuer.key.sign(&claims)).get(ME).await.is(200);
 }
+
+#[tokio::test]
+async fn no_strength_that_a_provider_claims_spares_the_proof() {
+    let site = Site::start().await;
+    let strong = json!({"acr": "phrh", "amr": ["mfa", "hwk"], "auth_time": site.clock.now().seconds()});
+    site.visitor("sam", strong).await.post(DELETE_ACCOUNT, Value::Null).await.refused(401, "reauth_required");
+}

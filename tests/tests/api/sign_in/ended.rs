@@ -89,3 +89,18 @@ async fn nor_does_a_removal_that_is_under_way_when_it_is_switched_on() {
     let removal = api.send("DELETE", &path, Value::Null);
     world.proxy.pause("CREDENTIALS").between(removal, switching).await.refused(401, "unauthorized");
 }
+
+#[tokio::test]
+async fn no_route_takes_a_session_that_it_has_ended() {
+    let world = World::start().await;
+    let (admin, _) = with_an_app(&world, "super_admin").await;
+    switch(&world, true).await;
+    let need_none =
+        ["/login", "/logout", "/refresh", "-password", "-reset-token", "/handoff/check", "/handoff/confirm"];
+    for route in countersign_tests::openapi::api_routes() {
+        let (method, path) = route.split_once(' ').unwrap();
+        if path.ends_with("/change-password") || !need_none.iter().any(|end| path.ends_with(end)) {
+            admin.send(method, &path.replace("{id}", "any"), Value::Null).await.refused(401, "unauthorized");
+        }
+    }
+}

@@ -126,6 +126,7 @@ async fn a_passkeys_challenge_is_for_one_answer_by_one_account_from_one_site_for
     let late = asked(&world, &user).await;
     world.clock.advance(300);
     with(passkey.sign(late)).await.refused(410, "code_expired");
+    assert_eq!(world.last_audit().await["details"]["reason"], "code_expired");
     // That was no fifth failure.
     let answer = passkey.sign(asked(&world, &user).await);
     user.confirm(json!({"passkey": answer})).await.refused(410, "code_expired");
@@ -169,6 +170,7 @@ async fn a_password_reset_gives_no_more_guesses_at_a_factor_and_does_not_get_rou
         let locked = guess(&world, &user, &app).await;
         assert!(locked.refused(423, "account_locked")["message"].as_str().unwrap().contains("the right password"));
         assert_eq!(locked.header("retry-after").is_empty(), is_for_good);
+        assert!(world.mail_to(&user.email).await[0]["text"].as_str().unwrap().contains("someone has your password"));
         reset(&world, &user).await;
         sign_in(&world, &user, json!({"totp": app.device.next_code(&world)})).await.refused(423, "account_locked");
         world.clock.advance(3600);
@@ -235,14 +237,15 @@ async fn a_code_that_signed_in_approves_nothing_and_is_not_counted() {
         let refusal = user.confirm(json!({"totp": code})).await.refused(401, "invalid_credentials");
         assert!(refusal["message"].as_str().unwrap().contains("wait for the next code"), "{refusal}");
     }
-    assert_eq!((world.audit("REAUTH_FAILED").await.len(), world.metric("ReauthFailed")), (0, 0));
+    assert_eq!(world.last_audit().await["details"]["reason"], "used_to_sign_in");
+    assert_eq!(world.metric("ReauthFailed"), 0);
 
     world.clock.advance(30);
     let next = app.device.next_code(&world);
     user.confirm(json!({"totp": next})).await.is(200);
     // One that approved something is a guess like any other.
     assert!(user.confirm(json!({"totp": next})).await.refused(401, "invalid_credentials")["usedToSignIn"].is_null());
-    assert_eq!(world.audit("REAUTH_FAILED").await.len(), 1);
+    assert_eq!(world.metric("ReauthFailed"), 1);
 }
 
 #[tokio::test]
