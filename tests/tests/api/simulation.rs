@@ -12,9 +12,11 @@ mod round;
 mod trouble;
 mod weakened;
 
+use std::panic::AssertUnwindSafe;
+
 use fastrand::Rng;
 use futures_util::future::join_all;
-use futures_util::{StreamExt, stream};
+use futures_util::{FutureExt, StreamExt, stream};
 
 use cast::Setting;
 use player::Move;
@@ -48,23 +50,25 @@ async fn the_invariants_hold_whatever_happens() {
             .for_each(|round| report.add(round));
     }
     println!("From seed {first}: {report}");
-    assert!(report.broken.is_empty(), "the rounds with these seeds broke an invariant: {:?}", report.broken);
+    assert!(report.broken.is_empty(), "the rounds with these seeds failed: {:?}", report.broken);
     assert!(report.missing().is_empty(), "these never happened: {:?}", report.missing());
 }
 
+/// A long run goes on past a round that fails, to show what else there is.
 async fn play(seed: u64, moves: &[Move], operations: usize) -> Report {
-    let mut dice = Rng::with_seed(seed);
-    let round = Round::start(Setting { has_rules: seed % 2 == 1, asks_at_sign_in: seed % 3 == 1 }, &mut dice).await;
-    let faults = trouble::start(&round.world, seed).await;
-    let history = player::play(&round, &mut dice, moves, operations).await;
-    let breaches = invariants::check(&history);
-    let mut report = Report::of(&history, faults.try_iter());
-    // A long run goes on, to show what else there is.
-    if !breaches.is_empty() {
-        println!("{history}\nThe round with SIMULATION_SEED={seed} broke {breaches:#?}");
-        report.broken.push(seed);
-    }
-    report
+    let round = async {
+        let mut dice = Rng::with_seed(seed);
+        let round = Round::start(Setting { has_rules: seed % 2 == 1, asks_at_sign_in: seed % 3 == 1 }, &mut dice).await;
+        let faults = trouble::start(&round.world, seed).await;
+        let history = player::play(&round, &mut dice, moves, operations).await;
+        let breaches = invariants::check(&history);
+        assert!(breaches.is_empty(), "{history}\nThe round broke {breaches:#?}");
+        Report::of(&history, faults.try_iter())
+    };
+    AssertUnwindSafe(round).catch_unwind().await.unwrap_or_else(|_| {
+        println!("The round with SIMULATION_SEED={seed} failed");
+        Report::of_a_failure(seed)
+    })
 }
 
 fn variable<T: std::str::FromStr>(name: &str, default: T) -> T {

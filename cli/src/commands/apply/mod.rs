@@ -20,8 +20,8 @@ const SETTINGS: &str = "/api/stmp/settings";
 #[derive(clap::Args)]
 #[command(after_help = "\
 It signs in as a super admin, shows what would change, and asks for a proof, as any change of settings does. The \
-password comes from ADMIN_PASSWORD or a prompt, and any code from standard input. Someone who signs in through a provider puts its token in \
-COUNTERSIGN_ACCESS_TOKEN instead.
+password comes from ADMIN_PASSWORD or a prompt, and any code from standard input. Someone who signs in through a \
+provider puts its token in COUNTERSIGN_ACCESS_TOKEN instead.
 
 Where settings have an approval rule, it sends the change for approval and exits with 6. Run it again once that is \
 approved.")]

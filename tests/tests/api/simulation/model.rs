@@ -79,7 +79,7 @@ impl Model {
                 has_password: item["hasPassword"] == true,
                 is_an_apps: item["app"].is_object(),
                 factors: factors.map(|(factor, kind)| (text(factor, "id").into(), kind.into())).collect(),
-                changes: item["securityEpoch"].as_u64().unwrap(),
+                changes: item["securityEpoch"].as_u64().unwrap_or_default(),
                 ..Account::new(text(item, "email"), text(item, "role"))
             }
         };

@@ -36,7 +36,7 @@ const EXPECTED: &[(Move, &[&str])] = &[
 pub struct Report {
     pub rounds: u64,
     pub operations: usize,
-    /// The seeds of the rounds that broke an invariant.
+    /// The seeds of the rounds that failed.
     pub broken: Vec<u64>,
     counts: BTreeMap<String, usize>,
 }
@@ -49,6 +49,10 @@ impl Report {
             .chain(faults.map(|name| format!("fault: {name}")))
             .for_each(|line| *report.counts.entry(line).or_default() += 1);
         report
+    }
+
+    pub fn of_a_failure(seed: u64) -> Self {
+        Self { rounds: 1, broken: vec![seed], ..Self::default() }
     }
 
     pub fn add(&mut self, other: Self) {

@@ -68,6 +68,8 @@ fn deserves_refusal(history: &History, operation: &Operation, intent: &Intent, p
         ("forbidden" | "not_found" | "self_action" | "owns_agencies" | "owner_not_active", _) => {
             states.iter().any(|state| state.allows(&caller.account, intent) != Some(true))
         }
+        ("email_taken", _) => (states.iter().flat_map(|state| state.accounts.values()))
+            .any(|holder| [intent.text("email"), intent.text("newEmail")].contains(&holder.email.as_str())),
         ("factor_required", _) => states.iter().any(|state| state.asks_of_admins),
         ("reauth_required", Proof::Nothing) => {
             let (shown, meant) = (&operation.body["challenge"], intent.parts(&caller.account));
