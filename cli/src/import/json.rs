@@ -46,7 +46,7 @@ fn lines(mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()
         if text.by_ref().take(MAX_ROW_BYTES as u64).read_until(b'\n', &mut bytes)? == 0 {
             break;
         }
-        ensure!(bytes.len() < MAX_ROW_BYTES, "line {line} is longer than 1 MiB");
+        ensure!(bytes.len() < MAX_ROW_BYTES || bytes.ends_with(b"\n"), "line {line} is longer than 1 MiB");
         let json = String::from_utf8_lossy(&bytes);
         if let Some(user) = content(&json) {
             hand_on(line, user.trim_end_matches(','), columns, sink)?;

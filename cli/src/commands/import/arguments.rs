@@ -43,7 +43,7 @@ pub struct Arguments {
     /// Print each new account as a line of JSON, without its secrets
     #[arg(long)]
     pub(super) list: bool,
-    /// How many transactions, of 20 accounts each, to send at a time
+    /// How many transactions, of 11 accounts each, to send at a time
     #[arg(long, value_name = "COUNT", default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=64))]
     pub(super) parallel: u8,
 }

@@ -157,3 +157,15 @@ async fn a_file_that_cannot_be_read_to_its_end_changes_nothing() {
     }
     assert_eq!(trail(&dev).await.len(), 0);
 }
+
+#[tokio::test]
+async fn a_line_of_json_may_be_a_mebibyte_with_its_end_and_no_more() {
+    let dev = Dev::start().await;
+    let file = |bytes: usize| {
+        let user = r#"{"email": "b@example.com"}"#;
+        format!("{{\"email\": \"a@example.com\"}}\n{user}{}\n", " ".repeat(bytes - user.len() - 1))
+    };
+    let finished = import(&dev, file(1 << 20), &PREVIEW).await;
+    assert_eq!((finished.code, json_lines(&finished.stdout).len()), (Some(0), 2), "{finished:?}");
+    import(&dev, file((1 << 20) + 1), &PREVIEW).await.assert_failure(1, "line 2 is longer than 1 MiB");
+}
