@@ -11,7 +11,7 @@ import { PASSWORD } from "../rig/stack.js";
 import { Usage } from "../rig/usage.js";
 import { Api, Busy } from "./api.js";
 import { ACTION, FLOWS, Ledger } from "./flows.js";
-import { passEachLimit } from "./limits.js";
+import { passEachLimit, passImportLimit } from "./limits.js";
 
 const [MAX_CLIENTS, MAX_SECONDS, MAX_TURNS] = [64, 120, 100_000];
 const MEMORY_CAP = 512 * 2 ** 20;
@@ -28,24 +28,26 @@ function readOptions() {
   return { clients, seconds, binary: values.binary ? resolve(values.binary) : Binaries.build(["countersign"]).path("countersign") };
 }
 
+const capped = (/** @type {string} */ binary) => ["/usr/bin/prlimit", `--data=${MEMORY_CAP}`, binary];
+
 /** The table is in a file, so that the process's memory is the server's own. @param {string} binary */
 async function start(binary) {
   const [data, actions] = ["table", "actions.json"].map((name) => join(scratchDirectory(), name));
   writeFileSync(actions, JSON.stringify({ name: "Shop", actions: { [ACTION]: { summary: "Delete the project {target}", permission: "agencies:manage" } } }));
-  const command = [binary, "dev", "--json", "--port", "0", "--data", data, "--actions", actions];
+  const command = [...capped(binary), "dev", "--json", "--port", "0", "--data", data, "--actions", actions];
   // Every client has the one address.
   const env = { AWS_EC2_METADATA_DISABLED: "true", SIGN_IN_FAILURES_PER_IP: "1000" };
-  const dev = new Child("countersign dev", ["/usr/bin/prlimit", `--data=${MEMORY_CAP}`, ...command], env);
+  const dev = new Child("countersign dev", command, env);
   const announced = JSON.parse(await dev.nextLine());
   const api = new Api(announced.url);
   const admin = (await api.person("admin")).api;
   const made = await Promise.all([1, 2, 3, 4].map((number) => admin.expect(201, "POST /api/admin/agencies", { name: `Studio ${number}` })));
-  return { dev, admin, scene: { api, app: api.as(announced.env.COUNTERSIGN_KEY), agencies: made.map(({ id }) => id), ledger: new Ledger() } };
+  return { dev, admin, env: announced.env, scene: { api, app: api.as(announced.env.COUNTERSIGN_KEY), agencies: made.map(({ id }) => id), ledger: new Ledger() } };
 }
 
 async function main() {
   const { binary, clients, seconds } = readOptions();
-  const [title, { dev, admin, scene }] = [heading(seconds < MAX_SECONDS).replace("Benchmark", "Load"), await start(binary)];
+  const [title, { dev, admin, env, scene }] = [heading(seconds < MAX_SECONDS).replace("Benchmark", "Load"), await start(binary)];
   // Each hash takes 19 MiB while it lasts.
   await Promise.all(Array.from({ length: clients }, () => scene.api.person("user", PASSWORD)));
   const turns = await Promise.all(Array.from({ length: clients }, (_, client) => FLOWS[client % FLOWS.length](scene, client)));
@@ -62,7 +64,7 @@ async function main() {
   await Promise.all(turns.map(run)).finally(() => clearInterval(sampling));
   const [statuses, times] = [[...scene.api.tally.statuses].sort(([one], [other]) => one - other), [...scene.api.tally.times]];
   const quarters = [0, 1, 2, 3].map((part) => median(samples.slice((part * samples.length) / 4, ((part + 1) * samples.length) / 4)));
-  const [found, limits] = [await scene.ledger.check(admin), await passEachLimit(scene)];
+  const [found, limits] = [await scene.ledger.check(admin), [...(await passEachLimit(scene)), ...passImportLimit(capped(binary), env)]];
 
   const results = [
     ["Requests", `${sum(statuses.map(([, count]) => count))} from ${clients} clients in ${seconds} s`],
