@@ -54,6 +54,9 @@ impl Spending<'_> {
         let (history, (made_at, made, asking), (place, done, finishing)) = (self.history, self.made, self.done);
         let (id, asker, holding) = (done.detail("requestId"), text(&made.record, "actorId"), finishing.caller.holding);
         let rules_at = |place: usize| history.states[place].rules_on(self.intent, holding == Holding::RobotKey);
+        // A rule holds from the next call after it is set, and only an application makes a request without one.
+        let is_unruled = holding == Holding::AppKey && history.during(finishing).any(|then| rules_at(then).is_empty());
+        let rules = if is_unruled { Vec::new() } else { rules_at(place) };
         let is_a_yes =
             |(at, effect, _): &Commit| *at < place && effect.is("action.approve_request") && effect.target() == id;
         let (own, votes): (Vec<_>, Vec<_>) =
@@ -71,12 +74,9 @@ impl Spending<'_> {
         let was_always =
             |rule| (made_at..=place).all(|earlier| history.states[earlier].rules.values().any(|held| held == rule));
         [
-            (
-                "too few",
-                rules_at(place).iter().any(|rule| rule.approvers.intersection(&voters).count() < rule.required),
-            ),
-            ("no rule", holding == Holding::RobotKey && rules_at(place).is_empty()),
-            ("another rule", !rules_at(place).into_iter().all(was_always)),
+            ("too few", rules.iter().any(|rule| rule.approvers.intersection(&voters).count() < rule.required)),
+            ("no rule", holding == Holding::RobotKey && rules.is_empty()),
+            ("another rule", !rules.into_iter().all(was_always)),
             ("its user", holding == Holding::AppKey && own.is_empty()),
             ("late", done.time() >= deadline),
             ("ended", history.effects[..place].iter().any(is_an_end)),
