@@ -179,12 +179,13 @@ impl Player<'_> {
     }
 
     pub(super) async fn duel(&mut self) -> Option<()> {
-        let (one, open) = (self.caller(Account::is_super_admin).await?, Binding::open());
         let rivals = self.people(|account| account.is_active() && account.is_super_admin());
-        let other = self.session(rivals.iter().find(|id| **id != one.account)?).await?;
-        let (first, second) = (self.token(&one, &open).await?, self.token(&other, &open).await?);
-        let (blow, answer) = (self.removal(&other.account)?, self.removal(&one.account)?);
-        join!(self.spend(&first, &blow), self.spend(&second, &answer));
+        let mut blows = Vec::new();
+        for (rival, next) in rivals.iter().zip(rivals.iter().cycle().skip(1)) {
+            let caller = self.session(rival).await?;
+            blows.push((self.token(&caller, &Binding::open()).await?, self.removal(next)?));
+        }
+        join_all(blows.iter().map(|(token, blow)| self.spend(token, blow))).await;
         Some(())
     }
 }

@@ -25,7 +25,7 @@ pub enum Move {
     Dawdle,
     /// A super admin makes an admin, whatever their token came from.
     Promote,
-    /// Two super admins remove each other at once.
+    /// Each super admin removes the next, all at once.
     Duel,
     /// Someone is deleted and given an agency at once.
     PartingGift,
