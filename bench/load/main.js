@@ -1,5 +1,5 @@
 // Mixed flows against a `countersign dev` of its own on loopback, under a cap on memory, and then input past each limit.
-// It prints Markdown, and fails on a wrong answer, a 5xx other than 503, a lost write, or memory that goes on growing.
+// It prints Markdown, and fails on a wrong answer, a 5xx other than 503, a lost write, a starved client, or memory that goes on growing.
 
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -57,17 +57,20 @@ async function main() {
   const [usage, end] = [new Usage(dev), Date.now() + seconds * 1000];
   const sampling = setInterval(() => samples.push(usage.residentMemory()), 500);
   const run = async (/** @type {(turn: number) => Promise<void>} */ take) => {
-    for (let turn = 1; turn <= MAX_TURNS && Date.now() < end; turn++) {
-      await take(turn).catch((error) => (error instanceof Busy ? undefined : Promise.reject(error)));
+    let turn = 0;
+    while (turn < MAX_TURNS && Date.now() < end) {
+      await take(++turn).catch((error) => (error instanceof Busy ? undefined : Promise.reject(error)));
     }
+    return turn;
   };
-  await Promise.all(turns.map(run)).finally(() => clearInterval(sampling));
+  const fewestTurns = Math.min(...(await Promise.all(turns.map(run)).finally(() => clearInterval(sampling))));
   const [statuses, times] = [[...scene.api.tally.statuses].sort(([one], [other]) => one - other), [...scene.api.tally.times]];
   const quarters = [0, 1, 2, 3].map((part) => median(samples.slice((part * samples.length) / 4, ((part + 1) * samples.length) / 4)));
   const [found, limits] = [await scene.ledger.check(admin), [...(await passEachLimit(scene)), ...passImportLimit(capped(binary), env)]];
 
   const results = [
     ["Requests", `${sum(statuses.map(([, count]) => count))} from ${clients} clients in ${seconds} s`],
+    ["Turns of the client that took fewest", fewestTurns],
     ["Statuses", statuses.map(([status, count]) => `${status}: ${count}`).join(", ")],
     ["Time, p50 and p99", [50, 99].map((percent) => ms(percentile(times, percent))).join(", ")],
     ["Writes that were answered, and found", found],
@@ -76,6 +79,7 @@ async function main() {
   ];
   const refusals = limits.map(({ name, limit, status, milliseconds }) => [name, limit, status, ms(milliseconds)]);
   console.log([title, table(["", "Measured"], results), table(["Limit", "Size", "One more gets", "In"], refusals)].join("\n\n"));
+  if (seconds === MAX_SECONDS && fewestTurns === 1) throw new Error("a client's first turn lasted until the others had stopped");
   if (seconds === MAX_SECONDS && quarters[3] > quarters[1] * MAX_GROWTH) throw new Error("memory went on growing");
 }
 

@@ -53,7 +53,7 @@ impl Clerk {
             .route("/v1/users/{id}/verify_password", post(verify_password))
             .layer(from_fn_with_state(instance.clone(), admit))
             .with_state(instance.clone());
-        let (url, server) = crate::issuer::serve(router).await;
+        let (url, server) = crate::loopback::serve(router).await;
         Self { url: format!("{url}/v1"), instance, _server: server }
     }
 

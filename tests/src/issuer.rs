@@ -13,8 +13,9 @@ use countersign::internal::base::Clock;
 use countersign::internal::base::input::Id;
 use http::{StatusCode, Uri};
 use serde_json::{Value, json};
-use tokio::net::TcpListener;
 use tokio::task::JoinSet;
+
+use crate::loopback::serve;
 
 pub const AUDIENCE: &str = "our-app";
 
@@ -161,12 +162,4 @@ pub fn jwt(header: &Value, claims: &Value, sign: impl FnOnce(&[u8]) -> Vec<u8>) 
 
 pub fn encode(bytes: impl AsRef<[u8]>) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(bytes)
-}
-
-/// On a free loopback port, until the set is dropped.
-pub(crate) async fn serve(router: Router) -> (String, JoinSet<()>) {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let (url, mut server) = (format!("http://{}", listener.local_addr().unwrap()), JoinSet::new());
-    server.spawn(async { axum::serve(listener, router).await.unwrap() });
-    (url, server)
 }

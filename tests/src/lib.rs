@@ -11,6 +11,7 @@ pub mod guarded;
 pub mod iam;
 pub mod issuer;
 pub mod lambda;
+pub mod loopback;
 pub mod openapi;
 pub mod proxy;
 pub mod secrets_manager;

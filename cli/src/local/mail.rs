@@ -18,6 +18,7 @@ const POLL: Duration = Duration::from_millis(250);
 const RETRY: Duration = Duration::from_secs(5);
 /// The schedule's, which on AWS is a minute.
 const POLLS_BETWEEN_RETRIES: u64 = 8;
+const PAGE_SIZE: usize = 1000;
 const BATCH_SIZE: usize = 10;
 const BATCHES_AT_ONCE: usize = 16;
 /// How long a reader of the inbox waits for the user's own SMTP server.
@@ -31,8 +32,8 @@ pub struct MailRoom {
     reader: Mutex<Reader>,
     letters: Mutex<VecDeque<Letter>>,
     lanes: Semaphore,
-    /// Each invocation that is under way holds a receiver.
-    under_way: watch::Sender<()>,
+    /// Each is closed when its invocation ends.
+    under_way: Mutex<Vec<watch::Receiver<()>>>,
 }
 
 #[derive(Default)]
@@ -44,19 +45,19 @@ struct Reader {
 
 impl MailRoom {
     pub(super) fn new(services: Arc<Services>, database: Client, onward: Option<Mailer>) -> Self {
-        let (lanes, under_way) = (Semaphore::new(BATCHES_AT_ONCE), watch::Sender::new(()));
+        let (lanes, under_way) = (Semaphore::new(BATCHES_AT_ONCE), Mutex::default());
         Self { services, database, onward, reader: Mutex::default(), letters: Mutex::default(), lanes, under_way }
     }
 
     /// Newest first, with everything that has been queued or has fallen due so far.
     pub async fn letters(self: &Arc<Self>) -> Result<Vec<Letter>> {
-        self.invoke(json!({"retry": true}));
+        self.invoke(json!({"retry": true})).await;
         // The second round delivers the mails that the first has made from notices.
         for _ in 0..2 {
             self.dispatch().await?;
             match self.onward {
-                Some(_) => drop(tokio::time::timeout(PATIENCE, self.under_way.closed()).await),
-                None => self.under_way.closed().await,
+                Some(_) => drop(tokio::time::timeout(PATIENCE, self.settle()).await),
+                None => self.settle().await,
             }
         }
         Ok(self.letters.lock().await.iter().cloned().collect())
@@ -65,7 +66,7 @@ impl MailRoom {
     pub(super) async fn poll(self: Arc<Self>) {
         for round in 0.. {
             if round % POLLS_BETWEEN_RETRIES == 0 {
-                self.invoke(json!({"retry": true}));
+                self.invoke(json!({"retry": true})).await;
             }
             let was_clear = self.dispatch().await.unwrap_or_else(|error| {
                 eprintln!("countersign: cannot read the table's stream: {error:#}");
@@ -93,15 +94,28 @@ impl MailRoom {
         let mut reader = self.reader.lock().await;
         let was_clear = reader.waiting.is_empty();
         self.read(&mut reader).await?;
-        std::mem::take(&mut reader.waiting).chunks(BATCH_SIZE).for_each(|batch| self.invoke(json!({"Records": batch})));
+        for batch in std::mem::take(&mut reader.waiting).chunks(BATCH_SIZE) {
+            self.invoke(json!({"Records": batch})).await;
+        }
         Ok(was_clear)
     }
 
+    /// Waits only for what has begun, because a busy server always has more.
+    async fn settle(&self) {
+        let begun = self.under_way.lock().await.clone();
+        for mut invocation in begun {
+            let _closed = invocation.changed().await;
+        }
+    }
+
     /// In the background, so that a server that stalls on one recipient holds up no other.
-    fn invoke(self: &Arc<Self>, event: Value) {
-        let (room, under_way) = (self.clone(), self.under_way.subscribe());
+    async fn invoke(self: &Arc<Self>, event: Value) {
+        let (room, (running, invocation)) = (self.clone(), watch::channel(()));
+        let mut under_way = self.under_way.lock().await;
+        under_way.retain(|invocation| invocation.has_changed().is_ok());
+        under_way.push(invocation);
         tokio::spawn(async move {
-            let (_under_way, _lane) = (under_way, room.lanes.acquire().await);
+            let (_running, _lane) = (running, room.lanes.acquire().await);
             let Ok(batch) = serde_json::from_value(event.clone()) else { return };
             let answer = deliver(&room.services, &*room, batch).await;
             let failed = &answer["batchItemFailures"][0]["itemIdentifier"];
@@ -117,16 +131,18 @@ impl MailRoom {
             reader.iterator = self.trim_horizon().await?;
         }
         loop {
-            let page = call(&self.database, "GetRecords", json!({"ShardIterator": reader.iterator.take()})).await?;
+            let request = json!({"ShardIterator": reader.iterator.take(), "Limit": PAGE_SIZE});
+            let page = call(&self.database, "GetRecords", request).await?;
             reader.iterator = page["NextShardIterator"].clone();
             let records = page["Records"].as_array().context("the stream sent no records")?;
-            if records.is_empty() {
-                return Ok(());
-            }
             let is_queued = |record: &&Value| {
                 record["dynamodb"]["Keys"]["pk"]["S"].as_str().is_some_and(|key| key.starts_with("OUTBOX#"))
             };
             reader.waiting.extend(records.iter().filter(is_queued).cloned());
+            // dynoxide fills every page but the last. A busy table never gives an empty one.
+            if records.len() < PAGE_SIZE {
+                return Ok(());
+            }
         }
     }
 

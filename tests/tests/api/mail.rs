@@ -1,5 +1,6 @@
 //! The outbox: what is queued, what is delivered, and what is left in the table.
 
+mod inbox;
 mod resend;
 mod smtp;
 
