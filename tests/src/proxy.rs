@@ -15,7 +15,6 @@ use countersign_cli::client::Client;
 use futures_util::stream;
 use http::{HeaderMap, StatusCode};
 use serde_json::Value;
-use tokio::net::TcpListener;
 use tokio::sync::Barrier;
 use tokio::task::JoinSet;
 
@@ -62,10 +61,7 @@ impl Proxy {
             injector: Mutex::new(Box::new(|_| None)),
             violations: Mutex::default(),
         });
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let url = format!("http://{}", listener.local_addr().unwrap());
-        let (mut server, router) = (JoinSet::new(), Router::new().fallback(serve).with_state(shared.clone()));
-        server.spawn(async { axum::serve(listener, router).await.unwrap() });
+        let (url, server) = crate::loopback::serve(Router::new().fallback(serve).with_state(shared.clone())).await;
         Self { url, shared, _server: server }
     }
 

@@ -8,7 +8,6 @@ use axum::body::Bytes;
 use axum::extract::State;
 use http::{HeaderMap, StatusCode};
 use serde_json::{Value, json};
-use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
 pub struct SecretsManager {
@@ -32,10 +31,8 @@ struct Vault {
 
 impl SecretsManager {
     pub async fn start() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (url, vault) = (format!("http://{}", listener.local_addr().unwrap()), Arc::<Mutex<Vault>>::default());
-        let (mut server, router) = (JoinSet::new(), Router::new().fallback(serve).with_state(vault.clone()));
-        server.spawn(async { axum::serve(listener, router).await.unwrap() });
+        let vault = Arc::<Mutex<Vault>>::default();
+        let (url, server) = crate::loopback::serve(Router::new().fallback(serve).with_state(vault.clone())).await;
         Self { url, vault, _server: server }
     }
 
