@@ -76,7 +76,7 @@ impl Player<'_> {
     }
 
     pub(super) fn on_many(&mut self) -> Option<Intent> {
-        let ids: BTreeSet<_> = (0..3).filter_map(|_| self.target()).collect();
+        let ids = (0..3).map(|_| self.target()).collect::<Option<BTreeSet<_>>>()?;
         self.dice.choice([
             Intent::new("delete_user", json!({"userIds": ids})),
             Intent::new("change_role", json!({"userIds": ids, "role": "pm"})),
