@@ -47,13 +47,17 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     Ok(plan.write(change(&scene.caller, credentials, &notice, scene.now)?).audit(json!({"removed": factor})))
 }
 
-/// A session that was ended for want of a factor would owe none once the account has none.
+/// A session that was ended for want of a factor would owe none once the account has none. That goes for the caller's
+/// too, if the setting is switched on meanwhile.
 fn keeping_sessions_ended(scene: &Scene<'_>) -> Vec<Write> {
-    match scene.caller.session().ok().filter(|session| session.is_by_password()) {
-        None => Vec::new(),
-        Some(_) if scene.settings.factor_period.has_never_begun() => vec![scene.settings.unchanged()],
-        Some(session) => vec![scene.caller.account.signing_out(scene.now), session.surviving()],
+    let Some(session) = scene.caller.session().ok().filter(|session| session.is_by_password()) else {
+        return Vec::new();
+    };
+    let mut writes = vec![scene.settings.unchanged()];
+    if !scene.settings.factor_period.has_never_begun() {
+        writes.extend([scene.caller.account.signing_out(scene.now), session.surviving()]);
     }
+    writes
 }
 
 /// Names the factor that `remove` would take away.

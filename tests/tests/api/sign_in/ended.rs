@@ -71,6 +71,24 @@ async fn a_first_factor_keeps_its_own_session_and_ends_the_others() {
 }
 
 #[tokio::test]
+async fn a_session_that_is_spared_stays_so_until_it_is_switched_on_again() {
+    let world = World::start().await;
+    let made = world.person("super_admin").await;
+    let switcher = made.in_another_session().await;
+    switcher.sudo().await.post(SETTINGS, json!({"requireFactorAtSignIn": true})).await.is(200);
+    // The local server's way in stands for a sign-in with all that was due.
+    let local = world.person("user").await;
+    let enrollers = [made.in_another_session().await, local.in_another_session().await];
+    for enroller in &enrollers {
+        App::enrol(&world, &enroller.sudo().await).await;
+    }
+    assert_eq!(are_live([&switcher, &local, &enrollers[0], &made]).await, [true, true, true, false]);
+    switch(&world, false).await;
+    switch(&world, true).await;
+    assert_eq!(are_live([&switcher, &local, &enrollers[0]]).await, [false; 3]);
+}
+
+#[tokio::test]
 async fn removing_the_last_factor_brings_none_back() {
     let world = World::start().await;
     let (ended, app) = with_an_app(&world, "user").await;
@@ -82,12 +100,20 @@ async fn removing_the_last_factor_brings_none_back() {
 
 #[tokio::test]
 async fn nor_does_a_removal_that_is_under_way_when_it_is_switched_on() {
-    let world = World::start().await;
-    let ((user, app), sudo) = (with_an_app(&world, "user").await, world.person("super_admin").await.sudo().await);
-    let (api, path) = (app.device.sudo(&world, &user).await, app.path());
-    let switching = async { sudo.post(SETTINGS, json!({"requireFactorAtSignIn": true})).await.is(200) };
-    let removal = api.send("DELETE", &path, Value::Null);
-    world.proxy.pause("CREDENTIALS").between(removal, switching).await.refused(401, "unauthorized");
+    for has_been_on in [false, true] {
+        let world = World::start().await;
+        if has_been_on {
+            switch(&world, true).await;
+            switch(&world, false).await;
+        }
+        let ((user, app), sudo) = (with_an_app(&world, "user").await, world.person("super_admin").await.sudo().await);
+        let user = user.in_another_session().await;
+        let (api, path) = (app.device.sudo(&world, &user).await, app.path());
+        let switching = async { sudo.post(SETTINGS, json!({"requireFactorAtSignIn": true})).await.is(200) };
+        let removal = api.send("DELETE", &path, Value::Null);
+        world.proxy.pause("CREDENTIALS").between(removal, switching).await.refused(401, "unauthorized");
+        assert_eq!(are_live([&user]).await, [false]);
+    }
 }
 
 #[tokio::test]
