@@ -85,6 +85,21 @@ async fn a_wrong_password_tells_nothing_of_the_factor_and_uses_none_up() {
 }
 
 #[tokio::test]
+async fn an_account_that_is_deleted_meanwhile_gets_no_session_and_tells_nothing_of_its_factor() {
+    let world = demanding().await;
+    let (admin, (user, app)) = (world.person("admin").await.sudo().await, with_an_app(&world, "user").await);
+    let right = json!({"totp": app.device.next_code(&world)});
+    let unknown = outward(&world.api.sign_in(NOBODY, PASSWORD).await);
+    let deleting = async { admin.post("/api/admin/delete-user", json!({"userId": user.id})).await.is(200) };
+    let sessions = world.items("SESSION").await.len();
+    let overtaken = world.proxy.pause("ROSTER").between(sign_in(&world, &user, right.clone()), deleting).await;
+    assert_eq!(world.items("SESSION").await.len(), sessions);
+    for answer in [overtaken, sign_in(&world, &user, right).await, guess(&world, &user, &app).await] {
+        assert_eq!(outward(&answer), unknown);
+    }
+}
+
+#[tokio::test]
 async fn each_factor_signs_in_once_however_many_bring_it() {
     let world = demanding().await;
     for field in ["totp", "recoveryCode", "passkey"] {

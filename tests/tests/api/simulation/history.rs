@@ -141,14 +141,16 @@ impl History {
 
 impl std::fmt::Display for History {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.operations.values().try_for_each(|Operation { number, caller, ask, sent, answered, outcome, .. }| {
-            let (steps, place, ask) = (sent.step..answered.step, self.place(*number), format!("{ask:?}"));
-            writeln!(
-                formatter,
-                "{number}: steps {steps:?} at {}, {caller:?} {ask:.700}: {outcome}, effect {place:?}",
-                sent.time
-            )
-        })
+        self.operations.values().try_for_each(
+            |Operation { number, caller, ask, sent, answered, outcome, body, .. }| {
+                let (steps, place, ask) = (sent.step..answered.step, self.place(*number), format!("{ask:?}"));
+                let (time, told) = (sent.time, text(body, "message"));
+                writeln!(
+                    formatter,
+                    "{number}: steps {steps:?} at {time}, {caller:?} {ask:.700}: {outcome} {told:?}, effect {place:?}"
+                )
+            },
+        )
     }
 }
 

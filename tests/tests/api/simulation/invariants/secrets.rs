@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Breach, Breaches, about};
 use crate::simulation::history::{Effect, History};
+use crate::simulation::model::text;
 use crate::simulation::operation::{Ask, Operation};
 
 const MAX_GUESSES: usize = 5;
@@ -47,8 +48,12 @@ fn is_counted(history: &History, guess: &Operation) -> bool {
 
 /// Of the factors that sign-ins get wrong in a quarter of an hour, whatever becomes of the password.
 fn is_one_too_many(history: &History, guess: &Operation) -> bool {
-    let is_wrong =
-        |other: &Operation| matches!(other.ask, Ask::SignIn(Some(_))) && other.outcome == "invalid_credentials";
+    // Once the account is deleted or has another address, it is the password that is called wrong.
+    let is_wrong = |other: &Operation| {
+        matches!(other.ask, Ask::SignIn(Some(_)))
+            && other.outcome == "invalid_credentials"
+            && !text(&other.body, "message").contains("password")
+    };
     let still_counts = |earlier: &&Operation| {
         is_wrong(earlier)
             && earlier.caller.account == guess.caller.account

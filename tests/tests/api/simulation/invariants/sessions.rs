@@ -82,9 +82,10 @@ fn owes_a_factor(history: &History, caller: &Caller, place: usize) -> bool {
         |state: &Model| state.accounts.get(&caller.account).is_some_and(|account| account.factors.is_empty());
     (opened..place).any(|at| {
         let is_switched_on = !states[at].asks_at_sign_in && states[at + 1].asks_at_sign_in;
-        if is_switched_on || has_none(&states[at]) && !has_none(&states[at + 1]) {
-            is_spared = history.cause(&history.effects[at]).is_some_and(|cause| cause.caller.name == caller.name);
-        }
+        let is_its_own = history.cause(&history.effects[at]).is_some_and(|cause| cause.caller.name == caller.name);
+        // It stays spared until the setting is next switched on.
+        is_spared &= !is_switched_on;
+        is_spared |= is_its_own && (is_switched_on || has_none(&states[at]) && !has_none(&states[at + 1]));
         !is_spared && is_due(&states[at + 1], &caller.account)
     })
 }
