@@ -90,7 +90,7 @@ async fn an_account_that_is_deleted_meanwhile_gets_no_session_and_tells_nothing_
     let (admin, (user, app)) = (world.person("admin").await.sudo().await, with_an_app(&world, "user").await);
     let right = json!({"totp": app.device.next_code(&world)});
     let unknown = outward(&world.api.sign_in(NOBODY, PASSWORD).await);
-    let deleting = async { admin.post("/api/admin/delete-user", json!({"userId": user.id})).await.is(200) };
+    let deleting = async { delete(&admin, &user).await.is(200) };
     let sessions = world.items("SESSION").await.len();
     let overtaken = world.proxy.pause("ROSTER").between(sign_in(&world, &user, right.clone()), deleting).await;
     assert_eq!(world.items("SESSION").await.len(), sessions);
