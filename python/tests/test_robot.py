@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import threading
+import time
 import traceback
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -147,11 +148,19 @@ def test_a_failing_network_is_borne_and_never_taken_for_an_approval(network, end
     assert network.calls == ["ask"] * 3
 
 
-def test_an_interruption_withdraws_even_a_request_that_is_still_being_made(approvers, ending):
+@pytest.mark.parametrize("lag", [0, 0.5])
+def test_an_interruption_withdraws_even_a_request_that_is_still_being_made(approvers, ending, monkeypatch, lag):
     def interrupt(forward):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return forward()
 
+    def start(thread, real=threading.Thread.start):
+        """On a busy machine a thread is at work before the one that started it runs again."""
+        real(thread)
+        if thread.name.startswith("countersign"):
+            time.sleep(lag)
+
+    monkeypatch.setattr(threading.Thread, "start", start)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         ending(1, None, ask=[interrupt])

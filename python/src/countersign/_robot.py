@@ -61,4 +61,7 @@ class Robot:
 
 def _one_thread() -> ThreadPoolExecutor:
     """There an interruption cuts no call short, so the withdrawal comes after the answer that names the request."""
-    return ThreadPoolExecutor(1, "countersign")
+    calls = ThreadPoolExecutor(1, "countersign")
+    # Started before anything is asked: a pool that is interrupted while it starts its thread starts another later.
+    calls.submit(lambda: None)
+    return calls
