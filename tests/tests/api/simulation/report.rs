@@ -91,8 +91,10 @@ fn lines(history: &History, operation: &Operation) -> Vec<String> {
         }
         (Ask::Act(intent, _), Some(effect)) => {
             let holding = operation.caller.holding;
+            let approvals = effect.record["details"]["approvedBy"].as_array().map_or(0, Vec::len);
             let means = [
-                ("votes", intent.action != VOTE && effect.record["details"]["approvedBy"].is_array()),
+                // The first approval of an application's request is its own user's, which is no vote.
+                ("votes", intent.action != VOTE && approvals > usize::from(holding == Holding::AppKey)),
                 ("a list of targets", intent.body["userIds"].is_array()),
                 ("a provider's session", matches!(holding, Holding::ProviderSession(_))),
                 ("a ticket", holding == Holding::Ticket),
