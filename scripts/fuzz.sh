@@ -19,7 +19,8 @@ export BINARY
 fuzz() {
   mkdir -p "$WORK/$1/corpus"
   local status=0
-  PARSER=$1 AWS_EC2_METADATA_DISABLED=true "$BINARY" -max_total_time="$SECONDS_EACH" -max_len=4096 \
+  # At libFuzzer's usual pace of lengthening its inputs, a slow parser never meets a long one.
+  PARSER=$1 AWS_EC2_METADATA_DISABLED=true "$BINARY" -max_total_time="$SECONDS_EACH" -max_len=4096 -len_control=5 \
     -timeout=10 -rss_limit_mb=1024 -artifact_prefix="$WORK/$1/" "$WORK/$1/corpus" "tests/parsers/inputs/$1" \
     2>"$WORK/$1/log" || status=$?
   echo "$1: $(grep -E '^Done |panicked|^SUMMARY' "$WORK/$1/log")"
