@@ -36,7 +36,7 @@ export function table(header, rows) {
 /**
  * @param {string} what
  * @param {number} value
- * @param {"at least" | "at most"} side
+ * @param {"at least" | "over" | "at most"} side
  * @param {number} bound
  * @returns {Target}
  */
@@ -44,8 +44,17 @@ export const ratio = (what, value, side, bound) => ({
   what,
   target: `${side} ${bound}×`,
   measured: `${value.toFixed(2)}×`,
-  met: side === "at least" ? value >= bound : value <= bound,
+  met: { "at least": value >= bound, over: value > bound, "at most": value <= bound }[side],
 });
+
+/**
+ * @param {string} what
+ * @param {number} value
+ * @param {number} bound
+ * @param {(value: number) => string} show
+ * @returns {Target}
+ */
+export const atMost = (what, value, bound, show = String) => ({ what, target: `at most ${show(bound)}`, measured: show(value), met: value <= bound });
 
 /** @param {Target[]} targets */
 export const verdicts = (targets) =>

@@ -31,11 +31,18 @@ export class Binaries {
     this.directory = directory;
   }
 
-  /** @param {string[]} names */
+  /**
+   * One package at a time, because Cargo would otherwise give the functions the command's features, which
+   * `sam build` does not.
+   * @param {string[]} names
+   */
   static build(names) {
-    const targets = names.flatMap((name) => [name.startsWith("examples/") ? "--example" : "--bin", basename(name)]);
-    const cargo = spawnSync("cargo", ["build", "--release", "--workspace", ...targets], { cwd: ROOT, stdio: [0, 2, 2] });
-    if (cargo.status !== 0) throw new Error(`cargo could not build the binaries. ${cargo.error?.message ?? ""}`);
+    const packageOf = (/** @type {string} */ name) => (FUNCTIONS.has(name) ? "functions" : name === "countersign" ? "cli" : "bench");
+    for (const crate of new Set(names.map(packageOf))) {
+      const targets = names.filter((name) => packageOf(name) === crate).flatMap((name) => [crate === "bench" ? "--example" : "--bin", basename(name)]);
+      const cargo = spawnSync("cargo", ["build", "--release", "--package", `countersign-${crate}`, ...targets], { cwd: ROOT, stdio: [0, 2, 2] });
+      if (cargo.status !== 0) throw new Error(`cargo could not build the binaries. ${cargo.error?.message ?? ""}`);
+    }
     return new Binaries(resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "release"));
   }
 

@@ -4,14 +4,14 @@ import { isDeepStrictEqual } from "node:util";
 import { sum } from "../report.js";
 
 /** @typedef {Record<string, any> | undefined} Item In DynamoDB's JSON */
-/** @typedef {{reads: number, writes: number, indexWrites: number, largest: number}} Units */
+/** @typedef {{kind: string, size: number, reads: number, writes: number, indexWrites: number}} Units Of one item in one call */
 
 /**
  * Forwards the call, and looks at its items before and after. Every index is taken to project all attributes.
  * @param {import("./stack.js").Stack} stack
  * @param {{operation: string, input: any}} call
  * @param {() => Promise<void>} forward
- * @returns {Promise<Units>}
+ * @returns {Promise<Units[]>}
  */
 export async function unitsOf(stack, { operation, input }, forward) {
   const read = input.RequestItems?.[stack.env.TABLE_NAME];
@@ -21,27 +21,25 @@ export async function unitsOf(stack, { operation, input }, forward) {
   await forward();
   const after = await look();
 
-  const sizes = keys.map((_, index) => Math.max(itemSize(before[index]), itemSize(after[index])));
-  const largest = Math.max(...sizes);
-  if (read) {
-    const reads = sum(sizes.map((size) => blocks(size, 4096))) / (read.ConsistentRead ? 1 : 2);
-    return { reads, writes: 0, indexWrites: 0, largest };
-  }
   /** @type {{KeySchema: {AttributeName: string}[]}[]} */
   const indexes = (await stack.onTable("DescribeTable")).Table.GlobalSecondaryIndexes;
   const indexKeys = indexes.map(({ KeySchema }) => KeySchema.map(({ AttributeName }) => AttributeName));
-  return {
-    reads: 0,
-    writes: sum(sizes.map((size) => blocks(size, 1024))) * (operation === "TransactWriteItems" ? 2 : 1),
-    indexWrites: sum(indexKeys.flatMap((names) => keys.map((_, index) => indexWrites(names, before[index], after[index])))),
-    largest,
-  };
+  return keys.map((key, place) => {
+    const size = Math.max(itemSize(before[place]), itemSize(after[place]));
+    return {
+      kind: key.pk.S.split("#")[0],
+      size,
+      reads: read ? blocks(size, 4096) / (read.ConsistentRead ? 1 : 2) : 0,
+      writes: read ? 0 : blocks(size, 1024) * (operation === "TransactWriteItems" ? 2 : 1),
+      indexWrites: sum(indexKeys.map((names) => indexWrites(names, before[place], after[place]))),
+    };
+  });
 }
 
 /**
  * @param {string} operation
  * @param {any} input
- * @returns {object[]}
+ * @returns {{pk: {S: string}}[]}
  */
 function keysOf(operation, input) {
   switch (operation) {

@@ -27,8 +27,7 @@ export class Stack {
   /** @param {import("./binaries.js").Binaries} binaries */
   static async start(binaries) {
     const dev = new Child("countersign dev", [binaries.path("countersign"), "dev", "--json", "--port", "0"]);
-    const stack = new Stack(binaries, JSON.parse(await dev.nextLine()));
-    return stack;
+    return new Stack(binaries, JSON.parse(await dev.nextLine()));
   }
 
   /**
@@ -60,6 +59,14 @@ export class Stack {
     const authorization = `Bearer ${admin.accessToken}`;
     const { token } = await this.#api("/api/admin/reauth", { ...admin.proof, ...intent(target) }, { authorization });
     return deletion(admin, target, token);
+  }
+
+  /**
+   * A `POST /api/guard` that will spend an approval, once.
+   * @returns {Promise<import("./lambda.js").Invocation>}
+   */
+  async spending() {
+    return { event: await this.sampleEvent("guard"), isRight: ({ statusCode, body }) => statusCode === 200 && "approvedBy" in JSON.parse(body) };
   }
 
   /**

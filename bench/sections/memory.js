@@ -1,11 +1,14 @@
 // Peak memory and size of every function.
 
 import { statSync } from "node:fs";
-import { megabytes, table } from "../report.js";
+import { atMost, megabytes, table } from "../report.js";
 import { FUNCTIONS } from "../rig/binaries.js";
 import { behindTls } from "../rig/tls.js";
 
-const MOST_BYTES = 16 * 2 ** 20;
+const LIMITS = /** @type {const} */ ([
+  { what: "Binary", of: "size", most: 6 * 2 ** 20 },
+  { what: "Peak memory", of: "peak", most: 12 * 2 ** 20 },
+]);
 
 /**
  * The stack has no provider, so the sample for `handoff` gets as far as reading its session.
@@ -25,6 +28,7 @@ export const memory = {
   async run(stack) {
     const env = await behindTls(stack);
     const absent = [...FUNCTIONS.keys()].filter((name) => !stack.binaries.has(name));
+    /** @type {{name: string, hashes: boolean, peak: number, size: number}[]} */
     const results = [];
     for (const [name, { hashes }] of [...FUNCTIONS].sort(([a], [b]) => a.localeCompare(b))) {
       if (absent.includes(name)) continue;
@@ -33,7 +37,7 @@ export const memory = {
       results.push({ name, hashes, peak: lambda.usage.peakMemory(), size: statSync(stack.binaries.path(name)).size });
       await lambda.stop();
     }
-    const largest = results.filter(({ hashes }) => !hashes).sort((a, b) => b.peak - a.peak).slice(0, 1);
+    const light = results.filter(({ hashes }) => !hashes);
     return {
       text: [
         "## Memory and size",
@@ -44,12 +48,11 @@ export const memory = {
         ),
         ...(absent.length > 0 ? [`Not measured, for want of a binary: ${absent.join(", ")}.`] : []),
       ],
-      targets: largest.map(({ name, peak }) => ({
-        what: `Peak memory of functions that do not hash${absent.length > 0 ? ", among those measured" : ""}`,
-        target: `at most ${megabytes(MOST_BYTES)}`,
-        measured: `${megabytes(peak)} (${name})`,
-        met: peak <= MOST_BYTES,
-      })),
+      targets: LIMITS.map(({ what, of, most }) => {
+        const [largest] = light.toSorted((a, b) => b[of] - a[of]);
+        const among = absent.length > 0 ? ", among those measured" : "";
+        return atMost(`${what}, the largest of the functions that do not hash${among} (${largest.name})`, largest[of], most, megabytes);
+      }),
     };
   },
 };

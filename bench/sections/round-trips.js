@@ -1,18 +1,19 @@
 // How many DynamoDB calls a request waits for, one after another.
 
 import { setTimeout } from "node:timers/promises";
-import { table } from "../report.js";
+import { atMost, table } from "../report.js";
 import { FLOW_BINARIES, prepareFlow } from "../rig/flow.js";
 import { proxy } from "../rig/proxy.js";
 
+const SPENDING = "`POST /api/guard` spending";
 /** @type {Record<string, number>} */
-const MOST = { Action: 2, Verify: 3, Detect: 1 };
+const MOST = { Action: 2, Verify: 3, Detect: 1, [SPENDING]: 2 };
 /** Long enough that calls which a function makes together are seen together. */
 const HOLD_MS = 50;
 
 /** @type {import("../main.js").Section} */
 export const roundTrips = {
-  needs: FLOW_BINARIES,
+  needs: [...FLOW_BINARIES, "guard"],
   async run(stack) {
     /** @type {string[]} */
     const operations = [];
@@ -26,21 +27,18 @@ export const roundTrips = {
       answered = Math.max(answered, place);
     });
     const flow = await prepareFlow(stack, env, { detects: true });
+    /** @type {{step: string, trips: number, calls: string}[]} */
     const steps = [];
-    for await (const { step } of flow()) {
+    const note = (/** @type {string} */ step) => {
       steps.push({ step, trips: answered, calls: operations.splice(0).join(", ") });
       answered = 0;
-    }
+    };
+    for await (const { step } of flow()) note(step);
+    await (await stack.lambda("guard", env)).invoke(await stack.spending());
+    note(SPENDING);
     return {
       text: ["## DynamoDB round trips", table(["", "In sequence", "Calls"], steps.map(({ step, trips, calls }) => [step, trips, calls]))],
-      targets: steps
-        .filter(({ step }) => step in MOST)
-        .map(({ step, trips }) => ({
-          what: `DynamoDB round trips in sequence, ${step.toLowerCase()}`,
-          target: `at most ${MOST[step]}`,
-          measured: String(trips),
-          met: trips <= MOST[step],
-        })),
+      targets: steps.filter(({ step }) => step in MOST).map(({ step, trips }) => atMost(`DynamoDB round trips: ${step}`, trips, MOST[step])),
     };
   },
 };

@@ -11,10 +11,8 @@ use aws_sdk_dynamodb::config::{
     StalledStreamProtectionConfig,
 };
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
-use aws_smithy_http_client::tls::{Provider, TlsContext, TrustStore, rustls_provider::CryptoMode};
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 
+use super::https::{Https, Roots};
 use crate::base::{ConfigError, Env};
 
 const NO_REGION: &str =
@@ -89,13 +87,13 @@ impl Aws {
         Ok(aws_sdk_dynamodb::Client::from_conf(config.build()))
     }
 
-    pub(crate) fn service(&self, endpoint_variable: &str, retry: RetryConfig) -> Result<SdkConfig, ConfigError> {
+    pub fn service(&self, endpoint_variable: &str, retry: RetryConfig) -> Result<SdkConfig, ConfigError> {
         let timeouts = TimeoutConfig::builder().operation_attempt_timeout(Duration::from_secs(3)).build();
         let mut builder = self.base.to_builder().retry_config(retry).timeout_config(timeouts);
         if let Some(endpoint) = self.env.url(endpoint_variable)?.or(self.env.url("AWS_ENDPOINT_URL")?) {
             builder = builder.endpoint_url(endpoint.as_str().trim_end_matches('/'));
             if endpoint.scheme() == "http" {
-                builder = builder.http_client(aws_smithy_http_client::Builder::new().build_http());
+                builder = builder.http_client(trusting(Roots::None)?);
             }
         }
         Ok(builder.build())
@@ -105,23 +103,12 @@ impl Aws {
 /// A function trusts only Amazon's roots, which spares each cold start the reading of the system's.
 /// `SSL_CERT_FILE` names others. Anywhere else the system's are used, as a company's proxy needs.
 fn https_client(env: &Env) -> Result<SharedHttpClient, ConfigError> {
-    let trusted = match env.get("AWS_LAMBDA_RUNTIME_API").is_some() && env.get("SSL_CERT_FILE").is_none() {
-        true => amazon_roots().fold(TrustStore::empty(), TrustStore::with_pem_certificate),
-        false => TrustStore::default(),
-    };
-    let context = TlsContext::builder().with_trust_store(trusted).build();
-    let builder = aws_smithy_http_client::Builder::new().tls_provider(Provider::Rustls(CryptoMode::AwsLc));
-    Ok(builder.tls_context(context.map_err(|error| ConfigError::new("SSL_CERT_FILE", error))?).build_https())
+    let is_a_function = env.get("AWS_LAMBDA_RUNTIME_API").is_some();
+    trusting(if is_a_function && env.get("SSL_CERT_FILE").is_none() { Roots::Amazon } else { Roots::System })
 }
 
-/// The roots of Amazon Trust Services in Mozilla's list, as PEM. A certificate names its issuer near its start.
-fn amazon_roots() -> impl Iterator<Item = String> {
-    let is_amazons = |der: &&[u8]| {
-        let start = String::from_utf8_lossy(&der[..der.len().min(256)]);
-        start.contains("Amazon Root CA") || start.contains("Starfield Services Root")
-    };
-    (webpki_root_certs::TLS_SERVER_ROOT_CERTS.iter().map(|der| &der[..]).filter(is_amazons))
-        .map(|der| format!("-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n", BASE64_STANDARD.encode(der)))
+fn trusting(roots: Roots) -> Result<SharedHttpClient, ConfigError> {
+    Https::trusting(roots).map(Https::for_the_sdk).map_err(|error| ConfigError::new("TLS", error))
 }
 
 /// An SDK error for the log. Its `Debug` form would quote the items that it carries.
@@ -135,20 +122,4 @@ pub(crate) fn describe<E: ProvideErrorMetadata + std::error::Error + 'static>(er
 pub(crate) fn with_sources(error: &(dyn std::error::Error + 'static)) -> String {
     let chain: Vec<_> = std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
     chain.join(": ")
-}
-
-#[cfg(test)]
-mod tests {
-    use rustls::pki_types::{CertificateDer, pem::PemObject};
-
-    use super::*;
-
-    #[test]
-    fn all_four_of_amazons_roots_are_trusted_and_little_else() {
-        let mut store = rustls::RootCertStore::empty();
-        amazon_roots().for_each(|pem| store.add(CertificateDer::from_pem_slice(pem.as_bytes()).unwrap()).unwrap());
-        let subjects: String = store.roots.iter().map(|root| String::from_utf8_lossy(&root.subject)).collect();
-        assert!((1..=4).all(|number| subjects.contains(&format!("Amazon Root CA {number}"))), "{subjects}");
-        assert!(store.len() <= 5, "{subjects}");
-    }
 }

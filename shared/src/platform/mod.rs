@@ -2,6 +2,7 @@
 //! mail carriers. It knows no account or token.
 
 mod aws;
+mod https;
 mod keyring;
 mod lambda;
 pub mod logging;
@@ -11,6 +12,7 @@ mod post;
 
 pub use aws::Aws;
 pub(crate) use aws::{describe, with_sources};
+pub(crate) use https::{Https, Roots};
 pub use keyring::{Keyring, Sealed};
 pub use lambda::run_lambda;
 pub use managed_secret::ManagedSecret;

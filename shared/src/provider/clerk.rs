@@ -1,10 +1,10 @@
 //! Clerk's Backend API. Only the answers that Clerk documents as being about the person are taken
 //! so; every other one is our trouble, and costs them nothing.
 
-use reqwest::Method;
+use http::Method;
 use serde_json::{Value, json};
 
-use super::client::{unavailable, unreachable};
+use super::client::unavailable;
 use super::issuer::Provider;
 use crate::base::input::{Email, Name, Password};
 use crate::base::{Code, Error, Result};
@@ -137,13 +137,9 @@ async fn call(
     (url.path_segments_mut().map_err(|()| Error::internal("CLERK_API_URL has no path"))?.pop_if_empty())
         .extend(["users", &identity.subject].into_iter().chain(post.as_ref().map(|(path, _)| *path)));
     let key = provider.clerk_key.current().await.map_err(unavailable)?;
-    let mut request = provider.http.get()?.request(method, url).bearer_auth(key.expose());
-    if let Some((_, body)) = &post {
-        request = request.json(body);
-    }
-    let response = request.send().await.map_err(unreachable)?;
+    let response = provider.http.send(method, &url, Some(&key), post.as_ref().map(|(_, body)| body)).await?;
     let retry_after = response.headers().get("retry-after").and_then(|value| value.to_str().ok()?.parse().ok());
     let status = response.status().as_u16();
-    let body = serde_json::from_slice(&response.bytes().await.map_err(unreachable)?).unwrap_or_default();
+    let body = serde_json::from_slice(response.body()).unwrap_or_default();
     Ok(Answer { status, retry_after, body })
 }

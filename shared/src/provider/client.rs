@@ -3,35 +3,54 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use crate::base::{Code, Error, Result};
-use crate::platform::with_sources;
+use bytes::Bytes;
+use http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE};
+use http::{Method, Request, Response};
+use serde_json::Value;
+
+use crate::base::{Code, Error, Result, Secret};
+use crate::platform::{Https, Roots, with_sources};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
+/// Far above any list of keys or record of a user, and far below a function's memory.
+const MAX_ANSWER_BYTES: usize = 4 << 20;
 
 /// Built on first use, which most requests never reach.
 #[derive(Default)]
-pub(super) struct LazyClient(OnceLock<reqwest::Client>);
+pub(super) struct LazyClient(OnceLock<Https>);
 
 impl LazyClient {
-    pub fn get(&self) -> Result<&reqwest::Client> {
+    pub async fn send(
+        &self,
+        method: Method,
+        url: &url::Url,
+        bearer: Option<&Secret>,
+        body: Option<&Value>,
+    ) -> Result<Response<Bytes>> {
+        let mut request = Request::builder().method(method).uri(url.as_str()).header(ACCEPT, "*/*");
+        if let Some(key) = bearer {
+            request = request.header(AUTHORIZATION, format!("Bearer {}", key.expose()));
+        }
+        if body.is_some() {
+            request = request.header(CONTENT_TYPE, "application/json");
+        }
+        let request = request.body(body.map(Value::to_string).unwrap_or_default().into()).map_err(unavailable)?;
+        let failed = |why: String| unavailable(format!("{}: {why}", url.origin().ascii_serialization() + url.path()));
+        match tokio::time::timeout(TIMEOUT, self.get()?.send(request, MAX_ANSWER_BYTES)).await {
+            Ok(answer) => answer.map_err(|error| failed(with_sources(&*error))),
+            Err(_) => Err(failed("it did not answer in time".to_owned())),
+        }
+    }
+
+    fn get(&self) -> Result<&Https> {
         if let Some(client) = self.0.get() {
             return Ok(client);
         }
-        let tls = rustls::ClientConfig::builder_with_provider(rustls::crypto::aws_lc_rs::default_provider().into())
-            .with_safe_default_protocol_versions()
-            .map_err(Error::internal)?
-            .with_root_certificates(rustls::RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() })
-            .with_no_client_auth();
-        let builder = reqwest::Client::builder().tls_backend_preconfigured(tls).no_proxy().timeout(TIMEOUT);
-        let client = builder.redirect(reqwest::redirect::Policy::none()).build().map_err(Error::internal)?;
+        let client = Https::trusting(Roots::Mozilla).map_err(Error::internal)?;
         Ok(self.0.get_or_init(|| client))
     }
 }
 
 pub(super) fn unavailable(cause: impl std::fmt::Display) -> Error {
     Error::new(Code::ProviderUnavailable, "Could not reach verification service").retry_after(5).caused_by(cause)
-}
-
-pub(super) fn unreachable(error: reqwest::Error) -> Error {
-    unavailable(with_sources(&error))
 }

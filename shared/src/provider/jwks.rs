@@ -1,5 +1,6 @@
 //! The provider's public keys, and finding them.
 
+use http::Method;
 use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -7,7 +8,7 @@ use serde_json::Value;
 use tokio::sync::Mutex;
 use url::Url;
 
-use super::client::{LazyClient, unavailable, unreachable};
+use super::client::{LazyClient, unavailable};
 use crate::base::{ConfigError, Env, MINUTE, Result, Timestamp, is_loopback, secure_url, without_slash};
 
 /// A key that the provider has withdrawn is trusted for no longer than this.
@@ -91,7 +92,8 @@ impl Jwks {
     }
 
     async fn discover(&self, http: &LazyClient, issuer: &str) -> Result<Url> {
-        let configuration: Configuration = get(http, &format!("{issuer}/.well-known/openid-configuration")).await?;
+        let url = Url::parse(&format!("{issuer}/.well-known/openid-configuration")).map_err(unavailable)?;
+        let configuration: Configuration = get(http, &url).await?;
         if without_slash(&configuration.issuer) != issuer {
             return Err(unavailable("the document is another issuer's"));
         }
@@ -105,7 +107,7 @@ impl Jwks {
 impl KeySet {
     /// A key of a kind that we do not know must not hide the others.
     async fn fetch(http: &LazyClient, url: &Url) -> Result<Self> {
-        let document: Document = get(http, url.as_str()).await?;
+        let document: Document = get(http, url).await?;
         let keys = document.keys.into_iter().filter_map(|key| serde_json::from_value::<Jwk>(key).ok());
         let keys = keys.filter(|key| matches!(key.common.public_key_use, None | Some(PublicKeyUse::Signature)));
         Ok(Self { url: url.clone(), keys: keys.collect() })
@@ -121,7 +123,10 @@ impl Cache {
     }
 }
 
-async fn get<T: DeserializeOwned>(http: &LazyClient, url: &str) -> Result<T> {
-    let answer = http.get()?.get(url).send().await.and_then(reqwest::Response::error_for_status);
-    answer.map_err(unreachable)?.json().await.map_err(unreachable)
+async fn get<T: DeserializeOwned>(http: &LazyClient, url: &Url) -> Result<T> {
+    let (answer, path) = (http.send(Method::GET, url, None, None).await?, url.path());
+    if !answer.status().is_success() {
+        return Err(unavailable(format!("{path} answered {}", answer.status())));
+    }
+    serde_json::from_slice(answer.body()).map_err(|error| unavailable(format!("{path} cannot be read: {error}")))
 }

@@ -46,8 +46,9 @@ impl From<CommitError> for Error {
 
 impl Store {
     pub async fn commit(&self, transaction: &Transaction) -> Result<(), CommitError> {
-        let actions: Result<Vec<_>, _> = transaction.writes.iter().map(|write| write.to_action(&self.table)).collect();
-        let actions = [actions.map_err(Error::internal)?, transaction.foreign.clone()].concat();
+        let ours = transaction.writes.iter().map(|write| write.to_action(&self.table));
+        let mut actions = ours.collect::<Result<Vec<_>, _>>().map_err(Error::internal)?;
+        actions.extend_from_slice(&transaction.foreign);
         // Never derived from the request: DynamoDB answers a repeated id with success, and a replay
         // would look like a fresh action.
         let mut request_id = uuid::Uuid::new_v4();

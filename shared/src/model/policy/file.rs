@@ -69,10 +69,16 @@ pub(super) fn read(path: &Path) -> Result<Roles, PolicyError> {
 
 /// Windows editors save JSON with a byte-order mark, and sometimes as UTF-16.
 pub(super) fn decode(bytes: &[u8]) -> Result<Roles, PolicyError> {
-    match encoding_rs::UTF_8.decode(bytes) {
-        (text, _, false) => parse(&text),
-        (_, _, true) => Err(PolicyError("is not valid UTF-8; save it as UTF-8".to_owned())),
-    }
+    let utf_16 = |unit: fn([u8; 2]) -> u16| match bytes.as_chunks() {
+        (pairs, []) => String::from_utf16(&Vec::from_iter(pairs.iter().copied().map(unit))).ok(),
+        _ => None,
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] => utf_16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => utf_16(u16::from_be_bytes),
+        _ => String::from_utf8(bytes.to_vec()).ok(),
+    };
+    parse(&text.ok_or_else(|| PolicyError("is not valid UTF-8; save it as UTF-8".to_owned()))?)
 }
 
 pub(super) fn parse(text: &str) -> Result<Roles, PolicyError> {

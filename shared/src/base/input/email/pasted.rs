@@ -21,6 +21,10 @@ pub(super) fn address(text: &str) -> Option<String> {
 
 /// In lower case and NFKC, without what cannot be seen, and with the punctuation that was meant.
 pub(super) fn folded(text: &str) -> String {
+    // Every stored address is read through here, and in ASCII there is nothing else to fold.
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
     let visible = text.replace('\u{b4}', "'").replace(is_shapeless, "");
     let lower = visible.nfkc().collect::<String>().to_lowercase();
     let plain = |character| match character {

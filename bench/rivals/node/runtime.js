@@ -1,7 +1,7 @@
 // The least that serves the Lambda Runtime API. Lambda's own client for Node does more.
 
 import { get } from "node:http";
-import { bodyOf, post } from "../rig/http.js";
+import { bodyOf, post } from "../../rig/http.js";
 import { handler } from "./handler.js";
 
 const api = `http://${process.env.AWS_LAMBDA_RUNTIME_API}/2018-06-01/runtime/invocation`;

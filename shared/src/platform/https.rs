@@ -1,0 +1,132 @@
+//! The one HTTP client, for AWS and for the identity provider: HTTP/1.1 over rustls, on the same hyper that the
+//! Lambda runtime links. It follows no redirect and uses no proxy. The SDK's own client would add HTTP/2 to
+//! every function, which makes one call at a time.
+
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use aws_smithy_runtime_api::box_error::BoxError;
+use aws_smithy_runtime_api::client::http::{
+    HttpConnector, HttpConnectorFuture, SharedHttpClient, SharedHttpConnector, http_client_fn,
+};
+use aws_smithy_runtime_api::client::orchestrator::{HttpRequest, HttpResponse};
+use aws_smithy_runtime_api::client::result::ConnectorError;
+use aws_smithy_types::body::SdkBody;
+use bytes::Bytes;
+use http::{Request, Response};
+use http_body_util::{BodyExt, Limited};
+use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
+use hyper_util::client::legacy::{Client, connect};
+use hyper_util::rt::TokioExecutor;
+use rustls::crypto::CryptoProvider;
+use rustls::crypto::aws_lc_rs::{default_provider, kx_group};
+use rustls::pki_types::TrustAnchor;
+use rustls::{ClientConfig, RootCertStore};
+
+/// Whom a server's certificate may come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Roots {
+    /// For an endpoint that is spoken to in the clear.
+    None,
+    /// Those of Amazon Trust Services.
+    Amazon,
+    Mozilla,
+    /// This machine's, or those in `SSL_CERT_FILE`.
+    System,
+}
+
+/// Its clones share their connections.
+#[derive(Clone, Debug)]
+pub(crate) struct Https(Client<HttpsConnector<connect::HttpConnector>, SdkBody>);
+
+impl Https {
+    pub fn trusting(roots: Roots) -> Result<Self, rustls::Error> {
+        let tls = ClientConfig::builder_with_provider(cryptography().into())
+            .with_safe_default_protocol_versions()?
+            .with_root_certificates(roots.store())
+            .with_no_client_auth();
+        let mut tcp = connect::HttpConnector::new();
+        tcp.enforce_http(false);
+        tcp.set_nodelay(true);
+        let connector = HttpsConnectorBuilder::new().with_tls_config(tls).https_or_http().enable_http1();
+        Ok(Self(Client::builder(TokioExecutor::new()).build(connector.wrap_connector(tcp))))
+    }
+
+    /// Reads the whole answer, and fails on one of more than `most_bytes`. The caller sets the time-out.
+    pub async fn send(&self, request: Request<SdkBody>, most_bytes: usize) -> Result<Response<Bytes>, BoxError> {
+        let (head, body) = self.0.request(request).await?.into_parts();
+        Ok(Response::from_parts(head, Limited::new(body, most_bytes).collect().await?.to_bytes()))
+    }
+
+    pub fn for_the_sdk(self) -> SharedHttpClient {
+        http_client_fn(move |settings, _| {
+            SharedHttpConnector::new(ForTheSdk { https: self.clone(), timeout: settings.read_timeout() })
+        })
+    }
+}
+
+/// The default's groups, but with X25519 ahead of P-384. A handshake offers a key for the first post-quantum group and
+/// one for the first classical group, and an X25519 key is part of the former already.
+fn cryptography() -> CryptoProvider {
+    let kx_groups = vec![kx_group::X25519MLKEM768, kx_group::X25519, kx_group::SECP384R1, kx_group::SECP256R1];
+    CryptoProvider { kx_groups, ..default_provider() }
+}
+
+#[derive(Debug)]
+struct ForTheSdk {
+    https: Https,
+    /// Only the providers of credentials set this one. A service's client has its own.
+    timeout: Option<Duration>,
+}
+
+impl HttpConnector for ForTheSdk {
+    fn call(&self, request: HttpRequest) -> HttpConnectorFuture {
+        let (https, timeout) = (self.https.clone(), self.timeout.unwrap_or(Duration::MAX));
+        HttpConnectorFuture::new(async move {
+            let request = request.try_into_http1x().map_err(|error| ConnectorError::user(error.into()))?;
+            let answer = tokio::time::timeout(timeout, https.send(request, usize::MAX)).await;
+            let answer = answer.map_err(|error| ConnectorError::timeout(error.into()))?.map_err(ConnectorError::io)?;
+            HttpResponse::try_from(answer.map(SdkBody::from)).map_err(|error| ConnectorError::other(error.into(), None))
+        })
+    }
+}
+
+impl Roots {
+    fn store(self) -> Arc<RootCertStore> {
+        static SYSTEM: LazyLock<Arc<RootCertStore>> = LazyLock::new(read_the_systems);
+        let mozillas = webpki_roots::TLS_SERVER_ROOTS.iter().cloned();
+        match self {
+            Self::None => Arc::new(RootCertStore::empty()),
+            Self::Amazon => Arc::new(mozillas.filter(is_amazons).collect()),
+            Self::Mozilla => Arc::new(mozillas.collect()),
+            Self::System => SYSTEM.clone(),
+        }
+    }
+}
+
+fn is_amazons(root: &TrustAnchor<'_>) -> bool {
+    let subject = String::from_utf8_lossy(&root.subject);
+    subject.contains("Amazon Root CA") || subject.contains("Starfield Services Root")
+}
+
+fn read_the_systems() -> Arc<RootCertStore> {
+    let (found, mut store) = (rustls_native_certs::load_native_certs(), RootCertStore::empty());
+    store.add_parsable_certificates(found.certs);
+    for error in found.errors {
+        tracing::warn!(cause = %error, "root certificates could not be read");
+    }
+    Arc::new(store)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_four_of_amazons_roots_are_trusted_and_little_else() {
+        let store = Roots::Amazon.store();
+        let subjects: String = store.roots.iter().map(|root| String::from_utf8_lossy(&root.subject)).collect();
+        assert!((1..=4).all(|number| subjects.contains(&format!("Amazon Root CA {number}"))), "{subjects}");
+        assert!(store.len() <= 5, "{subjects}");
+    }
+}
