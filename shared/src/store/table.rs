@@ -1,6 +1,7 @@
 //! Reading items, and updating one outside a transaction.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use aws_sdk_dynamodb::types::{KeysAndAttributes, ReturnValue, ReturnValuesOnConditionCheckFailure};
@@ -39,7 +40,7 @@ impl Store {
             match Box::pin(request.send()).await {
                 Ok(answer) => {
                     let items = answer.responses.into_iter().flat_map(HashMap::into_values).flatten();
-                    snapshot.0.extend(items.filter_map(|item| Some((ItemId::of(&item)?, Some(item)))));
+                    snapshot.0.extend(items.filter_map(|item| Some((ItemId::of(&item)?, Some(Arc::new(item))))));
                     let left = answer.unprocessed_keys.into_iter().flat_map(HashMap::into_values);
                     let left: Vec<_> = left.flat_map(|left| left.keys).collect();
                     let is_throttled = !left.is_empty();
@@ -99,13 +100,13 @@ pub(crate) enum Updated<T> {
 
 /// The outcome of one read.
 #[derive(Clone, Default)]
-pub struct Snapshot(HashMap<ItemId, Option<Item>>);
+pub struct Snapshot(HashMap<ItemId, Option<Arc<Item>>>);
 
 impl Snapshot {
     /// Asking for an item that was not read is an error, so that it cannot pass for a missing item.
     pub fn get<T: DeserializeOwned>(&self, id: &ItemId) -> Result<Option<T>> {
         match self.0.get(id) {
-            Some(item) => item.clone().map(decode).transpose(),
+            Some(item) => item.as_deref().cloned().map(decode).transpose(),
             None => Err(Error::internal("an item was used without being read")),
         }
     }
