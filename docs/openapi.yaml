@@ -7,6 +7,8 @@ info:
     A guarded action runs only if a fresh re-authentication token is spent in the same write.
     `api.md` explains the flow and the error codes. Request schemas give the clean form of each value;
     the server also takes pasted forms, such as an id with spaces around it.
+    A body is UTF-8 and at most 64 levels deep. A number over about 1e308, or one that its field cannot hold
+    exactly, is a 400. Answers have `Cache-Control: no-store`, times are in UTC, and a page ends before 1 MB.
 servers:
   - {url: 'http://localhost:8700', description: countersign dev}
 security: [{bearer: []}, {cookie: []}]
@@ -103,6 +105,7 @@ paths:
     post:
       operationId: signOut
       summary: End this session
+      description: It accepts an expired access token.
       tags: [Sessions]
       responses:
         '204':
@@ -397,6 +400,7 @@ paths:
     post:
       operationId: startEmailChange
       summary: Mail a code to a new address
+      description: Five changes may be left unconfirmed in 15 minutes. The old address is told.
       tags: [Own account, Guarded actions]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ChangeEmail'}}}}
@@ -485,6 +489,7 @@ paths:
     post:
       operationId: addAuthenticator
       summary: Begin to add an authenticator app
+      description: 'The token''s `params` are `{"operation": "add_authenticator"}`. `{}` is good for any one operation.'
       tags: [Factors, Guarded actions]
       security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
@@ -521,6 +526,7 @@ paths:
     post:
       operationId: addPasskey
       summary: Begin to add a passkey
+      description: 'The token''s `params` are `{"operation": "add_passkey"}`. At 20 passkeys the answer is 409.'
       tags: [Factors, Guarded actions]
       security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
@@ -557,6 +563,7 @@ paths:
     post:
       operationId: renewRecoveryCodes
       summary: Replace the recovery codes
+      description: 'The token''s `params` are `{"operation": "replace_recovery_codes"}`. Without a factor the answer is 409.'
       tags: [Factors, Guarded actions]
       security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}]
@@ -576,6 +583,7 @@ paths:
     delete:
       operationId: removeFactor
       summary: Remove a passkey or the authenticator app
+      description: 'The token''s `params` are `{"id": ID}`.'
       tags: [Factors, Guarded actions]
       security: [{bearer: []}, {cookie: []}, {ticket: []}]
       parameters:
@@ -756,6 +764,7 @@ paths:
     get:
       operationId: listUsers
       summary: List users by address
+      description: Needs `users:manage`.
       tags: [Directory]
       parameters:
         - {name: email, in: query, description: The start of an address., schema: {type: string, maxLength: 254}}
@@ -780,6 +789,7 @@ paths:
     post:
       operationId: createUser
       summary: Create a user and mail them a link to set a password
+      description: Needs `users:manage`. Without `name`, one is made from the address.
       tags: [Guarded actions]
       parameters: [{$ref: '#/components/parameters/ReauthToken'}, {$ref: '#/components/parameters/ApprovalReason'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CreateUser'}}}}
@@ -797,6 +807,7 @@ paths:
     get:
       operationId: getUser
       summary: Show a user
+      description: For oneself, or with `users:manage`.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/UserId'}
@@ -814,6 +825,7 @@ paths:
     patch:
       operationId: editUser
       summary: Change a user's name or attributes
+      description: For oneself, or with `users:manage`. Another admin needs `admins:manage`.
       tags: [Directory]
       parameters: [{$ref: '#/components/parameters/UserId'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Edit'}}}}
@@ -830,6 +842,7 @@ paths:
     get:
       operationId: listUserSessions
       summary: List a user's sessions
+      description: For oneself, or for someone who may act on that user.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/UserId'}
@@ -849,6 +862,7 @@ paths:
     post:
       operationId: inviteAgain
       summary: Mail an invited user another link
+      description: Needs `users:manage`. Earlier links go on working.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/UserId'}
@@ -889,6 +903,7 @@ paths:
     post:
       operationId: createAgency
       summary: Create an agency
+      description: Needs `agencies:create`, and `agencies:manage` for an owner other than the caller.
       tags: [Directory]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/NewAgency'}}}}
       responses:
@@ -964,6 +979,7 @@ paths:
     patch:
       operationId: editAgency
       summary: Change an agency's name or attributes
+      description: Needs `agencies:manage`.
       tags: [Directory]
       parameters: [{$ref: '#/components/parameters/AgencyId'}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Edit'}}}}
@@ -1012,6 +1028,7 @@ paths:
     get:
       operationId: listAudit
       summary: List audit records, newest first
+      description: Needs `audit:view`. Every filter that is given must match.
       tags: [Directory]
       parameters:
         - {name: event, in: query, description: 'Up to eight, separated by commas.', schema: {type: string}, example: REAUTH_SUCCESS}
@@ -1042,6 +1059,7 @@ paths:
     get:
       operationId: findPeople
       summary: Find people, including deleted ones
+      description: Needs `audit:view`.
       tags: [Directory]
       parameters:
         - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
@@ -1063,6 +1081,7 @@ paths:
     get:
       operationId: getPerson
       summary: Name the person who has or had an id
+      description: Needs `audit:view`.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/UserId'}
@@ -1082,6 +1101,7 @@ paths:
     get:
       operationId: listCustomActions
       summary: Name the custom actions
+      description: Needs `audit:view`.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/ViewAs'}
@@ -1099,6 +1119,7 @@ paths:
     post:
       operationId: previewAction
       summary: Describe a sample of a custom action as its challenge would
+      description: Needs `settings:manage`.
       tags: [Directory]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Preview'}}}}
       responses:
@@ -1115,6 +1136,7 @@ paths:
     get:
       operationId: listOutbox
       summary: List queued and delivered mail, newest first
+      description: Needs `audit:view`.
       tags: [Directory]
       parameters:
         - {name: state, in: query, schema: {type: string, enum: [pending, sent, failed]}}
@@ -1135,6 +1157,7 @@ paths:
     post:
       operationId: resendMail
       summary: Queue a failed mail again
+      description: Needs `audit:view` and `users:manage`.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/OutboxId'}
@@ -1156,6 +1179,7 @@ paths:
     get:
       operationId: getDeployment
       summary: Show the pages that the stack was deployed for, and the caller's address as it sees it
+      description: Needs `settings:manage`.
       tags: [Directory]
       parameters:
         - {$ref: '#/components/parameters/ViewAs'}
@@ -1554,10 +1578,10 @@ components:
     # Values
     Id: {type: string, pattern: '^[A-Za-z0-9_-]{1,128}$'}
     OptionalId: {type: [string, 'null'], pattern: '^[A-Za-z0-9_-]{1,128}$'}
-    ForeignId: {type: [string, integer], minLength: 1, maxLength: 256, description: An application's own id.}
+    ForeignId: {type: [string, integer], minLength: 1, maxLength: 256, description: 'An application''s own id, of up to 256 bytes with no space around it.'}
     OptionalForeignId: {type: [string, integer, 'null'], minLength: 1, maxLength: 256}
     Email: {type: string, pattern: '^[^@]+@[^@]+$', maxLength: 254, examples: [sam@example.com]}
-    Name: {type: string, minLength: 1, maxLength: 200}
+    Name: {type: string, minLength: 1, maxLength: 200, description: 'In any script, and trimmed. One that shows nothing is empty.'}
     Password: {type: string, minLength: 1, maxLength: 1024, description: 'At most 1,024 bytes, taken as typed.'}
     Role: {type: string, pattern: '^[a-z0-9_-]{1,64}$', description: A role of the policy file., examples: [tech]}
     Attributes: {type: object, description: The application's own fields.}
@@ -1806,7 +1830,7 @@ components:
         eventKey: {$ref: '#/components/schemas/EventKey'}
         active: {type: [boolean, 'null'], description: Only `reauthentication` can be false.}
         template:
-          description: A part that is left out keeps its words.
+          description: A part that is left out keeps its words. To go back, send `defaultTemplate` with an empty `html`.
           type: [object, 'null']
           additionalProperties: false
           properties:
@@ -1907,7 +1931,7 @@ components:
       additionalProperties: false
       properties:
         name: {type: [string, 'null'], minLength: 1, maxLength: 200}
-        attributes: {type: [object, 'null'], description: Attributes left out keep their value. A null removes one.}
+        attributes: {type: [object, 'null'], description: Merged by top-level name. A null removes one. The result may be up to 64 KiB.}
       anyOf:
         - {required: [name], properties: {name: {type: string}}}
         - {required: [attributes], properties: {attributes: {type: object}}}
@@ -2007,10 +2031,10 @@ components:
       properties:
         id: {$ref: '#/components/schemas/Id'}
         current: {type: boolean, description: Whether this request came from it.}
-        browser: {type: [string, 'null']}
+        browser: {type: [string, 'null'], description: 'Like `system` and `deviceType`, from the `User-Agent`, which a client can set to anything.'}
         system: {type: [string, 'null']}
         deviceType: {type: string, enum: [desktop, mobile, other]}
-        ip: {type: [string, 'null']}
+        ip: {type: [string, 'null'], description: The address at sign-in.}
         createdAt: {type: string, format: date-time}
         lastActiveAt: {type: string, format: date-time}
     Message:
@@ -2027,6 +2051,7 @@ components:
         valid: {const: true}
         email: {$ref: '#/components/schemas/Email'}
     Me:
+      description: Remove `hiddenFields` at any depth. Apply `scopes["*"]`, or else the resource's. With neither, show no row.
       type: object
       additionalProperties: false
       required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds]
@@ -2351,7 +2376,7 @@ components:
         ip: {type: [string, 'null']}
         userAgent: {type: [string, 'null']}
         tokenId: {type: [string, 'null'], description: Links an action to its re-authentication. It is not the token.}
-        summary: {type: [string, 'null'], description: The sentence that was approved.}
+        summary: {type: [string, 'null'], description: 'The sentence that was approved. Null in a record of the first release, or if a param is hidden from the reader.'}
         details: {type: object}
         names:
           description: By id, the people and the agencies that it mentions.

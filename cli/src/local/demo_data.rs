@@ -10,7 +10,7 @@ use serde_json::json;
 pub const DEMO_PASSWORD: &str = "lantern mosaic tide";
 
 pub struct DemoAccount {
-    /// Fixed, so that the README's commands work as they are.
+    /// Fixed, so that the manual's commands work as they are.
     pub id: &'static str,
     pub email: &'static str,
     pub name: &'static str,
