@@ -1,4 +1,4 @@
-//! Draws the faults of a round.
+//! Draws the faults of a round. Dropped connections stand in for time-outs, which would take 3 seconds each.
 
 use std::sync::mpsc::{Receiver, channel};
 
