@@ -151,7 +151,9 @@ impl Countersign {
     /// If the action has a rule, the token is spent on a request instead, and the error's code is
     /// `approval_required`. Once that is approved, the same call with a fresh token does the action.
     ///
-    /// If a condition of yours fails, the error's code is `conflict`, and the token stays unspent.
+    /// If a condition of yours fails, the error's code is `conflict`, and the token stays unspent. The answer's
+    /// `failedWrites` lists which, from 0. Conditions are judged only with a good token, so check what you can first.
+    /// If DynamoDB rejects the transaction, as for a missing table or permission, it is `reauth_token_unverified`.
     /// None of your writes is made after any error but `outcome_unknown`.
     pub async fn guard<B>(&self, request: &http::Request<B>, action: Action) -> Result<Approval> {
         if action.writes.len() > MAX_WRITES {

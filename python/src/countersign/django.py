@@ -48,7 +48,8 @@ def guarded(
 
     `target` names an argument of the view, or is a function of its arguments. The other values to approve are the
     fields that `form` or `json` names, or what the function `params` gives. A GET is answered 405, unless `shows_form`
-    vouches that the view changes nothing on a GET.
+    vouches that the view changes nothing on a GET. `caller` says who is signed in, and `client` takes the place of
+    COUNTERSIGN_URL and COUNTERSIGN_KEY.
     """
     check_names(form, json, params)
     if params is not None and not callable(params):
