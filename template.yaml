@@ -58,6 +58,7 @@ Parameters:
     Type: String
     Default: Strict
     AllowedValues: [Strict, Lax, None]
+    Description: Of the session cookies. None is needed only where your pages are on another site than the API.
   AccessTokenSeconds:
     Type: Number
     Default: 900
@@ -118,6 +119,7 @@ Parameters:
     Type: String
     Default: RS256
     AllowedValues: [RS256, PS256, ES256, EdDSA]
+    Description: What the provider signs with. A token under any other algorithm is refused.
   OidcTrustEmail:
     Type: String
     Default: 'false'
@@ -209,6 +211,7 @@ Parameters:
     Type: Number
     Default: 90
     AllowedValues: [7, 14, 30, 60, 90, 180, 365, 731, 1827, 3653]
+    Description: How long CloudWatch keeps the logs, which hold a copy of each audit record.
   AuditRetentionDays:
     Type: Number
     Default: 0
@@ -369,6 +372,7 @@ Globals:
       Variables:
         # CloudFormation may work out a Select in the branch that is not taken, so the text always has a slash.
         TABLE_NAME: !If [MakesTable, !Ref Table, !Select [1, !Split ['/', !Sub '${ExistingTableArn}/']]]
+        # The one dimension of every metric, and the audience of access tokens.
         STACK_NAME: !Ref AWS::StackName
         SIGNING_KEY_SECRET_ARN: !If [MakesSigningKey, !Ref SigningKey, !Ref ExistingSigningKeyArn]
         DATA_KEY_SECRET_ARN: !If [MakesDataKey, !Ref DataKey, !Ref ExistingDataKeyArn]

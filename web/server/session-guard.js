@@ -1,7 +1,7 @@
 // Guards a backend whose callers have a session that Countersign knows. The handler runs only after their token is spent.
 import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
 import { createConsumer } from "./consume.js";
-import { forExpress, requestOf, rereadable } from "./frameworks.js";
+import { forExpress, neverUnparsed, requestOf, rereadable } from "./frameworks.js";
 
 /** @typedef {import("./consume.js").Options} Options */
 /** @typedef {import("./consume.js").Intent} Intent */
@@ -42,7 +42,7 @@ export function createGuard(options) {
      */
     express: (intentOf) => async (request, response, next) => {
       try {
-        const verdict = await consume(request, (name) => request.get(name), await intentOf(request));
+        const verdict = await consume(request, (name) => request.get(name), await intentOf(neverUnparsed(request)));
         if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).send(stringifyJson(verdict.refusal));
         response.locals.approval = verdict.approval;
       } catch (cause) {

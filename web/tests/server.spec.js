@@ -235,6 +235,14 @@ test("a server action returns its challenge, and runs for a cookie from an allow
   expect(runs).toEqual([["inv_7", "usr_pm"]]);
 });
 
+test("an intent cannot read a body that Express parses later", async ({ standIn, listen }) => {
+  const guarded = createGuard(standIn).express((req) => ({ ...INTENT, params: { amount: req.body?.amount } }));
+  const url = await listen(express().set("env", "test").post("/", guarded, express.json(), (req, res) => res.json(req.body)));
+  const answer = await fetch(url, post({ authorization: "Bearer session", "x-reauth-token": "token" }));
+  expect([answer.status, await answer.text()]).toEqual([415, expect.stringContaining("Put its parser before the guard")]);
+  expect(standIn.requests).toEqual([]);
+});
+
 test("bad options are refused at the start", () => {
   for (const baseUrl of [undefined, "", "auth.example.com", "http://auth.example.com"]) {
     expect(() => createGuard({ baseUrl })).toThrow("baseUrl");

@@ -8,8 +8,6 @@ import { ROOT } from "../binaries.js";
 import { Lambda } from "../lambda.js";
 import { scratchDirectory } from "../resources.js";
 
-const PACKAGES = "golang-go golang-github-aws-aws-sdk-go-v2-dev golang-github-golang-jwt-jwt-dev golang-github-google-uuid-dev";
-
 /**
  * @param {import("../stack.js").Stack} stack
  * @param {string} root A PEM file of the stand-ins' root certificate
@@ -24,7 +22,7 @@ export function buildGo(stack, root) {
   try {
     go("build", "-trimpath", "-ldflags=-s -w", "-o", file);
   } catch (cause) {
-    throw new Error(`the Go rival could not be built. On Debian it needs: apt-get install ${PACKAGES}`, { cause });
+    throw new Error("the Go rival could not be built. On Debian: xargs apt-get install --yes <bench/rivals/go/packages.txt", { cause });
   }
   const sdk = join(go("list", "-f", "{{.Dir}}", "github.com/aws/aws-sdk-go-v2/aws"), "go_module_metadata.go");
   const version = `Go ${go("env", "GOVERSION").slice(2)} with SDK v2 ${/goModuleVersion = "(.*)"/.exec(readFileSync(sdk, "utf8"))?.[1]}`;

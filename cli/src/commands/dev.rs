@@ -52,7 +52,7 @@ const SETTINGS: &[&str] = &[
 ];
 
 #[derive(clap::Args)]
-#[command(after_help = format!("Read from the environment, as by a deployed function: {}", SETTINGS.join(", ")))]
+#[command(after_help = format!("Read from the environment, as by a deployed function: LOG_LEVEL, {}", SETTINGS.join(", ")))]
 pub struct Arguments {
     /// 0 picks a free port
     #[arg(long, default_value_t = 8700)]

@@ -10,3 +10,4 @@ mod drift;
 mod harness;
 mod payloads;
 mod samples;
+mod tls;

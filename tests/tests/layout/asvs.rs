@@ -47,14 +47,6 @@ fn tests_named_in(evidence: &str) -> impl Iterator<Item = &str> {
     evidence.split('`').skip(1).step_by(2).filter(|name| name.starts_with('"') || name.matches('_').count() > 1)
 }
 
-fn exists(link: &str) -> bool {
-    let (page, anchor) = link.split_once('#').unwrap_or((link, ""));
-    let anchor_of =
-        |line: &str| Some(line.strip_prefix('#')?.trim_start_matches('#').trim().to_lowercase().replace(' ', "-"));
-    let text = std::fs::read_to_string(checkout().join("docs").join(page));
-    text.is_ok_and(|text| anchor.is_empty() || text.lines().filter_map(anchor_of).any(|heading| heading == anchor))
-}
-
 #[test]
 fn every_requirement_has_one_row() {
     let mut numbers = Vec::new();
@@ -75,9 +67,6 @@ fn every_row_has_its_evidence_and_all_that_it_names_exists() {
         assert!(is_explained || tests_named_in(&evidence).next().is_some(), "{number} has no evidence");
         for name in tests_named_in(&evidence) {
             assert!(tests.contains(name), "{number} names {name}, which is no test");
-        }
-        for link in evidence.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)) {
-            assert!(exists(link), "{number} links to {link}");
         }
     }
 }

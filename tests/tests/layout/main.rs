@@ -2,6 +2,7 @@
 
 mod asvs;
 mod imports;
+mod manual;
 mod operator;
 mod randomness;
 mod source;

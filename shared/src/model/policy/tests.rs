@@ -80,6 +80,9 @@ fn a_file_reads_the_same_as_windows_saves_it() {
     let hidden = |bytes: &[u8]| file::decode(bytes).map(|roles| roles.of("pm").hidden_fields.contains("marge_é"));
     assert!(hidden(text.as_bytes()).unwrap());
     assert!(hidden(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap());
+    let big_endian = Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes));
+    assert!(hidden(&big_endian).unwrap());
+    assert!(hidden(&big_endian[..big_endian.len() - 1]).is_err());
     let legacy = encoding_rs::WINDOWS_1252.encode(text.trim_start_matches('\u{feff}')).0;
     assert!(hidden(&legacy).unwrap_err().to_string().contains("save it as UTF-8"));
 }

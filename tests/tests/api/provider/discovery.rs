@@ -41,6 +41,16 @@ async fn another_issuers_document_is_not_followed() {
 }
 
 #[tokio::test]
+async fn an_answer_of_over_four_megabytes_is_not_read() {
+    let site = Site::start().await;
+    site.issuer.jwks().keys.push(json!("k".repeat(4 << 20)));
+    site.bearer("ada", json!({})).get(ME).await.refused(503, "provider_unavailable");
+    site.issuer.jwks().keys[1] = json!("k".repeat(3 << 20));
+    site.clock.advance(5);
+    site.visitor("ada", json!({})).await;
+}
+
+#[tokio::test]
 async fn the_operators_url_is_the_only_one() {
     let mut site = Site::start().await;
     site.issuer.announce(&site.issuer.url, "/keys");

@@ -1,4 +1,4 @@
-//! The README's curl session, pasted into a shell.
+//! The curl session of `docs/api.md`, pasted into a shell.
 
 use tokio::process::Command;
 
@@ -6,8 +6,8 @@ use crate::harness::{Dev, assert_in_order, run};
 
 #[tokio::test]
 async fn the_curl_session_is_refused_then_deletes_then_is_refused_as_a_replay() {
-    let readme = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../README.md")).unwrap();
-    let script = readme.split("```").find_map(|block| block.strip_prefix("sh\n").filter(|sh| sh.starts_with("API=")));
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/api.md")).unwrap();
+    let script = page.split("```").find_map(|block| block.strip_prefix("sh\n").filter(|sh| sh.starts_with("API=")));
     let dev = Dev::start().await;
     let script = script.unwrap().replace("localhost:8700", &format!("localhost:{}", dev.port()));
     let mut shell = Command::new("sh");
