@@ -4,12 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::base::input::{Email, Id};
-use crate::base::{Code, Error, Result, Secret};
+use crate::base::{Code, Error, Result};
 use crate::effects::Services;
 use crate::features::factors;
 use crate::model::{
-    Account, Agency, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Grants, Identity, Key,
-    KeyScope, Link, PasswordHash, Settings,
+    Account, AuditFilter, AuditRecord, Credentials, EmailClaim, Event, GeminiConfig, Identity, Link, PasswordHash,
 };
 use crate::store::{CommitError, Condition, ItemId, Page, Paging, Transaction, Write};
 
@@ -43,38 +42,6 @@ impl Operator<'_> {
             Err(error) if (error.is(Code::EmailTaken) || error.0.rerun) && self.is_seeded().await? => Ok(false),
             Err(error) => Err(error),
         }
-    }
-
-    pub async fn create_account(&self, account: Account, password: Option<PasswordHash>) -> Result<Account> {
-        self.create(account, password, Vec::new(), Event::OperatorCreateUser).await
-    }
-
-    pub async fn create_agency(&self, agency: &Agency, owner: &Account) -> Result<()> {
-        let record = self.record(Event::OperatorCreateAgency).target(Some("agency"), Some(&agency.id));
-        Ok(self.0.commit(Transaction::of(agency.creation(owner)?), record).await?)
-    }
-
-    /// The local demo's one departure from a deployed stack's settings.
-    pub async fn allow_email_confirmation(&self) -> Result<()> {
-        let write = Write::on(ItemId::settings()).set("allowEmailConfirmation", true).add("version", 1);
-        Ok(self.0.commit(Transaction::of([write]), self.record(Event::OperatorAllowEmailConfirmation)).await?)
-    }
-
-    /// For the local server: changes the settings, and stores a key whose secret is given.
-    pub async fn declare_app(
-        &self,
-        change: impl FnOnce(&Settings) -> Result<Settings>,
-        scope: KeyScope,
-        secret: &Secret,
-    ) -> Result<Secret> {
-        let snapshot = self.0.store.read(scope.reads().into_iter().chain([ItemId::settings()])).await?;
-        let settings = change(&Settings::of(&snapshot)?)?;
-        let text = scope.key_text(secret);
-        let key = Key::with_text(&text, scope, &settings, self.0.clock.now())?;
-        let record =
-            self.record(Event::OperatorDeclareApp).target(Some("key"), Some(&key.id)).details(json!(key.scope));
-        self.0.commit(Transaction::of([settings.save()?].into_iter().chain(key.creation(&snapshot)?)), record).await?;
-        Ok(text)
     }
 
     /// Lifts the locks on signing in and on re-authenticating. The status stays as it is.
@@ -134,20 +101,6 @@ impl Operator<'_> {
         Ok(account)
     }
 
-    /// For throw-away accounts. Unlike the API, this can remove the last super admin.
-    pub async fn remove_account(&self, email: &Email) -> Result<()> {
-        let account = self.find(email).await?;
-        let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(account.on_record());
-        Ok(self.0.commit(Transaction::of(account.deletion(&Grants::hiding_nothing())?), record).await?)
-    }
-
-    pub async fn remove_agency(&self, id: &Id) -> Result<()> {
-        let Some(agency) = self.0.store.get::<Agency>(ItemId::agency(id)).await? else { return Ok(()) };
-        let record =
-            self.record(Event::OperatorDeleteAgency).target(Some("agency"), Some(id)).details(agency.on_record());
-        Ok(self.0.commit(Transaction::of(agency.deletion()), record).await?)
-    }
-
     /// Newest first.
     pub async fn audit_trail(&self, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditRecord>> {
         self.0.audit_trail(filter, paging).await
@@ -173,7 +126,7 @@ impl Operator<'_> {
         Account::find(&self.0.store.read([ItemId::account(id)]).await?, id)
     }
 
-    async fn create(
+    pub(super) async fn create(
         &self,
         mut account: Account,
         password: Option<PasswordHash>,
@@ -201,7 +154,7 @@ impl Operator<'_> {
         EmailClaim::require_free(&self.0.store.read(EmailClaim::reads(email)).await?, email)
     }
 
-    fn record(&self, event: Event) -> AuditRecord {
+    pub(super) fn record(&self, event: Event) -> AuditRecord {
         AuditRecord::new(event, self.0.clock.now())
     }
 }

@@ -4,6 +4,7 @@
 mod authenticators;
 mod commands;
 mod erase;
+mod fixtures;
 pub mod import;
 mod people;
 mod retention;
