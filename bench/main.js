@@ -24,7 +24,8 @@ const SECTIONS = { "delete-user": deleteUser, memory, hash, "round-trips": round
 
 const USAGE = `Usage: bench/run [--binaries DIR] [--quick] [--only NAME]...
 
-Prints Markdown. A missed target is reported, and only a wrong answer or a failure exits with 1.
+Prints Markdown. A missed target is reported. It exits with 1 only on a wrong answer, a failure, or too many requests
+or round trips.
 
   --binaries DIR  Build nothing, and use DIR, which is laid out like target/release
   --quick         Take a few samples, to see that the benchmark works
@@ -67,6 +68,8 @@ async function main() {
     targets.push(...result.targets);
   }
   if (targets.length > 0) console.log(`\n## Targets\n\n${verdicts(targets)}`);
+  const missed = targets.find(({ isExact, met }) => isExact && !met);
+  if (missed) throw new Error(`${missed.what} must be ${missed.target}`);
 }
 
 try {

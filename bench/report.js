@@ -2,7 +2,7 @@
 
 import { availableParallelism, cpus, loadavg, machine, release, totalmem } from "node:os";
 
-/** @typedef {{what: string, target: string, measured: string, met: boolean}} Target */
+/** @typedef {{what: string, target: string, measured: string, met: boolean, isExact?: boolean}} Target An exact one is the same on any machine */
 
 /** @param {number[]} values */
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -54,7 +54,15 @@ export const ratio = (what, value, side, bound) => ({
  * @param {(value: number) => string} show
  * @returns {Target}
  */
-export const atMost = (what, value, bound, show = String) => ({ what, target: `at most ${show(bound)}`, measured: show(value), met: value <= bound });
+export const atMost = (what, value, bound, show) => ({ what, target: `at most ${show(bound)}`, measured: show(value), met: value <= bound });
+
+/**
+ * @param {string} what
+ * @param {number} value
+ * @param {number} bound
+ * @returns {Target}
+ */
+export const count = (what, value, bound) => ({ ...atMost(what, value, bound, String), isExact: true });
 
 /** @param {Target[]} targets */
 export const verdicts = (targets) =>

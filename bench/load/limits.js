@@ -75,7 +75,6 @@ const LIMITS = [
   ["Gemini's model, characters", 128, (size) => gemini({ model: x(size) })],
   ["Gemini's temperature", 2, (temperature) => gemini({ temperature })],
   ["Gemini's output, tokens", 1_000_000, (maxOutputTokens) => gemini({ maxOutputTokens })],
-  ["The gateway's payload, bytes", 10 * 2 ** 20, (size) => ["POST /api/admin/delete-user", x(size)]],
 ];
 
 /** Resolves to each limit's name and size, with the refusal of one more. @param {import("./flows.js").Scene} scene */
@@ -86,8 +85,7 @@ export async function passEachLimit({ api, app }) {
   for (const [name, limit, call] of LIMITS) {
     const send = (/** @type {Call} */ [route, body]) => (route.endsWith("/guard") ? app : admin.api).send(route, body);
     const [within, past] = [await send(call(limit, id)), await send(call(limit + 1, id))];
-    // A body that the gateway lets through is still too large for a function.
-    const isAlike = within.body.message === past.body.message && limit <= 65_536;
+    const isAlike = within.body.message === past.body.message;
     if (![400, 413].includes(past.status) || isAlike || within.status >= 500) {
       throw new Error(`${name}: ${JSON.stringify([within, past].map(({ status, body }) => [status, body.message]))}`);
     }

@@ -57,11 +57,11 @@ async function main() {
   const [usage, end] = [new Usage(dev), Date.now() + seconds * 1000];
   const sampling = setInterval(() => samples.push(usage.residentMemory()), 500);
   const run = async (/** @type {(turn: number) => Promise<void>} */ take) => {
-    let turn = 0;
-    while (turn < MAX_TURNS && Date.now() < end) {
-      await take(++turn).catch((error) => (error instanceof Busy ? undefined : Promise.reject(error)));
+    let finished = 0;
+    for (let turn = 1; turn <= MAX_TURNS && Date.now() < end; turn++) {
+      await take(turn).then(() => finished++, (error) => (error instanceof Busy ? undefined : Promise.reject(error)));
     }
-    return turn;
+    return finished;
   };
   const fewestTurns = Math.min(...(await Promise.all(turns.map(run)).finally(() => clearInterval(sampling))));
   const [statuses, times] = [[...scene.api.tally.statuses].sort(([one], [other]) => one - other), [...scene.api.tally.times]];
@@ -70,7 +70,7 @@ async function main() {
 
   const results = [
     ["Requests", `${sum(statuses.map(([, count]) => count))} from ${clients} clients in ${seconds} s`],
-    ["Turns of the client that took fewest", fewestTurns],
+    ["Turns of the client that finished fewest", fewestTurns],
     ["Statuses", statuses.map(([status, count]) => `${status}: ${count}`).join(", ")],
     ["Time, p50 and p99", [50, 99].map((percent) => ms(percentile(times, percent))).join(", ")],
     ["Writes that were answered, and found", found],
@@ -79,7 +79,8 @@ async function main() {
   ];
   const refusals = limits.map(({ name, limit, status, milliseconds }) => [name, limit, status, ms(milliseconds)]);
   console.log([title, table(["", "Measured"], results), table(["Limit", "Size", "One more gets", "In"], refusals)].join("\n\n"));
-  if (seconds === MAX_SECONDS && fewestTurns === 1) throw new Error("a client's first turn lasted until the others had stopped");
+  if (found === 0) throw new Error("no write succeeded");
+  if (seconds === MAX_SECONDS && fewestTurns <= 1) throw new Error("a client finished no second turn");
   if (seconds === MAX_SECONDS && quarters[3] > quarters[1] * MAX_GROWTH) throw new Error("memory went on growing");
 }
 

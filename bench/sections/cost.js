@@ -1,6 +1,6 @@
 // The capacity units of one re-authenticated action, and the price of a million.
 
-import { atMost, median, sum, table } from "../report.js";
+import { atMost, count, median, sum, table } from "../report.js";
 import { FUNCTIONS } from "../rig/binaries.js";
 import { unitsOf } from "../rig/capacity.js";
 import { FLOW_BINARIES, prepareFlow } from "../rig/flow.js";
@@ -57,7 +57,7 @@ export const cost = {
           "to each DynamoDB call, at the template's memory sizes. Storage, backups, the stream, logs and metrics are left out.",
       ],
       targets: [
-        atMost("Requests for one approved action, from the first try", steps.length, MOST.requests),
+        count("Requests for one approved action, from the first try", steps.length, MOST.requests),
         atMost("A million of those", total, MOST.dollars, dollars),
       ],
     };

@@ -1,7 +1,7 @@
 // How many DynamoDB calls a request waits for, one after another.
 
 import { setTimeout } from "node:timers/promises";
-import { atMost, table } from "../report.js";
+import { count, table } from "../report.js";
 import { FLOW_BINARIES, prepareFlow } from "../rig/flow.js";
 import { proxy } from "../rig/proxy.js";
 
@@ -38,7 +38,9 @@ export const roundTrips = {
     note(SPENDING);
     return {
       text: ["## DynamoDB round trips", table(["", "In sequence", "Calls"], steps.map(({ step, trips, calls }) => [step, trips, calls]))],
-      targets: steps.filter(({ step }) => step in MOST).map(({ step, trips }) => atMost(`DynamoDB round trips: ${step}`, trips, MOST[step])),
+      targets: Object.entries(MOST).map(([name, most]) =>
+        count(`DynamoDB round trips: ${name}`, steps.find(({ step }) => step === name)?.trips ?? NaN, most),
+      ),
     };
   },
 };
