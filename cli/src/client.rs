@@ -25,7 +25,9 @@ pub struct Answer {
 
 impl Client {
     pub fn new(url: &str) -> Result<Self> {
-        let mut builder = reqwest::Client::builder().timeout(Duration::from_secs(60));
+        // Following a redirect would hand a password or a token to whoever it names.
+        let mut builder =
+            reqwest::Client::builder().redirect(reqwest::redirect::Policy::none()).timeout(Duration::from_secs(60));
         if url.starts_with("http://") {
             // Loopback needs neither a proxy nor the time that loading a trust store takes.
             builder = builder.no_proxy().tls_certs_only([]);

@@ -1,4 +1,4 @@
-//! The routes that need a session but no token.
+//! Reading and editing without a token.
 
 use countersign::internal::features::directory;
 use countersign::internal::http::{Function, Route};

@@ -103,6 +103,8 @@ def test_the_person_sees_every_value_of_a_named_field(dev):
         ("POST", "/json/7", '{"amount": "9999", "x": "&amount=5&"}', "application/x-www-form-urlencoded", 415),
         ("POST", "/json/7", '{"amount": "+ADk-"}', "application/json; charset=utf-7", 415),
         ("POST", "/json/7", '{"amount": NaN}', "application/json", 400),
+        ("POST", "/json/7", '{"amount": 1e99999999999999999999}', "application/json", 400),
+        pytest.param("POST", "/json/7", "[" * 10_000, "application/json", 400, id="nested"),
         ("POST", "/json/7?amount=9999", "{}", "application/json", 400),
         ("POST", "/plain/7", '{"amount": "5"}', "application/json", 415),
         ("POST", "/plain/7?amount=", "", "application/x-www-form-urlencoded", 400),

@@ -11,7 +11,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use countersign::internal::base::Clock;
 use countersign::internal::base::input::Id;
-use http::{StatusCode, Uri};
+use http::{HeaderMap, StatusCode, Uri};
 use serde_json::{Value, json};
 use tokio::task::JoinSet;
 
@@ -40,21 +40,31 @@ pub struct Jwks {
     pub status: StatusCode,
     pub keys: Vec<Value>,
     pub fetches: usize,
+    /// That of the last fetch.
+    pub authorization: Option<String>,
 }
 
 impl Issuer {
     pub async fn start(clock: &Clock) -> Self {
         let key = FIRST_KEY.clone();
         let (path, keys) = ("/.well-known/jwks.json".to_owned(), vec![key.jwk()]);
-        let jwks = Arc::new(Mutex::new(Jwks { path, configuration: None, status: StatusCode::OK, keys, fetches: 0 }));
+        let jwks = Arc::new(Mutex::new(Jwks {
+            path,
+            configuration: None,
+            status: StatusCode::OK,
+            keys,
+            fetches: 0,
+            authorization: None,
+        }));
         let served = jwks.clone();
-        let answer = async move |uri: Uri| {
+        let answer = async move |uri: Uri, headers: HeaderMap| {
             let mut jwks = served.lock().unwrap();
             if uri.path() != jwks.path {
                 let found = jwks.configuration.clone().filter(|_| uri.path().ends_with("/openid-configuration"));
                 return found.map_or((StatusCode::NOT_FOUND, Json(Value::Null)), |found| (StatusCode::OK, Json(found)));
             }
             jwks.fetches += 1;
+            jwks.authorization = headers.get("authorization").map(|value| value.to_str().unwrap().to_owned());
             (jwks.status, Json(json!({"keys": jwks.keys})))
         };
         let (url, server) = serve(Router::new().fallback(get(answer))).await;

@@ -58,16 +58,11 @@ impl Lambda {
 
         let ((events, waiting), (answered, answers)) = (unbounded_channel(), unbounded_channel());
         let router = RuntimeApi { waiting: Mutex::new(waiting), answered, invocations: AtomicU64::new(0) }.router();
-        // Nagle's algorithm would add its delay to a benchmark's figures.
+        // Nagle's algorithm would delay each answer.
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
         let mut server = JoinSet::new();
         server.spawn(async move { axum::serve(listener, router).await });
         Ok(Self { process, events, answers, stdout, stderr, _server: server })
-    }
-
-    /// `None` once the process is known to have ended.
-    pub fn pid(&self) -> Option<u32> {
-        self.process.id()
     }
 
     /// Fails if the function reports an error, or exits without answering; `stop` then has its output.

@@ -15,7 +15,7 @@ const ADMIN = "/api/admin";
 const onUsers = (route) => (target, params) => ["POST", `${ADMIN}/${route}`, { ...params, userId: target ?? undefined }];
 
 /** One for each of `ADMIN_ACTIONS`. @type {Record<string, Call>} */
-export const CALLS = {
+const CALLS = {
   change_role: onUsers("change-role"),
   create_user: (_, params) => ["POST", `${ADMIN}/users`, params],
   delete_agency: (target) => ["DELETE", `${ADMIN}/agencies/${target}`],

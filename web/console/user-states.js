@@ -33,7 +33,7 @@ export function stateNotices(user) {
   return [
     isInvited(user) && notice("", "Only invited.", "They have not chosen a password yet, and so cannot sign in."),
     status === "deactivated" && notice("warn", "Deactivated.", "They cannot sign in until an admin activates the account."),
-    status === "suspended" && notice("warn", "Suspended.", "They suspended the account themselves. Only an admin can activate it."),
+    status === "suspended" && notice("warn", "Suspended.", "They suspended it themselves, or it was imported as banned or locked. Only an admin can activate it."),
     states?.locked &&
       notice("bad", "Sign-in is locked", "after too many wrong passwords, until ", states.lockedUntil ? time(states.lockedUntil) : "the lock is lifted or they reset their password", "."),
     states?.blockedUntil && notice("bad", "Confirming actions is blocked", "after too many wrong answers, until ", time(states.blockedUntil), "."),

@@ -127,7 +127,7 @@ fn greet(stack: &Stack, database: &Database, file: Option<&ActionsFile>) -> Resu
         let (names, url) = (file.names(), &stack.url);
         writeln!(out, "\nYour application may ask for {names}. Paste these into its shell, or its .env file:\n")?;
         writeln!(out, "export COUNTERSIGN_URL={url}\nexport COUNTERSIGN_KEY={key}\n")?;
-        writeln!(out, "Mail is not sent. Read its codes at {url}/inbox")?;
+        writeln!(out, "Read the mailed codes at {url}/inbox")?;
     }
     match (stack.env.get(ROBOT_KEY), &stack.url) {
         (Some(key), url) => {

@@ -188,3 +188,12 @@ async fn without_a_first_answer_it_claims_no_withdrawal() {
     assert_eq!(output.status.code(), Some(130));
     assert!(String::from_utf8(output.stderr).unwrap().contains("a request may have been made"));
 }
+
+#[tokio::test]
+async fn a_redirect_is_not_followed() {
+    let dev = Dev::with_approvals().await;
+    let onward = axum::response::Redirect::temporary(&format!("{}/api/guard", dev.client.url));
+    let (url, _server) = countersign_tests::loopback::serve(axum::Router::new().fallback(async move || onward)).await;
+    run(&mut ask(&dev, &["deploy", "--url", &url])).await.assert_failure(1, "307");
+    assert_eq!(dev.admin().await.get("/api/admin/audit?event=request.created").await.unwrap().body["items"], json!([]));
+}

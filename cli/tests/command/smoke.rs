@@ -28,6 +28,20 @@ async fn passes_under_the_strictest_settings_and_leaves_only_its_trail() {
 }
 
 #[tokio::test]
+async fn what_has_a_rule_is_skipped_and_no_approver_is_asked() {
+    let dev = Dev::with_approvals().await;
+    let said = run(&mut dev.countersign(&["smoke", &dev.client.url])).await.success();
+    let others = Vec::from_iter(said.lines().filter(|line| !line.starts_with("ok ")).map(str::to_owned));
+    let waits = "waits for a second person";
+    assert_lines(
+        &others,
+        &[&["skip", "DELETE body", waits], &["skip", "Twenty", waits], &["skip", "/api/stmp/settings", waits]],
+    );
+    let asked = dev.admin().await.get("/api/admin/audit?event=request.created").await.unwrap();
+    assert_eq!(asked.body["items"], json!([]));
+}
+
+#[tokio::test]
 async fn a_failed_check_shows_in_the_exit_status_and_an_existing_account_is_left_alone() {
     let dev = Dev::start().await;
     let before = contents(&dev).await;

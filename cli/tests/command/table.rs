@@ -24,6 +24,17 @@ async fn the_line_that_dev_prints_is_all_that_the_commands_need() {
     }
 }
 
+#[cfg(unix)]
+#[tokio::test]
+async fn a_profile_may_get_its_credentials_from_a_program() {
+    let (dev, config) = (Dev::start().await, tempfile::NamedTempFile::new().unwrap());
+    let credentials = r#"{"Version": 1, "AccessKeyId": "local", "SecretAccessKey": "local"}"#;
+    std::fs::write(&config, format!("[default]\ncredential_process = echo '{credentials}'\n")).unwrap();
+    let mut command = dev.countersign(&["users"]);
+    command.env_remove("AWS_ACCESS_KEY_ID").env_remove("AWS_SECRET_ACCESS_KEY").env("AWS_CONFIG_FILE", config.path());
+    assert!(run(&mut command).await.success().contains("sam@example.com"));
+}
+
 #[tokio::test]
 async fn what_is_missing_is_named_with_its_remedy() {
     let dev = Dev::start().await;

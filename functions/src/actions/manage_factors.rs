@@ -7,12 +7,14 @@ use serde_json::Value;
 
 use crate::answer::ok;
 use crate::declaration::unguarded;
+use countersign::internal::model::MANAGE_FACTORS;
+
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {
     // The four guarded routes are one action. This sentence is for an intent that does not say which is meant.
     definition: Definition {
-        name: "manage_factors",
+        name: MANAGE_FACTORS,
         permission: None,
         target_type: "user",
         summary: "Add or remove a passkey or an authenticator app, or replace your recovery codes",

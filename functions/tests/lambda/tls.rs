@@ -38,11 +38,10 @@ impl Server {
         .with_no_client_auth()
         .with_single_cert(vec![identity.cert.der().clone()], identity.signing_key.into())
         .unwrap();
-        let (listener, roots) =
-            (TcpListener::bind("127.0.0.1:0").await.unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let roots = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&roots, identity.cert.pem()).unwrap();
 
-        let mut env = harness.stack.env.clone();
+        let (listener, mut env) = (TcpListener::bind("127.0.0.1:0").await.unwrap(), harness.stack.env.clone());
         let table = env.get("AWS_ENDPOINT_URL_DYNAMODB").unwrap().replace("http://", "");
         env.set("AWS_ENDPOINT_URL_DYNAMODB", format!("https://{}", listener.local_addr().unwrap()));
         if self.is_trusted {
@@ -67,7 +66,7 @@ impl Server {
 async fn the_post_quantum_exchange_is_used_and_without_it_x25519_takes_no_second_try() {
     for (groups, chosen, kind) in [
         (default_provider().kx_groups, NamedGroup::X25519MLKEM768, HandshakeKind::Full),
-        (vec![kx_group::SECP384R1, kx_group::X25519], NamedGroup::X25519, HandshakeKind::Full),
+        (vec![kx_group::X25519], NamedGroup::X25519, HandshakeKind::Full),
         (vec![kx_group::SECP256R1], NamedGroup::secp256r1, HandshakeKind::FullWithHelloRetryRequest),
     ] {
         let (answer, handshake) = Server { groups, ..Server::good() }.meet().await;

@@ -41,7 +41,7 @@ def check_json(visit: Visit, names: Sequence[str]) -> None:
 def in_json(body: bytes, names: Sequence[str]) -> dict[str, object]:
     try:
         fields = json.loads(body or b"{}", parse_float=_fraction, parse_constant=_no_number)
-    except ValueError:
+    except (ValueError, ArithmeticError, RecursionError):
         fields = None
     if not isinstance(fields, dict):
         raise Refusal(400, "invalid_request", "The body must be a JSON object.")

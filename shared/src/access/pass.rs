@@ -4,10 +4,8 @@ use super::bearer::bearer_with;
 use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::http::Context;
-use crate::model::{Account, ApprovalRequest, Binding, Intent, Matter, Purpose, Side, Ticket};
+use crate::model::{Account, ApprovalRequest, Binding, Intent, MANAGE_FACTORS, Matter, Purpose, Side, Ticket};
 use crate::store::{ItemId, Snapshot, Write};
-
-const MANAGE_FACTORS: &str = "manage_factors";
 
 /// A ticket that exists, with its request. It may have ended.
 pub(crate) struct Pass {

@@ -1,5 +1,5 @@
 //! What leaves a process: commits with their audit records, metrics and queued work, through clients
-//! that are built once from the configuration.
+//! that are built once from the configuration. Finding people, and the upkeep of their cards, are here too.
 
 mod config;
 mod delivery;

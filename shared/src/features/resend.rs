@@ -10,7 +10,7 @@ use crate::http::Context;
 use crate::model::{Account, AuditRecord, Entry, Event, Job, MailEvent, Shelf};
 use crate::store::{ItemId, Reservation, Transaction, Write};
 
-/// Earlier invitations go on working, or a stolen session could keep a newcomer out.
+/// Earlier invitations go on working, or a stolen session could keep an invited person out.
 pub async fn invitation(context: &Context) -> Result<Value> {
     let id = context.path_id();
     let (caller, snapshot) = authenticate(context, |_| id.iter().map(ItemId::account).collect()).await?;

@@ -5,14 +5,12 @@ use crate::base::input::Id;
 use crate::base::{Code, Error, Result, Secret, Timestamp};
 use crate::http::Context;
 use crate::model::{
-    Account, AuditRecord, Cover, Event, Grants, Intent, Job, Method, Policy, Settings, SettingsChange, Wording,
+    Account, AuditRecord, Cover, Event, Grants, Intent, Job, MANAGE_FACTORS, Method, Policy, Settings, SettingsChange,
+    Wording,
 };
 use crate::proof::{BegunOn, Pending, Presented, Subject, Token};
 use crate::provider::clerk;
 use crate::store::{ItemId, Snapshot, Write};
-
-/// Without a factor, all that it can do is add one.
-const MANAGE_FACTORS: &str = "manage_factors";
 
 pub struct Scene<'a> {
     pub context: &'a Context,

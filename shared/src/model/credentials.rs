@@ -10,6 +10,9 @@ use crate::base::input::Id;
 use crate::base::{Digest, Result};
 use crate::store::{Condition, ItemId, Snapshot, Write};
 
+/// The action that adds or removes a factor. A ticket may take it, and so may an admin who is barred for want of one.
+pub const MANAGE_FACTORS: &str = "manage_factors";
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Credentials {

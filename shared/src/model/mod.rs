@@ -47,7 +47,7 @@ pub(crate) use authenticator::Authenticator;
 pub(crate) use card::{Among, Card};
 pub use claim::EmailClaim;
 pub(crate) use cover::Cover;
-pub use credentials::Credentials;
+pub use credentials::{Credentials, MANAGE_FACTORS};
 pub(crate) use description::{Basis, Description, Detail, Reader, Wording};
 pub use description::{Definition, Sheet};
 pub(crate) use difference::difference;

@@ -92,9 +92,6 @@ impl Aws {
         let mut builder = self.base.to_builder().retry_config(retry).timeout_config(timeouts);
         if let Some(endpoint) = self.env.url(endpoint_variable)?.or(self.env.url("AWS_ENDPOINT_URL")?) {
             builder = builder.endpoint_url(endpoint.as_str().trim_end_matches('/'));
-            if endpoint.scheme() == "http" {
-                builder = builder.http_client(trusting(Roots::None)?);
-            }
         }
         Ok(builder.build())
     }
@@ -104,10 +101,7 @@ impl Aws {
 /// `SSL_CERT_FILE` names others. Anywhere else the system's are used, as a company's proxy needs.
 fn https_client(env: &Env) -> Result<SharedHttpClient, ConfigError> {
     let is_a_function = env.get("AWS_LAMBDA_RUNTIME_API").is_some();
-    trusting(if is_a_function && env.get("SSL_CERT_FILE").is_none() { Roots::Amazon } else { Roots::System })
-}
-
-fn trusting(roots: Roots) -> Result<SharedHttpClient, ConfigError> {
+    let roots = if is_a_function && env.get("SSL_CERT_FILE").is_none() { Roots::Amazon } else { Roots::System };
     Https::trusting(roots).map(Https::for_the_sdk).map_err(|error| ConfigError::new("TLS", error))
 }
 

@@ -1,11 +1,12 @@
 //! The one HTTP client, for AWS and for the identity provider: HTTP/1.1 over rustls, on the same hyper that the
 //! Lambda runtime links. It follows no redirect and uses no proxy. The SDK's own client would add HTTP/2 to
-//! every function, which makes one call at a time.
+//! every function.
 
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use aws_smithy_runtime_api::box_error::BoxError;
+use aws_smithy_runtime_api::client::connection::{CaptureSmithyConnection, ConnectionMetadata};
 use aws_smithy_runtime_api::client::http::{
     HttpConnector, HttpConnectorFuture, SharedHttpClient, SharedHttpConnector, http_client_fn,
 };
@@ -23,11 +24,12 @@ use rustls::crypto::aws_lc_rs::{default_provider, kx_group};
 use rustls::pki_types::TrustAnchor;
 use rustls::{ClientConfig, RootCertStore};
 
+/// For a provider of credentials that sets no time-out of its own. A service's client has a shorter one.
+const PATIENCE: Duration = Duration::from_secs(10);
+
 /// Whom a server's certificate may come from.
 #[derive(Clone, Copy)]
 pub(crate) enum Roots {
-    /// For an endpoint that is spoken to in the clear.
-    None,
     /// Those of Amazon Trust Services.
     Amazon,
     Mozilla,
@@ -60,7 +62,8 @@ impl Https {
 
     pub fn for_the_sdk(self) -> SharedHttpClient {
         http_client_fn(move |settings, _| {
-            SharedHttpConnector::new(ForTheSdk { https: self.clone(), timeout: settings.read_timeout() })
+            let timeout = settings.connect_timeout().unwrap_or_default() + settings.read_timeout().unwrap_or(PATIENCE);
+            SharedHttpConnector::new(ForTheSdk { https: self.clone(), timeout })
         })
     }
 }
@@ -75,15 +78,16 @@ fn cryptography() -> CryptoProvider {
 #[derive(Debug)]
 struct ForTheSdk {
     https: Https,
-    /// Only the providers of credentials set this one. A service's client has its own.
-    timeout: Option<Duration>,
+    /// For the whole call.
+    timeout: Duration,
 }
 
 impl HttpConnector for ForTheSdk {
     fn call(&self, request: HttpRequest) -> HttpConnectorFuture {
-        let (https, timeout) = (self.https.clone(), self.timeout.unwrap_or(Duration::MAX));
+        let (https, timeout) = (self.https.clone(), self.timeout);
         HttpConnectorFuture::new(async move {
-            let request = request.try_into_http1x().map_err(|error| ConnectorError::user(error.into()))?;
+            let mut request = request.try_into_http1x().map_err(|error| ConnectorError::user(error.into()))?;
+            let_the_sdk_hang_up(&mut request);
             let answer = tokio::time::timeout(timeout, https.send(request, usize::MAX)).await;
             let answer = answer.map_err(|error| ConnectorError::timeout(error.into()))?.map_err(ConnectorError::io)?;
             HttpResponse::try_from(answer.map(SdkBody::from)).map_err(|error| ConnectorError::other(error.into(), None))
@@ -91,12 +95,22 @@ impl HttpConnector for ForTheSdk {
     }
 }
 
+/// It expects this of a client, for a connection that it judges to be bad, and otherwise logs an error.
+fn let_the_sdk_hang_up(request: &mut Request<SdkBody>) {
+    let used = connect::capture_connection(request);
+    let Some(sdk) = request.extensions().get::<CaptureSmithyConnection>() else { return };
+    sdk.set_connection_retriever(move || {
+        let used = used.clone();
+        let poison = move || used.connection_metadata().iter().for_each(connect::Connected::poison);
+        Some(ConnectionMetadata::builder().proxied(false).poison_fn(poison).build())
+    });
+}
+
 impl Roots {
     fn store(self) -> Arc<RootCertStore> {
         static SYSTEM: LazyLock<Arc<RootCertStore>> = LazyLock::new(read_the_systems);
         let mozillas = webpki_roots::TLS_SERVER_ROOTS.iter().cloned();
         match self {
-            Self::None => Arc::new(RootCertStore::empty()),
             Self::Amazon => Arc::new(mozillas.filter(is_amazons).collect()),
             Self::Mozilla => Arc::new(mozillas.collect()),
             Self::System => SYSTEM.clone(),

@@ -1,5 +1,5 @@
-//! The services around a function, but for its table: Lambda, Secrets Manager, logs, metrics and the
-//! mail carriers. It knows no account or token.
+//! The services around a function, but for its table: Lambda, HTTPS, Secrets Manager, logs, metrics and
+//! the mail carriers. It knows no account or token.
 
 mod aws;
 mod https;

@@ -3,10 +3,14 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE};
 use http::{Method, Request, Response};
+use percent_encoding::percent_decode_str;
 use serde_json::Value;
+use url::Url;
 
 use crate::base::{Code, Error, Result, Secret};
 use crate::platform::{Https, Roots, with_sources};
@@ -23,13 +27,13 @@ impl LazyClient {
     pub async fn send(
         &self,
         method: Method,
-        url: &url::Url,
+        url: &Url,
         bearer: Option<&Secret>,
         body: Option<&Value>,
     ) -> Result<Response<Bytes>> {
         let mut request = Request::builder().method(method).uri(url.as_str()).header(ACCEPT, "*/*");
-        if let Some(key) = bearer {
-            request = request.header(AUTHORIZATION, format!("Bearer {}", key.expose()));
+        if let Some(credentials) = bearer.map(|key| format!("Bearer {}", key.expose())).or_else(|| basic(url)) {
+            request = request.header(AUTHORIZATION, credentials);
         }
         if body.is_some() {
             request = request.header(CONTENT_TYPE, "application/json");
@@ -49,6 +53,12 @@ impl LazyClient {
         let client = Https::trusting(Roots::Mozilla).map_err(Error::internal)?;
         Ok(self.0.get_or_init(|| client))
     }
+}
+
+/// The user name and password in a URL, as a header.
+fn basic(url: &Url) -> Option<String> {
+    let pair = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+    (pair != ":").then(|| format!("Basic {}", BASE64_STANDARD.encode(Vec::from_iter(percent_decode_str(&pair)))))
 }
 
 pub(super) fn unavailable(cause: impl std::fmt::Display) -> Error {

@@ -146,7 +146,7 @@ impl Limit {
         }
     }
 
-    pub fn live_failures(&self, tally: &Tally, now: Timestamp) -> usize {
+    fn live_failures(&self, tally: &Tally, now: Timestamp) -> usize {
         tally.failures.iter().filter(|failure| self.is_live(failure, now)).count()
     }
 

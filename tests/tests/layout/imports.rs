@@ -51,7 +51,7 @@ fn shown(path: &ItemPath) -> String {
 
 #[test]
 fn a_layer_uses_only_those_below_it() {
-    assert_eq!(running_back(&library()), [""; 0], "docs/architecture.md says how to turn an import round");
+    assert_eq!(running_back(&library()), [""; 0], "move the value down a layer, or pass only the part that is needed");
 }
 
 #[test]

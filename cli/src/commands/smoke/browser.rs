@@ -11,7 +11,7 @@ use super::trial::Person;
 use crate::client::{Answer, Client};
 
 const STRANGER: &str = "https://smoke.invalid";
-const HEADERS: [&str; 3] = ["authorization", "content-type", "x-reauth-token"];
+const HEADERS: [&str; 4] = ["authorization", "content-type", "x-approval-reason", "x-reauth-token"];
 
 struct Browser<'a> {
     client: &'a Client,

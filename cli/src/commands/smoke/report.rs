@@ -6,6 +6,16 @@ use anyhow::Result;
 
 use crate::commands::terminal::plain;
 
+/// Why a check was not run to its end, through no fault of the stack's.
+#[derive(Debug)]
+pub struct Skipped(pub String);
+
+impl std::fmt::Display for Skipped {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
 #[derive(Default)]
 pub struct Report {
     failures: Cell<usize>,
@@ -18,6 +28,7 @@ impl Report {
         match outcome {
             Ok(note) if note.is_empty() => println!("ok    {title}"),
             Ok(note) => println!("ok    {title}: {}", plain(&note)),
+            Err(error) if error.is::<Skipped>() => println!("skip  {title}: {error}"),
             Err(error) => {
                 println!("FAIL  {title}: {}", plain(&format!("{error:#}")));
                 self.failures.set(self.failures.get() + 1);

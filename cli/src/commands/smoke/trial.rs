@@ -11,6 +11,7 @@ use countersign::internal::operator::Operator;
 use serde_json::{Value, json};
 use totp_rs::Totp;
 
+use super::report::Skipped;
 use crate::client::{Answer, Client};
 
 const TOTP: &str = "POST /api/auth-client/factors/totp";
@@ -129,6 +130,8 @@ impl Person {
 
     async fn prove(&self, route: &str, refusal: &Answer) -> Result<String> {
         ensure!(refusal.body["error"] == "reauth_required", "{route} answered {} {}", refusal.status, refusal.body);
+        // Going on would open a real request, and mail its approvers.
+        ensure!(refusal.body["challenge"]["approval"].is_null(), Skipped(format!("{route} waits for a second person")));
         let [action, target, params] = ["action", "target", "params"].map(|part| &refusal.body["challenge"][part]);
         let mut proof = json!({"action": action, "target": target, "params": params});
         match self.recovery_codes.borrow_mut().pop() {

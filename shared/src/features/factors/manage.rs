@@ -9,7 +9,8 @@ use crate::base::{DAY, Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
 use crate::model::{
-    Account, Authenticator, Credentials, Event, Mail, MailEvent, Notice, Purpose, Settings, Sheet, StoredPasskey,
+    Account, Authenticator, Credentials, Event, MANAGE_FACTORS, Mail, MailEvent, Notice, Purpose, Settings, Sheet,
+    StoredPasskey,
 };
 use crate::proof::{Pending, Subject};
 use crate::store::{ItemId, Snapshot, Transaction, Write};
@@ -89,7 +90,7 @@ pub fn reset(account: &Account, now: Timestamp) -> Result<Vec<Write>> {
         account.ending_sessions(now).set_record("factors", &json!([]))?,
         Credentials::without_factors(&account.id),
     ];
-    // A newcomer has had neither factors nor sessions.
+    // Someone who is only invited has had neither factors nor sessions.
     if !account.is_invited() {
         writes.push(Mail::new(MailEvent::FactorsChanged, account).about(notice).queue(now)?);
     }
@@ -110,7 +111,7 @@ pub(super) async fn enrol<T: Subject>(
     let mut credentials = Credentials::of(snapshot, &account.id)?;
     let mut factor = add(&mut credentials, votes_from);
     let record = pending.begun_on.noted_in(context.audit(Event::FactorAdded)).by(&account.id).on_user(&account.id);
-    let record = record.action(Some("manage_factors")).details(json!({"added": factor}));
+    let record = record.action(Some(MANAGE_FACTORS)).details(json!({"added": factor}));
     let notice = format!("\"{}\" was added to your account.", factor["name"].as_str().unwrap_or_default());
     let mut transaction = Transaction::of(caller.standing(context.now));
     if account.factors.is_empty() {

@@ -18,7 +18,7 @@ pub(super) async fn record_failure(
     writes: impl IntoIterator<Item = Write>,
 ) -> Result<()> {
     let mut transaction = Transaction::of(writes);
-    // A newcomer has no password to guess, and choosing one lifts the lock.
+    // Someone who is only invited has no password to guess, and choosing one lifts the lock.
     if let (Some(locked), Some(account)) = (locked, account.filter(|account| !account.is_invited())) {
         let advice = if factor.is_some() { KNOWN_PASSWORD } else { "" };
         let mail = Mail::new(MailEvent::AccountLocked, account).about(format!("{}{advice}", locked.message()));

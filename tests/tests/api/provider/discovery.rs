@@ -59,3 +59,14 @@ async fn the_operators_url_is_the_only_one() {
     site.bearer("ada", json!({})).get(ME).await.refused(503, "provider_unavailable");
     assert_eq!(site.issuer.jwks().fetches, 0);
 }
+
+#[tokio::test]
+async fn a_password_in_the_operators_url_is_sent_as_basic_authentication() {
+    let mut site = Site::start().await;
+    site.visitor("ada", json!({})).await;
+    assert_eq!(site.issuer.jwks().authorization, None);
+    let given = format!("{}/.well-known/jwks.json", site.issuer.url.replace("//", "//user:p%40ss@"));
+    site.world.redeploy(&[&site.issuer.variables()[..], &[("OIDC_JWKS_URL", &given)]].concat()).await;
+    site.visitor("ada", json!({})).await;
+    assert_eq!(site.issuer.jwks().authorization.as_deref(), Some("Basic dXNlcjpwQHNz"));
+}
