@@ -25,6 +25,9 @@ export const FUNCTIONS = new Map(
   }),
 );
 
+/** @type {Record<string, string>} */
+const PACKAGES = { countersign: "cli", "examples/bare": "bare", "examples/bare_hash": "bare-hash" };
+
 export class Binaries {
   /** @param {string} directory */
   constructor(directory) {
@@ -37,9 +40,9 @@ export class Binaries {
    * @param {string[]} names
    */
   static build(names) {
-    const packageOf = (/** @type {string} */ name) => (FUNCTIONS.has(name) ? "functions" : name === "countersign" ? "cli" : "bench");
+    const packageOf = (/** @type {string} */ name) => PACKAGES[name] ?? "functions";
     for (const crate of new Set(names.map(packageOf))) {
-      const targets = names.filter((name) => packageOf(name) === crate).flatMap((name) => [crate === "bench" ? "--example" : "--bin", basename(name)]);
+      const targets = names.filter((name) => packageOf(name) === crate).flatMap((name) => [name.startsWith("examples/") ? "--example" : "--bin", basename(name)]);
       const cargo = spawnSync("cargo", ["build", "--release", "--package", `countersign-${crate}`, ...targets], { cwd: ROOT, stdio: [0, 2, 2] });
       if (cargo.status !== 0) throw new Error(`cargo could not build the binaries. ${cargo.error?.message ?? ""}`);
     }

@@ -39,7 +39,7 @@ export const roundTrips = {
     return {
       text: ["## DynamoDB round trips", table(["", "In sequence", "Calls"], steps.map(({ step, trips, calls }) => [step, trips, calls]))],
       targets: Object.entries(MOST).map(([name, most]) =>
-        count(`DynamoDB round trips: ${name}`, steps.find(({ step }) => step === name)?.trips ?? NaN, most),
+        count(`${name}, DynamoDB round trips`, steps.find(({ step }) => step === name)?.trips ?? NaN, most),
       ),
     };
   },
