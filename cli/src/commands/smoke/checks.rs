@@ -66,9 +66,9 @@ async fn console(trial: &Trial<'_>) -> Result<String> {
 async fn gateway(trial: &Trial<'_>, admin: &Person) -> Result<String> {
     let (route, body) = ("DELETE /api/admin/delete-user", json!({"userId": trial.person(Role::user()).await?.id}));
     let refusal = admin.challenge(route, &body).await?;
-    let has_header = refusal.status != 401 || refusal.headers.contains_key("www-authenticate");
-    ensure!(has_header, "the WWW-Authenticate header was dropped or renamed");
-    admin.guarded(route, body).await.map(|_| String::new())
+    admin.guarded(route, body).await?;
+    ensure!(refusal.headers.contains_key("www-authenticate"), "the WWW-Authenticate header was dropped or renamed");
+    Ok(String::new())
 }
 
 async fn race(trial: &Trial<'_>, admin: &Person) -> Result<String> {
