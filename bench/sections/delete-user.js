@@ -44,7 +44,7 @@ export const deleteUser = {
         "DynamoDB is behind TLS, the key is fetched from a stand-in for Secrets Manager, and each rival loads the roots that it " +
           `does on Lambda. Cold is from process start to the first answer, over ${counts.starts} starts. Warm is over ${counts.samples} ` +
           `invocations after ${counts.warmUp}. Wall times are medians, and processor time is a mean over all threads. ` +
-          "Countersign and bare Rust open the table's connection with a read while the key is fetched, and the others afterwards. " +
+          "Countersign and bare Rust open the table's connection while the key is fetched, and the others afterwards. " +
           `The rivals are ${inGo.version}, and ${inNode.version}.`,
         table(
           ["", "Cold", "Cold, quartiles", "Warm", "Warm, processor", "Peak memory", "File"],

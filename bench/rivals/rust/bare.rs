@@ -7,9 +7,7 @@ use std::collections::HashMap;
 use aws_sdk_dynamodb::Client;
 use aws_sdk_dynamodb::config::retry::RetryConfig;
 use aws_sdk_dynamodb::error::BuildError;
-use aws_sdk_dynamodb::types::{
-    AttributeValue, ConditionCheck, Delete, KeysAndAttributes, Put, TransactWriteItem, Update,
-};
+use aws_sdk_dynamodb::types::{ConditionCheck, Delete, KeysAndAttributes, Put, TransactWriteItem, Update};
 use countersign::internal::base::Env;
 use countersign::internal::platform::Aws;
 use lambda_http::{Error, LambdaEvent, lambda_runtime, service_fn};
@@ -51,26 +49,19 @@ async fn main() -> Result<(), Error> {
     if let Some(arn) = env.get("SIGNING_KEY_SECRET_ARN") {
         let config = aws.service("AWS_ENDPOINT_URL_SECRETS_MANAGER", RetryConfig::disabled())?;
         let fetch = aws_sdk_secretsmanager::Client::new(&config).get_secret_value().secret_id(arn).send();
-        // As in Countersign, a read opens the table's connection meanwhile.
-        let nobody = HashMap::from([("pk".to_owned(), AttributeValue::S("ACCOUNT#nobody".to_owned()))]);
-        let (key, nothing) = tokio::join!(fetch, read(&dynamodb, table, vec![nobody]));
-        key?;
-        nothing?;
+        // As in Countersign, the table's connection is opened meanwhile.
+        tokio::join!(fetch, aws.connect_to_dynamodb()).0?;
     }
     lambda_runtime::run(service_fn(|event: LambdaEvent<Calls>| call(&dynamodb, table, event.payload))).await
 }
 
 async fn call(dynamodb: &Client, table: &str, calls: Calls) -> Result<Value, Error> {
-    read(dynamodb, table, calls.keys.into_iter().map(Into::into).collect()).await?;
+    let keys = calls.keys.into_iter().map(Into::into).collect();
+    let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
+    dynamodb.batch_get_item().request_items(table, wanted).send().await?;
     let writes = calls.writes.into_iter().map(for_the_sdk).collect::<Result<_, _>>()?;
     dynamodb.transact_write_items().set_transact_items(Some(writes)).send().await?;
     Ok(json!({"statusCode": 200}))
-}
-
-async fn read(dynamodb: &Client, table: &str, keys: Vec<HashMap<String, AttributeValue>>) -> Result<(), Error> {
-    let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
-    dynamodb.batch_get_item().request_items(table, wanted).send().await?;
-    Ok(())
 }
 
 fn for_the_sdk(action: Action) -> Result<TransactWriteItem, BuildError> {

@@ -2,13 +2,11 @@
 
 use countersign::internal::features::factors::{self, passkey, recovery, totp};
 use countersign::internal::http::Tickets;
-use countersign::internal::model::Method;
+use countersign::internal::model::{MANAGE_FACTORS, Method};
 use serde_json::Value;
 
 use crate::answer::ok;
 use crate::declaration::unguarded;
-use countersign::internal::model::MANAGE_FACTORS;
-
 use crate::prelude::*;
 
 pub const DECLARATION: Declaration = Declaration {

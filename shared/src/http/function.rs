@@ -2,7 +2,6 @@
 
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures_util::future::{join, try_join};
 use http::Method;
@@ -19,7 +18,6 @@ use crate::base::{Code, ConfigError, Env, Error, Result};
 use crate::effects::Services;
 use crate::model::Definition;
 use crate::platform::{Aws, run_lambda};
-use crate::store::ItemId;
 
 pub struct Function {
     /// Also the name of its binary and of its file in `events/`.
@@ -68,19 +66,18 @@ impl Function {
     /// The whole of a binary's `main`.
     pub fn main(&self, built_in: &'static [Definition]) -> ExitCode {
         let start = async |env: &Env| {
-            let services = Services::new(env, &Aws::from_env(env)?)?;
-            join(self.check_keyrings(&services), self.connect(&services)).await.0?;
+            let aws = Aws::from_env(env)?;
+            let services = Services::new(env, &aws)?;
+            join(self.check_keyrings(&services), self.connect(&aws, &services)).await.0?;
             Ok(Arc::new(services))
         };
         run_lambda(start, async |services: &Arc<Services>, event| self.invoke(services.clone(), built_in, event).await)
     }
 
-    /// Gets the handshake with DynamoDB done while the keys are fetched, and not after. A failure
-    /// is left for the first request to meet.
-    async fn connect(&self, services: &Services) {
+    /// Gets the handshake with DynamoDB done while the keys are fetched, and not after.
+    async fn connect(&self, aws: &Aws, services: &Services) {
         if !matches!(self.keyrings, Keyrings::None) && services.signing_keys.0.is_remote() {
-            let read = services.store.read([ItemId::account(&Id::random("nobody"))]);
-            drop(tokio::time::timeout(Duration::from_millis(500), read).await);
+            aws.connect_to_dynamodb().await;
         }
     }
 

@@ -16,13 +16,14 @@ use aws_smithy_types::body::SdkBody;
 use bytes::Bytes;
 use http::{Request, Response};
 use http_body_util::{BodyExt, Limited};
-use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::{Client, connect};
 use hyper_util::rt::TokioExecutor;
 use rustls::crypto::CryptoProvider;
 use rustls::crypto::aws_lc_rs::{default_provider, kx_group};
 use rustls::pki_types::TrustAnchor;
 use rustls::{ClientConfig, RootCertStore};
+
+use super::dialler::Dialler;
 
 /// For a provider of credentials that sets no time-out of its own. A service's client has a shorter one.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -39,7 +40,10 @@ pub(crate) enum Roots {
 
 /// Its clones share their connections.
 #[derive(Clone, Debug)]
-pub(crate) struct Https(Client<HttpsConnector<connect::HttpConnector>, SdkBody>);
+pub(crate) struct Https {
+    client: Client<Dialler, SdkBody>,
+    dialler: Dialler,
+}
 
 impl Https {
     pub fn trusting(roots: Roots) -> Result<Self, rustls::Error> {
@@ -47,16 +51,18 @@ impl Https {
             .with_safe_default_protocol_versions()?
             .with_root_certificates(roots.store())
             .with_no_client_auth();
-        let mut tcp = connect::HttpConnector::new();
-        tcp.enforce_http(false);
-        tcp.set_nodelay(true);
-        let connector = HttpsConnectorBuilder::new().with_tls_config(tls).https_or_http().enable_http1();
-        Ok(Self(Client::builder(TokioExecutor::new()).build(connector.wrap_connector(tcp))))
+        let dialler = Dialler::new(tls);
+        Ok(Self { client: Client::builder(TokioExecutor::new()).build(dialler.clone()), dialler })
+    }
+
+    /// For a request that is soon to come. The caller sets the time-out.
+    pub async fn connect(&self, url: &str) -> Result<(), BoxError> {
+        self.dialler.open_spare(url.parse()?).await
     }
 
     /// Reads the whole answer, and fails on one of more than `most_bytes`. The caller sets the time-out.
     pub async fn send(&self, request: Request<SdkBody>, most_bytes: usize) -> Result<Response<Bytes>, BoxError> {
-        let (head, body) = self.0.request(request).await?.into_parts();
+        let (head, body) = self.client.request(request).await?.into_parts();
         Ok(Response::from_parts(head, Limited::new(body, most_bytes).collect().await?.to_bytes()))
     }
 
@@ -134,7 +140,34 @@ fn read_the_systems() -> Arc<RootCertStore> {
 
 #[cfg(test)]
 mod tests {
+    use std::io::{BufRead, BufReader, Write};
+
     use super::*;
+
+    #[tokio::test]
+    async fn a_connection_is_used_again_until_the_sdk_judges_it_bad() {
+        let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/", listener.local_addr().unwrap());
+        // It answers each request with the number of its connection.
+        std::thread::spawn(move || {
+            for (number, stream) in listener.incoming().map(Result::unwrap).enumerate().take(2) {
+                for _ in BufReader::new(&stream).lines().map_while(Result::ok).filter(String::is_empty) {
+                    write!(&stream, "HTTP/1.1 200 OK\r\ncontent-length: 1\r\n\r\n{number}").unwrap();
+                }
+            }
+        });
+        let client = ForTheSdk { https: Https::trusting(Roots::Amazon).unwrap(), timeout: PATIENCE };
+        for (connection, is_bad) in [(b"0", false), (b"0", true), (b"1", false)] {
+            let (mut request, used) = (HttpRequest::get(&url).unwrap(), CaptureSmithyConnection::new());
+            request.add_extension(used.clone());
+            assert_eq!(client.call(request).await.unwrap().body().bytes().unwrap(), connection);
+            if is_bad {
+                used.get().unwrap().poison();
+            }
+            // Lets the connection go back to the pool.
+            tokio::task::yield_now().await;
+        }
+    }
 
     #[test]
     fn all_four_of_amazons_roots_are_trusted_and_little_else() {

@@ -2,6 +2,7 @@
 //! the mail carriers. It knows no account or token.
 
 mod aws;
+mod dialler;
 mod https;
 mod keyring;
 mod lambda;
