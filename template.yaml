@@ -688,7 +688,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, APPSESSION#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, EMAIL#*, GUESSES#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TICKET#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, AGENCY#*, APPSESSION#*, CHALLENGE#*, CODE#*, CREDENTIALS#*, EMAIL#*, GEMINI#*, GUESSES#*, KEY#*, LINK#*, REQUEST#*, SESSION#*, SETTINGS#*, TEMPLATE#*, TICKET#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -929,6 +929,9 @@ Resources:
         GetAuthValidateResetToken:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: /auth/validate-reset-token}
+        PostAuthValidateResetToken:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/validate-reset-token}
         PostAuthResetPassword:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: /auth/reset-password}
@@ -1152,12 +1155,12 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: upkeep}}
     Properties:
-      Description: Looks after the lists by which people are found
+      Description: Looks after the lists of people, lost mail and the change of the data key
       Role: !GetAtt UpkeepFunctionRole.Arn
       Events:
         Upkeep:
           Type: Schedule
-          Properties: {Schedule: rate(5 minutes), Description: Looks after the lists of people}
+          Properties: {Schedule: rate(5 minutes), Description: Starts the upkeep}
 
   UpkeepFunctionRole:
     Type: AWS::IAM::Role
@@ -1166,7 +1169,7 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: lambda.amazonaws.com}}]
       PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundaryArn, !Ref AWS::NoValue]
-      ManagedPolicyArns: [!Ref WriteLogs]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadDataKey]
       Policies:
         - PolicyName: Table
           PolicyDocument:
@@ -1177,7 +1180,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*, NAME#*, UPKEEP#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GEMINI#*, NAME#*, UPKEEP#*]
               - Effect: Allow
                 Action: dynamodb:ConditionCheckItem
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
@@ -1196,14 +1199,14 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [ACCOUNT#*]
+                    dynamodb:LeadingKeys: [ACCOUNT#*, CREDENTIALS#*, GEMINI#*, OUTBOX#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:Query
                 Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byKind]]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [USERS#*]
+                    dynamodb:LeadingKeys: [OUTBOX#*, USERS#*]
               - Effect: Allow
                 Action: dynamodb:Query
                 Resource: !Join ['/', [!If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn], index, byEvent]]

@@ -258,6 +258,20 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: validateResetTokenInBody
+      summary: The same, with the token in the body, where no proxy logs it
+      tags: [Password reset]
+      security: []
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CheckResetToken'}}}}
+      responses:
+        '200':
+          description: The token is live.
+          content: {application/json: {schema: {$ref: '#/components/schemas/LiveResetToken'}}}
+        '400': {$ref: '#/components/responses/Invalid'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /auth/reset-password:
     post:
       operationId: resetPassword
@@ -411,7 +425,6 @@ paths:
         '400': {$ref: '#/components/responses/Invalid'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
-        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '429': {$ref: '#/components/responses/TooMany'}
         '500': {$ref: '#/components/responses/Internal'}
@@ -769,7 +782,7 @@ paths:
       parameters:
         - {name: email, in: query, description: The start of an address., schema: {type: string, maxLength: 254}}
         - {name: address, in: query, description: A whole address in any spelling. It takes the place of `email`., schema: {$ref: '#/components/schemas/Email'}}
-        - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
+        - {name: q, in: query, description: 'The start of an address, or the starts of any words of a name.', schema: {type: string}, example: sam}
         - {name: role, in: query, description: Only this role., schema: {$ref: '#/components/schemas/Role'}}
         - {name: status, in: query, description: Those who are invited are active too., schema: {type: string, enum: [active, invited, deactivated, suspended]}}
         - {$ref: '#/components/parameters/With'}
@@ -1062,7 +1075,7 @@ paths:
       description: Needs `audit:view`.
       tags: [Directory]
       parameters:
-        - {name: q, in: query, description: 'The start of an address, or of a name from its first, second or last word.', schema: {type: string}, example: sam}
+        - {name: q, in: query, description: 'The start of an address, or the starts of any words of a name.', schema: {type: string}, example: sam}
         - {name: deleted, in: query, description: Only those who have been deleted., schema: {type: string, enum: ['true']}}
         - {$ref: '#/components/parameters/Limit'}
         - {$ref: '#/components/parameters/Cursor'}
@@ -1383,6 +1396,7 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -1588,9 +1602,9 @@ components:
     Words: {type: array, items: {type: string}}
     UserIds: {type: array, items: {$ref: '#/components/schemas/Id'}, minItems: 1, description: 'In place of `userId`, up to 15 different ones.'}
     DateOrTime:
-      description: Inclusive. A date alone means that whole day in UTC.
+      description: Inclusive of the whole day, minute or second that it names. A date is in UTC.
       type: string
-      anyOf: [{format: date}, {format: date-time}]
+      anyOf: [{format: date}, {format: date-time}, {pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d(Z|[+-]\d\d:\d\d)$'}]
     Method: {type: string, enum: [passkey, totp, recovery_code, password, email_code, email_confirmation]}
     Methods: {type: array, items: {$ref: '#/components/schemas/Method'}, uniqueItems: true, description: Best first.}
     Token: {type: string, format: uuid}
@@ -1611,7 +1625,7 @@ components:
       enum: [
         reauthentication, invitation, password_reset, password_changed, account_locked, reauth_blocked,
         email_change_code, email_change_notice, factors_changed, account_closed, first_password, welcome,
-        approval_requested, approval_outcome, approvers_notice]
+        approval_requested, approval_outcome, approvers_notice, failed_attempts]
     CustomAction:
       type: object
       additionalProperties: false
@@ -1625,6 +1639,21 @@ components:
           propertyNames: {minLength: 1, maxLength: 128}
           additionalProperties: {type: string, minLength: 1, maxLength: 100}
         destructive: {type: [boolean, 'null'], description: It cannot be taken back.}
+        secrets:
+          description: The params that are secrets, besides those whose names plainly say so.
+          type: [array, 'null']
+          maxItems: 50
+          items: {type: string, minLength: 1, maxLength: 128}
+        shown:
+          description: The params that are no secrets, although their names suggest it.
+          type: [array, 'null']
+          maxItems: 50
+          items: {type: string, minLength: 1, maxLength: 128}
+    Basis:
+      description: Digests of the stored values that a challenge shows. A token that is given them is void once one changes.
+      type: array
+      maxItems: 100
+      items: {type: string, pattern: '^[0-9a-f]{64}$'}
     WebAuthnCredential:
       description: A browser's `PublicKeyCredential` as JSON.
       type: object
@@ -1663,6 +1692,13 @@ components:
       properties:
         email: {$ref: '#/components/schemas/Email'}
       examples: [{email: sam@example.com}]
+    CheckResetToken:
+      type: object
+      additionalProperties: false
+      required: [token]
+      properties:
+        token: {$ref: '#/components/schemas/ResetToken'}
+      examples: [{token: 0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef}]
     ResetPassword:
       type: object
       additionalProperties: false
@@ -1685,6 +1721,7 @@ components:
         action: {$ref: '#/components/schemas/OptionalId'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: [object, 'null']}
+        basis: {oneOf: [{$ref: '#/components/schemas/Basis'}, {type: 'null'}]}
       oneOf:
         - {required: [password], properties: {password: {type: string}}}
         - {required: [code], properties: {code: {type: string}}}
@@ -1702,6 +1739,7 @@ components:
         action: {$ref: '#/components/schemas/OptionalId'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
         params: {type: [object, 'null']}
+        basis: {oneOf: [{$ref: '#/components/schemas/Basis'}, {type: 'null'}]}
       examples: [{action: change_password}]
     CodeConfirmation:
       type: object
@@ -1742,7 +1780,7 @@ components:
       properties:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
-        params: {type: [object, 'null'], description: 'Audited as given, so send `true` for a secret.'}
+        params: {type: [object, 'null'], description: 'Shown and audited, except for secrets and the values in `$call`.'}
         expectUser:
           description: Anyone else's session is refused with `forbidden`.
           type: object
@@ -1950,7 +1988,7 @@ components:
             reauth_required, forbidden, account_deactivated, account_suspended, method_not_allowed,
             reauth_token_invalid, reauth_token_wrong_owner, reauth_token_used, reauth_token_expired,
             reauth_token_mismatch, reauth_token_unverified, not_found, code_not_found, self_action, owns_agencies,
-            owner_not_active, email_taken, conflict, code_expired, payload_too_large, account_locked,
+            owner_not_active, email_taken, email_mismatch, conflict, code_expired, payload_too_large, account_locked,
             too_many_attempts, internal_error, unavailable, outcome_unknown, provider_unavailable,
             approval_required, approval_rejected, approvers_missing, request_closed, factor_required]
         message: {type: string, minLength: 1}
@@ -1968,15 +2006,20 @@ components:
         - {if: {properties: {error: {const: method_not_allowed}}}, then: {required: [methods]}}
     Challenge:
       description: >-
-        Show `summary` and `details` to the person, and send `action`, `target` and `params` back with their
-        credential. The last five required fields are what detection would answer.
+        Show `summary` and `details` to the person, and send `action`, `target`, `params` and any `basis` back with
+        their credential. The last five required fields are what detection would answer.
       type: object
       additionalProperties: false
       required: [action, target, params, summary, details, destructive, authMethod, methods, hasPassword, providers, email]
       properties:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
-        params: {type: object, description: 'Each secret is shown as `true`, or as `false` if it is removed.'}
+        params:
+          description: >-
+            A built-in action's secret is `true`, or `false` if it is removed. A custom action's secrets and hidden
+            fields are encrypted.
+          type: object
+        basis: {$ref: '#/components/schemas/Basis'}
         summary: {type: string}
         details: {type: array, items: {$ref: '#/components/schemas/Detail'}}
         destructive: {type: boolean, description: It cannot be taken back.}
@@ -2006,6 +2049,7 @@ components:
         label: {type: string}
         value: {type: string}
         before: {type: string, description: The value that it replaces.}
+        notInMail: {const: true, description: 'It comes from the param `$call`, so no mail or audit record has its value.'}
     CookieSession:
       type: object
       additionalProperties: false
@@ -2051,7 +2095,9 @@ components:
         valid: {const: true}
         email: {$ref: '#/components/schemas/Email'}
     Me:
-      description: Remove `hiddenFields` at any depth. Apply `scopes["*"]`, or else the resource's. With neither, show no row.
+      description: >-
+        Remove `hiddenFields` at any depth, ignoring letter case and outer spaces. Apply `scopes["*"]`, or else the
+        resource's. With neither, show no row.
       type: object
       additionalProperties: false
       required: [user, permissions, hiddenFields, scopes, roles, manageableRoles, viewAs, canViewAs, idleSeconds]
@@ -2534,7 +2580,7 @@ components:
       properties:
         action: {$ref: '#/components/schemas/Id'}
         target: {$ref: '#/components/schemas/OptionalForeignId'}
-        params: {type: [object, 'null'], description: 'Shown and audited as given, so send `true` for a secret.'}
+        params: {type: [object, 'null'], description: 'Shown and audited, except for secrets and the values in `$call`.'}
         user: {$ref: '#/components/schemas/AskingUser'}
         session: {type: string, minLength: 1, maxLength: 16384, description: Stands for the user's session. Stored as a digest.}
         reason: {type: [string, 'null'], maxLength: 1000}
@@ -2563,6 +2609,7 @@ components:
       properties:
         session: {type: [string, 'null']}
         returnUrl: {type: [string, 'null']}
+        email: {type: [string, 'null'], description: 'If it is not the address that is known here, the answer is 409.'}
       examples: [{session: a-session}]
     Rejection:
       type: object

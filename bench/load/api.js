@@ -71,8 +71,8 @@ export class Api {
     const api = this.as(accessToken);
     /** Asks, is challenged, proves, and resolves to a caller who holds the token. @param {string} route @param {unknown} body */
     async function sudo(route, body) {
-      const { action, target, params } = (await api.expect(401, route, body)).challenge;
-      const proof = { action, target, params, ...(password ? { password } : { confirmEmail: email }) };
+      const { action, target, params, basis } = (await api.expect(401, route, body)).challenge;
+      const proof = { action, target, params, basis, ...(password ? { password } : { confirmEmail: email }) };
       return api.with({ "x-reauth-token": (await api.expect(200, "POST /api/auth-client/reauth/confirm", proof)).reauthToken });
     }
     return { id: /** @type {string} */ (id), email, api, sudo };

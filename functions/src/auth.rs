@@ -22,6 +22,7 @@ pub static FUNCTION: Function = Function::new(
         Route::new("DELETE", "/auth/sessions/{id}", |context| Box::pin(access::revoke(context))),
         Route::new("POST", "/auth/forgot-password", |context| ok(password_reset::request(context))),
         Route::new("GET", "/auth/validate-reset-token", |context| ok(password_reset::validate(context))),
+        Route::new("POST", "/auth/validate-reset-token", |context| ok(password_reset::validate(context))),
         Route::new("POST", "/auth/reset-password", |context| ok(password_reset::complete(context))),
     ],
 )

@@ -1,6 +1,7 @@
 //! The interface for a Rust function of the adopter's own.
 
 use std::sync::Arc;
+use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::TransactWriteItem;
 use lambda_http::RequestExt;
@@ -16,6 +17,9 @@ use crate::guard::spend_on_custom;
 use crate::http::{Context, Request};
 use crate::model::{GeminiConfig, Policy};
 use crate::platform::Aws;
+use crate::http::all_that_it_carries;
+use crate::model::CALL;
+use crate::base::json;
 
 /// DynamoDB's 100, less the token, the account, the session and the audit record.
 const MAX_WRITES: usize = 96;
@@ -25,10 +29,10 @@ const MAX_WRITES: usize = 96;
 /// ```no_run
 /// # async fn handle(request: lambda_http::Request, delete: aws_sdk_dynamodb::types::TransactWriteItem)
 /// # -> Result<http::Response<String>, countersign::ConfigError> {
-/// use countersign::{Action, Countersign};
+/// use countersign::{Action, Countersign, ExpectedUser};
 ///
 /// let countersign = Countersign::from_env().await?;
-/// let action = Action::new("delete_project").target("prj_1").write(delete);
+/// let action = Action::new("delete_project").target("prj_1").write(delete).expect_user(ExpectedUser::CountersignOnly);
 /// Ok(match countersign.guard(&request, action).await {
 ///     Ok(approval) => http::Response::new(format!("deleted by {}", approval.user.email)),
 ///     Err(error) => countersign.refusal(&request, &error),
@@ -38,13 +42,24 @@ const MAX_WRITES: usize = 96;
 #[derive(Clone)]
 pub struct Countersign(Arc<Services>);
 
-/// One of `customActions`, with the writes that carry it out.
+/// One of `customActions`, with the writes that carry it out. It can be guarded only once
+/// [`expect_user`](Action::expect_user) has said who may approve it:
+///
+/// ```compile_fail,E0308
+/// # async fn handle(countersign: countersign::Countersign, request: lambda_http::Request) {
+/// countersign.guard(&request, countersign::Action::new("delete_project")).await;
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Action {
+pub struct Action<const KNOWS_ITS_USER: bool = true> {
     intent: Value,
     writes: Vec<TransactWriteItem>,
+    ignored: BTreeSet<String>,
 }
+
+/// An action on which [`expect_user`](Action::expect_user) has yet to be called.
+pub type UnfinishedAction = Action<false>;
 
 /// Who your own code has found its caller to be.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -57,6 +72,8 @@ pub enum ExpectedUser<'a> {
     Subject(&'a str),
     /// Their address, in any spelling.
     Email(&'a str),
+    /// Your function has no sign-in but the session that Countersign checks, so its caller is that session's owner.
+    CountersignOnly,
 }
 
 /// A signed-in person.
@@ -99,27 +116,39 @@ pub struct Voter {
     pub email: String,
 }
 
-impl Action {
+impl UnfinishedAction {
     /// `name` is a key of `customActions`.
     pub fn new(name: &str) -> Self {
-        Self { intent: json!({"action": name, "params": {}}), writes: Vec::new() }
+        Self { intent: json!({"action": name, "params": {}}), writes: Vec::new(), ignored: BTreeSet::new() }
     }
+}
 
+impl<const KNOWS_ITS_USER: bool> Action<KNOWS_ITS_USER> {
     /// The id of what is affected: any text of 1 to 256 bytes, with no space around it.
     pub fn target(mut self, id: &str) -> Self {
         self.intent["target"] = id.into();
         self
     }
 
-    /// Anything else that the person approves. It is audited as given, so give `true` for a secret.
+    /// A value that the summary, the mail and the audit trail show. A secret is bound, and reads `(set)` everywhere.
     pub fn param(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.intent["params"][name] = value.into();
         self
     }
 
     /// Refuses anyone else's session with `forbidden`, and spends nothing.
-    pub fn expect_user(mut self, user: ExpectedUser<'_>) -> Self {
-        self.intent["expectUser"] = json!(user);
+    pub fn expect_user(self, user: ExpectedUser<'_>) -> Action {
+        let Self { mut intent, writes, ignored } = self;
+        if !matches!(user, ExpectedUser::CountersignOnly) {
+            intent["expectUser"] = json!(user);
+        }
+        Action { intent, writes, ignored }
+    }
+
+    /// Leaves a field of the query or the body out of what is approved, because it differs between two tries, as the
+    /// answer to a CAPTCHA does. The usual CSRF tokens are left out anyway.
+    pub fn ignore(mut self, field: &str) -> Self {
+        self.ignored.insert(field.to_owned());
         self
     }
 
@@ -146,7 +175,8 @@ impl Countersign {
     }
 
     /// Checks the session and the permission, then commits the action's writes in the transaction
-    /// that spends the token in `x-reauth-token`.
+    /// that spends the token in `x-reauth-token`. Besides the action's target and params, the person approves the
+    /// request's method, path, query and body.
     ///
     /// If the action has a rule, the token is spent on a request instead, and the error's code is
     /// `approval_required`. Once that is approved, the same call with a fresh token does the action.
@@ -155,14 +185,15 @@ impl Countersign {
     /// `failedWrites` lists which, from 0. Conditions are judged only with a good token, so check what you can first.
     /// If DynamoDB rejects the transaction, as for a missing table or permission, it is `reauth_token_unverified`.
     /// None of your writes is made after any error but `outcome_unknown`.
-    pub async fn guard<B>(&self, request: &http::Request<B>, action: Action) -> Result<Approval> {
+    pub async fn guard<B: AsRef<[u8]>>(&self, request: &http::Request<B>, mut action: Action) -> Result<Approval> {
         if action.writes.len() > MAX_WRITES {
             return Err(Error::internal(format!("an action has room for {MAX_WRITES} writes")));
         }
+        action.intent["params"][CALL] = all_that_it_carries(request, &action.ignored).await?;
         let mut context = self.context(request);
         // Whatever its method, a guarded request writes, so a cookie needs an allowed Origin.
         context.request.method = http::Method::POST;
-        let body = || -> Result<Object> { input::object(action.intent.to_string().as_bytes()) };
+        let body = || -> Result<Object> { input::object(json::text(&action.intent).as_bytes()) };
         let answer = context.judge(|| spend_on_custom(&context, body(), action.writes.clone())).await?;
         serde_json::from_str(&answer.body).map_err(Error::internal)
     }
@@ -241,8 +272,8 @@ mod tests {
         let countersign = Countersign::on(Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap()));
         for (count, expected) in [(96, "Sign in first"), (97, "room for 96 writes")] {
             let writes = vec![TransactWriteItem::builder().build(); count];
-            let action = writes.into_iter().fold(Action::new("pay"), Action::write);
-            let error = countersign.guard(&http::Request::new(()), action).await.unwrap_err();
+            let action = writes.into_iter().fold(Action::new("pay").expect_user(ExpectedUser::CountersignOnly), Action::write);
+            let error = countersign.guard(&http::Request::new(""), action).await.unwrap_err();
             assert!(error.to_string().contains(expected), "{error}");
         }
     }

@@ -36,6 +36,6 @@ mod adopter;
 #[doc(hidden)]
 pub mod internal;
 
-pub use adopter::{Action, Approval, Countersign, ExpectedUser, User, Voter};
+pub use adopter::{Action, Approval, Countersign, ExpectedUser, UnfinishedAction, User, Voter};
 pub use base::{ConfigError, Error, Result, Secret};
 pub use model::{GeminiConfig, Policy, PolicyError, Viewer};

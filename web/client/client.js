@@ -18,6 +18,7 @@ import { parseJson, stringifyJson } from "./json.js";
  * @property {string} [action]
  * @property {string | null} [target]
  * @property {Record<string, unknown>} [params]
+ * @property {string[]} [basis] Binds the token to the stored values that were shown.
  * @property {string} [summary]
  * @property {import("./details.js").Detail[]} [details]
  * @property {boolean} [destructive]

@@ -88,7 +88,7 @@ function ignoreSecondClick(event) {
  *   ended: AbortSignal, resolve: (token: string) => void, reject: (error: unknown) => void}} setting
  */
 function converse(dialog, challenge, { api, admin, within, sent, strings, onReason, ended, resolve, reject }) {
-  const { action, target, params, summary, details = [], destructive = false, methods, approval } = challenge;
+  const { action, target, params, basis, summary, details = [], destructive = false, methods, approval } = challenge;
   const part = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (dialog.querySelector(`#cs-${id}`));
   const [input, confirm, cancel] = ["input", "confirm", "cancel"].map(part);
   /** @type {Record<string, string>} */
@@ -105,7 +105,7 @@ function converse(dialog, challenge, { api, admin, within, sent, strings, onReas
   /** @param {string} path @param {object} body */
   function post(path, body) {
     ended.throwIfAborted();
-    return api("POST", path, { ...body, action, target, params });
+    return api("POST", path, { ...body, action, target, params, basis });
   }
 
   /**

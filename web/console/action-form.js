@@ -22,6 +22,8 @@ export function actionForm(me, edited, save) {
   const summary = h("input", { autocomplete: "off", required: true, value: first?.summary, placeholder: "Revoke the vendor {target}" });
   const labels = mapEditor("label", { Param: { required: true }, Label: { required: true } }, Object.entries(first?.labels ?? {}));
   const destructive = checkbox("Destructive", "destructive", Boolean(first?.destructive), "It cannot be undone. The dialog says so, and its button is red.");
+  const secrets = h("input", { ...AS_TYPED, value: first?.secrets?.join(", "), placeholder: "ssn, card_number" });
+  const shown = h("input", { ...AS_TYPED, value: first?.shown?.join(", "), placeholder: "secret_santa" });
 
   /** @returns {Entry} */
   function read() {
@@ -33,6 +35,8 @@ export function actionForm(me, edited, save) {
         summary: summary.value.trim(),
         labels: named.length ? Object.fromEntries(named) : undefined,
         destructive: destructive.querySelector("input")?.checked || undefined,
+        secrets: namesIn(secrets, first?.secrets),
+        shown: namesIn(shown, first?.shown),
       },
     ];
   }
@@ -61,6 +65,8 @@ export function actionForm(me, edited, save) {
     permissions,
     labelled("Summary", summary, "{target} is the target, {amount} the param of that name. {target:user} and {target:agency} show an address or a name."),
     h("fieldset", {}, h("legend", {}, "Labels"), h("p", { class: "hint" }, "Optional. Every param is shown, under its label or else its name."), labels.element),
+    labelled("Secret params", secrets, "Optional. They read “(set)” everywhere, as passwords and API keys do anyway."),
+    labelled("Params that are no secrets", shown, "Optional. They are shown, although their names suggest a secret."),
     destructive,
     samples.element,
   );
@@ -70,6 +76,16 @@ export function actionForm(me, edited, save) {
   const layout = h("div", { class: "columns", oninput: updateSoon }, fields, preview.element);
   formModal(edited ? "Edit action" : "New action", { submit: "Save action", onSubmit: () => save(read()) }, layout).classList.add("wide");
   update();
+}
+
+/**
+ * The names in a field, which commas separate. A list that was not edited stays as it is, since a name may hold a comma.
+ * @param {HTMLInputElement} input @param {string[]} [stored]
+ */
+function namesIn(input, stored) {
+  if (input.value === stored?.join(", ")) return stored;
+  const names = input.value.split(",").map((name) => name.trim()).filter(Boolean);
+  return names.length ? names : undefined;
 }
 
 /** A field for the target, and for each param that the summary or a label names. @param {import("./types.js").Me} me */

@@ -34,6 +34,7 @@ const NAMES = {
   totp: "Authenticator app",
   reauthentication: "Re-authentication code",
   reauth_blocked: "Re-authentication blocked",
+  failed_attempts: "Warning of failed attempts",
   approvers_notice: "Notice to approvers",
 };
 

@@ -4,7 +4,15 @@
 /** @typedef {{id: string, email: string, name: string, role: string, status: string, attributes: Attributes, factors?: string[], states?: States, app?: {name: string, userId: string}}} User */
 /** @typedef {{invited: boolean, locked: boolean, lockedUntil: string | null, blockedUntil: string | null, hasPassword: boolean, linked: boolean, ownedAgencies: number, createdAt: string | null}} States */
 /** @typedef {{id: string, email?: string | null, name?: string | null, deleted?: boolean, erased?: boolean}} Person */
-/** @typedef {{permission: string | null, summary: string, labels?: Record<string, string>, destructive?: boolean}} CustomAction */
+/**
+ * @typedef {object} CustomAction
+ * @property {string | null} permission
+ * @property {string} summary
+ * @property {Record<string, string>} [labels]
+ * @property {boolean} [destructive]
+ * @property {string[]} [secrets]
+ * @property {string[]} [shown]
+ */
 /** @typedef {{id: string, name: string, kind: "app" | "robot", actions: string[], returnOrigins: string[], createdAt: string, lastUsedAt: string | null}} Key */
 /** @typedef {{id: string, name: string, ownerId: string, attributes: Attributes}} Agency */
 /** @typedef {{id: string, type: "passkey" | "totp", name: string, createdAt: string, votesFrom?: string | null}} Factor */

@@ -87,6 +87,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         Options { port: arguments.port, env: Env::from_process(), poll_stream: true, ..Options::new(&database) };
     options.env.0.retain(|name, value| SETTINGS.contains(&name.as_str()) && !value.trim().is_empty());
     options.env.0.extend(arguments.smtp.map(|url| ("SMTP_URL".to_owned(), url)));
+    options.env.set("COOKIE_SECURE", "false");
     if arguments.verbose {
         options.output = Arc::new(|line| eprintln!("{line}"));
     }

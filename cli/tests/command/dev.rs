@@ -87,3 +87,18 @@ async fn a_port_in_use_names_the_option_that_helps() {
     run(&mut countersign(&["dev", "--port", &address.port().to_string()])).await.assert_failure(1, "--port");
     run(Dev::command().args(["--dynamodb-bind", &address.to_string()])).await.assert_failure(1, "--dynamodb-bind");
 }
+
+/// Safari keeps no `Secure` cookie from `http://localhost`, and no cookie whose name has a prefix that demands one.
+#[tokio::test]
+async fn its_cookies_need_no_https() {
+    let dev = Dev::start().await;
+    let credentials = json!({"email": "admin@example.com", "password": DEMO_PASSWORD});
+    let answer = dev.client.with("origin", &dev.client.url).post("/auth/login", credentials).await.unwrap();
+    let cookies = Vec::from_iter(answer.headers.get_all("set-cookie").iter().map(|value| value.to_str().unwrap()));
+    assert_eq!(cookies.len(), 2);
+    for cookie in &cookies {
+        assert!(!cookie.contains("Secure") && !cookie.starts_with("__") && cookie.contains("HttpOnly"), "{cookie}");
+    }
+    let access = cookies[0].split(';').next().unwrap();
+    assert_eq!(dev.client.with("cookie", access).get("/auth/me").await.unwrap().status, 200);
+}

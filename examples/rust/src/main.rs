@@ -1,7 +1,7 @@
 //! `DELETE /projects/{id}`: an owner deletes their project, in the transaction that spends their token.
 
 use aws_sdk_dynamodb::types::{AttributeValue, Delete, TransactWriteItem};
-use countersign::{Action, Countersign};
+use countersign::{Action, Countersign, ExpectedUser};
 use lambda_http::{Error, Request, RequestExt, Response, service_fn};
 
 #[tokio::main(flavor = "current_thread")]
@@ -26,7 +26,7 @@ async fn delete_project(countersign: &Countersign, table: &str, request: Request
         .expression_attribute_values(":caller", AttributeValue::S(user.id))
         .build()?;
 
-    let action = Action::new("delete_project").target(id).write(TransactWriteItem::builder().delete(delete).build());
+    let action = Action::new("delete_project").target(id).expect_user(ExpectedUser::CountersignOnly).write(TransactWriteItem::builder().delete(delete).build());
     Ok(match countersign.guard(&request, action).await {
         Ok(_) => Response::builder().status(204).body(String::new())?,
         Err(error) => countersign.refusal(&request, &error),

@@ -59,7 +59,7 @@ impl Action for ChangeEmail {
     }
 
     fn reads(&self, caller: &Id) -> Vec<ItemId> {
-        [Scene::password_reads(caller), email_change::reads(caller, &self.new_email)].concat()
+        [Scene::password_reads(caller), email_change::reads(caller)].concat()
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {

@@ -49,6 +49,7 @@ impl Action for ChangeRole {
         let mut user = scene.managed_account(&self.user_id)?;
         user.require_own("have a role")?;
         scene.policy.require_power_over(&scene.caller.account.role, &self.role)?;
+        user.require_fit_for(&self.role, scene.policy)?;
         let write = user.role_change(&self.role, scene.now);
         let old_role = std::mem::replace(&mut user.role, self.role.clone());
         Ok(Plan::new(user.view(scene.grants))

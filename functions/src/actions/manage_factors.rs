@@ -94,16 +94,16 @@ macro_rules! factor_action {
 factor_action!(
     #[serde(tag = "operation", rename = "add_authenticator")]
     AddAuthenticator {},
-    |scene| totp::begin(scene).await.map(Plan::accepting_empty_params)
+    |scene| totp::begin(scene).await
 );
 factor_action!(
     #[serde(tag = "operation", rename = "add_passkey")]
     AddPasskey {},
-    |scene| passkey::begin(scene).map(Plan::accepting_empty_params)
+    |scene| passkey::begin(scene)
 );
 factor_action!(
     #[serde(tag = "operation", rename = "replace_recovery_codes")]
     RenewRecoveryCodes {},
-    |scene| recovery::renew(scene).map(Plan::accepting_empty_params)
+    |scene| recovery::renew(scene)
 );
 factor_action!(RemoveFactor { id }, |scene| factors::remove(scene, id));

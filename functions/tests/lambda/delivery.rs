@@ -14,7 +14,7 @@ use crate::harness::{Harness, binary, items, sample, template};
 const NAME: &str = "<i>Zoë</i>\nBcc: x@example.com";
 
 /// Queues a mail to someone new, and gives their address and the stream's event for it.
-async fn queued(harness: &Harness) -> (String, Value) {
+pub async fn queued(harness: &Harness) -> (String, Value) {
     queued_to(harness, format!("{}@example.com", Id::random("to"))).await
 }
 

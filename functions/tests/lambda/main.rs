@@ -5,6 +5,7 @@
 mod alarm;
 mod configuration;
 mod contents;
+mod dead_connections;
 mod delivery;
 mod drift;
 mod harness;

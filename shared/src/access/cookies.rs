@@ -40,7 +40,7 @@ fn set(context: &Context, response: Response, name: &str, value: &str, max_age: 
     let mut cookie = Cookie::build((prefixed(config, name), value))
         .path("/")
         .http_only(true)
-        .secure(true)
+        .secure(is_secure(config))
         .same_site(config.cookie_same_site);
     if let Some(domain) = &config.cookie_domain {
         cookie = cookie.domain(domain);
@@ -53,7 +53,15 @@ fn set(context: &Context, response: Response, name: &str, value: &str, max_age: 
 
 /// Browsers let no other host set a `__Host-` cookie, but such a cookie cannot name a domain.
 fn prefixed(config: &Config, name: &str) -> String {
+    if !is_secure(config) {
+        return name.to_owned();
+    }
     format!("{}{name}", if config.cookie_domain.is_some() { "__Secure-" } else { "__Host-" })
+}
+
+/// Browsers refuse `SameSite=None` on any other cookie.
+fn is_secure(config: &Config) -> bool {
+    config.has_secure_cookies || config.cookie_same_site.is_none()
 }
 
 #[cfg(any(test, fuzzing))]

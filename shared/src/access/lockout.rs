@@ -71,14 +71,16 @@ impl<'a> Strikes<'a> {
         }
     }
 
-    /// Marks the attempt as wrong, and returns the lock that it starts, if any.
-    pub async fn fail(&self) -> Result<Option<Lock>> {
+    /// Marks the attempt as wrong, and returns how many have failed and the lock that it starts, if any.
+    pub async fn fail(&self) -> Result<(usize, Option<Lock>)> {
         let Context { services, attempt, now, .. } = self.context;
-        Ok(match self.limit(FAILURES_TO_LOCK_FOR_GOOD).fail(&services.store, attempt).await? {
+        let failures = self.limit(FAILURES_TO_LOCK_FOR_GOOD).fail(&services.store, attempt).await?;
+        let lock = match failures {
             FAILURES_TO_LOCK => Some(Lock::Until(now.plus(LOCK))),
             FAILURES_TO_LOCK_FOR_GOOD.. => Some(Lock::UntilLifted),
             _ => None,
-        })
+        };
+        Ok((failures, lock))
     }
 
     /// Keeps the table from ever clearing a lock that only a person may lift.
@@ -135,7 +137,8 @@ impl<'a> Lockout<'a> {
     /// Marks the attempt as wrong, and returns the lock that it starts, if any.
     pub async fn fail(&self) -> Result<Option<Lock>> {
         let Context { services, attempt, .. } = self.address.context;
-        Ok(try_join(self.address.fail(), self.client.fail(&services.store, attempt)).await?.0)
+        let ((_, lock), _) = try_join(self.address.fail(), self.client.fail(&services.store, attempt)).await?;
+        Ok(lock)
     }
 
     pub fn succeed(&self) -> [Write; 2] {

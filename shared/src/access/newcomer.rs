@@ -53,7 +53,7 @@ pub(crate) async fn replace_placeholder(
     name: Option<&Name>,
 ) -> Result<()> {
     let (services, account) = (&context.services, &caller.account);
-    if !account.email.is_placeholder()
+    if !account.takes_an_address_from_its_session(context.policy())
         || caller.require_in_person().is_err()
         || EmailClaim::find(&services.store.read(EmailClaim::reads(email)).await?, email)?.is_some()
     {
@@ -65,6 +65,7 @@ pub(crate) async fn replace_placeholder(
         false => account.name.clone(),
     };
     transaction.extend(account.claiming(email, &name)?);
+    transaction.add(account.unchanged().set("hasAddressFromSession", true));
     let record = context.audit(Event::EmailChanged).by(&account.id).on_user(&account.id);
     let details = json!({"oldEmail": account.email, "newEmail": email, "verifiedBy": "provider"});
     services.commit(transaction, record.details(details)).await?;

@@ -51,7 +51,7 @@ pub(super) async fn authenticate_outsider(
         offered_address: vouched
             .email
             .clone()
-            .filter(|_| account.email.is_placeholder() && vouched.impersonator.is_none()),
+            .filter(|_| account.takes_an_address_from_its_session(context.policy()) && vouched.impersonator.is_none()),
         ..Session::new(context, &account, Opening::AtTheProvider, &Secret::new(""))
     };
     let offered = session.offered_address.clone().filter(|_| context.admits_newcomers);

@@ -54,6 +54,9 @@ pub(crate) struct Session {
     /// The last period of `requireFactorAtSignIn` that asks no factor of it.
     #[serde(default)]
     pub(super) excused_for: u64,
+    /// False for a session from before that setting was on by default.
+    #[serde(default)]
+    pub(super) began_under_the_default: bool,
     pub(super) created_at: Timestamp,
     pub(super) last_active_at: Timestamp,
     /// When the current refresh token runs out.
@@ -143,6 +146,7 @@ impl Session {
             source,
             factor,
             excused_for,
+            began_under_the_default: true,
             created_at: context.now,
             last_active_at: context.now,
             expires_at: context.now,
@@ -205,7 +209,8 @@ impl Session {
             true => FactorPeriod::of(snapshot)?,
             false => FactorPeriod::of(&context.services.store.read([ItemId::settings()]).await?)?,
         };
-        Ok(period.ends(&self.id, self.excused_for))
+        let by_age = if self.began_under_the_default { 0 } else { period.last_before_any_switch() };
+        Ok(period.ends(&self.id, self.excused_for.max(by_age)))
     }
 
     pub fn is_by_password(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -25,6 +26,23 @@ impl Timestamp {
     pub fn parse(text: &str) -> Option<Self> {
         let time = OffsetDateTime::parse(text, &Rfc3339).ok()?;
         i64::try_from(time.unix_timestamp_nanos() / 1_000_000).ok().map(Self)
+    }
+
+    /// The first and the last millisecond that a text stands for. It may be a date, which is taken as UTC, or a time
+    /// that is given to the minute, the second or a fraction of one.
+    pub fn span_of(text: &str) -> Option<RangeInclusive<Self>> {
+        let end_of_time = text.get(10..).and_then(|time| time.rfind(['Z', 'z', '+', '-'])).map_or(text.len(), |at| at + 10);
+        let (moment, zone) = text.split_at(end_of_time);
+        let (rest, millis) = match moment.len() {
+            10 if zone.is_empty() => ("T00:00:00Z", 1000 * DAY),
+            16 => (":00", 1000 * MINUTE),
+            19 => ("", 1000),
+            21 => ("", 100),
+            22 => ("", 10),
+            _ => ("", 1),
+        };
+        let first = Self::parse(&format!("{moment}{rest}{zone}"))?;
+        Some(first..=Self(first.0 + millis - 1))
     }
 
     pub fn millis(self) -> i64 {

@@ -66,6 +66,7 @@ codes! {
     OwnsAgencies = 409 "owns_agencies",
     OwnerNotActive = 409 "owner_not_active",
     EmailTaken = 409 "email_taken",
+    EmailMismatch = 409 "email_mismatch",
     Conflict = 409 "conflict",
     ApproversMissing = 409 "approvers_missing",
     RequestClosed = 409 "request_closed",

@@ -4,6 +4,7 @@ use cookie::SameSite;
 
 use crate::base::{ConfigError, DAY, Digest, Env, MINUTE};
 use crate::model::{Policy, Retention};
+use crate::base::is_loopback;
 
 pub struct Config {
     pub table_name: String,
@@ -19,6 +20,8 @@ pub struct Config {
     pub allowed_origins: Vec<String>,
     pub cookie_domain: Option<String>,
     pub cookie_same_site: SameSite,
+    /// False only for `countersign dev`, because Safari keeps no `Secure` cookie from `http://localhost`.
+    pub(crate) has_secure_cookies: bool,
     pub access_token_seconds: i64,
     pub(crate) forwarding: Option<Forwarding>,
     pub sign_in_failures_per_ip: usize,
@@ -44,6 +47,7 @@ impl Config {
             cors_origins: if listed.is_empty() { site } else { listed },
             cookie_domain: env.word("COOKIE_DOMAIN")?,
             cookie_same_site: env.choice("COOKIE_SAME_SITE", &same_site)?.unwrap_or(SameSite::Strict),
+            has_secure_cookies: has_secure_cookies(env)?,
             access_token_seconds: env.number("ACCESS_TOKEN_SECONDS", MINUTE..=DAY)?.unwrap_or(15 * MINUTE),
             forwarding: Forwarding::from_env(env)?,
             sign_in_failures_per_ip: env.number("SIGN_IN_FAILURES_PER_IP", 1..=1000)?.unwrap_or(20),
@@ -81,11 +85,23 @@ impl Forwarding {
                 Err(ConfigError::new(SECRETS, "needs CLIENT_IP_HEADER"))
             };
         };
+        // A load balancer writes that one header itself, and so needs no secret.
+        if secrets.is_empty() && !header.eq_ignore_ascii_case("x-forwarded-for") {
+            return Err(ConfigError::new("CLIENT_IP_HEADER", format!("needs {SECRETS}, or no proxy is believed")));
+        }
         if secrets.is_empty() {
-            tracing::warn!("without {SECRETS}, no proxy is believed, and its clients all count as one address");
+            tracing::warn!("without {SECRETS}, the header is believed only behind a load balancer or on this machine");
         }
         Ok(Some(Self { header: header.to_ascii_lowercase(), secrets, proxies }))
     }
+}
+
+fn has_secure_cookies(env: &Env) -> Result<bool, ConfigError> {
+    let is_secure = env.choice("COOKIE_SECURE", &[("true", true), ("false", false)])?.unwrap_or(true);
+    if !is_secure && !env.url("PAGE_ORIGIN")?.is_some_and(|origin| is_loopback(&origin)) {
+        return Err(ConfigError::new("COOKIE_SECURE", "can be false only where PAGE_ORIGIN is on this machine"));
+    }
+    Ok(is_secure)
 }
 
 fn read_policy(env: &Env) -> Result<Policy, ConfigError> {

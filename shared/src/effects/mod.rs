@@ -1,10 +1,13 @@
 //! What leaves a process: commits with their audit records, metrics and queued work, through clients
-//! that are built once from the configuration. Finding people, and the upkeep of their cards, are here too.
+//! that are built once from the configuration. Finding people, and the scheduled upkeep, are here too.
 
+mod cards;
 mod config;
 mod delivery;
+mod lost_mail;
 mod notice;
 mod people;
+mod resealing;
 mod services;
 mod upkeep;
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::services::Services;
 use crate::base::Result;
-use crate::base::input::{Id, Term};
+use crate::base::input::{Id, Search};
 use crate::model::{Account, Among, AuditFilter, AuditRecord, Card, Shelf, Upkeep, UserFilter};
 use crate::store::{ItemId, Page, Paging, Snapshot};
 
@@ -14,8 +14,8 @@ impl Services {
     /// By address, or in a search by whatever matched. Until the upkeep is complete, the lists that serve a filter may
     /// lack someone, so the list of all is filtered instead.
     pub(crate) async fn users(&self, filter: &UserFilter, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Account>> {
-        if let Some(start) = filter.search.as_ref().filter(|_| upkeep.is_complete) {
-            let cards = self.cards(start, Among::Living, paging).await?;
+        if let Some(search) = filter.search.as_ref().filter(|_| upkeep.is_complete) {
+            let cards = self.cards(search, Among::Living, paging).await?;
             let accounts = self.accounts_on(&cards).await?;
             let found = |card: Card| accounts.get::<Account>(&ItemId::account(&card.account_id));
             return cards.sift(|card| Ok(found(card)?.filter(|account| filter.matches(account))));
@@ -35,8 +35,8 @@ impl Services {
     }
 
     /// Each person whom a search finds, once.
-    pub(crate) async fn cards(&self, start: &Term, among: Among, paging: &Paging) -> Result<Page<Card>> {
-        self.store.page(Card::listing(start, among), paging, |card: &Card| card.is_first_for(start)).await
+    pub(crate) async fn cards(&self, search: &Search, among: Among, paging: &Paging) -> Result<Page<Card>> {
+        self.store.page(Card::listing(search, among), paging, |card: &Card| card.is_first_for(search)).await
     }
 
     pub(crate) async fn accounts_on(&self, cards: &Page<Card>) -> Result<Snapshot> {
@@ -45,18 +45,18 @@ impl Services {
 
     /// Each deleted person whom a search finds. First come those whose cards the upkeep has yet to move, from the records
     /// of their deletion.
-    pub(crate) async fn the_deleted(&self, start: &Term, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Card>> {
+    pub(crate) async fn the_deleted(&self, search: &Search, upkeep: &Upkeep, paging: &Paging) -> Result<Page<Card>> {
         let page = if paging.is_in(Card::LIST) {
-            self.cards(start, Among::Deleted, paging).await?
+            self.cards(search, Among::Deleted, paging).await?
         } else {
             let since = Paging { limit: paging.limit, cursor: paging.cursor.clone().or(upkeep.deletions.clone()) };
-            let found = |record: &AuditRecord| Card::of_deletion(record).filter(|card| card.is_found_by(start));
+            let found = |record: &AuditRecord| Card::of_deletion(record).filter(|card| card.is_found_by(search));
             let listing = AuditFilter::deletions().listing(None);
             let latest = self.store.page(listing, &since, |record| found(record).is_some()).await?;
             let latest = latest.sift(|record| Ok(found(&record)))?;
             let rest = Paging { limit: paging.limit - latest.items().len(), cursor: None };
             match (&latest.next_cursor, rest.limit) {
-                (None, 1..) => latest.followed_by(self.cards(start, Among::Deleted, &rest).await?),
+                (None, 1..) => latest.followed_by(self.cards(search, Among::Deleted, &rest).await?),
                 _ => latest.unfinished(),
             }
         };

@@ -9,11 +9,12 @@ use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Account, AppSession, Event, Grants, Key, Mail, MailEvent, Profile, Purpose, Ticket, difference};
 use crate::store::{ItemId, Snapshot, Transaction, Write};
+use crate::base::input::Object;
 
 /// Registers the person, or changes their address or name.
 pub async fn put(context: &Context) -> Result<Value> {
     let (found, _) = Found::of(context, None).await?;
-    let profile = Profile::parse("", input::object(&context.request.body)?)?;
+    let profile = Profile::parse("", input::object(&context.request.body)?, &[])?;
     let Some(mut account) = found.account.clone() else {
         let account = profile.account(&found.key, found.id.clone(), context.now)?;
         found.commit(context, &account, account.creation()?, Event::AppUserCreated, Value::Null).await?;
@@ -54,17 +55,20 @@ struct Link {
     /// With it, failed proofs count against that session, as those for a request do.
     session: Option<Secret>,
     return_url: Option<String>,
+    /// The address that the application has for them, which must be the one that is known here.
+    email: Option<String>,
 }
 
 /// A ticket to the page with the person's factors. Each change there takes a proof.
 pub async fn link(context: &Context) -> Result<Value> {
     let input = context.request.json::<Link>();
     let (found, snapshot) = Found::of(context, input.as_ref().ok().and_then(|link| link.session.as_ref())).await?;
-    let Link { session, return_url } = input?;
+    let Link { session, return_url, email } = input?;
     session.as_ref().map(AppSession::check).transpose()?;
     let purpose = Purpose::factors(found.key.return_url(return_url.as_deref())?, context.now);
     let account = found.account()?;
     require_active(account)?;
+    Profile::parse("", Object::from_iter([("email".to_owned(), json!(email))]), &[])?.require_address_of(account)?;
     let session = session.map(|text| AppSession::of(&account.id, &text));
     session.as_ref().map(|session| session.require_live(&snapshot)).transpose()?;
     let (text, ticket) = Ticket::draw(account, Some(&found.key), session, purpose)?;

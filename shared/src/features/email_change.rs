@@ -29,13 +29,13 @@ impl Subject for Change {
 }
 
 /// What `start` needs to have been read.
-pub fn reads(caller: &Id, email: &Email) -> Vec<ItemId> {
-    [EmailClaim::reads(email), vec![ItemId::email_changes_begun(caller)]].concat()
+pub fn reads(caller: &Id) -> Vec<ItemId> {
+    vec![ItemId::email_changes_begun(caller)]
 }
 
+/// It does not look at whether the address is taken, or anyone with a session could find out who has an account.
 pub async fn start(scene: &Scene<'_>, email: &Email) -> Result<Plan> {
     let (context, account) = (scene.context, &scene.caller.account);
-    EmailClaim::require_free(&scene.snapshot, email)?;
     let counted = count_mailing(context, &scene.snapshot, ItemId::email_changes_begun(&account.id))?;
     let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
     let to_new = Mail::new(MailEvent::EmailChangeCode, account).addressed_to(email.clone());
@@ -74,7 +74,7 @@ pub async fn confirm(context: &Context) -> Result<Value> {
     let mut transaction = Transaction::of(caller.standing(context.now));
     transaction.extend(account.email_change(email)?);
     transaction.add(pending.close());
-    transaction.extend(uncount_mailing(&pending, ItemId::email_changes_begun(&account.id)));
+    transaction.extend(uncount_mailing(&pending, ItemId::email_changes_begun(&account.id), context.now));
     transaction.add(Mail::new(MailEvent::EmailChangeNotice, &account).about(notice).queue(context.now)?);
     let settings = Settings::of(&snapshot)?;
     if settings.is_approver(&account.id) {

@@ -93,9 +93,18 @@ pub async fn request(context: &Context) -> Result<Value> {
 }
 
 pub async fn validate(context: &Context) -> Result<Value> {
-    let token = context.request.query("token").ok_or_else(|| Error::invalid("token", "is required"))?;
-    let (_, account, _) = open(context, &Secret::new(token)).await?;
+    let token = match context.request.query("token") {
+        Some(in_query) => Secret::new(in_query),
+        None => context.request.json::<Check>()?.token,
+    };
+    let (_, account, _) = open(context, &token).await?;
     Ok(json!({"valid": true, "email": account.email}))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Check {
+    token: Secret,
 }
 
 #[derive(Deserialize)]

@@ -89,7 +89,7 @@ struct Targets {
 }
 
 fn parse<A: Action>(context: &Context) -> Result<(Call<A>, Presented, Object)> {
-    let mut body = input::object(&context.request.body)?;
+    let mut body = input::exact_object(&context.request.body)?;
     let token = Presented::take_from(&context.request, &mut body)?;
     if let Some(id) = &context.path_parameter
         && body.insert("id".to_owned(), json!(id)).is_some_and(|in_body| in_body != json!(id))
@@ -97,7 +97,8 @@ fn parse<A: Action>(context: &Context) -> Result<(Call<A>, Presented, Object)> {
         return Err(Error::invalid("id", "in the body differs from the one in the path"));
     }
     let list = A::TAKES_LISTS.then(|| body.remove_entry(Intent::LIST)).flatten().filter(|(_, ids)| !ids.is_null());
-    let Some(list) = list else { return Ok((Call::One(input::fields(body.clone())?), token, body)) };
+    let others: &[&str] = if A::TAKES_LISTS { &[Intent::LIST, "reauthToken"] } else { &["reauthToken"] };
+    let Some(list) = list else { return Ok((Call::One(input::fields_besides(body.clone(), others)?), token, body)) };
     if body.get("userId").is_some_and(|id| !id.is_null()) {
         return Err(Error::invalid(Intent::LIST, "takes the place of `userId`; send one of them"));
     }
@@ -108,7 +109,7 @@ fn parse<A: Action>(context: &Context) -> Result<(Call<A>, Presented, Object)> {
     let one = |id: Id| {
         let mut body = body.clone();
         body.insert("userId".to_owned(), json!(id));
-        Ok((id, input::fields(body)?))
+        Ok((id, input::fields_besides(body, others)?))
     };
     Ok((Call::List(user_ids.into_iter().map(one).collect::<Result<_>>()?), token, body))
 }
@@ -132,7 +133,7 @@ impl<A: Action> Call<A> {
         };
         let mut params = params.as_object_mut().map(std::mem::take).unwrap_or_default();
         params.retain(|_, value| !value.is_null());
-        Intent { action: A::DEFINITION.name.to_owned(), target: target.map(Into::into), params }
+        Intent::new(A::DEFINITION.name, target.map(Into::into), params)
     }
 
     async fn plan(&self, scene: &Scene<'_>) -> Result<Plan> {

@@ -12,7 +12,7 @@ use crate::access::authenticate;
 use crate::base::Result;
 use crate::base::input::{self, ForeignId, Id, Object};
 use crate::http::{Context, Response};
-use crate::model::{Intent, Settings, Wording};
+use crate::model::{Intent, Settings, Wording, params_for_the_trail};
 use crate::proof::{Presented, Token};
 
 #[derive(Deserialize)]
@@ -45,9 +45,9 @@ pub(crate) async fn spend_on_custom(
     let input = body.and_then(|mut body| {
         let token = Presented::take_from(&context.request, &mut body)?;
         let (as_sent, expected) = (body.remove("target").unwrap_or_default(), Expected::take_from(&mut body)?);
-        let Body { action, params } = input::fields(body)?;
+        let Body { action, params } = input::fields_besides(body, &["target", "expectUser", "reauthToken"])?;
         let target = ForeignId::from_json("target", &as_sent)?;
-        let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
+        let intent = Intent::new(action.as_str(), target, params.unwrap_or_default());
         Ok(Call { token, name: action, intent, as_sent, expected })
     });
     let (action, target) = input.as_ref().ok().map(|call| (call.name.clone(), call.intent.target.clone())).unzip();
@@ -62,7 +62,7 @@ pub(crate) async fn spend_on_custom(
 async fn take(context: &Context, input: Result<Call>, foreign: Vec<TransactWriteItem>) -> Result<Response> {
     let reads = |_: &Id| input.iter().flat_map(|call| Scene::reads(&call.token)).collect();
     let (caller, snapshot) = authenticate(context, reads).await?;
-    let Call { token, name, intent, as_sent, expected } = input?;
+    let Call { token, name, mut intent, as_sent, expected } = input?;
     expected.map(|expected| expected.require(&caller.account)).transpose()?;
     let custom = Settings::of(&snapshot)?.custom_action("action", &name)?.clone();
     if let Some(permission) = &custom.permission {
@@ -75,6 +75,7 @@ async fn take(context: &Context, input: Result<Call>, foreign: Vec<TransactWrite
     answer["user"] = json!({"id": account.id, "email": account.email, "role": account.role});
     answer["subject"] = json!(account.identity.as_ref().map(|identity| &identity.subject));
     answer["tokenId"] = json!(token.digest().map(Token::public_id));
-    let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": intent.params})) };
+    intent.conceal_secrets(&custom, &context.services.signing_keys).await?;
+    let plan = Plan { foreign, ..Plan::new(answer).audit(json!({"params": params_for_the_trail(&intent.params)})) };
     Scene::new(context, caller, snapshot, token, intent, Wording::Custom(custom))?.spend(Ok(plan)).await
 }

@@ -1,4 +1,5 @@
-//! The record of a guarded action that is refused with 403. A refused token has its own, in `refusal.rs`.
+//! The record of a guarded action that is refused with 403, or for another address than its user has.
+//! A refused token has its own, in `refusal.rs`.
 
 use serde_json::json;
 
@@ -15,6 +16,7 @@ pub(super) async fn note(context: &Context, error: Option<&Error>, about: impl F
         Code::AccountDeactivated,
         Code::AccountSuspended,
         Code::ApprovalRejected,
+        Code::EmailMismatch,
     ];
     let Some(error) = error.filter(|error| codes.into_iter().any(|code| error.is(code))) else { return };
     let record = context.audit(Event::GuardRefused).details(json!({"error": error.code(), "message": error.message()}));

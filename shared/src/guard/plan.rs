@@ -24,11 +24,10 @@ pub struct Plan {
     /// Records that follow the action's own.
     pub(super) records: Vec<AuditRecord>,
     pub(super) needs_real_proof: bool,
-    /// The token must name the action and its target. The plan is committed only if that token had been read.
+    /// The token must name the action and its target.
     pub(super) needs_bound_target: bool,
     pub(super) is_vote: bool,
     pub(super) is_switched_on: bool,
-    pub(super) accepts_empty_params: bool,
 }
 
 impl Plan {
@@ -47,7 +46,6 @@ impl Plan {
             needs_bound_target: false,
             is_vote: false,
             is_switched_on: true,
-            accepts_empty_params: false,
         }
     }
 
@@ -96,12 +94,6 @@ impl Plan {
     /// The setting that can spare an ordinary account the token for this action.
     pub fn switched_by(self, is_switched_on: bool) -> Self {
         Self { is_switched_on, ..self }
-    }
-
-    /// Also takes a token that is bound to `params: {}`, for a route whose intent had none in the first release.
-    /// The description of that intent must cover all that it allows.
-    pub fn accepting_empty_params(self) -> Self {
-        Self { accepts_empty_params: true, ..self }
     }
 
     /// Refuses tokens from email confirmation. Anything that could turn a stolen session into

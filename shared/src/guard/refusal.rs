@@ -7,7 +7,7 @@ use super::scene::Scene;
 use crate::base::input::Object;
 use crate::base::{Error, Result};
 use crate::model::Event;
-use crate::proof::{Demand, Refusal, describe, detection_from_the_table};
+use crate::proof::{Demand, Refusal, describe, detection_from_the_table, params_for_a_challenge};
 use crate::store::Transaction;
 
 impl Scene<'_> {
@@ -30,10 +30,16 @@ impl Scene<'_> {
 
     async fn challenge(&self, demand: &Demand<'_>, stage: &Stage) -> Result<Object> {
         let (account, offered) = (&self.caller.account, self.caller.offered_address());
-        let description = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
+        let (description, basis) = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
         let detection =
             detection_from_the_table(self.context, account, offered, &self.settings, |method| demand.accepts(method));
-        let parts = [json!(self.intent), json!(description), detection, stage.in_a_challenge()];
+        let mut intent = json!(self.intent);
+        intent["params"] = params_for_a_challenge(self.context, &self.caller, &self.wording, &self.intent).await?.into();
+        let basis = basis.shown_of(&self.intent);
+        if !basis.is_empty() {
+            intent["basis"] = json!(basis);
+        }
+        let parts = [intent, json!(description), detection, stage.in_a_challenge()];
         Ok(parts
             .iter()
             .filter_map(Value::as_object)

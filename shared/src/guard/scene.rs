@@ -22,7 +22,7 @@ pub struct Scene<'a> {
     pub grants: &'a Grants,
     pub now: Timestamp,
     pub(super) presented: Presented,
-    /// As it was read. It can show a replay and word a refusal, but it never allows anything.
+    /// As it was read. It can show a replay, refuse an outdated basis and word a refusal, but it never allows anything.
     pub(super) token: Option<Token>,
     pub(super) intent: Intent,
     pub(super) wording: Wording,

@@ -27,13 +27,18 @@ impl Scene<'_> {
             Err(refusal) => return Err(self.refuse(&demand, refusal, &stage).await),
         };
 
+        let (summary, basis) =
+            summarize(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
+        if self.token.as_ref().is_some_and(|token| demand.is_outdated(token, &basis.shown_of(&self.intent))) {
+            return Err(self.refuse(&demand, Refusal::TargetChanged, &stage).await);
+        }
         let mut transaction = Transaction::of(digest.map(|digest| demand.spend(digest)));
         transaction.extend(self.caller.standing(self.now));
         let (trail, answer) = match &stage {
-            Stage::Unruled => self.carry_out(plan, None, &mut transaction).await?,
+            Stage::Unruled => self.carry_out(plan, summary, None, &mut transaction).await?,
             Stage::Approved(request, writes) => {
                 transaction.extend(writes.clone());
-                self.carry_out(plan, Some(request), &mut transaction).await?
+                self.carry_out(plan, summary, Some(request), &mut transaction).await?
             }
             // The token is spent on the request, and the plan is dropped.
             Stage::Unasked(request, writes) => {
@@ -67,7 +72,6 @@ impl Scene<'_> {
             settings: &self.settings,
             now: self.now,
             accepts_email_confirmation: self.settings.allow_email_confirmation && !says(|plan| plan.needs_real_proof),
-            accepts_empty_params: says(|plan| plan.accepts_empty_params),
             needs_bound_token: self.settings.require_bound_tokens,
             needs_bound_target: says(|plan| plan.needs_bound_target),
             is_vote: says(|plan| plan.is_vote),
@@ -79,8 +83,8 @@ impl Scene<'_> {
         match &self.presented {
             // No token is issued before the account is stored.
             Presented::Token(_) if self.caller.is_newcomer() => Err(Refusal::Unknown),
-            // Such a plan is made from the token as it was read.
-            Presented::Token(_) if plan.needs_bound_target && self.token.is_none() => Err(Refusal::Unknown),
+            // Its basis is checked on the token as it was read, and a vote's plan is made from that.
+            Presented::Token(_) if self.token.is_none() => Err(Refusal::Unknown),
             Presented::Token(digest) => Ok(Some(digest)),
             Presented::Nothing if !plan.is_switched_on && Settings::can_spare(&self.caller.account, self.policy) => {
                 Ok(None)
@@ -94,15 +98,13 @@ impl Scene<'_> {
     async fn carry_out(
         &self,
         mut plan: Plan,
+        summary: String,
         approved: Option<&ApprovalRequest>,
         transaction: &mut Transaction,
     ) -> Result<(Trail, Result<Response>)> {
         let approval = approved.map(ApprovalRequest::approval);
-        let summary = match plan.summary.take().or_else(|| approved.map(|request| request.description.summary.clone()))
-        {
-            Some(summary) => summary,
-            None => summarize(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?,
-        };
+        let as_approved = approved.map(|request| request.description.summary.clone());
+        let summary = plan.summary.take().or(as_approved).unwrap_or(summary);
         if let (Some(approval), Wording::Custom(_)) = (&approval, &self.wording) {
             let mut answer = plan.answer()?;
             ["requestId", "approvedBy"].into_iter().for_each(|name| answer[name] = approval[name].clone());

@@ -13,6 +13,7 @@ use super::shelf::{self, Shelf};
 use crate::base::input::{Attributes, Email, Id, Name};
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::store::{Condition, Index, ItemId, Snapshot, Write};
+use super::policy::Policy;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -30,6 +31,9 @@ pub struct Account {
     /// Who this is in an application. Such an account claims no address, so another may have the same one. It has no
     /// password, no session and no permission.
     pub app: Option<AppUser>,
+    /// It had no address at first, and took one from a provider's token. Whoever held that session may have chosen it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) has_address_from_session: bool,
     /// The secrets themselves are in an item that few functions may read.
     pub has_password: bool,
     pub factors: Vec<Method>,
@@ -68,6 +72,7 @@ impl Account {
             providers: Vec::new(),
             identity: None,
             app: None,
+            has_address_from_session: false,
             has_password: false,
             factors: Vec::new(),
             owned_agencies: 0,
@@ -119,13 +124,30 @@ impl Account {
         }
     }
 
+    /// Whether the next verified address in a provider's token becomes its own. Codes then go there, so that is only for
+    /// an account which has neither power nor a better proof.
+    pub(crate) fn takes_an_address_from_its_session(&self, policy: &Policy) -> bool {
+        self.email.is_placeholder() && self.factors.is_empty() && !policy.is_admin(&self.role)
+    }
+
+    /// An admin needs some way to prove who they are that a stolen session could not have supplied.
+    pub fn require_fit_for(&self, role: &Role, policy: &Policy) -> Result<()> {
+        let rests_on_the_session = self.factors.is_empty() && (self.email.is_placeholder() || self.has_address_from_session);
+        if rests_on_the_session && policy.is_admin(role) {
+            let message = "This account came without an address, so whoever holds its session can choose where its codes \
+                           go. It can become an admin once its owner has added a passkey or an authenticator app.";
+            return Err(Error::new(Code::Conflict, message));
+        }
+        Ok(())
+    }
+
     pub fn creation(&self) -> Result<Vec<Write>> {
         let account = Write::put(self.item_id(), self)?.only_if(Condition::IS_NEW);
         let account =
             self.shelved(account.listed_in_shard_of(Index::Kind, shelf::ALL).ordered_by(self.order(&self.email)));
         if self.app.is_some() {
             // They may have been here before, under this same id.
-            return Ok([vec![account], self.card().replacement()?].concat());
+            return Ok([vec![account], self.card().replacement(&self.card())?].concat());
         }
         let way_in = match &self.identity {
             Some(identity) => identity.link(&self.id, None)?,
@@ -220,7 +242,7 @@ impl Account {
     /// For every transaction that changes its address or its name. It holds only while both are as they were read.
     pub(crate) fn known_as(&self, email: &Email, name: &Name) -> Result<Vec<Write>> {
         let account = self.unchanged().only_if(Condition::equals("name", &self.name)).set("name", name);
-        Ok([vec![account], Card::new(&self.id, email, name).replacement()?].concat())
+        Ok([vec![account], Card::new(&self.id, email, name).replacement(&self.card())?].concat())
     }
 
     pub(crate) fn has_local_password(&self) -> bool {

@@ -56,9 +56,15 @@ impl Authenticator {
         let secret = data_keys.open(&purpose(account), &self.secret).await?;
         let step = step_of(&secret, typed.0.expose(), now)?.filter(|&step| step > self.last_step);
         let Some(last_step) = step else { return Ok(None) };
-        // Sealed afresh, so that use moves it to the newest data key.
+        // An enrolment that began under an earlier data key must not store that key's ciphertext.
         let secret = data_keys.seal(&purpose(account), &secret).await?;
         Ok(Some(Self { secret, last_step, ..self.clone() }))
+    }
+
+    /// With its secret under the first data key. `None` if it is so already.
+    pub async fn resealed(&self, data_keys: &Keyring, account: &Id) -> Result<Option<Self>> {
+        let secret = data_keys.reseal(&purpose(account), &self.secret).await?;
+        Ok(secret.map(|secret| Self { secret, ..self.clone() }))
     }
 
     /// Notes that the code which was used last opened a session.

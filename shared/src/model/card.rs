@@ -1,13 +1,13 @@
-//! The cards by which a person is found: one for their address, and up to three for their name. They outlive the
+//! The cards by which a person is found: one for their address, and one for each word of their name. They outlive the
 //! account, so that the trail can still name and find whoever was deleted. No security decision reads one.
 
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
 use super::audit::{AuditRecord, Retention};
-use crate::base::input::{Email, Id, Name, Term};
+use crate::base::input::{Email, Id, Name, Search, Term};
 use crate::base::{Result, Timestamp};
-use crate::store::{Condition, Index, ItemId, Listing, Write};
+use crate::store::{Condition, Index, ItemId, Listing, Snapshot, Write};
 
 const LIVING: &str = "NAMES";
 const DELETED: &str = "NAMES#deleted";
@@ -36,7 +36,8 @@ pub(crate) struct Card {
 
 impl Card {
     pub const LIST: &str = "names";
-    const PLACES: usize = 4;
+    /// A replacement writes at least these, which is as many as an earlier release gave anyone.
+    const USUAL_PLACES: usize = 4;
 
     pub fn new(account: &Id, email: &Email, name: &Name) -> Self {
         Self { email: Some(email.afresh()), name: Some(name.clone()), ..Self::blank(account) }
@@ -58,24 +59,43 @@ impl Card {
         ItemId::card(account, 0)
     }
 
-    pub fn listing(start: &Term, among: Among) -> Listing {
+    pub fn listing(search: &Search, among: Among) -> Listing {
         let lists: &[&str] = match among {
             Among::Living => &[LIVING],
             Among::Deleted => &[DELETED],
             Among::All => &[LIVING, DELETED],
         };
         let listing = lists.iter().fold(Listing::named(Self::LIST), |all, list| all.with_shards_of(Index::Kind, list));
-        listing.starting_with(start.as_str().to_owned())
+        listing.starting_with(search.leading_word().as_str().to_owned())
     }
 
-    pub fn is_found_by(&self, start: &Term) -> bool {
-        self.terms().iter().any(|term| term.starts_with(start))
+    pub fn is_found_by(&self, search: &Search) -> bool {
+        search.finds(&self.terms())
     }
 
-    /// Whether no other card of this person's comes up before it in that search.
-    pub fn is_first_for(&self, start: &Term) -> bool {
-        let first = self.terms().into_iter().filter(|term| term.starts_with(start)).min();
-        first.is_some_and(|first| Some(first.as_str()) == self.term.as_deref())
+    /// Whether the search finds this person, and no other card of theirs comes up before this one.
+    pub fn is_first_for(&self, search: &Search) -> bool {
+        let start = search.leading_word();
+        let first = self.terms().into_iter().filter(|term| term.starts_with(&start)).min();
+        self.is_found_by(search) && first.is_some_and(|first| Some(first.as_str()) == self.term.as_deref())
+    }
+
+    /// The items that hold this person's cards.
+    pub fn item_ids(&self) -> Vec<ItemId> {
+        (0..self.terms().len()).map(|place| ItemId::card(&self.account_id, place)).collect()
+    }
+
+    /// Whether `snapshot`, which must hold `item_ids`, has all of this living person's cards as they should be.
+    pub fn is_stored_in(&self, snapshot: &Snapshot) -> Result<bool> {
+        for (item, term) in self.item_ids().iter().zip(self.terms()) {
+            let is_true = |card: Self| {
+                card.deleted_at.is_none() && card.term.as_deref() == Some(term.as_str()) && card.view(false) == self.view(false)
+            };
+            if !snapshot.get(item)?.is_some_and(is_true) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// For a person who has had none.
@@ -83,9 +103,9 @@ impl Card {
         self.writes(self.terms().len())
     }
 
-    /// In the place of whatever cards they have.
-    pub fn replacement(&self) -> Result<Vec<Write>> {
-        self.writes(Self::PLACES)
+    /// In the place of the cards of `earlier`.
+    pub fn replacement(&self, earlier: &Self) -> Result<Vec<Write>> {
+        self.writes(Self::USUAL_PLACES.max(self.terms().len()).max(earlier.terms().len()))
     }
 
     /// They expire with the record of the deletion. It holds only while that account is gone and has not been erased.
@@ -94,7 +114,7 @@ impl Card {
             Write::on(ItemId::account(&self.account_id)).only_if(Condition::IS_NEW),
             Write::on(Self::first_of(&self.account_id)).only_if(Condition::Absent("erasedAt")),
         ];
-        let writes = Self { deleted_at: Some(deleted_at), ..self }.replacement()?;
+        let writes = Self { deleted_at: Some(deleted_at), ..self.clone() }.replacement(&self)?;
         Ok(writes.into_iter().map(|write| retention.applied_to(write, deleted_at)).chain(standing).collect())
     }
 
@@ -102,7 +122,7 @@ impl Card {
     #[cfg(feature = "operator")]
     pub fn erasure(account: &Id, now: Timestamp, retention: Retention) -> Result<Vec<Write>> {
         let first = Write::put(Self::first_of(account), &Self { erased_at: Some(now), ..Self::blank(account) })?;
-        let others = (1..Self::PLACES).map(|place| Write::delete(ItemId::card(account, place)));
+        let others = (1..Term::MAX_PER_PERSON).map(|place| Write::delete(ItemId::card(account, place)));
         Ok(others.chain([retention.applied_to(first, now)]).collect())
     }
 

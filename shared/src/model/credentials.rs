@@ -9,6 +9,7 @@ use super::password::PasswordHash;
 use crate::base::input::Id;
 use crate::base::{Digest, Result};
 use crate::store::{Condition, ItemId, Snapshot, Write};
+use crate::platform::Keyring;
 
 /// The action that adds or removes a factor. A ticket may take it, and so may an admin who is barred for want of one.
 pub const MANAGE_FACTORS: &str = "manage_factors";
@@ -38,6 +39,13 @@ impl Credentials {
         let seen = self.version;
         self.version += 1;
         Ok(Write::put(ItemId::credentials(account), &self)?.only_if(Condition::version(seen)))
+    }
+
+    /// The write that moves the authenticator's secret to the first data key, if there is one to move.
+    pub(crate) async fn resealed(&self, data_keys: &Keyring, account: &Id) -> Result<Option<Write>> {
+        let Some(authenticator) = &self.authenticator else { return Ok(None) };
+        let resealed = authenticator.resealed(data_keys, account).await?;
+        resealed.map(|app| self.unchanged(account).add("version", 1).set_record("authenticator", &app)).transpose()
     }
 
     /// What the account's item says of these secrets, best first.

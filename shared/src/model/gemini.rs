@@ -89,6 +89,13 @@ impl Gemini {
         Ok(Write::put(ItemId::gemini(), self)?.only_if(Condition::version(self.version.saturating_sub(1))))
     }
 
+    /// The write that moves the API key to the first data key, if there is one to move.
+    pub(crate) async fn resealed(&self, data_keys: &Keyring) -> Result<Option<Write>> {
+        let Some(sealed) = &self.api_key else { return Ok(None) };
+        let write = Write::on(ItemId::gemini()).only_if(Condition::version(self.version)).add("version", 1);
+        data_keys.reseal(KEY_PURPOSE, sealed).await?.map(|sealed| write.set_record("apiKey", &sealed)).transpose()
+    }
+
     pub(crate) async fn reveal(self, data_keys: &Keyring) -> Result<GeminiConfig> {
         let api_key = match &self.api_key {
             Some(sealed) => Some(data_keys.open(KEY_PURPOSE, sealed).await?),

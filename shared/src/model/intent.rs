@@ -1,12 +1,18 @@
 //! What a person is approving, and how much of it a token is tied to.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::settings::Settings;
+use super::call::digest_of_the_unshown;
+use super::secrets::{Secrets, values_where};
+use super::settings::{CustomAction, Settings};
 use crate::base::input::{self, ForeignId, Id, Object};
 use crate::base::json::Decimal;
-use crate::base::{Digest, Error, Result, tidy};
+use crate::base::{Digest, Error, Result, Secret, tidy};
+use crate::base::shown::SET;
+use crate::platform::Keyring;
 
 /// An action in full, as the server understands the request.
 #[derive(Clone, Serialize)]
@@ -14,6 +20,16 @@ pub struct Intent {
     pub action: String,
     pub target: Option<ForeignId>,
     pub params: Object,
+    #[serde(skip)]
+    concealed: Option<Concealed>,
+}
+
+/// What an intent keeps once its `params` say `(set)` in place of each secret.
+#[derive(Clone)]
+struct Concealed {
+    params_as_sent: Object,
+    /// Of those params, under one of the stack's keys.
+    keyed_digest: String,
 }
 
 impl Intent {
@@ -21,6 +37,37 @@ impl Intent {
     pub(crate) const LIST: &'static str = "userIds";
     /// Each takes up to five of a transaction's hundred writes.
     pub(crate) const MAX_TARGETS: usize = 15;
+
+    pub(crate) fn new(action: &str, target: Option<ForeignId>, params: Object) -> Self {
+        Self { action: action.to_owned(), target, params, concealed: None }
+    }
+
+    /// Takes the secrets out of `params`, so that nothing can show or store one. The intent stays bound to them by a
+    /// keyed digest, which is no help in guessing one.
+    pub(crate) async fn conceal_secrets(&mut self, action: &CustomAction, keys: &Keyring) -> Result<()> {
+        let secrets = Secrets::among(&self.params, action);
+        let mut params = self.params.clone();
+        let mut has_secret = false;
+        let mut conceal = |value: &mut Value| {
+            *value = SET.into();
+            has_secret = true;
+        };
+        for (_, value) in values_where(&mut params, |name, value| secrets.include(name, value)) {
+            conceal(value);
+        }
+        digest_of_the_unshown(&mut params).into_iter().for_each(conceal);
+        if has_secret {
+            let params_as_sent = std::mem::replace(&mut self.params, params);
+            let text = canonical(&Value::Object(params_as_sent.clone()));
+            self.concealed = Some(Concealed { params_as_sent, keyed_digest: keys.keyed_digest(&Secret::new(text)).await? });
+        }
+        Ok(())
+    }
+
+    /// With their secrets, and so only for the answer to whoever sent them.
+    pub(crate) fn params_as_sent(&self) -> &Object {
+        self.concealed.as_ref().map_or(&self.params, |concealed| &concealed.params_as_sent)
+    }
 
     /// For a list of targets, the intent that each stands for.
     pub(crate) fn each(&self) -> Option<Vec<Self>> {
@@ -38,7 +85,7 @@ impl Intent {
     }
 
     pub(crate) fn on(action: &str, target: &Id) -> Self {
-        Self { action: action.to_owned(), target: Some(target.clone().into()), params: Object::new() }
+        Self::new(action, Some(target.clone().into()), Object::new())
     }
 
     pub(crate) fn target_text(&self) -> &str {
@@ -46,7 +93,7 @@ impl Intent {
     }
 
     pub(crate) fn params_digest(&self) -> Digest {
-        digest(&self.params)
+        self.concealed.as_ref().map_or_else(|| digest(&self.params), |concealed| Digest::of(&concealed.keyed_digest))
     }
 }
 
@@ -59,32 +106,47 @@ pub(crate) struct Binding {
     pub target: Option<String>,
     /// Only a digest, because a careless client may put a secret there.
     pub params_digest: Option<Digest>,
+    /// A digest of each value from the table that the person was shown. The token is void once one has changed.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub basis: BTreeSet<String>,
 }
 
 #[derive(Deserialize)]
 struct Given {
     action: Option<Id>,
     params: Option<Object>,
+    basis: Option<BTreeSet<String>>,
 }
 
 impl Binding {
+    /// The fields of a body that `take_from` takes.
+    pub const FIELDS: [&str; 4] = ["action", "target", "params", "basis"];
+    /// More than a list of targets can have.
+    const MAX_BASIS: usize = 100;
+
     /// To all three parts.
     pub fn to(intent: &Intent) -> Self {
         let target = Some(intent.target_text().to_owned());
-        Self { action: Some(intent.action.clone()), target, params_digest: Some(intent.params_digest()) }
+        Self { action: Some(intent.action.clone()), target, params_digest: Some(intent.params_digest()), basis: BTreeSet::new() }
     }
 
-    /// Takes `action`, `target` and `params` out of a body.
-    pub fn take_from(body: &mut Object) -> Result<Self> {
+    /// Takes its fields out of a body. It gives the params too, of which it keeps only a digest.
+    pub fn take_from(body: &mut Object) -> Result<(Self, Option<Object>)> {
         let given: Given =
-            input::fields(["action", "params"].iter().filter_map(|name| body.remove_entry(*name)).collect())?;
+            input::fields(["action", "params", "basis"].iter().filter_map(|name| body.remove_entry(*name)).collect())?;
         let pasted = |target: Value| target.as_str().map(|text| tidy(text).into()).unwrap_or(target);
         let target = body.remove("target").map(|target| ForeignId::from_json("target", &pasted(target))).transpose()?;
-        Ok(Self {
+        let basis = given.basis.unwrap_or_default();
+        if basis.len() > Self::MAX_BASIS || basis.iter().any(|digest| Digest::parse(digest).is_none()) {
+            return Err(Error::invalid("basis", "must be copied from the challenge"));
+        }
+        let binding = Self {
             action: given.action.map(|action| action.to_string()),
             target: target.map(|target| target.map(|id| id.to_string()).unwrap_or_default()),
             params_digest: given.params.as_ref().map(digest),
-        })
+            basis,
+        };
+        Ok((binding, given.params))
     }
 
     /// Adds the parts that a request left out. The person approved the rest, so it cannot change.
@@ -101,6 +163,7 @@ impl Binding {
             action: part("action", &self.action, later.action)?,
             target: part("target", &self.target, later.target)?,
             params_digest: part("params", &self.params_digest, later.params_digest)?,
+            basis: &self.basis | &later.basis,
         })
     }
 

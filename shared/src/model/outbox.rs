@@ -13,7 +13,7 @@ use crate::platform::Undelivered;
 use crate::store::{Condition, Index, ItemId, Listing, Write};
 
 const LIST: &str = "OUTBOX";
-/// The entries that have failed and will be tried again.
+/// The entries that the schedule is to try, because they have failed or the stream has lost them.
 const WAITING: &str = "OUTBOX#waiting";
 const KEPT_FOR: i64 = 30 * DAY;
 /// The wait after each failure, which outlasts greylisting. There is one try more than these.
@@ -102,6 +102,18 @@ impl Entry {
     /// Oldest first.
     pub fn waiting() -> Listing {
         Listing::single("outbox", Index::Owner, WAITING.to_owned())
+    }
+
+    /// Oldest first.
+    pub fn queued_before(time: Timestamp) -> Listing {
+        Listing::sharded("outbox", Index::Kind, LIST).between(None, Some(format!("{}~", time.sortable())))
+    }
+
+    /// For an entry that the stream should have brought by now, the write that puts it on the waiting list.
+    pub fn due_if_never_tried(&self, now: Timestamp) -> Option<Write> {
+        let write = self.while_pending().only_if(Condition::Absent("nextTryAt"));
+        let is_untried = self.state == State::Pending && self.next_try_at.is_none();
+        is_untried.then(|| write.set("nextTryAt", now).listed_in(Index::Owner, WAITING.to_owned()))
     }
 
     /// Keeps others from trying it meanwhile. It holds only if the entry is as the waiting list showed it.

@@ -9,6 +9,8 @@ use super::key::Key;
 use super::policy::Role;
 use crate::base::input::{Email, ForeignId, Name, Object};
 use crate::base::{Error, Result, Timestamp, is_blank, random_bytes};
+use crate::base::input::unknown_field;
+use crate::base::Code;
 
 pub(crate) struct Profile {
     /// What stands before each field's name in an error.
@@ -19,7 +21,8 @@ pub(crate) struct Profile {
 
 impl Profile {
     /// A blank field counts as left out, which is how most frameworks store a name that nobody gave.
-    pub fn parse(path: &'static str, mut fields: Object) -> Result<Self> {
+    /// `others` are the fields beside these that the caller has taken out.
+    pub fn parse(path: &'static str, mut fields: Object, others: &[&str]) -> Result<Self> {
         let mut text = |name: &str| match fields.remove(name) {
             Some(Value::String(text)) => Ok(Some((format!("{path}{name}"), text)).filter(|(_, text)| !is_blank(text))),
             None | Some(Value::Null) => Ok(None),
@@ -28,9 +31,25 @@ impl Profile {
         let email = text("email")?.map(|(field, text)| Email::from_field(&field, &text)).transpose()?;
         let name = text("name")?.map(|(field, text)| Name::from_field(&field, &Name::cut_to_fit(&text))).transpose()?;
         match fields.keys().next() {
-            Some(other) => Err(Error::invalid(&format!("{path}{other:.200}"), "is not a field here")),
+            Some(other) => Err(unknown_field(&format!("{path}{other}"), &[others, &["email", "name"]].concat())),
             None => Ok(Self { path, email, name }),
         }
+    }
+
+    /// Another address means that the application's id may now stand for someone else, or that a thief has changed the
+    /// address there. Codes must then go to neither.
+    pub fn require_address_of(&self, account: &Account) -> Result<()> {
+        if self.email.as_ref().is_none_or(|email| *email == account.email) {
+            return Ok(());
+        }
+        let message = format!(
+            "`{}email` is not the address that Countersign has for this user. Do not copy it over automatically, because \
+             whoever holds the session may have chosen it. Make a change of address a guarded action, and pass the new \
+             address on only once that is approved. If the id belonged to a deleted user, delete users here as you \
+             delete them in your application.",
+            self.path
+        );
+        Err(Error::new(Code::EmailMismatch, message))
     }
 
     pub fn account(self, key: &Key, user_id: ForeignId, now: Timestamp) -> Result<Account> {

@@ -3,7 +3,7 @@
 use super::account::Account;
 use super::policy::Role;
 use super::shelf::Shelf;
-use crate::base::input::{Email, Term};
+use crate::base::input::{Email, Search};
 use crate::base::{Error, Result};
 
 /// Every part that is given must match.
@@ -11,7 +11,7 @@ pub struct UserFilter {
     /// The spellings of the start of an address. There is at least one.
     pub(crate) beginnings: Vec<String>,
     address: Option<Email>,
-    pub(crate) search: Option<Term>,
+    pub(crate) search: Option<Search>,
     pub(crate) role: Option<Role>,
     pub(crate) status: Option<Shelf>,
 }
@@ -31,7 +31,7 @@ impl UserFilter {
         Ok(Self {
             beginnings,
             address,
-            search: field("q").map(Term::sought),
+            search: field("q").map(Search::new),
             role: field("role").map(|text| Role::from_field("role", text)).transpose()?,
             status: field("status").map(|text| Shelf::from_field("status", text)).transpose()?,
         })
@@ -41,7 +41,7 @@ impl UserFilter {
     pub(crate) fn matches(&self, account: &Account) -> bool {
         // The account that holds an address is never an application's user.
         self.address.as_ref().is_none_or(|email| *email == account.email && account.app.is_none())
-            && self.search.as_ref().is_none_or(|start| account.card().is_found_by(start))
+            && self.search.as_ref().is_none_or(|search| account.card().is_found_by(search))
             && self.role.as_ref().is_none_or(|role| *role == account.role)
             && self.status.is_none_or(|status| status.covers().contains(&account.shelf()))
     }

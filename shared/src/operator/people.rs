@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::commands::Operator;
 use crate::base::Result;
-use crate::base::input::{Email, Id, Term};
+use crate::base::input::{Email, Id, Search};
 use crate::model::{Account, Among, Card, Upkeep, UserFilter};
 use crate::store::{ItemId, Page, Paging};
 
@@ -15,7 +15,7 @@ impl Operator<'_> {
 
     /// Those who have it now, an application's users too, and those who had it when they were deleted.
     pub async fn holders_of(&self, email: &Email) -> Result<BTreeSet<Id>> {
-        let start = Term::sought(email.as_str());
+        let start = Search::new(email.as_str());
         let mut holders = BTreeSet::from_iter(self.claimant(email).await?.map(|account| account.id));
         let mut cards = every_page(async |paging| self.0.cards(&start, Among::Living, &paging).await).await?;
         let upkeep = self.upkeep().await?;

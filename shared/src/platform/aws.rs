@@ -108,6 +108,13 @@ impl Aws {
         Ok(ResolveEndpoint::resolve_endpoint(&DefaultResolver::new(), &params).await?.url().to_owned())
     }
 
+    /// A mail that fails waits a minute for its next try, so none is sent over a connection that may be dead.
+    pub(crate) fn ses(&self) -> Result<aws_sdk_sesv2::Client, ConfigError> {
+        let shared = self.service("AWS_ENDPOINT_URL_SESV2", RetryConfig::disabled())?;
+        let https = self.https.keeping_no_connections().for_the_sdk();
+        Ok(aws_sdk_sesv2::Client::new(&shared.into_builder().http_client(https).build()))
+    }
+
     fn endpoint(&self, variable: &str) -> Result<Option<String>, ConfigError> {
         let endpoint = self.env.url(variable)?.or(self.env.url("AWS_ENDPOINT_URL")?);
         Ok(endpoint.map(|endpoint| endpoint.as_str().trim_end_matches('/').to_owned()))

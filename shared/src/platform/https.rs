@@ -55,6 +55,13 @@ impl Https {
         Ok(Self { client: Client::builder(TokioExecutor::new()).build(dialler.clone()), dialler })
     }
 
+    /// A client that opens a connection for each request. Lambda freezes a function between events, so a connection
+    /// that was kept may be dead, and only a time-out would show it.
+    pub fn keeping_no_connections(&self) -> Self {
+        let client = Client::builder(TokioExecutor::new()).pool_max_idle_per_host(0).build(self.dialler.clone());
+        Self { client, dialler: self.dialler.clone() }
+    }
+
     /// For a request that is soon to come. The caller sets the time-out.
     pub async fn connect(&self, url: &str) -> Result<(), BoxError> {
         self.dialler.open_spare(url.parse()?).await

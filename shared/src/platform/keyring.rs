@@ -70,6 +70,19 @@ impl Keyring {
         String::from_utf8(plain).map(Secret::new).map_err(|_| damaged())
     }
 
+    /// The same secret under the first key. `None` if it is under that key already.
+    pub(crate) async fn reseal(&self, purpose: &str, sealed: &Sealed) -> Result<Option<Sealed>> {
+        if sealed.key_id() == self.current().await?.id {
+            return Ok(None);
+        }
+        self.seal(purpose, &self.open(purpose, sealed).await?).await.map(Some)
+    }
+
+    /// The ids of the keys, in their order. An id tells nothing about its key.
+    pub(crate) async fn ids(&self) -> Result<Vec<String>> {
+        Ok(self.keys().await.map_err(Error::unavailable)?.into_iter().map(|key| key.id).collect())
+    }
+
     /// Tells whether two secrets are the same, and is no help in guessing one. It changes with the first key.
     pub(crate) async fn keyed_digest(&self, secret: &Secret) -> Result<String> {
         let key = derived(&self.current().await?, b"countersign digest v1")?;
@@ -97,6 +110,20 @@ impl Keyring {
 /// `v1.<key id>.<nonce and XChaCha20-Poly1305 ciphertext in base64url>`
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Sealed(String);
+
+impl Sealed {
+    pub(crate) fn from_text(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub(crate) fn key_id(&self) -> &str {
+        self.0.split('.').nth(1).unwrap_or_default()
+    }
+}
 
 fn cipher(key: &NamedKey) -> Result<XChaCha20Poly1305> {
     Ok(XChaCha20Poly1305::new(&derived(key, b"countersign seal v1")?.into()))

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use aws_config::retry::RetryConfig;
 use aws_sdk_sesv2::error::{BuildError, ProvideErrorMetadata};
 use aws_sdk_sesv2::types::{Body, Content, Destination, EmailContent};
 use lettre::address::{Address, Envelope};
@@ -10,6 +9,7 @@ use lettre::message::{Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use serde::Serialize;
 use url::Url;
+use aws_sdk_sesv2::error::SdkError;
 
 use super::aws::{Aws, describe};
 use super::managed_secret::ManagedSecret;
@@ -67,9 +67,7 @@ impl Mailer {
         let url = ManagedSecret::new("SMTP_URL", env, aws, &Clock::default())?;
         let carrier = match url.is_set() {
             true => smtp_transport(&url, &from).await.map(|_| Carrier::Smtp(url))?,
-            false => Carrier::Ses(aws_sdk_sesv2::Client::new(
-                &aws.service("AWS_ENDPOINT_URL_SESV2", RetryConfig::disabled())?,
-            )),
+            false => Carrier::Ses(aws.ses()?),
         };
         Ok(Self { from, carrier })
     }
@@ -103,7 +101,12 @@ impl Mailer {
         let request = (client.send_email().from_email_address(self.from.to_string()))
             .destination(Destination::builder().to_addresses(&letter.to).build())
             .content(ses_content(letter).map_err(Undelivered::for_good)?);
-        request.send().await.map(drop).map_err(|error| {
+        let sent = match request.clone().send().await {
+            // SES gave no answer, so another connection may do better at once.
+            Err(SdkError::DispatchFailure(_) | SdkError::TimeoutError(_)) => request.send().await,
+            answered => answered,
+        };
+        sent.map(drop).map_err(|error| {
             let cause = format!("SES: {}", describe(&error));
             match error.code() {
                 Some("MessageRejected" | "BadRequestException") => Undelivered::for_good(cause),

@@ -12,6 +12,7 @@ use crate::http::Context;
 use crate::model::{Binding, Method, Settings};
 use crate::platform::Sealed;
 use crate::store::{ItemId, ItemKind, Limit, Snapshot, Write};
+use crate::base::Timestamp;
 
 /// Encrypted and not hashed: a million digests are tried in a moment.
 #[derive(Serialize, Deserialize)]
@@ -75,7 +76,7 @@ impl Evidence for CodeFromMail {
             let Try { context, caller, .. } = attempt;
             let pending = Pending::<ReauthCode>::find(context, caller, snapshot)?;
             let is_right = pending.subject.code.matches(&context.services, &caller.account.id, &self.0).await?;
-            let uncounted = uncount_mailing(&pending, ItemId::codes_sent(&caller.account.id));
+            let uncounted = uncount_mailing(&pending, ItemId::codes_sent(&caller.account.id), context.now);
             Ok(is_right.then(|| Proof::of([pending.close()].into_iter().chain(uncounted))))
         })
     }
@@ -93,8 +94,8 @@ pub(crate) fn count_mailing(context: &Context, snapshot: &Snapshot, counter: Ite
 }
 
 /// For the transaction that uses a code up. The limit is against floods of mail, and this mail was wanted.
-pub(crate) fn uncount_mailing<T>(pending: &Pending<T>, counter: ItemId) -> Option<Write> {
-    pending.attempt.as_ref().map(|attempt| mailings(counter).withdraw(attempt))
+pub(crate) fn uncount_mailing<T>(pending: &Pending<T>, counter: ItemId, now: Timestamp) -> Option<Write> {
+    pending.attempt.as_ref().map(|attempt| mailings(counter).withdraw(attempt, now))
 }
 
 fn mailings(counter: ItemId) -> Limit {

@@ -107,34 +107,49 @@ impl Guess<'_> {
             join3(self.count_for_account(), self.count_for_session(), self.count_for_ticket()),
         )
         .await;
-        if let Err(trouble) = account.and(session).and(ticket) {
+        let warning = match (&account, &session) {
+            (Ok(recent), Ok(MAX_FAILURES)) if *recent < MAX_FAILURES => self.warn_of_slow_guessing().await,
+            _ => Ok(()),
+        };
+        if let Err(trouble) = account.and(session).and(ticket).and(warning) {
             self.0.context.services.report_fault("a failed re-authentication could not be recorded in full", &trouble);
         }
         error
     }
 
-    async fn count_for_account(&self) -> Result<()> {
+    /// Gives the failures that count toward a block.
+    async fn count_for_account(&self) -> Result<usize> {
         let (Context { services, now, .. }, limit) = (self.0.context, self.0.limit());
-        if limit.fail(&services.store, &self.0.attempt()).await? < MAX_FAILURES {
-            return Ok(());
+        let failures = limit.fail(&services.store, &self.0.attempt()).await?;
+        if failures < MAX_FAILURES {
+            return Ok(failures);
         }
         let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account);
         match services.store.commit(&Transaction::of([limit.block(*now), mail.queue(*now)?])).await {
-            Ok(()) | Err(CommitError::Conditions(_)) => Ok(()),
+            Ok(()) | Err(CommitError::Conditions(_)) => Ok(failures),
             Err(error) => Err(error.into()),
         }
     }
 
-    /// A session with this many failures is no longer live, so counting the last one ends it.
-    async fn count_for_session(&self) -> Result<()> {
+    /// Gives the session's failures. With `MAX_REAUTH_FAILURES` it is no longer live, so counting the last one ends it.
+    async fn count_for_session(&self) -> Result<usize> {
         let Try { context, caller, .. } = self.0;
-        let Some(write) = caller.count_failure_of_session(&self.0.attempt()) else { return Ok(()) };
-        let counted = context.services.store.update::<Failures>(write).await?;
-        if matches!(counted, Updated::Applied(failures) if failures.count() == MAX_REAUTH_FAILURES) {
+        let Some(write) = caller.count_failure_of_session(&self.0.attempt()) else { return Ok(0) };
+        let Updated::Applied(failures) = context.services.store.update::<Failures>(write).await? else { return Ok(0) };
+        if failures.count() == MAX_REAUTH_FAILURES {
             let record = caller.revocation(context, "too_many_reauth_failures");
             context.services.record_refusal(Transaction::default(), record).await;
         }
-        Ok(())
+        Ok(failures.count())
+    }
+
+    /// Guesses that are spread out start no block, and so its mail would never tell the owner.
+    async fn warn_of_slow_guessing(&self) -> Result<()> {
+        let Try { context, caller, .. } = self.0;
+        let warning = "Someone who is signed in as you has failed five times to prove who they are. If that was not you, \
+                       change your password and sign out everywhere.";
+        let mail = Mail::new(MailEvent::FailedAttempts, &caller.account).about(warning).queue(context.now)?;
+        Ok(context.services.store.commit(&Transaction::of([mail])).await?)
     }
 
     /// Likewise a ticket, and with it the request.

@@ -4,7 +4,6 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::code::{MailedCode, ReauthCode, count_mailing};
-use super::describe::describe_requested;
 use super::methods::require_allowed;
 use super::passkey::Challenge;
 use super::pending::{Pending, Subject};
@@ -14,6 +13,7 @@ use crate::base::{Error, Result};
 use crate::http::Context;
 use crate::model::{Binding, Credentials, Event, Mail, MailEvent, Method, Settings};
 use crate::store::{ItemId, Transaction};
+use super::named_intent::NamedIntent;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,14 +26,13 @@ pub async fn request(context: &Context) -> Result<Value> {
         authenticate(context, |id| vec![ItemId::settings(), ItemId::credentials(id), ItemId::codes_sent(id)]).await?;
     let (settings, account) = (Settings::of(&snapshot)?, &caller.account);
     let mut body = input::object(&context.request.body)?;
-    let mut params = body.get("params").and_then(Value::as_object).cloned().unwrap_or_default();
-    let mut binding = Binding::take_from(&mut body)?;
+    let (mut binding, mut params) = Binding::take_from(&mut body)?;
     if let Some(pass) = caller.pass() {
         binding = pass.bind(binding);
         // The mail must not describe params that the code is not bound to.
-        params.retain(|_, _| binding.params_digest.is_some());
+        params = params.filter(|_| binding.params_digest.is_some());
     }
-    let method = input::fields::<Body>(body)?.method.unwrap_or(Method::EmailCode);
+    let method = input::fields_besides::<Body>(body, &Binding::FIELDS)?.method.unwrap_or(Method::EmailCode);
     if !matches!(method, Method::EmailCode | Method::Passkey) {
         return Err(Error::invalid("method", "must be email_code or passkey; the others need no request"));
     }
@@ -43,15 +42,18 @@ pub async fn request(context: &Context) -> Result<Value> {
         .action(binding.action.as_deref())
         .target(None, binding.target_id().as_ref())
         .details(json!({"method": method, "sessionId": caller.session_id()}));
+    let mut named = NamedIntent::resolve(context, &caller, binding, params, &snapshot).await?;
     let mut transaction = Transaction::of(caller.standing(context.now));
     let answer = if method == Method::Passkey {
+        let binding = named.into_binding(context, &caller, &snapshot).await?;
         let (options, challenge) =
             Challenge::new(context, &caller, &Credentials::of(&snapshot, &account.id)?, binding)?;
         transaction.add(Pending::open(context, &caller, &settings, challenge)?);
         json!({"method": method, "expiresInSeconds": Challenge::life(&settings), "publicKey": options.public_key})
     } else {
         transaction.add(count_mailing(context, &snapshot, ItemId::codes_sent(&account.id))?);
-        let description = describe_requested(context, &caller, &binding, params, &snapshot).await?;
+        let description = named.describe(context, &caller, &snapshot).await?;
+        let binding = named.binding;
         let (secret, code) = MailedCode::draw(&context.services, &account.id).await?;
         let is_specific = binding.action.is_some() && (binding.target.is_some() || binding.params_digest.is_some());
         let mail = Mail::new(MailEvent::Reauthentication, account)

@@ -1,5 +1,7 @@
 //! The re-authentication token, and the conditional update that spends it.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -89,7 +91,6 @@ pub(crate) struct Demand<'a> {
     pub settings: &'a Settings,
     pub now: Timestamp,
     pub accepts_email_confirmation: bool,
-    pub accepts_empty_params: bool,
     pub needs_bound_token: bool,
     /// To the action and the target, even where `needs_bound_token` is not set.
     pub needs_bound_target: bool,
@@ -99,13 +100,13 @@ pub(crate) struct Demand<'a> {
 impl Demand<'_> {
     /// This condition alone decides whether a token is good.
     pub fn spend(&self, digest: &Digest) -> Write {
-        let bound_to = |part: &'static str, values: &[&str]| {
+        let bound_to = |part: &'static str, value: &str| {
             let may_be_open = !self.needs_bound_token && (!self.needs_bound_target || part == "paramsDigest");
             let mut choices = Vec::from_iter(may_be_open.then_some(Condition::Absent(part)));
-            choices.extend(values.iter().map(|&value| Condition::equals(part, value)));
+            choices.push(Condition::equals(part, value));
             Condition::Any(choices)
         };
-        let (digests, session) = (self.params_digests(), self.caller.session_id());
+        let session = self.caller.session_id();
         let same_session = match self.caller.first_session_id() {
             Some(first) => {
                 Condition::Any(vec![Condition::equals("signInId", session), Condition::equals("sessionId", first)])
@@ -119,9 +120,9 @@ impl Demand<'_> {
             .only_if(Condition::equals("securityEpoch", self.caller.account.security_epoch))
             .only_if(Condition::above("expiresAt", self.now))
             .only_if(Condition::above("createdAt", self.made_after()))
-            .only_if(bound_to("action", &[&self.intent.action]))
-            .only_if(bound_to("target", &[self.intent.target_text()]))
-            .only_if(bound_to("paramsDigest", &Vec::from_iter(digests.iter().map(Digest::as_str))))
+            .only_if(bound_to("action", &self.intent.action))
+            .only_if(bound_to("target", self.intent.target_text()))
+            .only_if(bound_to("paramsDigest", self.intent.params_digest().as_str()))
             .set("used", true)
             .set("usedAt", self.now);
         if self.is_vote {
@@ -138,8 +139,17 @@ impl Demand<'_> {
     /// Words the reason for a token that the condition has already refused, from the copy that was read
     /// before. Only `used` ever changes, so a copy without a fault has lost a race since.
     pub fn explain(&self, token: Option<&Token>) -> Refusal {
-        let Some(token) = token else { return Refusal::Unknown };
-        let Binding { action, target, params_digest } = &token.binding;
+        token.map_or(Refusal::Unknown, |token| self.fault_of(token).unwrap_or(Refusal::Used))
+    }
+
+    /// Whether a token that is good otherwise was given for values in the table that are no longer among `current`.
+    /// Those were read consistently, and the action's own writes hold only while they stay as they were read.
+    pub fn is_outdated(&self, token: &Token, current: &BTreeSet<String>) -> bool {
+        !token.binding.basis.is_subset(current) && self.fault_of(token).is_none()
+    }
+
+    fn fault_of(&self, token: &Token) -> Option<Refusal> {
+        let Binding { action, target, params_digest, .. } = &token.binding;
         let reasons = [
             (token.owner_id != self.caller.account.id, Refusal::WrongOwner),
             (token.used, Refusal::Used),
@@ -149,7 +159,7 @@ impl Demand<'_> {
             (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
             (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),
             (
-                params_digest.as_ref().is_some_and(|digest| !self.params_digests().contains(digest)),
+                params_digest.as_ref().is_some_and(|digest| *digest != self.intent.params_digest()),
                 Refusal::OtherParams,
             ),
             (self.needs_bound_token && token.binding.first_missing().is_some(), Refusal::Unbound),
@@ -158,7 +168,7 @@ impl Demand<'_> {
             (self.is_vote && !token.can_vote(self.now), Refusal::NewFactor(token.votes_from.unwrap_or(self.now))),
             (token.method == Method::EmailConfirmation && !self.accepts_email_confirmation, Refusal::WeakMethod),
         ];
-        reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal)).unwrap_or(Refusal::Used)
+        reasons.into_iter().find_map(|(applies, refusal)| applies.then_some(refusal))
     }
 
     pub fn accepts(&self, method: Method) -> bool {
@@ -166,11 +176,6 @@ impl Demand<'_> {
             true => method.can_vote(),
             false => method != Method::EmailConfirmation || self.accepts_email_confirmation,
         }
-    }
-
-    fn params_digests(&self) -> Vec<Digest> {
-        let empty = || Intent { params: Object::new(), ..self.intent.clone() }.params_digest();
-        [self.intent.params_digest()].into_iter().chain(self.accepts_empty_params.then(empty)).collect()
     }
 
     /// An action's own life holds for a token that was not bound to it, and a life that has been
@@ -239,6 +244,7 @@ pub(crate) enum Refusal {
     OtherAction,
     OtherTarget,
     OtherParams,
+    TargetChanged,
     Unbound,
     WeakMethod,
     NoFactor,
@@ -270,6 +276,7 @@ impl Refusal {
             Self::OtherAction => mismatch("was issued for another action"),
             Self::OtherTarget => mismatch("was issued for another target"),
             Self::OtherParams => mismatch("was issued for other params"),
+            Self::TargetChanged => mismatch("is void, because what it acts on has changed since it was shown"),
             Self::Unbound => mismatch("is not bound to an action, target and params"),
             Self::WeakMethod => mismatch("came from email confirmation, which cannot approve this action"),
             Self::NoFactor => mismatch("came from neither a passkey nor an authenticator app, and a vote takes one"),

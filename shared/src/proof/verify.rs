@@ -18,6 +18,8 @@ use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Binding, Event, Settings};
 use crate::store::{CommitError, ItemId, Transaction};
+use super::named_intent::NamedIntent;
+use crate::base::input::Object;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -38,12 +40,12 @@ pub struct Issued {
 pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     let input = parse(context);
     let reads = |id: &Id| {
-        let pending = input.as_ref().ok().and_then(|(evidence, _)| evidence.pending(id));
+        let pending = input.as_ref().ok().and_then(|(evidence, ..)| evidence.pending(id));
         [ItemId::settings(), ItemId::credentials(id), ItemId::guesses(id)].into_iter().chain(pending).collect()
     };
     let (caller, snapshot) = authenticate(context, reads).await?;
     audience.admit(&caller, context.policy())?;
-    let (settings, (evidence, given)) = (Settings::of(&snapshot)?, input?);
+    let (settings, (evidence, given, params)) = (Settings::of(&snapshot)?, input?);
     let given = match caller.pass() {
         // The request has set the intent already.
         Some(_) if given.action.is_none() && evidence.pending(&caller.account.id).is_some() => Binding::default(),
@@ -58,7 +60,11 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
         Err(error) if error.is(Code::ProviderUnavailable) => return Err(error),
         Err(error) => return Err(attempt.refuse(error).await),
     };
-    let binding = requested.completed_by(given.clone())?;
+    // Which params are secrets depends on the action, which the request for a code may have named.
+    let later = Binding { action: given.action.clone().or(requested.action.clone()), ..given.clone() };
+    let mut named = NamedIntent::resolve(context, &caller, later, params, &snapshot).await?;
+    named.binding = requested.completed_by(named.binding)?;
+    let binding = named.into_binding(context, &caller, &snapshot).await?;
     binding.require_enough(&settings)?;
     let attempt = Try { binding: &binding, ..attempt };
     let guess = attempt.count(&snapshot).await?;
@@ -69,13 +75,13 @@ pub async fn verify(context: &Context, audience: Audience) -> Result<Issued> {
     }
 }
 
-fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding)> {
+fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding, Option<Object>)> {
     fn offered(field: Option<impl Evidence + 'static>) -> Option<Box<dyn Evidence>> {
         Some(Box::new(field?))
     }
     let mut body = input::object(&context.request.body)?;
-    let binding = Binding::take_from(&mut body)?;
-    let Body { password, code, confirm_email, totp, recovery_code, passkey } = input::fields(body)?;
+    let (binding, params) = Binding::take_from(&mut body)?;
+    let Body { password, code, confirm_email, totp, recovery_code, passkey } = input::fields_besides(body, &Binding::FIELDS)?;
     let fields = [
         offered(password),
         offered(code),
@@ -86,7 +92,7 @@ fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding)> {
     ];
     let mut given = fields.into_iter().flatten();
     match (given.next(), given.next()) {
-        (Some(evidence), None) => Ok((evidence, binding)),
+        (Some(evidence), None) => Ok((evidence, binding, params)),
         _ => Err(Error::new(
             Code::InvalidRequest,
             "Send exactly one of `password`, `code`, `confirmEmail`, `totp`, `recoveryCode` and `passkey`.",

@@ -50,7 +50,7 @@ impl LazyClient {
         if let Some(client) = self.0.get() {
             return Ok(client);
         }
-        let client = Https::trusting(Roots::Mozilla).map_err(Error::internal)?;
+        let client = Https::trusting(Roots::Mozilla).map_err(Error::internal)?.keeping_no_connections();
         Ok(self.0.get_or_init(|| client))
     }
 }

@@ -115,13 +115,14 @@ impl Limit {
         })
     }
 
+    /// Undoes `reserve`, in the request that made the attempt.
     pub fn give_back(&self, attempt: &Attempt) -> Write {
         self.discard(vec![attempt.0.clone()], attempt.time())
     }
 
-    /// Undoes `admit`.
-    pub fn withdraw(&self, attempt: &Attempt) -> Write {
-        self.give_back(attempt).add("version", 1)
+    /// Undoes `admit`. The counter's expiry is set from `now`, because it may hold newer attempts than this one.
+    pub fn withdraw(&self, attempt: &Attempt, now: Timestamp) -> Write {
+        self.discard(vec![attempt.0.clone()], now).add("version", 1)
     }
 
     /// Forgets the attempts that no longer matter, and lifts a block that they helped to start: while one lasts,

@@ -90,3 +90,20 @@ async fn a_user_is_found_by_any_spelling_of_their_address() {
         assert_eq!(admin.list(&format!("/api/admin/users?email={typed}")).await[0]["id"], sam.id, "{typed}");
     }
 }
+
+#[tokio::test]
+async fn the_error_for_an_unknown_field_lists_every_field_that_is_known() {
+    let world = World::start().await;
+    let (shop, admin) = (world.backend().await, world.person("admin").await);
+    for (api, path, known) in [
+        (&shop.api, "/api/guard", &["action", "target", "params", "user"][..]),
+        (&admin, CONSUME, &["action", "target", "params", "expectUser", "reauthToken"]),
+        (&admin, "/api/auth-client/reauth/request", &["method", "action", "target", "params"]),
+        (&admin, "/api/auth-client/reauth/confirm", &["password", "action", "target", "params"]),
+        (&admin, DELETE_USER, &["userId", "userIds", "reauthToken"]),
+        (&admin, "/api/auth-client/delete-account", &["reauthToken"]),
+    ] {
+        let refusal = api.post(path, json!({"taget": 7})).await;
+        known.iter().for_each(|field| refusal.invalid(&format!("`{field}`")));
+    }
+}

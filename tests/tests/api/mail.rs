@@ -1,6 +1,7 @@
 //! The outbox: what is queued, what is delivered, and what is left in the table.
 
 mod inbox;
+mod placement;
 mod resend;
 mod smtp;
 
@@ -179,4 +180,17 @@ async fn the_table_holds_no_secret_in_the_clear() {
     for secret in tokens.map(String::as_str).into_iter().chain(keys).chain([PASSWORD, key]) {
         assert!(!seen.contains(secret), "{secret}");
     }
+}
+
+#[tokio::test]
+async fn mail_whose_stream_event_was_lost_is_sent_once() {
+    let world = World::start().await;
+    queue(&world, "lost@example.com").await;
+    world.stack.keep_up().await.unwrap();
+    assert!(retry_after(&world, 300, |_| Ok(())).await.is_empty());
+    for expected in [&["lost@example.com"][..], &[]] {
+        world.stack.keep_up().await.unwrap();
+        assert_eq!(retry_after(&world, 60, |_| Ok(())).await, expected);
+    }
+    assert!(run_batch(&world, |_| Ok(())).await.1.is_empty());
 }

@@ -157,8 +157,19 @@ async fn a_refused_start_changes_nothing_and_mails_nobody() {
     start(&api, &user.email, None, NEW_EMAIL).await.invalid("`password` is required");
     start(&api, &user.email, password, "nobody").await.invalid("`newEmail`");
     start(&api, &user.email, password, &user.email.to_uppercase()).await.invalid("`newEmail`");
-    start(&api, &user.email, password, &other.email.to_uppercase()).await.refused(409, "email_taken");
     assert_eq!(world.data().await, before);
+}
+
+#[tokio::test]
+async fn only_whoever_reads_an_addresss_mail_learns_that_it_is_taken() {
+    let world = World::start().await;
+    let (user, other) = (world.person("user").await, world.passwordless("user").await);
+    for address in [NEW_EMAIL, &other.email] {
+        start(&user, &user.email, Some(PASSWORD), address).await.refused(401, "reauth_required");
+        begin(&user, address).await.is(200);
+        finish(&user, "wrong").await.refused(401, "invalid_credentials");
+    }
+    finish(&user, &world.code(&other.email).await).await.refused(409, "email_taken");
 }
 
 #[tokio::test]

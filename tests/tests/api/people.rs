@@ -168,3 +168,36 @@ async fn sessions_and_agencies_are_shown_to_those_who_could_act_on_them() {
     assert_eq!(column(&admin.list(&owned(&sam)).await, "id"), [agency]);
     assert_eq!(sam.list(&owned(&admin)).await, [] as [Value; 0]);
 }
+
+#[tokio::test]
+async fn each_typed_word_may_match_the_start_of_any_word_of_the_name() {
+    let world = World::start().await;
+    let admin = user(&world, "admin", "Root", "admin").await;
+    let robin = user(&world, "rv", "Robin Lee Vale", "user").await;
+    user(&world, "mj", "Mary Jane Watson-Parker", "user").await;
+    let pablo = user(&world, "pp", "Pablo Diego José Francisco de Paula (Pepe) O'Ruiz Picasso", "user").await;
+    // Before the upkeep has been through the accounts, and after.
+    for _ in 0..2 {
+        for (query, expected) in [
+            ("Robin+Vale", &["rv"][..]),
+            ("vale,+rob", &["rv"]),
+            ("parker", &["mj"]),
+            ("watson-p", &["mj"]),
+            ("mary+park", &["mj"]),
+            ("paula", &["pp"]),
+            ("pepe+ruiz", &["pp"]),
+            ("pa", &["mj", "pp"]),
+            ("robin+parker", &[]),
+            ("arker", &[]),
+        ] {
+            for list in [USERS, PEOPLE] {
+                assert_eq!(found(&admin, &format!("{list}?q={query}")).await, expected, "{list} {query}");
+            }
+        }
+        world.stack.keep_up().await.unwrap();
+    }
+    edit(&admin, &pablo, json!({"name": "Pablo"})).await;
+    assert!(!json!(world.items("NAME").await).to_string().contains("Picasso"));
+    delete(&admin.sudo().await, &robin).await.is(200);
+    assert_eq!(found(&admin, &format!("{PEOPLE}?q=robin+vale&deleted=true")).await, ["rv"]);
+}

@@ -228,3 +228,12 @@ async fn a_sign_in_with_the_old_password_does_not_outrun_a_reset() {
     let (sign_in, reset) = (world.api.sign_in(&user.email, PASSWORD), reset(&world, &token, NEW_PASSWORD));
     world.proxy.pause("ROSTER").between(sign_in, reset).await.refused(401, "invalid_credentials");
 }
+
+#[tokio::test]
+async fn a_link_can_be_checked_without_putting_its_token_in_an_address() {
+    let world = World::start().await;
+    let user = world.person("user").await;
+    let check = async |token: &str| world.api.post("/auth/validate-reset-token", json!({"token": token})).await;
+    assert_eq!(check(&link(&world, &user).await).await.text("email"), user.email);
+    check(&"0".repeat(64)).await.refused(400, "invalid_token");
+}

@@ -409,3 +409,19 @@ async fn two_edits_at_once_both_count() {
     assert_eq!(count(&answers, 200), 2);
     assert_eq!(user.get(&path).await.is(200)["attributes"], json!({"a": 1, "b": 1}));
 }
+
+#[tokio::test]
+async fn a_field_rule_ignores_letter_case_and_outer_spaces() {
+    let world = World::start().await;
+    world.set(json!({"customActions": {"pay": {"permission": null, "summary": "Pay {MARGIN}"}}})).await;
+    let (admin, tech) = (world.person("admin").await, world.person("tech").await);
+    let attributes = json!({"hourly_cost ": "private", "Monthly_cost": "private", "deep": [{"\u{a0}MARGIN": "private"}]});
+    edit(&admin, &tech, json!({"attributes": attributes})).await;
+    let path = format!("/api/admin/users/{}", tech.id);
+    assert_eq!(tech.get(&path).await.is(200)["attributes"], json!({"deep": [{}]}));
+    tech.send("PATCH", &path, json!({"attributes": {"Margin": 1}})).await.refused(403, "forbidden");
+
+    let params = json!({"MARGIN": "private", "more": attributes});
+    let refusal = tech.post(CONSUME, json!({"action": "pay", "params": params})).await.is(401);
+    assert!(!refusal.to_string().contains("private"), "{refusal}");
+}

@@ -1,5 +1,6 @@
 //! Signing in: what is answered, what is recorded, and what is given away.
 
+mod by_default;
 mod ended;
 pub mod factor;
 pub mod lockout;

@@ -127,3 +127,18 @@ async fn a_custom_actions_records_are_found_in_its_own_letter_case() {
         admin.get(&format!("{AUDIT}?{query}")).await.invalid(cause);
     }
 }
+
+#[tokio::test]
+async fn a_bound_covers_the_whole_unit_in_which_it_is_written() {
+    use countersign::internal::base::{Clock, Timestamp};
+    let clock = Clock::stopped(Timestamp::parse("2090-01-01T12:00:35.335Z").unwrap());
+    let world = World::on(countersign_cli::local::Database::in_memory().await.unwrap(), clock, &[]).await;
+    let admin = world.person("admin").await;
+    let finds = async |bound: String| !admin.list(&format!("{AUDIT}?{bound}")).await.is_empty();
+    for time in ["12:00:35Z", "12:00:35.3Z", "12:00:35.33Z", "12:00:35.335999Z", "13:00:35%2B01:00", "12:00Z"] {
+        assert!(finds(format!("from=2090-01-01T{time}&to=2090-01-01T{time}")).await, "{time}");
+    }
+    for time in ["12:00:34Z", "12:00:35.2Z", "12:00:35.334Z", "11:59Z"] {
+        assert!(!finds(format!("to=2090-01-01T{time}")).await, "{time}");
+    }
+}

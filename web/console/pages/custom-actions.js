@@ -70,4 +70,8 @@ async function save(old, next) {
 }
 
 /** @param {CustomAction} [action] */
-const inOrder = (action) => action && JSON.stringify([action.permission, action.summary, Object.entries(action.labels ?? {}).sort(), Boolean(action.destructive)]);
+function inOrder(action) {
+  if (!action) return undefined;
+  const { permission, summary, labels, destructive, secrets, shown } = action;
+  return JSON.stringify([permission, summary, Object.entries(labels ?? {}).sort(), Boolean(destructive), secrets ?? [], shown ?? []]);
+}

@@ -1,7 +1,6 @@
 // Where the link of a reset or an invitation leads.
 
 import { ApiError } from "../../client/index.js";
-import { withQuery } from "../address.js";
 import { h } from "../dom.js";
 import { loaded } from "../feedback.js";
 import { form, newPassword } from "../forms.js";
@@ -20,7 +19,7 @@ export function resetPassword() {
 /** @param {string} token */
 async function choose(token) {
   try {
-    const { email } = await publicApi("GET", withQuery("/auth/validate-reset-token", { token }));
+    const { email } = await publicApi("POST", "/auth/validate-reset-token", { token });
     /** @param {import("../forms.js").Values} value */
     async function onSubmit(value) {
       await publicApi("POST", "/auth/reset-password", { token, password: value("newPassword") });

@@ -13,20 +13,45 @@ const MAX_CHARACTERS: usize = 200;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Term(String);
 
-impl Term {
-    /// What someone has typed or pasted into a search.
-    pub fn sought(text: &str) -> Self {
-        Email::parse(text).map_or_else(|_| Self::of(text), |email| Self::of(email.as_str()))
+/// What someone has typed or pasted into a search: an address, or words of a name in any order.
+#[derive(Clone)]
+pub struct Search(Vec<Term>);
+
+impl Search {
+    pub fn new(text: &str) -> Self {
+        if let Ok(email) = Email::parse(text) {
+            return Self(vec![Term::of(email.as_str())]);
+        }
+        let typed = Term::of(text);
+        Self(typed.0.split([' ', ',']).map(Term::of).filter(|word| !word.0.is_empty()).collect())
     }
 
-    /// The address first, and then the name from its first, second and last word. One that another begins with is left
-    /// out, as it would find nothing more.
+    /// The word by which the index is read. A last name narrows a search down most, unless it is only an initial.
+    pub(crate) fn leading_word(&self) -> Term {
+        let best = self.0.iter().max_by_key(|word| word.0.len().min(3));
+        best.cloned().unwrap_or(Term(String::new()))
+    }
+
+    /// Whether each of its words begins one of `terms`.
+    pub(crate) fn finds(&self, terms: &[Term]) -> bool {
+        !terms.is_empty() && self.0.iter().all(|word| terms.iter().any(|term| term.starts_with(word)))
+    }
+}
+
+impl Term {
+    /// The most that `all_of` gives.
+    pub(crate) const MAX_PER_PERSON: usize = 16;
+
+    /// The address first, and then the name from each of its words on. One that an earlier one begins with is left out,
+    /// as it would find nothing more. A name of more words than there is room for keeps its last.
     pub(crate) fn all_of(email: &Email, name: &Name) -> Vec<Self> {
-        let (mut terms, name) = (vec![Self::of(email.as_str())], Self::of(name.as_str()));
-        let words = Vec::from_iter(name.0.split(' '));
-        for first in [0, 1, words.len() - 1] {
-            let term = Self::of(&words[first.min(words.len())..].join(" "));
-            if !terms.iter().any(|known| known.starts_with(&term)) {
+        let name = Self::of(name.as_str()).0;
+        let mut terms = vec![Self::of(email.as_str())];
+        for (before, (start, character)) in [' '].into_iter().chain(name.chars()).zip(name.char_indices()) {
+            let begins_a_word = before == ' ' || !before.is_alphanumeric() && character.is_alphanumeric();
+            let term = begins_a_word.then(|| Self::of(&name[start..]));
+            if let Some(term) = term.filter(|term| !terms.iter().any(|known| known.starts_with(term))) {
+                terms.truncate(Self::MAX_PER_PERSON - 1);
                 terms.push(term);
             }
         }

@@ -11,5 +11,5 @@ mod read;
 mod write;
 
 pub(crate) use number::{Decimal, is_long};
-pub use read::{Unreadable, parse};
+pub use read::{Unreadable, parse, parse_with_free_text};
 pub use write::text;

@@ -46,6 +46,19 @@ impl Decimal {
         }
     }
 
+    /// Only for text that every reader takes for the same number, such as `20` or `20.00`. A leading zero can mean
+    /// octal, and in much of the world the point in `1.000` separates thousands.
+    pub fn of_plain_text(text: &str) -> Option<Self> {
+        let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+        let has_leading_zero = whole.starts_with('0') && whole != "0";
+        let may_be_thousands = whole != "0" && whole.len() <= 3 && fraction.len() == 3;
+        if !are_digits(whole) || !are_digits(fraction) || has_leading_zero || may_be_thousands {
+            return None;
+        }
+        Self::parse(text)
+    }
+
     fn parse(literal: &str) -> Option<Self> {
         let unsigned = literal.trim_start_matches('-');
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));

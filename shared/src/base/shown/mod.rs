@@ -6,4 +6,4 @@ mod tests;
 mod values;
 
 pub(crate) use characters::{harmless, harmless_name};
-pub(crate) use values::{HIDDEN, cut, exact, exact_text, quoted};
+pub(crate) use values::{HIDDEN, SET, cut, exact, exact_text, quoted};

@@ -88,7 +88,7 @@ fn no_two_values_read_alike() {
     let values = texts.iter().flat_map(|text| [json!(text), json!([text]), json!({text: 1}), json!({"a": text})]);
     let mut seen = HashMap::new();
     for value in values.chain(others) {
-        let shown = exact(&value, &BTreeSet::new());
+        let shown = exact(&value, &|_, _| None);
         assert!(!shown.contains(['\n', '\u{200b}']), "{shown:?}");
         assert_eq!(seen.insert(shown, value.clone()).filter(|other| *other != value), None, "{value}");
     }

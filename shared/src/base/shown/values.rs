@@ -1,7 +1,5 @@
 //! A JSON value as one line of text, which no other value has.
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
 
 use super::characters::escaped;
@@ -9,10 +7,14 @@ use crate::base::json::Decimal;
 
 /// Text in round brackets is the server's own. A caller's that begins with one is quoted.
 pub(crate) const HIDDEN: &str = "(hidden from your role)";
+pub(crate) const SET: &str = "(set)";
 
-/// The values of `hidden` fields are left out, at any depth.
-pub(crate) fn exact(value: &Value, hidden: &BTreeSet<String>) -> String {
-    value.as_str().map_or_else(|| nested(value, hidden), exact_text)
+/// Gives the words that stand in place of a field's value, if that is to be left out.
+pub(crate) type Mask<'a> = &'a dyn Fn(&str, &Value) -> Option<&'static str>;
+
+/// `mask` is applied to the fields at any depth.
+pub(crate) fn exact(value: &Value, mask: Mask<'_>) -> String {
+    value.as_str().map_or_else(|| nested(value, mask), exact_text)
 }
 
 /// Plain words stand bare. Text is quoted if it could be taken for anything else, or for other text.
@@ -40,15 +42,15 @@ pub(crate) fn cut(text: &str, most: usize) -> String {
     }
 }
 
-fn nested(value: &Value, hidden: &BTreeSet<String>) -> String {
+fn nested(value: &Value, mask: Mask<'_>) -> String {
     let member = |(name, value): (&String, &Value)| {
-        format!("{}: {}", quoted(name), if hidden.contains(name) { HIDDEN.to_owned() } else { nested(value, hidden) })
+        format!("{}: {}", quoted(name), mask(name, value).map_or_else(|| nested(value, mask), str::to_owned))
     };
     match (Decimal::of(value), value) {
         (Some(number), _) => number.to_string(),
         (None, Value::String(text)) => quoted(text),
         (None, Value::Array(values)) => {
-            format!("[{}]", Vec::from_iter(values.iter().map(|value| nested(value, hidden))).join(", "))
+            format!("[{}]", Vec::from_iter(values.iter().map(|value| nested(value, mask))).join(", "))
         }
         (None, Value::Object(object)) => format!("{{{}}}", Vec::from_iter(object.iter().map(member)).join(", ")),
         (None, other) => other.to_string(),

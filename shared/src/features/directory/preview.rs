@@ -23,8 +23,8 @@ pub async fn preview(context: &Context) -> Result<Value> {
     view.caller.require(context.policy(), "settings:manage")?;
     let mut body = input::object(&context.request.body)?;
     let target = ForeignId::from_json("target", &body.remove("target").unwrap_or_default())?;
-    let Sample { name, action, params } = input::fields(body)?;
+    let Sample { name, action, params } = input::fields_besides(body, &["target"])?;
     action.check("action", context.policy())?;
-    let intent = Intent { action: name.to_string(), target, params: params.unwrap_or_default() };
-    Ok(json!(describe(context, &view.caller, &Wording::Custom(action), &intent, &snapshot).await?))
+    let intent = Intent::new(name.as_str(), target, params.unwrap_or_default());
+    Ok(json!(describe(context, &view.caller, &Wording::Custom(action), &intent, &snapshot).await?.0))
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::view::View;
-use crate::base::input::{Id, Term};
+use crate::base::input::{Id, Search};
 use crate::base::{Error, Result};
 use crate::http::Context;
 use crate::model::{Account, Agency, Among, AuditFilter, AuditRecord, Card, Settings, Upkeep};
@@ -33,15 +33,15 @@ pub async fn audit(context: &Context) -> Result<Page<Value>> {
 /// Those who have an account, and those who had one.
 pub async fn people(context: &Context) -> Result<Page<Value>> {
     let (_, snapshot) = open(context, vec![ItemId::upkeep()]).await?;
-    let (start, paging) = (Term::sought(context.request.query("q").unwrap_or_default()), context.request.paging()?);
+    let (search, paging) = (Search::new(context.request.query("q").unwrap_or_default()), context.request.paging()?);
     if let Some(given) = context.request.query("deleted") {
         if !given.eq_ignore_ascii_case("true") {
             return Err(Error::invalid("deleted", "must be true, or left out"));
         }
-        let cards = context.services.the_deleted(&start, &Upkeep::of(&snapshot)?, &paging).await?;
+        let cards = context.services.the_deleted(&search, &Upkeep::of(&snapshot)?, &paging).await?;
         return Ok(cards.map(|card| card.view(true)));
     }
-    let cards = context.services.cards(&start, Among::All, &paging).await?;
+    let cards = context.services.cards(&search, Among::All, &paging).await?;
     let accounts = context.services.accounts_on(&cards).await?;
     cards.sift(|card: Card| {
         let account = accounts.get::<Account>(&ItemId::account(&card.account_id))?;

@@ -48,17 +48,13 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     Ok(plan.write(change(&scene.caller, credentials, &notice, scene.now)?).audit(json!({"removed": factor})))
 }
 
-/// A session that was ended for want of a factor would owe none once the account has none. That goes for the caller's
-/// too, if the setting is switched on meanwhile.
+/// A session that was ended for want of a factor would owe none once the account has none. So all but the
+/// caller's are ended for good.
 fn keeping_sessions_ended(scene: &Scene<'_>) -> Vec<Write> {
     let Some(session) = scene.caller.session().ok().filter(|session| session.is_by_password()) else {
         return Vec::new();
     };
-    let mut writes = vec![scene.settings.unchanged()];
-    if !scene.settings.factor_period.has_never_begun() {
-        writes.extend([scene.caller.account.signing_out(scene.now), session.surviving()]);
-    }
-    writes
+    vec![scene.caller.account.signing_out(scene.now), session.surviving()]
 }
 
 /// Names the factor that `remove` would take away.
@@ -116,7 +112,7 @@ pub(super) async fn enrol<T: Subject>(
     let mut transaction = Transaction::of(caller.standing(context.now));
     if account.factors.is_empty() {
         factor["recoveryCodes"] = json!(credentials.replace_recovery_codes()?);
-        transaction.extend(caller.session().ok().and_then(|session| session.excused(&settings.factor_period)));
+        transaction.extend(caller.session().ok().and_then(|session| session.excused(&settings.factor_period())));
     }
     transaction.add(pending.close());
     if let Some(time) = votes_from {

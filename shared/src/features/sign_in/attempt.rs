@@ -5,7 +5,7 @@ use futures_util::future::try_join;
 use serde::Deserialize;
 
 use super::factor::{Factor, ask_for_one};
-use super::failure::{record_failure, refuse};
+use super::failure::{record_failure, refuse, warning_of_a_wrong_factor};
 use crate::access::{
     Lockout, Opening, Roster, Strikes, Tokens, Transport, require_active, require_no_foreign_origin, start_session,
 };
@@ -148,8 +148,10 @@ impl Attempt<'_> {
     }
 
     async fn wrong_factor(&self, factor: &Factor) -> Result<Error> {
-        let (at_address, at_factors) = try_join(self.lockout.fail(), self.factors.fail()).await?;
-        let kept = [self.lockout.address.keep(at_address), self.factors.keep(at_factors)];
+        let (at_address, (wrong_factors, at_factors)) = try_join(self.lockout.fail(), self.factors.fail()).await?;
+        // Each sign-in of the owner's clears the count, so a patient guesser would never cause a lock and its mail.
+        let warning = (wrong_factors == 1).then(|| warning_of_a_wrong_factor(self.context, &self.account)).transpose()?;
+        let writes = [self.lockout.address.keep(at_address), self.factors.keep(at_factors), warning];
         let locked = match at_factors.filter(|_| at_factors >= at_address) {
             Some(lock) => Some(lock.error_at_factors(self.context.now)),
             None => at_address.map(|lock| lock.error(self.context.now)),
@@ -159,7 +161,7 @@ impl Attempt<'_> {
             Some(&self.account),
             Some(factor.method()),
             locked.as_ref(),
-            kept.into_iter().flatten(),
+            writes.into_iter().flatten(),
         )
         .await?;
         Ok(locked.unwrap_or_else(|| Error::new(Code::InvalidCredentials, factor.when_wrong())))

@@ -32,6 +32,12 @@ pub(super) async fn record_failure(
     Ok(())
 }
 
+pub(super) fn warning_of_a_wrong_factor(context: &Context, account: &Account) -> Result<Write> {
+    let warning = "Someone tried to sign in with your password, and then gave a wrong code or passkey. If that was not \
+                   you, someone has your password. Change it now.";
+    Mail::new(MailEvent::FailedAttempts, account).about(warning).queue(context.now)
+}
+
 /// For a refusal that found nothing wrong in what was typed. One that will be judged again is not recorded yet.
 pub(super) async fn refuse(
     context: &Context,

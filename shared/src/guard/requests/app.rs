@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::answers::{require_replaceable, sent_to_the_page};
+use super::answers::{require_replaceable, sent_for_approval, sent_to_the_page};
 use super::ask::Vouching;
 use super::asking::Asking;
 use super::ending::settle;
@@ -19,7 +19,10 @@ pub(super) async fn ask(asking: Asking<'_>, mut vouching: Vouching) -> Result<Va
     let Asking { context, key, snapshot, .. } = &asking;
     vouching.return_url = key.return_url(vouching.return_url.as_deref())?;
     let account = snapshot.get::<Account>(&ItemId::account(&key.asker().account_id(&vouching.user_id)))?;
-    account.as_ref().map(require_active).transpose()?;
+    if let Some(account) = &account {
+        require_active(account)?;
+        vouching.profile.require_address_of(account)?;
+    }
     vouching.session(&key.asker()).require_live(snapshot)?;
 
     let mut earlier = asking.earlier()?;
@@ -55,6 +58,10 @@ async fn remind(
     }
     let sealed =
         request.sealed_ticket.as_ref().ok_or_else(|| Error::internal("an application's request has no ticket"))?;
+    // A request can wait for its approvers for longer than a data key lasts, and its user needs no link then.
+    if !request.awaits_its_user() && services.data_keys.find(sealed.key_id()).await?.is_none() {
+        return Ok(sent_for_approval(request));
+    }
     sent_to_the_page(context, request, &services.data_keys.open(request.id.as_str(), sealed).await?)
 }
 
@@ -70,7 +77,7 @@ async fn open(
     let account = match account {
         Some(account) => account,
         None => {
-            let account = vouching.profile?.account(key, vouching.user_id.clone(), context.now)?;
+            let account = vouching.profile.account(key, vouching.user_id.clone(), context.now)?;
             writes.extend(account.creation()?);
             records.push(key.vouching_for(&account, context.audit(Event::AppUserCreated)));
             account

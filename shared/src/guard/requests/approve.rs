@@ -67,7 +67,7 @@ pub(super) async fn vote(scene: &Scene<'_>, mut request: ApprovalRequest, side: 
         Side::For => (deciding(plan, &request, "approved"), Event::RequestApproved),
         Side::Against => {
             let plan = deciding(plan, &request, "rejected");
-            (plan.audit_as(Event::RequestVotedAgainst).accepting_empty_params(), Event::RequestRejected)
+            (plan.audit_as(Event::RequestVotedAgainst), Event::RequestRejected)
         }
     };
     let record =

@@ -21,8 +21,8 @@ pub(super) struct Ask {
 pub(super) struct Vouching {
     pub user_id: ForeignId,
     pub user_id_as_sent: Value,
-    /// Read only for a user who is new, since nothing in it changes one who is known.
-    pub profile: Result<Profile>,
+    /// It makes the account of a user who is new, and changes nothing of one who is known.
+    pub profile: Profile,
     session: Secret,
     pub return_url: Option<String>,
 }
@@ -44,7 +44,7 @@ impl Ask {
     pub fn parse(body: &[u8], kind: KeyKind) -> Result<(Self, Option<Vouching>)> {
         let mut body = input::object(body)?;
         let target_as_sent = body.remove("target").unwrap_or_default();
-        let Body { action, params, user, session, reason, return_url, request_id } = input::fields(body)?;
+        let Body { action, params, user, session, reason, return_url, request_id } = input::fields_besides(body, &["target"])?;
         let vouching = match kind {
             KeyKind::App => Some(Vouching::new(user, session, return_url)?),
             KeyKind::Robot => {
@@ -57,7 +57,7 @@ impl Ask {
             }
         };
         let target = ForeignId::from_json("target", &target_as_sent)?;
-        let intent = Intent { action: action.to_string(), target, params: params.unwrap_or_default() };
+        let intent = Intent::new(action.as_str(), target, params.unwrap_or_default());
         let reason = ApprovalRequest::reason_from("reason", reason)?;
         Ok((Self { action, intent, reason, request_id, target_as_sent }, vouching))
     }
@@ -89,7 +89,7 @@ impl Ask {
         json!({
             "action": self.intent.action,
             "target": self.target_as_sent,
-            "params": self.intent.params,
+            "params": self.intent.params_as_sent(),
             "user": user,
             "requestId": request.id,
             "approvedBy": request.approved_by(),
@@ -104,7 +104,7 @@ impl Vouching {
         AppSession::check(&session)?;
         let user_id_as_sent = user.remove("id").unwrap_or_default();
         let user_id = ForeignId::from_json("user.id", &user_id_as_sent)?.ok_or_else(|| missing("user.id"))?;
-        Ok(Self { user_id, user_id_as_sent, profile: Profile::parse("user.", user), session, return_url })
+        Ok(Self { user_id, user_id_as_sent, profile: Profile::parse("user.", user, &["id"])?, session, return_url })
     }
 
     pub fn session(&self, asker: &Asker) -> AppSession {

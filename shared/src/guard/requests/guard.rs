@@ -12,7 +12,7 @@ use crate::http::Context;
 use crate::model::{Key, KeyKind, Settings};
 use crate::store::Snapshot;
 
-/// It succeeds only by spending an approval, in one read and one transaction.
+/// It succeeds only by spending an approval. Without a secret param, that takes one read and one transaction.
 pub async fn guard(context: &Context) -> Result<Value> {
     // The key's kind is not known before it is read. No body is good for both.
     let [as_app, as_robot] = [KeyKind::App, KeyKind::Robot].map(|kind| Ask::parse(&context.request.body, kind));
@@ -39,10 +39,13 @@ pub async fn guard(context: &Context) -> Result<Value> {
     outcome
 }
 
-async fn take(context: &Context, key: Key, body: (Ask, Option<Vouching>), snapshot: Snapshot) -> Result<Value> {
-    let ((ask, vouching), settings) = (body, Settings::of(&snapshot)?);
+async fn take(context: &Context, key: Key, body: (Ask, Option<Vouching>), mut snapshot: Snapshot) -> Result<Value> {
+    let ((mut ask, vouching), settings) = (body, Settings::of(&snapshot)?);
     let custom = key.admit(&ask.action, &settings)?.clone();
+    ask.intent.conceal_secrets(&custom, &context.services.data_keys).await?;
     let matter = ask.matter(vouching.as_ref(), &key.asker());
+    // Only the settings say which params are secrets, so the request for an intent that has one takes a second read.
+    context.services.store.complete(&mut snapshot, [matter.item_id()]).await?;
     let asking = Asking { context, key, ask, settings, custom, matter, snapshot };
     match vouching {
         Some(vouching) => app::ask(asking, vouching).await,

@@ -61,7 +61,7 @@ impl Stage {
         let (services, account, mut snapshot) = (&context.services, &scene.caller.account, scene.snapshot.clone());
         let matter = matter(scene).await?;
         // Approvers are shown every field, and those who may not read one have no vote.
-        let grants = Grants { hidden_fields: [].into(), ..scene.grants.clone() };
+        let grants = Grants { hidden_fields: Default::default(), ..scene.grants.clone() };
         let onlooker = Onlooker { account: Some(account), grants: &grants, is_for_approvers: true };
         let (description, basis) = onlooker.describe(context, wording, intent, &mut snapshot).await?;
 
@@ -130,9 +130,6 @@ async fn for_asker(scene: &Scene<'_>, snapshot: &mut Snapshot) -> Result<Option<
 }
 
 fn reason(context: &Context) -> Result<Option<String>> {
-    let decoded = |text: String| match percent_decode_str(&text).decode_utf8() {
-        Ok(reason) => Ok(reason.into_owned()),
-        Err(_) => Err(Error::invalid(REASON, "must be percent-encoded UTF-8")),
-    };
-    ApprovalRequest::reason_from(REASON, context.request.header(REASON).map(decoded).transpose()?)
+    let decoded = context.request.header(REASON).map(|text| percent_decode_str(&text).decode_utf8_lossy().into_owned());
+    ApprovalRequest::reason_from(REASON, decoded)
 }

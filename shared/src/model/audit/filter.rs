@@ -30,15 +30,14 @@ pub struct AuditFilter {
 }
 
 impl AuditFilter {
-    /// Reads the parameters of `GET /api/admin/audit`. A date alone means that whole day, in UTC.
+    /// Reads the parameters of `GET /api/admin/audit`. A bound covers the whole day, minute or second that it names.
     pub fn parse<'a>(field: impl Fn(&str) -> Option<&'a str>) -> Result<Self> {
         let id = |name| field(name).map(|text| Id::from_field(name, text)).transpose();
-        let time = |name, time_of_day: &str| {
+        let time = |name| {
             // An unescaped "+" in a query string arrives as a space.
             let parse = |text: &str| {
-                Timestamp::parse(text)
-                    .or_else(|| Timestamp::parse(&text.replace(' ', "+")))
-                    .or_else(|| Timestamp::parse(&format!("{text}T{time_of_day}Z")))
+                let with_plus = text.rsplit_once(' ').map(|(time, offset)| format!("{time}+{offset}"));
+                Timestamp::span_of(text).or_else(|| Timestamp::span_of(&with_plus?))
             };
             let malformed =
                 || Error::invalid(name, "must be a date such as 2026-12-21, or a time such as 2026-12-21T09:30:00Z");
@@ -53,8 +52,8 @@ impl AuditFilter {
             targets: Vec::from_iter(target),
             people: Vec::from_iter(id("person")?),
             related: id("related")?,
-            from: time("from", "00:00:00")?,
-            to: time("to", "23:59:59.999")?,
+            from: time("from")?.map(|span| *span.start()),
+            to: time("to")?.map(|span| *span.end()),
         })
     }
 

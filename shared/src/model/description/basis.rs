@@ -1,6 +1,6 @@
 //! What a description took from the table. An approval is void once that has changed. Names are no part of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
@@ -13,18 +13,41 @@ use crate::store::Write;
 pub(crate) struct Basis {
     facts: BTreeMap<String, Value>,
     conditions: BTreeMap<Id, Write>,
+    /// What the reader may know of each user or agency that was named.
+    seen_of_items: BTreeMap<Id, Value>,
+    /// Each value that the reader was shown as being replaced.
+    seen_as_replaced: BTreeSet<String>,
+}
+
+/// A user or an agency that a description names.
+pub(super) struct NamedItem {
+    pub fact: Value,
+    /// As much of `fact` as the reader may know.
+    pub seen: Value,
+    pub unchanged: Write,
 }
 
 impl Basis {
-    /// Of a user or an agency that was named. `None` if there is none.
-    pub(super) fn note_item(&mut self, id: &Id, found: Option<(Value, Write)>) {
-        let (fact, condition) = found.unzip();
-        self.facts.insert(id.to_string(), json!(fact));
-        self.conditions.extend(condition.map(|condition| (id.clone(), condition)));
+    /// `item` is `None` if nothing has this id.
+    pub(super) fn note_item(&mut self, id: &Id, item: Option<NamedItem>) {
+        self.facts.insert(id.to_string(), json!(item.as_ref().map(|item| &item.fact)));
+        if let Some(NamedItem { seen, unchanged, .. }) = item {
+            self.conditions.insert(id.clone(), unchanged);
+            self.seen_of_items.insert(id.clone(), seen);
+        }
     }
 
-    pub(super) fn note_replaced(&mut self, intent: &Intent, param: &str, before: &Value) {
-        self.facts.insert(format!("{} {param}", intent.target_text()), before.clone());
+    /// `before` is `None` if the description does not say what the param replaces.
+    pub(super) fn note_replaced(&mut self, intent: &Intent, param: &str, before: Option<Value>) {
+        let name = format!("{} {param}", intent.target_text());
+        self.seen_as_replaced.extend(before.as_ref().map(|before| digest_of(&name, before)));
+        self.facts.insert(name, json!(before));
+    }
+
+    /// What a token is bound to: a digest of each replaced value, and of what the reader knows of each target.
+    pub fn shown_of(&self, intent: &Intent) -> BTreeSet<String> {
+        let seen = |id: &Id| Some(digest_of(id.as_str(), self.seen_of_items.get(id)?));
+        intent.targets().iter().filter_map(seen).chain(self.seen_as_replaced.clone()).collect()
     }
 
     pub fn digest(&self) -> Digest {
@@ -35,4 +58,8 @@ impl Basis {
     pub fn targets_stand(mut self, intent: &Intent) -> Vec<Write> {
         intent.targets().iter().filter_map(|id| self.conditions.remove(id)).collect()
     }
+}
+
+fn digest_of(name: &str, value: &Value) -> String {
+    Digest::of(&canonical(&json!([name, value]))).as_str().to_owned()
 }

@@ -1,7 +1,5 @@
 //! What an action is called, who may take it, and how it reads.
 
-use std::collections::BTreeSet;
-
 use super::detail::Description;
 use super::list;
 use super::names::Reader;
@@ -10,9 +8,8 @@ use super::summary;
 use crate::base::Result;
 use crate::model::intent::Intent;
 use crate::model::settings::CustomAction;
-
-/// The field rules are about the adopter's data, which only their own actions carry.
-static NO_FIELDS: BTreeSet<String> = BTreeSet::new();
+use super::masks::Masks;
+use crate::model::secrets::Secrets;
 
 #[derive(Clone, Copy)]
 pub struct Definition {
@@ -62,7 +59,7 @@ impl Wording {
         }
         let Some(sentence) = sentence else { return self.sheet(intent, reader, notes)?.finish() };
         let users = if each.len() == 1 { "1 user".to_owned() } else { format!("{} users", each.len()) };
-        Ok(list::merged(summary::render(&sentence.replace("{users}", &users), intent, reader, &NO_FIELDS)?, &each))
+        Ok(list::merged(summary::render(&sentence.replace("{users}", &users), intent, reader, &Masks::default())?, &each))
     }
 
     fn sheet<'a>(
@@ -72,8 +69,13 @@ impl Wording {
         notes: &[(&str, Option<&str>)],
     ) -> Result<Sheet<'a>> {
         let mut sheet = match self {
-            Self::BuiltIn(definition) => Sheet::new(reader, intent, &NO_FIELDS, definition.summary),
-            Self::Custom(custom) => Sheet::new(reader, intent, &reader.grants.hidden_fields, &custom.summary),
+            // The field rules are about the adopter's data, which only their own actions carry.
+            Self::BuiltIn(definition) => Sheet::new(reader, intent, Masks::default(), definition.summary),
+            Self::Custom(custom) => {
+                let secrets = Secrets::among(&intent.params, custom);
+                let masks = Masks { hidden: reader.grants.hidden_fields.clone(), secrets };
+                Sheet::new(reader, intent, masks, &custom.summary)
+            }
         };
         notes.iter().for_each(|(label, text)| sheet.quote(label, *text));
         sheet.name_target(self.target_type())?;

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::shown::{exact_text, quoted};
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Description {
     pub summary: String,
@@ -21,11 +23,14 @@ pub(crate) struct Detail {
     /// The value that it replaces.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub before: Option<String>,
+    /// A mail has its label, but not its value.
+    #[serde(default, rename = "notInMail", skip_serializing_if = "std::ops::Not::not")]
+    pub not_in_mail: bool,
 }
 
 impl Detail {
     pub fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { label: label.into(), value: value.into(), before: None }
+        Self { label: label.into(), value: value.into(), before: None, not_in_mail: false }
     }
 }
 
@@ -33,4 +38,9 @@ impl Description {
     pub fn only(summary: impl Into<String>) -> Self {
         Self { summary: summary.into(), details: Vec::new(), destructive: false, button: None }
     }
+}
+
+/// In a mail a colon ends the label.
+pub(super) fn label_of(text: &str) -> String {
+    if text.contains(':') { quoted(text) } else { exact_text(text) }
 }

@@ -17,18 +17,18 @@ impl CustomAction {
         let data = String::from_utf8_lossy(data);
         let (summary, params) = data.split_once('\n').unwrap_or((&data, ""));
         let Ok(params) = input::object(params.as_bytes()) else { return };
-        let wording =
-            Wording::Custom(Self { permission: None, summary: summary.to_owned(), labels: None, destructive: None });
+        let wording = Wording::Custom(serde_json::from_value(json!({"permission": null, "summary": summary})).unwrap());
         let (grants, nothing) =
-            (Grants { hidden_fields: ["margin".to_owned()].into(), ..Grants::hiding_nothing() }, Snapshot::default());
+            (Grants { hidden_fields: ["margin"].into_iter().collect(), ..Grants::hiding_nothing() }, Snapshot::default());
         let describe = |margin: u8| {
-            let mut intent = Intent { action: "own".to_owned(), target: None, params: params.clone() };
+            let mut intent = Intent::new("own", None, params.clone());
             intent.params.insert("margin".to_owned(), json!(margin));
             wording.describe(&intent, &Reader::new(None, &grants, &nothing), &[]).unwrap()
         };
         let shown = describe(1);
         assert_eq!(json!(shown), json!(describe(2)), "a hidden field shows");
-        assert!(shown.details.len() > params.keys().filter(|name| *name != "margin").count(), "a param is left out");
+        let others = params.keys().filter(|name| !["margin", "$call"].contains(&name.as_str()));
+        assert!(shown.details.len() > others.count(), "a param is left out");
         let reorders = |character: char| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         assert!(
             !shown.summary.contains(char::is_control) && !json!(shown).to_string().contains(reorders),

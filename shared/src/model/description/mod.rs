@@ -2,11 +2,13 @@
 //! token is bound to.
 
 mod basis;
+mod call;
 mod definition;
 mod detail;
 #[cfg(any(test, fuzzing))]
 mod fuzz;
 mod list;
+mod masks;
 mod names;
 mod rule;
 mod sheet;

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::basis::Basis;
+use super::basis::{Basis, NamedItem};
 use crate::base::Result;
 use crate::base::input::{Email, Id, Name};
 use crate::base::shown::{cut, harmless_name};
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
     pub(super) fn user(&self, id: &Id) -> Result<Option<Account>> {
         match self.account.filter(|account| account.id == *id) {
             Some(own) => Ok(Some(own.clone())),
-            None if self.grants.permissions.contains("users:manage") => self.any_user(id),
+            None if self.may("users:manage") => self.any_user(id),
             None => Ok(None),
         }
     }
@@ -104,16 +104,28 @@ impl<'a> Reader<'a> {
 
     fn any_user(&self, id: &Id) -> Result<Option<Account>> {
         let user = self.get::<Account>(ItemId::account(id))?;
-        let fact = user.as_ref().map(|user| (json!([user.email, user.role]), user.unchanged()));
-        self.basis.borrow_mut().note_item(id, fact);
+        let item = user.as_ref().map(|user| NamedItem {
+            fact: json!([user.email, user.role]),
+            seen: json!([user.email, self.may("users:manage").then_some(&user.role)]),
+            unchanged: user.unchanged(),
+        });
+        self.basis.borrow_mut().note_item(id, item);
         Ok(user)
     }
 
     fn any_agency(&self, id: &Id) -> Result<Option<Agency>> {
         let agency = self.get::<Agency>(ItemId::agency(id))?;
-        let fact = agency.as_ref().map(|agency| (json!(agency.owner_id), agency.unchanged()));
-        self.basis.borrow_mut().note_item(id, fact);
+        let item = agency.as_ref().map(|agency| NamedItem {
+            fact: json!(agency.owner_id),
+            seen: json!(self.may("agencies:manage").then_some(&agency.owner_id)),
+            unchanged: agency.unchanged(),
+        });
+        self.basis.borrow_mut().note_item(id, item);
         Ok(agency)
+    }
+
+    fn may(&self, permission: &str) -> bool {
+        self.grants.permissions.contains(permission)
     }
 }
 

@@ -6,27 +6,29 @@ use std::collections::BTreeSet;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::detail::{Description, Detail};
+use super::call;
+use super::detail::{Description, Detail, label_of};
+use super::masks::Masks;
 use super::names::{self, Kind, Reader};
 use super::rule;
 use super::summary::{self, kind_of};
 use crate::base::input::{Id, Object};
-use crate::base::shown::{HIDDEN, exact, exact_text, quoted};
+use crate::base::shown::{SET, exact_text, quoted};
 use crate::base::{Error, Result, trim_words};
 use crate::model::account::Account;
 use crate::model::intent::Intent;
 use crate::model::settings::Settings;
 use crate::store::ItemId;
+use crate::model::call::CALL;
+use crate::base::json::is_long;
 
 const NOT_SET: &str = "(not set)";
-const SET: &str = "(set)";
 const REMOVED: &str = "(removed)";
 
 pub struct Sheet<'a> {
     reader: &'a Reader<'a>,
     intent: &'a Intent,
-    /// Fields whose values the reader may not see.
-    hidden: &'a BTreeSet<String>,
+    masks: Masks,
     sentence: String,
     ending: String,
     pub(super) sentence_for_lists: Option<&'static str>,
@@ -41,14 +43,14 @@ impl<'a> Sheet<'a> {
     pub(super) fn new(
         reader: &'a Reader<'a>,
         intent: &'a Intent,
-        hidden: &'a BTreeSet<String>,
+        masks: Masks,
         sentence: &str,
     ) -> Self {
         let (sentence, unshown) = (sentence.to_owned(), intent.params.clone());
         Self {
             reader,
             intent,
-            hidden,
+            masks,
             sentence,
             ending: String::new(),
             sentence_for_lists: None,
@@ -120,14 +122,14 @@ impl<'a> Sheet<'a> {
     /// `before` is null for a value that was never set.
     pub fn replacing(&mut self, name: &str, label: &str, before: Option<Value>) -> Result<()> {
         let Some(value) = self.take(name, label) else { return Ok(()) };
-        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(before));
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, before.clone());
         let before = match before {
             Some(Value::Null) => Some(NOT_SET.to_owned()),
             Some(Value::String(old)) if self.kind_of(name) == Some(Kind::User) => {
                 let name = Id::exact(&old).map_or(Ok(None), |id| self.reader.full_name(&id))?;
                 Some(with_id(name, &old))
             }
-            before => before.map(|before| exact(&before, self.hidden)),
+            before => before.map(|before| self.masks.show(&before)),
         };
         let detail = Detail { before, ..Detail::new(label, self.shown(name, &value)?) };
         self.add(detail);
@@ -137,7 +139,7 @@ impl<'a> Sheet<'a> {
     /// Never its value, even where a careless client has sent that in place of `true`.
     pub fn secret(&mut self, name: &str, label: &str, was_set: Option<bool>) {
         let Some(value) = self.take(name, label) else { return };
-        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(was_set));
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, was_set.map(Value::from));
         let before = was_set.map(|was_set| if was_set { SET } else { NOT_SET }.to_owned());
         self.add(Detail { before, ..Detail::new(label, if value == false { REMOVED } else { SET }) });
     }
@@ -164,10 +166,10 @@ impl<'a> Sheet<'a> {
             return self.label(name, label);
         };
         self.take(name, label);
-        self.reader.basis.borrow_mut().note_replaced(self.intent, name, &json!(before));
+        self.reader.basis.borrow_mut().note_replaced(self.intent, name, Some(json!(before)));
         let (mut unchanged, lines) = (Object::new(), self.details.len());
         for key in BTreeSet::from_iter(given.keys().chain(before.keys())) {
-            let show = |value| Ok(words(self.reader, value)?.unwrap_or_else(|| exact(value, self.hidden)));
+            let show = |value| Ok(words(self.reader, value)?.unwrap_or_else(|| self.masks.show(value)));
             let [value, old]: [Result<_>; 2] =
                 [&given, before].map(|map| map.get(key).filter(|value| !value.is_null()).map(show).transpose());
             match (value?, old?) {
@@ -175,14 +177,13 @@ impl<'a> Sheet<'a> {
                     unchanged.extend(given.get(key).map(|value| (key.clone(), value.clone())))
                 }
                 (value, old) => self.add(Detail {
-                    label: format!("{label} {}", label_of(key)),
-                    value: value.unwrap_or_else(|| REMOVED.to_owned()),
                     before: Some(old.unwrap_or_else(|| NOT_SET.to_owned())),
+                    ..Detail::new(format!("{label} {}", label_of(key)), value.unwrap_or_else(|| REMOVED.to_owned()))
                 }),
             }
         }
         if !unchanged.is_empty() || self.details.len() == lines {
-            self.add(Detail::new(format!("Unchanged in {name}"), exact(&json!(unchanged), self.hidden)));
+            self.add(Detail::new(format!("Unchanged in {name}"), self.masks.show(&json!(unchanged))));
         }
         Ok(())
     }
@@ -221,6 +222,10 @@ impl<'a> Sheet<'a> {
 
     /// An adopter's label for a param. Two that are alike are told apart by their params' names.
     pub(super) fn label_as_given(&mut self, name: &str, label: &str) -> Result<()> {
+        if name == CALL {
+            // A label would make one row of it, and that row would be mailed.
+            return Ok(());
+        }
         let mut label = label_of(trim_words(label));
         while self.taken.contains(&label) {
             label = format!("{label} ({})", label_of(name));
@@ -229,6 +234,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<Description> {
+        let call_rows = self.take_the_call();
         for (name, value) in std::mem::take(&mut self.unshown) {
             let mut label =
                 Some(label_of(&name)).filter(|label| !self.taken.contains(label)).unwrap_or_else(|| quoted(&name));
@@ -237,9 +243,24 @@ impl<'a> Sheet<'a> {
             }
             self.details.push(Detail::new(label, self.shown(&name, &value)?));
         }
+        self.details.extend(call_rows);
         self.reader.turn_to_the_summary();
-        let summary = summary::render(&self.sentence, self.intent, self.reader, self.hidden)? + &self.ending;
+        let summary = summary::render(&self.sentence, self.intent, self.reader, &self.masks)? + &self.ending;
         Ok(Description { summary, details: self.details, destructive: self.button.is_some(), button: self.button })
+    }
+
+    /// The rows for `$call`. Their labels are then taken, so that no param can pass for one.
+    fn take_the_call(&mut self) -> Vec<Detail> {
+        let is_call = |value: &&Value| !is_long(value) && self.masks.over(CALL, value).is_none();
+        let Some(Value::Object(call)) = self.unshown.get(CALL).filter(is_call).cloned() else { return Vec::new() };
+        self.unshown.remove(CALL);
+        let mut rows = call::rows(call, &self.intent.params, &self.masks);
+        for row in &mut rows {
+            while !self.taken.insert(row.label.clone()) {
+                row.label.push('\'');
+            }
+        }
+        rows
     }
 
     fn take(&mut self, name: &str, label: &str) -> Option<Value> {
@@ -253,14 +274,16 @@ impl<'a> Sheet<'a> {
     }
 
     fn shown(&self, name: &str, value: &Value) -> Result<String> {
+        if let Some(words) = self.masks.over(name, value) {
+            return Ok(words.to_owned());
+        }
         Ok(match (self.kind_of(name), value.as_str()) {
-            _ if self.hidden.contains(name) => HIDDEN.to_owned(),
             (kind @ Some(_), Some(text)) => match Id::exact(text) {
                 Some(id) => with_id(self.name_of(kind, kind, &id)?, text),
                 // It could be written to look like a name and an id.
                 None => quoted(text),
             },
-            _ => exact(value, self.hidden),
+            _ => self.masks.show(value),
         })
     }
 
@@ -280,9 +303,4 @@ impl<'a> Sheet<'a> {
 /// It begins with "id" if it has no name, so that an id such as `12` does not read as a number.
 fn with_id(name: Option<String>, id: &str) -> String {
     name.map_or_else(|| format!("id {id}"), |name| format!("{name}, id {id}"))
-}
-
-/// In a mail a colon ends the label.
-fn label_of(text: &str) -> String {
-    if text.contains(':') { quoted(text) } else { exact_text(text) }
 }

@@ -3,15 +3,15 @@
 //! Its placeholders are `{target}`, or `{name}` for a param. `{name:user}` and `{name:agency}` show that id's address
 //! or name, and `{*}` lists the params' names.
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
 
+use super::masks::Masks;
 use super::names::{Kind, Reader};
 use crate::base::input::Id;
-use crate::base::shown::{HIDDEN, cut, exact, harmless, harmless_name};
+use crate::base::shown::{cut, harmless, harmless_name};
 use crate::base::{Result, pieces};
 use crate::model::intent::Intent;
+use crate::model::call::CALL;
 
 const BRACES: [&str; 2] = ["{", "}"];
 const MAX_VALUE_CHARACTERS: usize = 254;
@@ -21,16 +21,17 @@ pub(super) fn render(
     sentence: &str,
     intent: &Intent,
     reader: &Reader<'_>,
-    hidden: &BTreeSet<String>,
+    masks: &Masks,
 ) -> Result<String> {
     let filled = |placeholder| -> Result<String> {
         let (name, kind) = parts(placeholder);
+        let names = intent.params.keys().map(String::as_str).filter(|name| *name != CALL);
         let value = match (name, intent.params.get(name)) {
-            ("*", _) => Some(Vec::from_iter(intent.params.keys().map(String::as_str)).join(", ")),
+            ("*", _) => Some(Vec::from_iter(names).join(", ")),
             ("target", _) => intent.target.as_ref().map(ToString::to_string),
-            (_, Some(_)) if hidden.contains(name) => Some(HIDDEN.to_owned()),
-            (_, Some(Value::String(text))) => Some(text.clone()),
-            (_, value) => value.map(|value| exact(value, hidden)),
+            (CALL, _) => None,
+            (_, Some(value @ Value::String(text))) => Some(masks.over(name, value).unwrap_or(text).to_owned()),
+            (_, value) => value.map(|value| masks.show_field(name, value)),
         };
         let Some(value) = value.filter(|value| !value.is_empty()) else { return Ok("(not specified)".to_owned()) };
         let named = match kind.zip(Id::exact(&value)) {

@@ -60,8 +60,8 @@ proptest! {
     #[test]
     fn a_challenge_that_comes_back_in_another_spelling_binds_the_same_params(value in values()) {
         let params = json!({"value": value}).as_object().unwrap().clone();
-        let intent = Intent { action: "delete_project".to_owned(), target: None, params };
-        let binding = Binding::take_from(&mut serde_json::from_str(&respelt(&json!(intent))).unwrap()).unwrap();
+        let intent = Intent::new("delete_project", None, params);
+        let (binding, _) = Binding::take_from(&mut serde_json::from_str(&respelt(&json!(intent))).unwrap()).unwrap();
         prop_assert!(binding.params_digest == Some(intent.params_digest()));
     }
 

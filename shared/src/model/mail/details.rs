@@ -24,7 +24,7 @@ pub(super) struct Details {
 impl Details {
     pub fn of(description: &Description, is_required: bool) -> Self {
         let (mut lines, mut characters) = (Vec::new(), 0);
-        for (place, Detail { label, value, before }) in description.details.iter().enumerate() {
+        for (place, Detail { label, value, before, not_in_mail }) in description.details.iter().enumerate() {
             if place == MAX_LINES || characters > MAX_CHARACTERS {
                 let rest = description.details.len() - place;
                 lines.push(Detail::new(
@@ -33,10 +33,11 @@ impl Details {
                 ));
                 break;
             }
+            let value = if *not_in_mail { "(not shown in mail)" } else { value };
             let (label, value) = (cut(label, MAX_LABEL_CHARACTERS), cut(value, MAX_VALUE_CHARACTERS));
             let before = before.as_ref().map(|before| cut(before, MAX_VALUE_CHARACTERS));
             characters += [&label, &value].into_iter().chain(&before).map(|text| text.chars().count()).sum::<usize>();
-            lines.push(Detail { label, value, before });
+            lines.push(Detail { before, ..Detail::new(label, value) });
         }
         Self { lines, destructive: description.destructive, is_required }
     }
@@ -47,7 +48,7 @@ impl Details {
 
     /// On lines of their own, with an empty one before them.
     pub fn text(&self) -> String {
-        let line = |Detail { label, value, before }: &Detail| {
+        let line = |Detail { label, value, before, .. }: &Detail| {
             format!(
                 "\n{label}: {value}{}",
                 before.as_ref().map(|before| format!("\n    was: {before}")).unwrap_or_default()
@@ -65,7 +66,7 @@ impl Details {
     pub fn html(&self) -> String {
         const CELL: &str =
             "padding:4px 16px 4px 0;vertical-align:top;text-align:left;white-space:pre-wrap;word-break:break-word";
-        let row = |Detail { label, value, before }: &Detail| {
+        let row = |Detail { label, value, before, .. }: &Detail| {
             let before = before.as_ref().map(|before| {
                 format!(r#"<div style="color:#586374">was: <span dir="auto">{}</span></div>"#, escape(before))
             });

@@ -26,6 +26,7 @@ pub enum MailEvent {
     ApprovalRequested,
     ApprovalOutcome,
     ApproversNotice,
+    FailedAttempts,
 }
 
 impl TryFrom<String> for MailEvent {
@@ -38,7 +39,7 @@ impl TryFrom<String> for MailEvent {
 }
 
 impl MailEvent {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Reauthentication,
         Self::Invitation,
         Self::PasswordReset,
@@ -54,6 +55,7 @@ impl MailEvent {
         Self::ApprovalRequested,
         Self::ApprovalOutcome,
         Self::ApproversNotice,
+        Self::FailedAttempts,
     ];
 
     pub fn key(self) -> String {
@@ -108,6 +110,7 @@ impl MailEvent {
                 ("A request has been decided", "{{ .ActionSummary }}\n\nRequests are listed at {{ .SiteURL }}/requests")
             }
             Self::ApproversNotice => ("A notice to all approvers", NOTICE),
+            Self::FailedAttempts => ("Someone may be guessing at your account", NOTICE),
             Self::AccountClosed => ("Your account has been closed", NOTICE),
             Self::Invitation => (
                 "Set your password",
@@ -162,6 +165,7 @@ impl MailEvent {
             ),
             Self::EmailChangeNotice => ("Your email address at {{ .AppName }} has changed", NOTICE),
             Self::FactorsChanged => ("The ways to confirm that it is you at {{ .AppName }} have changed", NOTICE),
+            Self::FailedAttempts => ("Someone may be guessing at your account at {{ .AppName }}", NOTICE),
             Self::ReauthBlocked => (
                 "Someone failed to confirm that they are you at {{ .AppName }}",
                 "Someone who is signed in to {{ .AppName }} as you failed five times to prove who they are, so \

@@ -6,6 +6,7 @@ mod event;
 #[cfg(any(test, fuzzing))]
 mod fuzz;
 mod message;
+mod placement;
 mod template;
 
 pub use editing::{EventChange, EventSetup};

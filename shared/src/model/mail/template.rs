@@ -7,6 +7,7 @@ use super::details::Details;
 use crate::base::input::Id;
 use crate::base::{Error, Result, is_blank, one_line, pieces};
 use crate::platform::Letter;
+use super::placement::{MARK, check_html, check_text};
 
 const BRACES: [&str; 2] = ["{{", "}}"];
 const DETAILS: &str = "actiondetails";
@@ -72,17 +73,46 @@ impl Template {
                 return refused(format!("must hold the placeholder {{{{ .{name} }}}}"));
             }
         }
+        self.check_placement(known)
+    }
+
+    /// Refuses a template that could send a link, a code or what is approved to another host.
+    pub(super) fn check_placement(&self, known: &[&str]) -> Result<()> {
+        let private = ["Link", "CodeConfirmation", "ActionSummary", "ActionDetails"];
+        // Any other value may be empty, or be the beginning of an address.
+        let cases = private.into_iter().filter(|name| known.contains(name)).flat_map(|name| [(name, ""), (name, "x/")]);
+        for (name, others) in cases {
+            let sample = |source: &str, line_break| {
+                let source = if known.contains(&"ActionDetails") { with_details(source, line_break) } else { source.to_owned() };
+                with_mark(&source, name, others)
+            };
+            let html = self.html.as_deref().map(|html| {
+                let (body, end) = split_at_end_of_body(html);
+                sample(body, "<br>") + &with_mark(end, name, others)
+            });
+            let checks = [
+                ("subject", check_text(&with_mark(&self.subject, name, others))),
+                ("text", check_text(&sample(&self.text, "\n"))),
+                ("html", html.map_or(Ok(()), |html| check_html(&html, name == "Link"))),
+            ];
+            for (part, check) in checks {
+                check.map_err(|place| Error::invalid(&format!("template.{part}"), format!("has {{{{ .{name} }}}} {place}")))?;
+            }
+        }
         Ok(())
     }
 
     pub(super) fn render(&self, id: &Id, values: &Values<'_>) -> Letter {
         let plain =
             |source: &str| fill(source, values, &values.details.text(), str::to_owned, |_, value| value.to_owned());
-        let text = with_details(&self.text, values, "\n");
+        let completed = |source: &str, line_break| {
+            if values.details.is_required { with_details(source, line_break) } else { source.to_owned() }
+        };
+        let text = completed(&self.text, "\n");
         let html = match &self.html {
             Some(html) => {
-                let (body, end) = html.split_at(html.to_ascii_lowercase().rfind("</body").unwrap_or(html.len()));
-                let source = with_details(body, values, "<br>") + end;
+                let (body, end) = split_at_end_of_body(html);
+                let source = completed(body, "<br>") + end;
                 fill(&source, values, &values.details.html(), str::to_owned, |_, value| escape(value).into_owned())
             }
             None => html_from(&text, values),
@@ -93,12 +123,27 @@ impl Template {
 }
 
 /// A code's mail shows what it approves even if its template has no place for that.
-fn with_details(source: &str, values: &Values<'_>, line_break: &str) -> String {
+fn with_details(source: &str, line_break: &str) -> String {
     let has =
         |name| pieces(source, BRACES).any(|(_, placeholder)| placeholder.is_some_and(|used| normalised(used) == name));
     let wanted = [("actionsummary", "{{ .ActionSummary }}"), (DETAILS, "{{ .ActionDetails }}")];
-    let missing = wanted.into_iter().filter(|(name, _)| values.details.is_required && !has(*name));
+    let missing = wanted.into_iter().filter(|(name, _)| !has(*name));
     missing.fold(source.to_owned(), |source, (_, placeholder)| source + line_break + placeholder)
+}
+
+fn split_at_end_of_body(html: &str) -> (&str, &str) {
+    html.split_at(html.to_ascii_lowercase().rfind("</body").unwrap_or(html.len()))
+}
+
+/// The source with `MARK` for the placeholder `name`, and `others` for the rest.
+fn with_mark(source: &str, name: &str, others: &str) -> String {
+    let piece = |(words, placeholder): (&str, Option<&str>)| {
+        let Some(placeholder) = placeholder.map(normalised) else { return words.to_owned() };
+        let value = if placeholder.eq_ignore_ascii_case(name) { MARK } else { others };
+        // The details are lines of their own.
+        if placeholder == DETAILS { format!("{words} {value} ") } else { format!("{words}{value}") }
+    };
+    pieces(source, BRACES).map(piece).collect()
 }
 
 fn html_from(text: &str, values: &Values<'_>) -> String {

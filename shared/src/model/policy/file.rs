@@ -169,7 +169,7 @@ impl File {
     }
 }
 
-/// Names are compared exactly, so a rule for "margin " would leave `margin` in plain sight.
+/// Most names are compared exactly, so one with a stray space would never match.
 fn check_tidy<'a>(place: &str, mut names: impl Iterator<Item = &'a String>) -> Result<(), String> {
     match names.find(|name| name.is_empty() || tidy(name) != name.as_str()) {
         Some(name) => Err(format!("{place}: {name:?} is empty or has a space or invisible character at one end")),

@@ -17,7 +17,7 @@ impl Policy {
             assert!(grants.permissions.iter().all(|permission| policy.allows("super_admin", permission)), "{name}");
             let makes_admins = policy.roles_under(role).iter().any(|other| policy.is_admin(other));
             assert_eq!(makes_admins, role.is_super_admin(), "{name}");
-            for field in &grants.hidden_fields {
+            for field in grants.hidden_fields.iter() {
                 let mut row = json!([{field: true}]);
                 policy.redact(name, &mut row);
                 assert_eq!(row, json!([{}]), "{name} is shown {field}");

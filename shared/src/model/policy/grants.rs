@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::viewer::Viewer;
 use crate::base::input::Attributes;
+use crate::base::input::FieldNames;
 
 /// The grants of every role.
 pub(super) struct Roles {
@@ -26,7 +27,7 @@ impl Roles {
 #[serde(rename_all = "camelCase")]
 pub struct Grants {
     pub permissions: BTreeSet<String>,
-    pub hidden_fields: BTreeSet<String>,
+    pub hidden_fields: FieldNames,
     pub scopes: BTreeMap<String, Scope>,
 }
 
@@ -66,13 +67,10 @@ impl Grants {
             let has = |rule| known.iter().any(|scope| matches!(scope, Scope::Rules(rules) if rules.contains(rule)));
             !known.contains(&&Scope::All) && !matches!(wanted, Scope::Rules(rules) if rules.iter().all(has))
         };
+        let sees_more_fields = |field| newcomer.hidden_fields.contains(field) && !self.hidden_fields.contains(field);
         if !self.permissions.is_subset(&held.permissions) {
             Some("holds permissions")
-        } else if held
-            .hidden_fields
-            .intersection(&newcomer.hidden_fields)
-            .any(|field| !self.hidden_fields.contains(field))
-        {
+        } else if held.hidden_fields.iter().any(sees_more_fields) {
             Some("sees fields")
         } else {
             self.scopes.iter().any(sees_more_rows).then_some("sees rows")
@@ -82,7 +80,7 @@ impl Grants {
     /// Keeps only what `other` is granted too.
     pub fn narrow_to(&mut self, other: &Self) {
         self.permissions.retain(|permission| other.permissions.contains(permission));
-        self.hidden_fields.extend(other.hidden_fields.iter().cloned());
+        self.hidden_fields = self.hidden_fields.iter().chain(other.hidden_fields.iter()).collect();
         let in_both = |resource: &String| {
             let scope = match (self.scope(resource)?, other.scope(resource)?) {
                 (Scope::All, scope) | (scope, Scope::All) => scope.clone(),

@@ -16,6 +16,7 @@ use crate::model::method::Method;
 use crate::model::ticket::{Cause, Stub};
 use crate::platform::Sealed;
 use crate::store::{Attempt, Snapshot};
+use crate::model::call::params_for_the_trail;
 
 const MAX_REASON_CHARACTERS: usize = 1000;
 
@@ -184,7 +185,7 @@ impl ApprovalRequest {
     pub fn on_record(&self) -> Value {
         let mut details = self.requester.on_record();
         (details["requestId"], details["requestedAt"]) = (json!(self.id), json!(self.created_at.to_string()));
-        details["params"] = json!(self.params.0);
+        details["params"] = json!(params_for_the_trail(&self.params.0));
         details
     }
 }

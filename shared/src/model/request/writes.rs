@@ -99,7 +99,7 @@ impl ApprovalRequest {
         (self.status, self.expires_at) = (RequestStatus::Approved, now.plus(TIME_TO_FINISH));
         let write = write.set_record("status", &self.status)?.set("expiresAt", self.expires_at);
         // This mail was wanted.
-        let uncounted = Self::mail_limit(&self.requester.id()).withdraw(&self.attempt);
+        let uncounted = Self::mail_limit(&self.requester.id()).withdraw(&self.attempt, now);
         Ok([vec![write, uncounted], self.outcome(now)?].concat())
     }
 
@@ -121,8 +121,8 @@ impl ApprovalRequest {
         }
         (self.status, self.cause) = (status, cause);
         let uncounted = match &self.panel {
-            Some(panel) => Self::ruled_limit(&self.requester.id()).withdraw(&panel.place),
-            None => Self::limit(&self.requester.id()).withdraw(&self.attempt),
+            Some(panel) => Self::ruled_limit(&self.requester.id()).withdraw(&panel.place, now),
+            None => Self::limit(&self.requester.id()).withdraw(&self.attempt, now),
         };
         Ok([vec![write, uncounted], self.outcome(now)?].concat())
     }

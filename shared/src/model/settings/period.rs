@@ -1,7 +1,7 @@
 //! Which sessions `requireFactorAtSignIn` has ended.
 //!
-//! No transaction could reach them all, so each is judged when it is used. A period begins whenever the setting is
-//! switched on. Its number never falls, so switching the setting off brings no session back.
+//! No transaction could reach them all, so each is judged when it is used. A stack starts in period 1, and another
+//! begins whenever the setting is switched on again. The number never falls, so switching the setting off brings no session back.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,12 +9,18 @@ use crate::base::Result;
 use crate::base::input::Id;
 use crate::store::{ItemId, Snapshot};
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct FactorPeriod {
     number: u64,
-    /// The session that switched the setting on.
+    /// The session that switched the setting on. `None` while it has only been on by default.
     spared: Option<Id>,
+}
+
+impl Default for FactorPeriod {
+    fn default() -> Self {
+        Self { number: 1, spared: None }
+    }
 }
 
 impl FactorPeriod {
@@ -28,13 +34,14 @@ impl FactorPeriod {
         Ok(snapshot.get_or_default::<Part>(&ItemId::settings())?.factor_period)
     }
 
-    /// 0 until the setting is first switched on.
     pub fn number(&self) -> u64 {
         self.number
     }
 
-    pub fn has_never_begun(&self) -> bool {
-        self.number == 0
+    /// The last period that asks no factor of a session from before the setting was on by default. Such a session
+    /// outlasts the upgrade, and ends only if someone switches the setting on.
+    pub fn last_before_any_switch(&self) -> u64 {
+        if self.spared.is_none() { self.number } else { 0 }
     }
 
     /// For a session that proved no factor, of an account that has one.

@@ -8,6 +8,7 @@ use serde_json::{Number, Value};
 use crate::base::input::{Id, Object, within};
 use crate::base::json::Decimal;
 use crate::base::{Error, HOUR, Result};
+use crate::base::input::FieldNames;
 
 const MAX_APPROVERS: usize = 10;
 const MAX_VOTES: usize = 5;
@@ -58,12 +59,15 @@ impl Threshold {
         Decimal::of(&Value::from(self.at_least.clone()))
     }
 
-    /// A backend may read a param in any letter case, so each spelling that is there must be small.
+    /// A backend may read a param in any letter case, or without the spaces around its name, so each spelling that is
+    /// there must be small.
     fn lets_pass(&self, params: &Object) -> bool {
-        let is_small = |value| {
-            Decimal::of(value).zip(self.limit()).is_some_and(|(given, limit)| given.is_from_zero_to_below(&limit))
+        let is_small = |value: &Value| {
+            let given = value.as_str().map_or_else(|| Decimal::of(value), Decimal::of_plain_text);
+            given.zip(self.limit()).is_some_and(|(given, limit)| given.is_from_zero_to_below(&limit))
         };
-        let mut spellings = params.iter().filter(|(name, _)| name.eq_ignore_ascii_case(&self.param));
+        let watched = FieldNames::from_iter([&self.param]);
+        let mut spellings = params.iter().filter(|(name, _)| watched.contains(name));
         params.contains_key(&self.param) && spellings.all(|(_, value)| is_small(value))
     }
 }

@@ -12,6 +12,9 @@ use crate::base::{Error, Result, is_blank};
 use crate::model::account::Account;
 use crate::model::policy::Policy;
 use crate::store::{Condition, ItemId, Snapshot, Write};
+use crate::base::input::FieldNames;
+
+const MAX_LISTED_PARAMS: usize = 50;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -32,7 +35,7 @@ pub struct Settings {
     approval_rules: BTreeMap<String, Rule>,
     /// The switch of the `reauthentication` mail.
     pub email_codes_active: bool,
-    /// The `labels` and `destructive` of each custom action, which are here only in the stored item. A function that
+    /// The optional parts of each custom action, which are here only in the stored item. A function that
     /// was built on the first release refuses settings with anything new inside `custom_actions`.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     custom_action_wording: BTreeMap<Id, StoredWording>,
@@ -42,8 +45,8 @@ pub struct Settings {
     /// For each rule, the `version` that last changed it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     rule_revisions: BTreeMap<String, u64>,
-    #[serde(skip_serializing_if = "FactorPeriod::has_never_begun")]
-    pub(crate) factor_period: FactorPeriod,
+    /// `None` until someone has switched `require_factor_at_sign_in` on or off.
+    factor_period: Option<FactorPeriod>,
     version: u64,
 }
 
@@ -60,6 +63,12 @@ pub struct CustomAction {
     pub labels: Option<BTreeMap<String, String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub destructive: Option<bool>,
+    /// The params that are secrets, besides those whose names plainly say so.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub secrets: Option<Vec<String>>,
+    /// The params that are no secrets, although their names suggest it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shown: Option<Vec<String>>,
 }
 
 impl CustomAction {
@@ -80,14 +89,26 @@ impl CustomAction {
                 return refused(&format!("labels.{param}"), "must be 1 to 100 characters long");
             }
         }
-        Ok(())
+        for (part, names) in [("secrets", &self.secrets), ("shown", &self.shown)] {
+            let mut names = names.iter().flatten();
+            if names.clone().count() > MAX_LISTED_PARAMS || names.any(|name| !(1..=128).contains(&name.len())) {
+                return refused(part, &format!("must be up to {MAX_LISTED_PARAMS} names of params, of 1 to 128 bytes"));
+            }
+        }
+        let secrets = FieldNames::from_iter(self.secrets.iter().flatten());
+        match self.shown.iter().flatten().find(|name| secrets.contains(name)) {
+            Some(name) => refused("shown", &format!("has {name}, which is in `secrets` too")),
+            None => Ok(()),
+        }
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct StoredWording {
     labels: Option<BTreeMap<String, String>>,
     destructive: Option<bool>,
+    secrets: Option<Vec<String>>,
+    shown: Option<Vec<String>>,
 }
 
 impl Default for Settings {
@@ -103,7 +124,7 @@ impl Default for Settings {
             reauth_ttl_by_action: BTreeMap::new(),
             allow_email_confirmation: false,
             require_bound_tokens: false,
-            require_factor_at_sign_in: false,
+            require_factor_at_sign_in: true,
             require_factor_for_admins: false,
             custom_actions: BTreeMap::new(),
             approval_rules: BTreeMap::new(),
@@ -111,7 +132,7 @@ impl Default for Settings {
             custom_action_wording: BTreeMap::new(),
             ruled_actions: BTreeMap::new(),
             rule_revisions: BTreeMap::new(),
-            factor_period: FactorPeriod::default(),
+            factor_period: None,
             version: 0,
         }
     }
@@ -125,11 +146,14 @@ impl Settings {
     /// For the item as it was decoded.
     pub(crate) fn unpacked(mut self) -> Self {
         self.custom_actions.append(&mut self.ruled_actions);
-        for (name, StoredWording { labels, destructive }) in std::mem::take(&mut self.custom_action_wording) {
+        for (name, stored) in std::mem::take(&mut self.custom_action_wording) {
             if let Some(action) = self.custom_actions.get_mut(&name) {
-                (action.labels, action.destructive) = (labels, destructive);
+                let StoredWording { labels, destructive, secrets, shown } = stored;
+                *action = CustomAction { labels, destructive, secrets, shown, ..action.clone() };
             }
         }
+        // Settings from before the factor was required by default hold `false` although nobody chose that.
+        self.require_factor_at_sign_in |= self.factor_period.is_none();
         self
     }
 
@@ -147,9 +171,14 @@ impl Settings {
     pub fn save(&self) -> Result<Write> {
         let mut next = Self { version: self.version + 1, ..self.clone() };
         for (name, action) in &mut next.custom_actions {
-            let (labels, destructive) = (action.labels.take(), action.destructive.take());
-            if labels.is_some() || destructive.is_some() {
-                next.custom_action_wording.insert(name.clone(), StoredWording { labels, destructive });
+            let stored = StoredWording {
+                labels: action.labels.take(),
+                destructive: action.destructive.take(),
+                secrets: action.secrets.take(),
+                shown: action.shown.take(),
+            };
+            if stored != StoredWording::default() {
+                next.custom_action_wording.insert(name.clone(), stored);
             }
         }
         let is_ruled = |(name, _): &(Id, _)| self.approval_rules.contains_key(name.as_str());
@@ -179,15 +208,20 @@ impl Settings {
 
     /// To be saved next, in place of `earlier`, by a call in this session.
     pub(crate) fn succeeding(mut self, earlier: &Self, session: &Id) -> Self {
-        if self.require_factor_at_sign_in && !earlier.require_factor_at_sign_in {
-            self.factor_period = earlier.factor_period.next(session);
+        if self.require_factor_at_sign_in != earlier.require_factor_at_sign_in {
+            let period = earlier.factor_period();
+            self.factor_period = Some(if self.require_factor_at_sign_in { period.next(session) } else { period });
         }
         self
     }
 
+    pub(crate) fn factor_period(&self) -> FactorPeriod {
+        self.factor_period.clone().unwrap_or_default()
+    }
+
     /// The last period that asks no factor of a session that begins now. One that is under way does.
     pub(crate) fn last_period_over(&self) -> u64 {
-        self.factor_period.number().saturating_sub(self.require_factor_at_sign_in.into())
+        self.factor_period().number().saturating_sub(self.require_factor_at_sign_in.into())
     }
 
     /// The action's own rule, whatever its `when`.

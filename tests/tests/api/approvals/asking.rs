@@ -20,7 +20,6 @@ async fn a_reason_is_percent_decoded_and_shown_harmlessly() {
     let request = ask(2, "a%E2%80%AEb%0ALink%3A").await.body["request"].take();
     assert!(!request["shownReason"].as_str().unwrap().contains(['\u{202e}', '\n']), "{request}");
     assert!(ask(3, "%20").await.body["request"]["reason"].is_null());
-    ask(4, "%FF").await.invalid("x-approval-reason");
     ask(4, &"a".repeat(1001)).await.invalid("1,000 characters");
 }
 
@@ -139,4 +138,27 @@ async fn open_requests_and_their_mail_are_limited() {
     for number in [20, 21] {
         waiting(&ask(number).await);
     }
+}
+
+#[tokio::test]
+async fn ending_a_request_does_not_shorten_the_life_of_its_askers_counters() {
+    let team = Team::start().await;
+    let mut change = team.rules(&[ACTION, "delete_user"], 1);
+    change["approvalRules"][ACTION]["hours"] = json!(168);
+    change["approvalRules"]["delete_user"]["hours"] = json!(1);
+    team.asker.sudo().await.post(SETTINGS, change).await.is(200);
+    let expiries = async || {
+        let counters = team.world.items("OPENREQUESTS").await;
+        Vec::from_iter(counters.iter().map(|counter| counter["ttl"]["N"].as_str().unwrap().parse::<i64>().unwrap()))
+    };
+    let long = team.ask(CONSUME, &project()).await;
+    team.world.clock.advance(HOUR / 2);
+    let short = team.ask(DELETE_USER, &user(&team.world.passwordless("user").await)).await;
+    let before = expiries().await;
+    assert_eq!(before.len(), 2);
+
+    team.asker.post(&path(&short, "cancel"), Value::Null).await.is(200);
+    assert_eq!(expiries().await, before);
+    team.approve(&long).await;
+    assert_eq!(expiries().await, before);
 }

@@ -97,7 +97,6 @@ async fn only_a_number_that_is_plainly_small_gets_past_a_threshold() {
         "1000",
         "-1",
         "-0.5",
-        "\"5\"",
         "null",
         "true",
         "[5]",
@@ -109,7 +108,7 @@ async fn only_a_number_that_is_plainly_small_gets_past_a_threshold() {
         let refusal = team.asker.raw("POST", CONSUME, body.into_bytes()).await.refused(401, "reauth_required");
         assert_eq!(refusal["challenge"].get("approval").is_some(), waits, "{amount}");
     }
-    for params in [json!({"Amount": 5}), json!({"amount": 5, "AMOUNT": 9000})] {
+    for params in [json!({"Amount": 5}), json!({"amount": 5, "AMOUNT": 9000}), json!({"amount": 5, "amount ": 9000})] {
         team.ask(CONSUME, &project_with(params)).await;
     }
     team.asker.sudo().await.post(CONSUME, project_with(json!({"amount": 5}))).await.is(200);
@@ -117,6 +116,25 @@ async fn only_a_number_that_is_plainly_small_gets_past_a_threshold() {
     for (amount, status) in [(5, 200), (100, 403)] {
         shop.approved(json!({"params": {"amount": amount}})).await;
         shop.ask(json!({"params": {"amount": amount}})).await.is(status);
+    }
+}
+
+#[tokio::test]
+async fn text_that_is_plainly_a_decimal_number_counts_as_that_number() {
+    let team = Team::start().await;
+    let mut change = team.rules(&[ACTION], 1);
+    change["approvalRules"][ACTION]["when"] = json!({"param": "amount", "atLeast": 500});
+    team.asker.sudo().await.post(SETTINGS, change).await.is(200);
+    let waits = async |amount: &str| {
+        let refusal = team.asker.post(CONSUME, project_with(json!({"amount": amount}))).await.is(401);
+        refusal["challenge"].get("approval").is_some()
+    };
+    for small in ["0", "20", "20.00", "0.125", "499.9999"] {
+        assert!(!waits(small).await, "{small}");
+    }
+    // In much of the world, the point in 1.000 separates thousands.
+    for other in ["500", "500.00", "1,000", "1.000", "1e3", "1e1", "-5", "+5", " 5", "05", "5.", ".5", "", "٥", "0x10"] {
+        assert!(waits(other).await, "{other}");
     }
 }
 

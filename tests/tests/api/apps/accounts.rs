@@ -50,12 +50,11 @@ async fn only_the_users_route_changes_an_address_and_the_old_one_is_told() {
     let (world, shop) = shop().await;
     let registered = shop.api.send("PUT", KIM, json!({"email": " Kim@Example.com", "name": ""})).await.is(200);
     assert_eq!([&registered["id"], &registered["email"], &registered["name"]], ["42", "kim@example.com", "kim"]);
-    for email in [json!("thief@example.com"), json!("no address"), Value::Null] {
+    for email in [json!("KIM@example.com "), json!(""), Value::Null] {
         let kim = shop.open(json!({"user": {"id": 42, "email": email}})).await;
         assert_eq!([&kim.id, &kim.email], [&registered["accountId"], &registered["email"]]);
     }
     let kim = shop.approved(same()).await;
-    assert!(world.mail_to("thief@example.com").await.is_empty());
     for _ in 0..2 {
         shop.api.send("PUT", KIM, json!({"email": "KIM@example.com", "name": "Kim K."})).await.is(200);
     }
@@ -63,7 +62,7 @@ async fn only_the_users_route_changes_an_address_and_the_old_one_is_told() {
 
     shop.api.send("PUT", KIM, json!({"email": "new@example.com"})).await.is(200);
     assert!(world.mail_to(&kim.email).await[0]["text"].as_str().unwrap().contains("now go to new@example.com"));
-    assert_eq!(shop.approved(same()).await.email, "new@example.com");
+    assert_eq!(shop.approved(json!({"user": {"id": 42}})).await.email, "new@example.com");
     shop.api.send("PUT", "/api/app/users/43", json!({"name": "Lee"})).await.invalid("`email` is required");
     shop.api.post("/api/app/users/43/link", Value::Null).await.refused(404, "not_found");
     let long = json!({"email": "lee@example.com", "name": "é".repeat(301)});
@@ -94,4 +93,33 @@ async fn a_deactivated_user_can_be_asked_nothing() {
     world.as_super_admin("POST", "/api/admin/user-status", off).await.is(200);
     shop.ask(same()).await.refused(403, "account_deactivated");
     shop.api.post(&format!("{KIM}/link"), Value::Null).await.refused(403, "account_deactivated");
+}
+
+#[tokio::test]
+async fn another_address_for_a_known_user_is_refused_and_recorded() {
+    let (world, shop) = shop().await;
+    let kim = shop.approved(same()).await;
+    let before = world.data().await;
+    let other = json!({"id": 42, "email": "lee@example.com"});
+    for target in ["prj_1", "prj_2"] {
+        let refusal = shop.ask(json!({"user": other, "target": target})).await.refused(409, "email_mismatch");
+        let message = refusal["message"].as_str().unwrap();
+        assert!(message.contains("approved") && !refusal.to_string().contains(&kim.email), "{refusal}");
+        assert_eq!(world.last_audit().await["details"]["error"], "email_mismatch");
+    }
+    shop.api.post(&format!("{KIM}/link"), json!({"email": other["email"]})).await.refused(409, "email_mismatch");
+    assert_eq!(world.data().await, before);
+    shop.api.post(&format!("{KIM}/link"), json!({"email": kim.email})).await.is(200);
+    shop.ask(same()).await.is(200);
+}
+
+#[tokio::test]
+async fn a_mistake_in_user_is_refused_whether_or_not_they_are_known() {
+    let (_world, shop) = shop().await;
+    for _ in 0..2 {
+        let unknown = shop.ask(json!({"user": {"id": 42, "mail": "kim@example.com"}})).await;
+        unknown.invalid("`user.mail` is not a field here; expected one of `id`, `email`, `name`");
+        shop.ask(json!({"user": {"id": 42, "email": "no address"}})).await.invalid("`user.email`");
+        shop.open(same()).await;
+    }
 }

@@ -125,3 +125,35 @@ async fn of_two_addresses_offered_at_once_one_is_taken() {
     assert!(seen[0].email == seen[1].email && seen[0].email.ends_with("@example.com"));
     assert_eq!(site.items("EMAIL").await.len(), 1);
 }
+
+#[tokio::test]
+async fn an_account_whose_address_the_session_could_choose_becomes_no_admin_without_a_factor() {
+    let site = Site::start().await;
+    let ada = without_an_address(&site, "ada").await;
+    let owner = site.person("super_admin").await;
+    let promote = async || owner.sudo().await.post(CHANGE_ROLE, json!({"userId": ada.id, "role": "admin"})).await;
+    promote().await.refused(409, "conflict");
+    let ada = site.visitor("ada", json!({"email": "thief@example.com"})).await;
+    assert_eq!(ada.email, "thief@example.com");
+    promote().await.refused(409, "conflict");
+    countersign_tests::factors::App::enrol(&site, &sudo_by_code(&site, &ada).await).await;
+    promote().await.is(200);
+}
+
+#[tokio::test]
+async fn an_admin_without_an_address_does_not_take_one_from_the_session() {
+    let site = Site::start().await;
+    let ada = without_an_address(&site, "ada").await;
+    // As an earlier version let an admin make it.
+    let promotion = json!({
+        "TableName": site.table(),
+        "Key": {"pk": {"S": format!("ACCOUNT#{}", ada.id)}},
+        "UpdateExpression": "SET #role = :admin",
+        "ExpressionAttributeNames": {"#role": "role"},
+        "ExpressionAttributeValues": {":admin": {"S": "admin"}},
+    });
+    site.database.call("UpdateItem", promotion).await.unwrap();
+    let thief = site.visitor("ada", json!({"email": "thief@example.com"})).await;
+    assert_eq!((&thief.email, thief.methods().await), (&ada.email, json!([])));
+    thief.post(REQUEST, json!({})).await.refused(403, "method_not_allowed");
+}

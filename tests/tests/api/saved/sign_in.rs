@@ -52,3 +52,22 @@ async fn sessions_codes_challenges_and_counts_stand_as_they_did() {
     }
     assert!(seen > 0);
 }
+
+#[tokio::test]
+async fn an_upgrade_asks_for_the_factor_at_the_next_sign_in_and_ends_no_session() {
+    for folder in folders() {
+        let saved = Saved::open(&folder).await;
+        let (world, fay) = (&saved.site.world, saved.person("fay"));
+        for _ in 0..2 {
+            fay.get(ME).await.is(200);
+            world.api.sign_in(&fay.email, SAVED_PASSWORD).await.refused(401, "factor_required");
+            world.clock.advance(30);
+            let body = json!({"email": fay.email, "password": SAVED_PASSWORD, "totp": saved.app_code("authenticator")});
+            world.api.post(LOGIN, body).await.is(200);
+            // This stores the settings anew. Under a rule it would wait for votes.
+            if saved.held["approvals"].is_null() {
+                world.set(json!({"otpMaxAttempts": 4})).await;
+            }
+        }
+    }
+}
