@@ -27,8 +27,14 @@ class Intent:
 
     action: str
     target: Id | None = None
-    params: Mapping[str, object] = field(default_factory=dict)
+    params: Mapping[str, object] = field(default_factory=dict, hash=False)
     reason: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.params, Mapping):
+            raise TypeError(f"The params of an intent must be a dict, not {type(self.params).__name__}.")
+        # Not every kind of mapping can be pickled or copied, but a dict can.
+        object.__setattr__(self, "params", dict(self.params))
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Approval:
 
     intent: Intent
     request_id: str
-    approved_by: list[dict[str, Any]]
+    approved_by: list[dict[str, Any]] = field(hash=False)
 
 
 class Refusal(Exception):
@@ -57,3 +63,11 @@ class Refusal(Exception):
         self.message = message
         self.request = request
         self.retry_after = retry_after
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """By default, `pickle` and `copy` would call the class with the message alone."""
+        return type(self), (self.status, self.error, self.message), vars(self)
+
+    def __repr__(self) -> str:
+        """The request is left out, because its link is a credential and a repr often ends up in a log."""
+        return f"{type(self).__name__}({self.status!r}, {self.error!r}, {self.message!r})"
