@@ -2,34 +2,8 @@ import { CountersignDialog } from "./dialog.js";
 import { ApiError } from "./errors.js";
 import { parseJson, stringifyJson } from "./json.js";
 
-/**
- * @typedef {object} Options
- * @property {string} [baseUrl] Countersign's URL, if not the page's origin.
- * @property {string[]} [origins] Origins besides those two that get credentials.
- * @property {() => string | null | Promise<string | null>} [getToken] A bearer token, in place of cookies.
- * @property {() => unknown} [refresh] Renews what `getToken` returns.
- * @property {() => void} [onSignedOut] The session has ended.
- * @property {Partial<import("./strings.js").Strings>} [strings]
- * @property {boolean} [sentNotice] False, to say "Sent for approval" yourself.
- */
-
-/**
- * @typedef {object} Challenge
- * @property {string} [action]
- * @property {string | null} [target]
- * @property {Record<string, unknown>} [params]
- * @property {string[]} [basis] Binds the token to the stored values that were shown.
- * @property {string} [summary]
- * @property {import("./details.js").Detail[]} [details]
- * @property {boolean} [destructive]
- * @property {string} [button] What a destructive action's button says.
- * @property {string[]} [methods]
- * @property {string[]} [providers]
- * @property {string} [email] With it, the dialog needs no detection.
- * @property {boolean} [provisional] It needs one all the same.
- * @property {{status: string, required: number, approvers: {email?: string, name: string}[]}} [approval]
- */
-
+/** @typedef {import("../typedefs/client.js").Options} Options */
+/** @typedef {import("../typedefs/client.js").Challenge} Challenge */
 /** @typedef {ReturnType<typeof createClient>} Client */
 
 /** @param {Response} response @returns {Promise<any>} */

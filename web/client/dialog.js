@@ -1,13 +1,11 @@
 import { cut, detailList } from "./details.js";
 import { ApiError, ReauthCancelledError } from "./errors.js";
+import { decodeOptions, encodeCredential } from "./passkey.js";
 import { STRINGS } from "./strings.js";
 import { CSS, MARKUP } from "./view.js";
 
 /** @typedef {(method: string, path: string, body?: unknown) => Promise<any>} Api */
-/**
- * @typedef {{admin?: boolean, signal?: AbortSignal, strings?: Partial<import("./strings.js").Strings>,
- *   onReason?: (reason: string) => void}} How
- */
+/** @typedef {import("../typedefs/client.js").How} How */
 
 const ROUTE = "/api/auth-client/reauth";
 const ADMIN_ROUTE = "/api/admin/reauth";
@@ -36,7 +34,7 @@ export class CountersignDialog extends Base {
   /**
    * @param {Api} api
    * @param {import("./client.js").Challenge} challenge
-   * @param {How & {within?: Element, sent?: boolean}} [options] `within` a page it is no modal, and mails no code unasked.
+   * @param {import("../typedefs/client.js").Placed} [options]
    * @returns {Promise<string>} The token.
    */
   async ask(api, challenge, { signal, strings, within, ...how } = {}) {
@@ -84,8 +82,7 @@ function ignoreSecondClick(event) {
 /**
  * @param {HTMLDialogElement} dialog
  * @param {import("./client.js").Challenge} challenge
- * @param {How & {api: Api, within?: Element, sent?: boolean, strings: Record<string, string | undefined>,
- *   ended: AbortSignal, resolve: (token: string) => void, reject: (error: unknown) => void}} setting
+ * @param {import("../typedefs/client.js").Setting} setting
  */
 function converse(dialog, challenge, { api, admin, within, sent, strings, onReason, ended, resolve, reject }) {
   const { action, target, params, basis, summary, details = [], destructive = false, methods, approval } = challenge;
@@ -220,8 +217,9 @@ function converse(dialog, challenge, { api, admin, within, sent, strings, onReas
   async function usePasskey() {
     const { publicKey } = await post(`${ROUTE}/request`, { method });
     try {
-      const options = PublicKeyCredential.parseRequestOptionsFromJSON(publicKey);
-      return { passkey: await navigator.credentials.get({ publicKey: options, signal: ended }) };
+      const options = decodeOptions(publicKey, "allowCredentials");
+      const credential = await navigator.credentials.get({ publicKey: options, signal: ended });
+      return { passkey: encodeCredential(credential, ["clientDataJSON", "authenticatorData", "signature"]) };
     } catch {
       say("error", "passkeyFailed");
     }

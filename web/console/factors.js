@@ -1,5 +1,6 @@
 // One's passkeys, authenticator app and recovery codes, on the account page and on the approval page.
 
+import { decodeOptions, encodeCredential, fromBase64Url } from "../client/passkey.js";
 import { h } from "./dom.js";
 import { loaded, toast } from "./feedback.js";
 import { CODE, button, copyButton, field, formModal } from "./forms.js";
@@ -68,14 +69,12 @@ function list(api, { items, recoveryCodesLeft }, reload) {
 
 /** @param {Api} api @param {Reload} reload */
 function addPasskey(api, reload) {
-  if (!globalThis.PublicKeyCredential?.parseCreationOptionsFromJSON)
-    throw new Error("This browser cannot make passkeys.");
+  if (!globalThis.PublicKeyCredential) throw new Error("This browser cannot make passkeys.");
   /** @param {import("./forms.js").Values} value */
   async function onSubmit(value) {
-    const publicKey = PublicKeyCredential.parseCreationOptionsFromJSON(
-      (await api("POST", `${FACTORS}/passkeys`)).publicKey,
-    );
-    const passkey = await navigator.credentials.create({ publicKey }).catch((cause) => {
+    const options = decodeOptions((await api("POST", `${FACTORS}/passkeys`)).publicKey, "excludeCredentials");
+    const publicKey = { ...options, user: { ...options.user, id: fromBase64Url(options.user.id) } };
+    const credential = await navigator.credentials.create({ publicKey }).catch((cause) => {
       throw new Error(
         cause.name === "InvalidStateError"
           ? "This device already has a passkey for your account."
@@ -83,6 +82,8 @@ function addPasskey(api, reload) {
         { cause },
       );
     });
+    const { response, ...identity } = encodeCredential(credential, ["clientDataJSON", "attestationObject"]);
+    const passkey = { ...identity, response: { ...response, transports: transportsOf(credential) } };
     await finish(
       await api("POST", `${FACTORS}/passkeys/confirm`, { passkey, name: value("name").trim() || null }),
       reload,
@@ -98,6 +99,19 @@ function addPasskey(api, reload) {
       "Optional. It helps you tell your passkeys apart, such as “Work laptop”.",
     ),
   );
+}
+
+/**
+ * The ways to reach a new passkey's device, such as USB. They are only a hint, and asking a password manager's
+ * credential for them can throw.
+ * @param {any} credential @returns {string[] | undefined}
+ */
+function transportsOf(credential) {
+  try {
+    return credential.response.getTransports();
+  } catch {
+    return undefined;
+  }
 }
 
 /** @param {Api} api @param {Reload} reload */
