@@ -7,7 +7,8 @@ import express from "express";
 
 import { baseUrl, port } from "./config.js";
 
-const guard = createGuard({ baseUrl });
+// This application has no sign-in of its own, so Countersign's session says who the caller is.
+const guard = createGuard({ baseUrl, expectUser: "countersign-only" });
 const projects = new Set(["apollo", "borealis", "cascade"]);
 const app = express();
 

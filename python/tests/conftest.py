@@ -9,12 +9,32 @@ import subprocess
 from datetime import datetime
 from pathlib import Path
 
+import django
 import httpx
 import pytest
+from django.conf import settings
 
 ROOT = Path(__file__).parents[2]
 BINARY = os.environ.get("COUNTERSIGN", ROOT / "target/debug/countersign")
 PASSWORD = "lantern mosaic tide"
+
+settings.configure(
+    SECRET_KEY="only for these tests",
+    ALLOWED_HOSTS=["localhost"],
+    ROOT_URLCONF="test_django",
+    INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions"],
+    MIDDLEWARE=[
+        "django.contrib.sessions.middleware.SessionMiddleware",
+        "django.contrib.auth.middleware.AuthenticationMiddleware",
+    ],
+    DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}},
+)
+django.setup()
+
+
+def named_params(request):
+    """Without the param in which a guard binds the whole call."""
+    return {name: value for name, value in request["params"].items() if name != "$call"}
 
 
 class Dev:

@@ -119,3 +119,14 @@ def test_users_are_managed_whatever_their_ids(dev):
     for _ in range(2):
         client.delete_user(id)
     assert address() == "third@example.com"
+
+
+@pytest.mark.parametrize("id", [None, "\ud83d"])
+def test_a_user_without_an_id_is_an_error(id):
+    with pytest.raises(TypeError, match="A user's id must be"):
+        Countersign().delete_user(id)
+
+
+def test_only_a_guard_can_give_the_param_that_binds_a_call():
+    with pytest.raises(TypeError, match="reserved for guards"):
+        Countersign().guard(SAM, Intent("refund", params={"$call": {"fields": {"amount": 5000}}}))

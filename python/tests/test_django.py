@@ -4,32 +4,18 @@ import html
 import json
 import re
 
-import django
 import pytest
-from django.conf import settings
+from conftest import named_params
+from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.http import JsonResponse
-from django.test import Client, override_settings
+from django.test import Client, RequestFactory, override_settings
 from django.urls import path
 from django.utils.decorators import method_decorator
 from django.views import View
 
-settings.configure(
-    SECRET_KEY="only for these tests",
-    ALLOWED_HOSTS=["localhost"],
-    ROOT_URLCONF=__name__,
-    INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions"],
-    MIDDLEWARE=[
-        "django.contrib.sessions.middleware.SessionMiddleware",
-        "django.contrib.auth.middleware.AuthenticationMiddleware",
-    ],
-    DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}},
-)
-django.setup()
-
-from django.contrib.auth.models import User
-
+from countersign import Caller
 from countersign.django import guarded
 
 call_command("migrate", verbosity=0)
@@ -88,7 +74,7 @@ def test_the_person_sees_every_value_of_a_named_field(dev):
         (sam.delete("/json/7", '{"amount": [null, 0.5]}', "application/json"), {"amount": [None, 0.5]}),
         (sam.put("/json/7", '{"amount": 1e-999}', "application/json; charset=UTF-8"), {"amount": "1e-999"}),
     ]:
-        assert dev.approve(answer.json()["request"])["params"] == shown
+        assert named_params(dev.approve(answer.json()["request"])) == shown
     with pytest.raises(TypeError, match="A file cannot be shown"):
         sam.post("/plain/7", {"amount": SimpleUploadedFile("a", b"1000")})
     with pytest.raises(TypeError, match="list of names"):
@@ -113,6 +99,20 @@ def test_the_person_sees_every_value_of_a_named_field(dev):
 )
 def test_the_caller_cannot_choose_where_a_value_is_read(method, url, body, kind, status):
     assert signed_in().generic(method, url, body, kind).status_code == status
+
+
+@pytest.mark.parametrize(
+    ("options", "problem"),
+    [
+        ({"target": "ordr"}, "target='ordr' is not one of order"),
+        ({"target": lambda request, order: request.POST.get("id")}, "target is None"),
+        ({"params": lambda request, order: None}, "must be a dict"),
+    ],
+)
+def test_a_target_or_params_that_come_to_nothing_are_an_error(options, problem):
+    view = guarded("refund", caller=lambda _: Caller(1, None, "one"), **options)(refund)
+    with pytest.raises(TypeError, match=problem):
+        view(RequestFactory(headers={"host": "localhost"}).post("/"), order=7)
 
 
 def test_a_form_is_carried_whole_and_as_text(dev):

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 import pytest
+from conftest import named_params
 from fastapi import Depends, FastAPI, Form, Header
 from fastapi.testclient import TestClient
 
@@ -48,7 +49,7 @@ def test_a_route_runs_once_and_never_on_a_get(dev, url, body, amount):
         return client.post(url, **{body: {"amount": 5}}, headers=headers)
 
     assert TestClient(app).post(url, **{body: {"amount": 5}}).status_code == 401
-    assert dev.approve(post().json()["request"])["params"] == {"amount": amount}
+    assert named_params(dev.approve(post().json()["request"])) == {"amount": amount}
     assert (client.get(url).status_code, "data-back" in client.get(f"{url}?countersign=back").text) == (405, True)
     assert post(session="a thief's").status_code == 403
     assert post().json() == {"ran": {"amount": amount}}
@@ -61,6 +62,13 @@ def test_bad_input_is_refused_before_anyone_is_asked():
     assert client.post("/named/7?amount=9999").status_code == 400
     assert client.post("/named/7", json={"amount": 5}).status_code == 415
     assert client.post("/json/7", data={"amount": 5}).status_code == 415
+
+
+def test_a_misspelt_target_is_an_error_that_names_it():
+    misspelt = FastAPI()
+    misspelt.post("/{order}", dependencies=[Depends(Guard(misspelt, caller)("refund", target="ordr"))])(lambda: None)
+    with pytest.raises(TypeError, match="target='ordr' is not one of order"):
+        TestClient(misspelt).post("/7", headers={"session": "one"})
 
 
 def test_a_form_is_carried_with_its_files_and_returns_to_its_own_path(dev):

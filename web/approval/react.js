@@ -55,7 +55,7 @@ export function useApproval(action, options = {}) {
   function run(input) {
     setPending(true);
     underWay.current ??= pack(input)
-      .then((call) => approve(sender(input), name(), call, options))
+      .then((call) => approve(sender(input), { name: name(), call, route: emptied(call) }, options))
       .then(report)
       .finally(() => {
         underWay.current = null;
@@ -67,7 +67,8 @@ export function useApproval(action, options = {}) {
   useEffect(() => {
     mounted.push(underWay);
     // For a person who was sent away because the pop-up was blocked.
-    resume(name(), (call) => sender(unpack(call)), options).then(report, rethrow);
+    const senderOf = (/** @type {Packed} */ call) => sender(unpack(call));
+    resume(name(), senderOf, senderOf, options).then(report, rethrow);
     return () => void mounted.splice(mounted.indexOf(underWay), 1);
   }, []);
   return { run, pending, result };
@@ -107,7 +108,12 @@ function useRethrow() {
     });
 }
 
-/** An action's input, as JSON. @param {unknown} input */
+/** @typedef {{input?: any, fields?: [string, any][]}} Packed An action's input, as JSON. */
+
+/** The guard gives the storage key without reading the input, so an empty one will do. @param {Packed} call */
+const emptied = ({ fields }) => (fields ? { fields: [] } : {});
+
+/** @param {unknown} input @returns {Promise<Packed>} */
 async function pack(input) {
   if (!(input instanceof FormData)) return { input };
   const part = async (/** @type {FormDataEntryValue} */ value) =>
@@ -115,7 +121,7 @@ async function pack(input) {
   return { fields: await Promise.all([...input].map(async ([name, value]) => [name, await part(value)])) };
 }
 
-/** @param {{input?: any, fields?: [string, any][]}} call */
+/** @param {Packed} call */
 function unpack({ input, fields }) {
   const form = new FormData();
   for (const [name, value] of fields ?? []) {

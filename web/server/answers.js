@@ -1,13 +1,6 @@
 // What both guards need in order to call Countersign and to judge its answer.
 import { LongNumber, stringifyJson } from "../client/json.js";
 
-/**
- * @typedef {object} Intent What the person approves.
- * @property {string} action A key of `customActions`.
- * @property {string | number | bigint | null} [target]
- * @property {Record<string, unknown>} [params] Audited as given, so give `true` for a secret.
- */
-
 /** @typedef {{id: string, email: string, method: string, at: string}} Approver */
 
 /** It outlasts Countersign's own deadline. */
@@ -33,23 +26,20 @@ export const present = (headers) => Object.fromEntries(Object.entries(headers).f
 /** @param {unknown[]} values */
 export const areText = (...values) => values.every((value) => typeof value === "string" && value !== "");
 
-/** Whether it is one of Countersign's own errors. @param {number} status @param {any} answer */
-export const isRefusal = (status, answer) => status >= 400 && status < 600 && areText(answer?.error, answer?.message);
-
 /**
- * Throws for what JSON would write as `{}` or `null` whatever it holds, since one approval would then cover any value.
- * @param {unknown} value @param {string} path
+ * Whether it is one of Countersign's own errors. A proxy's JSON may have the same fields, but with words for the code.
+ * @param {number} status @param {any} answer
  */
-export function checkShowable(value, path) {
-  const isObject = typeof value === "object" && value !== null;
-  if (isObject && "toJSON" in value && !(value instanceof Date && Number.isNaN(value.getTime()))) return;
-  const kind = Object.prototype.toString.call(value).slice("[object ".length, -1);
-  const isShowable = isObject ? ["Object", "Array"].includes(kind) : kind === "Number" ? Number.isFinite(value) : !["function", "symbol"].includes(typeof value);
-  if (!isShowable) throw new TypeError(`${path} cannot be shown for approval: JSON cannot hold this ${kind}. Give text, finite numbers, lists and plain objects.`);
-  for (const [name, part] of isObject ? Object.entries(value) : []) checkShowable(part, `${path}.${name}`);
-}
+export const isRefusal = (status, answer) =>
+  status >= 400 && status < 600 && areText(answer?.error, answer?.message) && /^[a-z_]+$/.test(answer.error);
 
-/** @param {any} answer @param {Intent} sent As it was parsed back from the request's body. */
+/** @param {{status: string}} request */
+export const isOpen = ({ status }) => status === "pending" || status === "approved";
+
+/** A user agent that `fetch` accepts as a header. @param {string | null | undefined} userAgent */
+export const printable = (userAgent) => userAgent?.replace(/[^ -~]/g, "?");
+
+/** @param {any} answer @param {import("./intent.js").Intent} sent As it was parsed back from the request's body. */
 export const isAbout = (answer, { action, target, params }) =>
   areText(answer.action) && canonical([answer.action, answer.target, answer.params]) === canonical([action, target ?? null, params ?? {}]);
 

@@ -1,5 +1,7 @@
 // What an application asks with its key, and what the answers allow.
 import { stringifyJson } from "../client/json.js";
+import { isOpen } from "./answers.js";
+import { UnboundCall } from "./body.js";
 import { connect } from "./connection.js";
 
 /**
@@ -22,7 +24,14 @@ import { connect } from "./connection.js";
  * @property {import("./answers.js").Approver[]} approvedBy The user, and then those who voted under a rule.
  */
 
-/** @typedef {{error: string, message: string, request?: {id: string, status: string, url?: string}}} Refusal */
+/**
+ * @typedef {object} Refusal
+ * @property {string} error
+ * @property {string} message
+ * @property {{id: string, status: string, url?: string}} [request]
+ * @property {string} [storageKey] What the browser encrypts the call with while the person is on the approval page.
+ */
+
 /** @typedef {{approval?: undefined, status: number, refusal: Refusal, retryAfter?: string | null}} Refused */
 
 /** @param {number} status @param {string} error @param {string} message @returns {Refused} */
@@ -30,18 +39,39 @@ export const refuse = (status, error, message) => ({ status, refusal: { error, m
 
 const cancelled = () => refuse(409, "cancelled", "Cancelled. Nothing was done.");
 
+/** What someone is told who comes back to a request that has ended. @param {{status: string, cause?: string}} request */
+function endOf({ status, cause }) {
+  if (cause === "withdrawn" || cause === "changed_mind") return cancelled();
+  if (status === "rejected") return refuse(403, "approval_rejected", "The request was rejected. Nothing was done.");
+  if (status === "used") {
+    const message = "This request is used. The action has probably been done. Check before you start it again.";
+    return refuse(409, "request_closed", message);
+  }
+  const ending = status === "expired" ? "has expired" : "was cancelled";
+  return refuse(409, "request_closed", `The request ${ending}. Nothing was done. Start the action again.`);
+}
+
+/** @param {unknown} id */
+function userIdAsText(id) {
+  const text = /** @type {any} */ (id)?.toJSON?.() ?? id;
+  if (["string", "number", "bigint"].includes(typeof text) && !/\p{Cs}/u.test(text)) return String(text);
+  throw new TypeError("A user's id must be a number, or text that is valid Unicode.");
+}
+
+const DIFFERENCE_ADVICE = "If a field changes at every try, as a CAPTCHA does, name it in the option `ignore`.";
 const SENT = "Sent for approval. Nothing has been done yet. You will be mailed the outcome. Once it is approved, do this again within an hour, without signing out.";
 
 /** @param {Connection} connection */
 export function createAsker({ onError = console.error, ...settings }) {
-  const { call, guard } = connect(settings);
+  const { call, guard, deriveKey } = connect(settings);
 
   /** Whatever goes wrong is a refusal. @template Verdict @param {() => Promise<Verdict>} step */
   async function closed(step) {
     try {
       return await step();
     } catch (error) {
-      onError(/** @type {Error} */ (error));
+      if (!(error instanceof UnboundCall) || error.status === 500) onError(/** @type {Error} */ (error));
+      if (error instanceof UnboundCall) return refuse(error.status, error.code, error.message);
       if (error instanceof TypeError) return refuse(500, "misconfigured", error.message);
       return refuse(503, "approval_unavailable", "The approval could not be checked, and nothing was done. Try again.");
     }
@@ -64,7 +94,7 @@ export function createAsker({ onError = console.error, ...settings }) {
 
   /** @param {string} method @param {User["id"]} id @param {object} body */
   const onUser = (method, id, body, more = "") =>
-    call(method, `/api/app/users/-${more}?id=${encodeURIComponent(String(id))}`, stringifyJson(body));
+    call(method, `/api/app/users/-${more}?id=${encodeURIComponent(userIdAsText(id))}`, stringifyJson(body));
 
   /** @param {Answered} answered */
   function demand({ status, answer }) {
@@ -75,24 +105,69 @@ export function createAsker({ onError = console.error, ...settings }) {
   /** Registers a user, or changes their address or name. @param {User} user @returns {Promise<void>} */
   const putUser = async ({ id, email, name }) => void demand(await onUser("PUT", id, { email, name }));
 
+  /** @param {Caller} caller @param {string} requestId */
+  const storageKeyOf = ({ id, session }, requestId) => deriveKey(["kept call", requestId, userIdAsText(id), session]);
+
+  /**
+   * Takes a step on a request whose id came from a browser. The key can reach every user's requests, so one that is not
+   * the caller's is answered exactly like one that does not exist.
+   * @param {Caller} caller @param {string} requestId @param {(request: any) => Promise<Refused>} step
+   */
+  const onOwnRequest = (caller, requestId, step) =>
+    closed(async () => {
+      const answered = await call("GET", `/api/requests/${requestId}`);
+      const { status, answer } = answered;
+      if (status === 200 && answer?.requester?.user?.id === userIdAsText(caller.id)) return step(answer);
+      if (![200, 403, 404].includes(status)) return refusalOf(answered);
+      return refuse(404, "not_found", "You have no such request. Nothing was done. Start the action again.");
+    });
+
+  /** For a repeated call that does not match the request which it names. @param {any} request */
+  async function explainDifference(request) {
+    if (!isOpen(request)) return endOf(request);
+    onError(new Error(`A repeated call differs from the request ${request.id}. ${DIFFERENCE_ADVICE}`));
+    return refuse(404, "not_found", "This is not what was shown for approval. Nothing was done. Start the action again.");
+  }
+
   return {
+    closed,
+
     /**
      * @param {Caller} caller
      * @param {Intent} intent
-     * @param {{requestId?: string, returnUrl?: string, userAgent?: string | null}} how
+     * @param {{requestId?: string, returnUrl?: string} & NonNullable<Parameters<typeof guard>[2]>} how
      * @returns {Promise<{approval: Approval} | Refused>}
      */
-    ask: ({ id, email, name, session }, intent, { requestId, returnUrl, userAgent }) =>
+    ask: (caller, intent, { requestId, returnUrl, ...guarded }) =>
       closed(async () => {
-        const answered = await guard(intent, { user: { id, email, name }, session, requestId, returnUrl }, userAgent);
-        return answered.status === 200 ? { approval: answered.answer } : refusalOf(answered);
+        const { id, email, name, session } = caller;
+        const answered = await guard(intent, { user: { id, email, name }, session, requestId, returnUrl }, guarded);
+        if (answered.status === 200) return { approval: answered.answer };
+        if (requestId && answered.status === 404) return onOwnRequest(caller, requestId, explainDifference);
+        const refused = refusalOf(answered);
+        const { request } = refused.refusal;
+        // Only a browser that leaves the page names a way back, and it has to keep the call until then.
+        if (returnUrl && request?.url) refused.refusal.storageKey = await storageKeyOf(caller, request.id);
+        return refused;
       }),
 
-    /** @param {string} requestId @returns {Promise<Refused>} */
-    cancel: (requestId) =>
-      closed(async () => {
+    /** @param {Caller} caller @param {string} requestId @returns {Promise<Refused>} */
+    cancel: (caller, requestId) =>
+      onOwnRequest(caller, requestId, async () => {
         const answered = await call("POST", `/api/requests/${requestId}/cancel`);
         return answered.status === 200 ? cancelled() : refusalOf(answered);
+      }),
+
+    /**
+     * Gives a browser that has come back the key of the call that it kept, or says how the request has ended.
+     * @param {Caller} caller @param {string} requestId @returns {Promise<Refused>}
+     */
+    resume: (caller, requestId) =>
+      onOwnRequest(caller, requestId, async (request) => {
+        if (!isOpen(request)) return endOf(request);
+        const { status, refusal } = refuse(403, "approval_required", "Repeat the call to finish it.");
+        const storageKey = await storageKeyOf(caller, requestId);
+        return { status, refusal: { ...refusal, request: { id: requestId, status: request.status }, storageKey } };
       }),
 
     users: {

@@ -1,6 +1,9 @@
 // Calls to Countersign with a key, an application's or a robot's.
 import { parseJson, stringifyJson } from "../client/json.js";
-import { TIMEOUT_MS, areText, canonical, checkShowable, checkTimeout, checkedBase, isAbout, isRefusal, present } from "./answers.js";
+import {
+  TIMEOUT_MS, areText, canonical, checkTimeout, checkedBase, isAbout, isRefusal, present, printable,
+} from "./answers.js";
+import { CALL_PARAM, checkIntent, withoutCall } from "./intent.js";
 
 /**
  * @typedef {object} Settings
@@ -9,7 +12,7 @@ import { TIMEOUT_MS, areText, canonical, checkShowable, checkTimeout, checkedBas
  * @property {number} [timeoutMs] For one call. 25,000 by default.
  */
 
-/** @typedef {import("./answers.js").Intent & {reason?: string}} Intent */
+/** @typedef {import("./intent.js").Intent & {reason?: string}} Intent */
 /** @typedef {{status: number, answer: any, retryAfter: string | null}} Answered A 200, or one of Countersign's own errors. */
 
 /**
@@ -34,7 +37,8 @@ export function connect({ baseUrl, key, timeoutMs = TIMEOUT_MS }) {
   /** @param {string} method @param {string} path @param {string} [body] @param {string | null} [userAgent] @returns {Promise<Answered>} */
   async function call(method, path, body, userAgent) {
     const { url, secret } = settings();
-    const headers = present({ authorization: `Bearer ${secret}`, "content-type": "application/json", "user-agent": userAgent });
+    const authorization = `Bearer ${secret}`;
+    const headers = present({ authorization, "content-type": "application/json", "user-agent": printable(userAgent) });
     let retryAfter = null;
     try {
       // Following a redirect would hand the key to whoever it names.
@@ -50,19 +54,30 @@ export function connect({ baseUrl, key, timeoutMs = TIMEOUT_MS }) {
 
   /**
    * If it gives a 200, an approval of this very intent has been spent.
-   * @param {Intent} intent @param {object} rest The body's other fields. @param {string | null} [userAgent]
+   * @param {Intent} intent
+   * @param {object} rest The body's other fields.
+   * @param {{userAgent?: string | null, describe?: (params: object) => Promise<object>}} [guarded] A guard's call.
    */
-  async function guard(intent, rest, userAgent) {
-    const { action, target, params, reason } = intent;
-    if ("target" in intent && target === undefined) throw new TypeError("intent.target is undefined, so one approval would cover any. Check its spelling, or give null.");
-    checkShowable({ target, params }, "intent");
-    const body = stringifyJson({ action, target, params, reason, ...rest });
+  async function guard(intent, rest, { userAgent, describe } = {}) {
+    const own = checkIntent(intent, "reason");
+    // Countersign keeps this param out of the approvers' mail, so a robot must not put its values there.
+    if (!describe && CALL_PARAM in own) throw new TypeError(`intent.params.${CALL_PARAM} is reserved for guards.`);
+    const params = { ...own, [CALL_PARAM]: await describe?.(own) };
+    const body = stringifyJson({ action: intent.action, target: intent.target, params, reason: intent.reason, ...rest });
     const answered = await call("POST", "/api/guard", body, userAgent);
-    if (answered.status === 200 && !approves(answered.answer, parseJson(body))) throw new Error("The answer is no approval of this intent.");
-    return answered;
+    if (answered.status !== 200) return answered;
+    if (!approves(answered.answer, parseJson(body))) throw new Error("The answer is no approval of this intent.");
+    return { ...answered, answer: withoutCall(answered.answer) };
   }
 
-  return { call, guard };
+  /** 32 bytes, in base64, that only a holder of the key can derive from these texts. @param {string[]} texts */
+  async function deriveKey(texts) {
+    const [secret, message] = [settings().secret, JSON.stringify(texts)].map((text) => new TextEncoder().encode(text));
+    const key = await crypto.subtle.importKey("raw", secret, { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
+    return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.sign("HMAC", key, message))));
+  }
+
+  return { call, guard, deriveKey };
 }
 
 /** @param {any} answer @param {any} sent */

@@ -2,6 +2,7 @@
 import { LongNumber, parseJson, stringifyJson } from "../client/json.js";
 import { createConsumer } from "./consume.js";
 import { forExpress, neverUnparsed, requestOf, rereadable } from "./frameworks.js";
+import { callOfAction, callOfExpress, callOfFetch } from "./read-call.js";
 
 /** @typedef {import("./consume.js").Options} Options */
 /** @typedef {import("./consume.js").Intent} Intent */
@@ -27,9 +28,12 @@ export function createGuard(options) {
      * @returns {(first: First, second: Second) => Promise<Response>}
      */
     handler: (intentOf, handler) => async (first, second) => {
-      const { headers } = requestOf(first);
-      const intent = await intentOf(rereadable(first), second);
-      const verdict = await consume(first, (name) => headers.get(name), intent);
+      const verdict = await consume({
+        request: first,
+        header: (name) => requestOf(first).headers.get(name),
+        intent: () => intentOf(rereadable(first), second),
+        call: () => callOfFetch(first),
+      });
       if (verdict.approval) return handler(first, second, verdict.approval);
       return new Response(stringifyJson(verdict.refusal), { status: verdict.status, headers: verdict.headers });
     },
@@ -42,7 +46,12 @@ export function createGuard(options) {
      */
     express: (intentOf) => async (request, response, next) => {
       try {
-        const verdict = await consume(request, (name) => request.get(name), await intentOf(neverUnparsed(request)));
+        const verdict = await consume({
+          request,
+          header: (name) => request.get(name),
+          intent: () => intentOf(neverUnparsed(request)),
+          call: () => callOfExpress(request),
+        });
         if (!verdict.approval) return void response.status(verdict.status).set(verdict.headers).send(stringifyJson(verdict.refusal));
         response.locals.approval = verdict.approval;
       } catch (cause) {
@@ -62,7 +71,9 @@ export function createGuard(options) {
      */
     action: (headersOf, intentOf, action) => async (input, token, reason) => {
       const headers = await headersOf();
-      const verdict = await consume(headers, (name) => headers.get(name), await intentOf(input), token, reason);
+      const header = (/** @type {string} */ name) => headers.get(name);
+      const source = { request: headers, header, intent: () => intentOf(input), call: () => callOfAction(input, header) };
+      const verdict = await consume(source, token, reason);
       if (verdict.approval) return { ok: true, value: await action(input, verdict.approval) };
       // React can send a BigInt to the page, but no instance of a class.
       const long = (/** @type {string} */ number) => (/[.e]/i.test(number) ? new LongNumber(number) : BigInt(number));

@@ -1,4 +1,5 @@
 // The course of a robot's request: which call comes next, and what each answer means.
+import { isOpen } from "./answers.js";
 
 /** @typedef {import("./connection.js").Intent} Intent */
 /** @typedef {import("./connection.js").Answered} Answered */
@@ -141,9 +142,6 @@ function endOf({ status, cause }, mayHaveSpent) {
       return new ApprovalError("approval_unavailable", "The request has a status that this package does not know. Nothing was done.");
   }
 }
-
-/** @param {ApprovalRequest} request */
-const isOpen = ({ status }) => status === "pending" || status === "approved";
 
 /** @param {ApprovalRequest} request */
 const pathOf = ({ id }) => `/api/requests/${encodeURIComponent(id)}`;

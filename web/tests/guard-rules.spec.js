@@ -87,7 +87,8 @@ test("`fetch` stops polling and leaves the request open, by pop-up and by redire
 });
 
 test("the session's guard passes on the reason and Countersign's answers, and gives the voters", async ({ server, approvals }) => {
-  const [admin, guard] = [await server.session(), createGuard({ baseUrl: server.url })];
+  const admin = await server.session();
+  const guard = createGuard({ baseUrl: server.url, expectUser: "countersign-only" });
   const authorization = `Bearer ${admin.accessToken}`;
   const token = async () => (await server.call("POST", "/api/auth-client/reauth/confirm", { password: PASSWORD }, admin)).reauthToken;
   const handler = guard.handler(() => ({ action: "deploy", target: "api" }), (_request, _context, approval) => Response.json(approval));

@@ -5,6 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { Readable } from "node:stream";
 
 import { test as base, expect, WEB } from "./harness.js";
 
@@ -81,6 +82,19 @@ export function background(command, args, options) {
     },
   };
 }
+
+/** Node's request as a `Request`. */
+export function asFetch(request) {
+  const { method, headers, url } = request;
+  const body = method === "GET" ? null : Readable.toWeb(request);
+  return new Request(`http://${headers.host}${url}`, { method, headers, duplex: "half", body });
+}
+
+/** A Fetch-style handler as a listener for Node's server. */
+export const fetchListener = (handler) => async (request, response) => {
+  const answer = await handler(asFetch(request));
+  response.writeHead(answer.status, Object.fromEntries(answer.headers)).end(await answer.text());
+};
 
 /** The code blocks under one heading of a page of the docs. */
 export function snippets(page, heading) {

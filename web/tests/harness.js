@@ -2,6 +2,7 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -99,6 +100,18 @@ export const test = base.extend({
     const { port } = probe.address();
     await once(probe.close(), "close");
     await use(port);
+  },
+
+  /** Serves a listener on a free port, and gives its URL. */
+  listen: async ({}, use) => {
+    const servers = [];
+    await use(async (listener) => {
+      const server = createHttpServer(listener).listen(0, "127.0.0.1");
+      servers.push(server);
+      await once(server, "listening");
+      return `http://127.0.0.1:${server.address().port}`;
+    });
+    for (const server of servers) server.close().closeAllConnections();
   },
 
   serverArguments: async ({}, use) => use([]),

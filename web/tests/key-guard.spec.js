@@ -1,7 +1,6 @@
 // `createKeyGuard` in real Express and Hono, with a browser: plain forms, `fetch`, and answers that allow nothing.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Readable } from "node:stream";
 
 import { createKeyGuard } from "countersign-web/server";
 import express from "express";
@@ -9,7 +8,7 @@ import { Hono } from "hono";
 import multer from "multer";
 
 import { press, title } from "./console.js";
-import { blockPopups, EMAIL, enterCode, events, popupFrom, ROOT, snippets, test } from "./harness-apps.js";
+import { asFetch, blockPopups, EMAIL, enterCode, events, fetchListener, popupFrom, ROOT, snippets, test } from "./harness-apps.js";
 import { expect, expectAccessible, WEB } from "./harness.js";
 
 const PATH = "/projects/7/delete";
@@ -29,7 +28,6 @@ const show = async (response) => (document.querySelector("output").textContent =
 ${snippets("javascript.md", "`fetch`")[0].replace("countersign-web/approval", "/approval.js")}`;
 
 const describe = async (form) => Promise.all([...form].map(async ([name, value]) => [name, value.name ? [value.name, ...new Uint8Array(await value.arrayBuffer())] : value]));
-const asFetch = (req) => new Request(`http://${req.headers.host}${req.url}`, { method: req.method, headers: req.headers, duplex: "half", body: req.method === "POST" ? Readable.toWeb(req) : null });
 
 /** Each mounts the line that the docs give for it. `done` gets what the handler reads of the request. */
 const [FOR_EXPRESS, FOR_HONO] = snippets("javascript.md", "The guard")[1].split("\n\n").map((code) => new Function("app", "guard", "deleteProject", code));
@@ -45,10 +43,7 @@ const FRAMEWORKS = {
   Hono(app, guard, done) {
     const hono = new Hono();
     FOR_HONO(hono, guard, async (c) => c.html(done(await describe(await c.req.formData()))));
-    app.use(async (req, res) => {
-      const response = await hono.fetch(asFetch(req));
-      res.status(response.status).set(Object.fromEntries(response.headers)).send(await response.text());
-    });
+    app.use(fetchListener(hono.fetch));
   },
 };
 
@@ -109,7 +104,7 @@ test("the trip leaves the query as it was, and a form that is shown again can be
   expect(shop.done).toEqual([{ from: "a list", note: "Right" }]);
 });
 
-test("behind a proxy that drops the Referer, cancelling asks again and approving acts once", async ({ page, server, serve, appUrl }) => {
+test("behind a proxy that drops the Referer, cancelling is told and approving acts once", async ({ page, server, serve, appUrl }) => {
   const dropReferer = (req, _res, next) => (delete req.headers.referer, next());
   const shop = await start({ serve, server }, (app, ...rest) => parsed(false)(app.use(dropReferer), ...rest));
   const expectAsked = async (times) => {
@@ -119,6 +114,9 @@ test("behind a proxy that drops the Referer, cancelling asks again and approving
   await page.goto(appUrl);
   await press(page, "Send");
   await press(page, "Cancel");
+  await expect(page.getByRole("main")).toContainText("Cancelled. Nothing was done.");
+  await press(page, "Go back");
+  await press(page, "Send");
   await expectAsked(2);
   await enterCode(page, server);
   await expect(title(page)).toHaveText("Done");
@@ -129,7 +127,7 @@ test("behind a proxy that drops the Referer, cancelling asks again and approving
 
 test("an intent cannot read a body that Express parses later", async ({ server, serve, appUrl }) => {
   await start({ serve, server }, (app, guard) => {
-    app.set("env", "test").post(PATH, guard.express((req) => ({ action: "delete_project", params: { note: req.body?.note } })), multer().none());
+    app.set("env", "test").post(PATH, guard.express((req) => ({ action: "delete_project", params: { note: req.body?.note ?? null } })), multer().none());
   });
   const body = new FormData();
   body.set("note", "Unseen");
@@ -145,9 +143,43 @@ test("a value that JSON cannot hold is never approved, and a bound action can be
     expect(await action({ params: { list: [value] } })).toMatchObject({ error: "misconfigured", message: expect.stringContaining("intent.params.list.0") });
   }
   for (const target of [undefined, NaN]) expect((await action({ target })).message).toContain("intent.target");
-  const bound = action.bind(null, { params: { at: new Date(0), none: null, left: undefined, bare: Object.create(null) } });
+  const bound = action.bind(null, { params: { at: new Date(0), none: null, bare: Object.create(null) } });
   const { request } = await bound(new FormData(), {});
   expect((await bound(new FormData(), { request: request.id, cancel: "1" })).error).toBe("cancelled");
+});
+
+test("a browser can cancel only its own user's request, and learns nothing of another's", async ({ server, ask }) => {
+  const { request } = await ask();
+  const as = (id, step) => {
+    const guard = createKeyGuard({ baseUrl: server.url, key: server.key, caller: () => ({ ...CALLER, id }) });
+    return guard.action(() => ({ action: "delete_project" }), () => "done")(undefined, step);
+  };
+  const unknown = request.id.replace(/.{8}$/, "00000000");
+  for (const step of [{ cancel: "1" }, { resume: "1" }]) {
+    const answer = await as(43, { request: request.id, ...step });
+    expect(answer).toMatchObject({ error: "not_found" });
+    expect(answer).toEqual(await as(43, { request: unknown, ...step }));
+  }
+  expect((await ask()).request.id).toBe(request.id);
+  expect((await as("42", { request: request.id, cancel: "1" })).error).toBe("cancelled");
+  expect((await ask()).request.id).not.toBe(request.id);
+});
+
+test("a repeated call that differs says so, and names the remedy", async ({ server }) => {
+  const errors = [];
+  const options = { baseUrl: server.url, key: server.key, caller: () => CALLER, onError: (error) => errors.push(error) };
+  const action = createKeyGuard(options).action(() => ({ action: "delete_project" }), () => "done");
+  const { request } = await action({ captcha: 1 });
+  expect((await action({ captcha: 2 }, { request: request.id })).message).toContain("not what was shown for approval");
+  expect(errors).toMatchObject([{ message: expect.stringContaining("`ignore`") }]);
+});
+
+test("a user without an id is an error, and not the user \"undefined\"", async ({ server }) => {
+  const guard = createKeyGuard({ baseUrl: server.url, key: server.key, caller: () => CALLER });
+  for (const id of [undefined, null, {}, "\ud83d"]) {
+    await expect(guard.deleteUser(id)).rejects.toThrow("A user's id must be");
+    await expect(guard.factorsUrl({ ...CALLER, id })).rejects.toThrow("A user's id must be");
+  }
 });
 
 test("a GET never performs the action, though it is approved", async ({ page, server, serve, appUrl, ask }) => {
@@ -225,7 +257,7 @@ test("`fetch` goes by a redirect if the pop-up is blocked", async ({ page, serve
 
 test("only an approval of this very intent and user runs the action", async ({ serve, appUrl }) => {
   const intent = { action: "pay", target: 7, params: { amount: 89441000301234567891n, urgent: true } };
-  const good = '{"action":"pay","target":7,"params":{"urgent":true,"amount":89441000301234567891},"user":{"id":42},"requestId":"req_1","approvedBy":[{}]}';
+  const good = '{"action":"pay","target":7,"params":{"$call":{"body":null},"urgent":true,"amount":89441000301234567891},"user":{"id":42},"requestId":"req_1","approvedBy":[{}]}';
   let respond;
   await serve((_request, response) => respond(response));
   const guard = createKeyGuard({ baseUrl: appUrl, key: "cskey_1", caller: () => CALLER, timeoutMs: 500, onError: () => {} });
@@ -234,7 +266,7 @@ test("only an approval of this very intent and user runs the action", async ({ s
     return guard.action(() => intent, () => "paid")(null, { request: "req_1" });
   };
   expect(await pay(good)).toEqual({ ok: true, value: "paid" });
-  const changes = [['"pay"', '"other"'], [":7", ":8"], ["891", "890"], ["true", "1"], ["42", "43"], ["req_1", "req_2"], ["[{}]", "[]"], ['"user"', '"who"']];
+  const changes = [['"pay"', '"other"'], [":7", ":8"], ["891", "890"], ["true", "1"], ["null", "1"], ["42", "43"], ["req_1", "req_2"], ["[{}]", "[]"], ['"user"', '"who"']];
   for (const answer of [
     ...changes.map((change) => good.replace(...change)),
     ...["", "null", "<html>", "[]", good.slice(0, -1)],

@@ -41,7 +41,7 @@ import { ApprovalError, createRobot } from "countersign-web/robot";
 import { createGuard } from "countersign-web/server";
 import { Hono, type Context } from "hono";
 
-const guard = createGuard({ baseUrl: "https://auth.example.com" });
+const guard = createGuard({ baseUrl: "https://auth.example.com", expectUser: "countersign-only" });
 const intentOf = (id?: string) => ({ action: "delete_project", target: id });
 
 new Hono().delete("/:id", guard.handler((c: Context) => intentOf(c.req.param("id")), (c, _next, { user }) => c.json(user)));

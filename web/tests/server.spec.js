@@ -1,12 +1,11 @@
 // `countersign-web/server` in real Express and Hono: against `dev`, and against a stand-in that misbehaves.
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 
 import { createGuard } from "countersign-web/server";
 import express from "express";
 import { Hono } from "hono";
 
+import { parseJson, stringifyJson } from "../client/json.js";
 import { test as base, expect, PASSWORD } from "./harness.js";
 
 const CONFIRM = "/api/auth-client/reauth/confirm";
@@ -51,20 +50,10 @@ const FRAMEWORKS = {
 };
 
 const test = base.extend({
-  listen: async ({}, use) => {
-    const servers = [];
-    await use(async (listener) => {
-      const server = createServer(listener).listen(0, "127.0.0.1");
-      servers.push(server);
-      await once(server, "listening");
-      return `http://127.0.0.1:${server.address().port}`;
-    });
-    for (const server of servers) server.close().closeAllConnections();
-  },
-
   /** Records what it is sent, and answers with `respond`, which at first approves. */
   standIn: async ({ listen }, use) => {
-    const standIn = { requests: [], respond: (response) => response.end(JSON.stringify(APPROVAL)) };
+    const standIn = { requests: [], respond: (response) => response.end(JSON.stringify(standIn.approval())) };
+    standIn.approval = () => ({ ...APPROVAL, params: standIn.requests.at(-1).body.params });
     standIn.baseUrl = await listen(async (request, response) => {
       standIn.requests.push({ url: request.url, headers: request.headers, body: await json(request) });
       standIn.respond(response);
@@ -87,7 +76,7 @@ const outcome = async (response) => [response.status, (await response.json()).er
 for (const [name, framework] of Object.entries(FRAMEWORKS)) {
   const start = async (listen, options, intentOf = (target, params) => ({ action: "pay", target, params })) => {
     const [runs, errors] = [[], []];
-    const guard = createGuard({ onError: (error) => errors.push(error), ...options });
+    const guard = createGuard({ expectUser: "countersign-only", onError: (error) => errors.push(error), ...options });
     const send = await framework(guard, intentOf, (body, approval) => runs.push({ body, approval }), listen);
     return { runs, errors, send };
   };
@@ -101,7 +90,8 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
 
     const refusal = await send({ authorization });
     expect(refusal.headers.get("www-authenticate")).toContain("insufficient_user_authentication");
-    expect((await refusal.json()).challenge).toMatchObject({ ...INTENT, summary: "Pay 1.5 for inv_7" });
+    const { challenge } = await refusal.json();
+    expect(challenge).toMatchObject({ ...INTENT, summary: "Pay 1.5 for inv_7" });
     const holding = async (intent) => {
       const { reauthToken } = await server.call("POST", CONFIRM, { ...intent, password: PASSWORD }, pm);
       return { authorization, "x-reauth-token": reauthToken, "user-agent": "Firefox" };
@@ -109,7 +99,7 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
     expect(await outcome(await send(await holding({ ...INTENT, params: {} })))).toEqual([401, "reauth_token_mismatch"]);
     expect(runs).toEqual([]);
 
-    const headers = await holding(INTENT);
+    const headers = await holding({ ...INTENT, params: challenge.params });
     const answers = await Promise.all([send(headers), send(headers)]);
     expect((await Promise.all(answers.map(outcome))).sort()).toEqual([[200, undefined], [401, "reauth_token_used"]]);
     const { items } = await server.call("GET", "/api/admin/audit?event=action.pay", undefined, await server.session());
@@ -132,9 +122,10 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
   test(`${name}: a long number is challenged and approved with every digit`, async ({ server, pm, listen }) => {
     const { runs, send } = await start(listen, { baseUrl: server.url }, () => ({ action: "pay", params: { amount: LONG } }));
     const authorization = `Bearer ${pm.accessToken}`;
-    expect(await (await send({ authorization })).text()).toContain(`"params":{"amount":${LONG}}`);
+    const { params } = parseJson(await (await send({ authorization })).text()).challenge;
+    expect(String(params.amount)).toBe(String(LONG));
     for (const [amount, status] of [[LONG + 1n, 401], [LONG, 200]]) {
-      const body = `{"password": "${PASSWORD}", "params": {"amount": ${amount}}}`;
+      const body = stringifyJson({ password: PASSWORD, params: { ...params, amount } });
       const { reauthToken } = await (await fetch(server.url + CONFIRM, { method: "POST", headers: { authorization }, body })).json();
       expect((await send({ authorization, "x-reauth-token": reauthToken })).status).toBe(status);
     }
@@ -162,12 +153,14 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
   test(`${name}: anything but an approval of this intent fails closed`, async ({ standIn, listen }) => {
     const { runs, errors, send } = await start(listen, { baseUrl: standIn.baseUrl });
     const answer = (status, body, headers) => (response) => response.writeHead(status, headers).end(JSON.stringify(body));
-    const changes = [{ action: "refund" }, { target: null }, { params: { ...BODY, lines: [1, 2] } }, { user: {} }, { tokenId: null }];
+    const changed = (status, change, headers) => (response) =>
+      answer(status, { ...standIn.approval(), ...change }, headers)(response);
+    const changes = [{ action: "refund" }, { target: null }, { params: BODY }, { user: {} }, { tokenId: null }];
     const junk = [
-      ...changes.map((change) => answer(200, { ...APPROVAL, ...change })),
+      ...changes.map((change) => changed(200, change)),
       ...[null, true, {}, { error: "forbidden", message: "No." }].map((body) => answer(200, body)),
-      ...[201, 204, 404, 500].map((status) => answer(status, APPROVAL)),
-      answer(307, APPROVAL, { location: "/elsewhere" }),
+      ...[201, 204, 404, 500].map((status) => changed(status)),
+      changed(307, {}, { location: "/elsewhere" }),
       (response) => response.end("<html>Sign in to this network</html>"),
       (response) => response.destroy(),
     ];
@@ -213,7 +206,7 @@ test("a server action returns its challenge, and runs for a cookie from an allow
   // As behind a proxy that adds a token of its own.
   const headers = new Headers({ cookie, origin: server.url, authorization: "Bearer the-proxys" });
   const runs = [];
-  const pay = createGuard({ baseUrl: server.url }).action(
+  const pay = createGuard({ baseUrl: server.url, expectUser: "countersign-only" }).action(
     async () => headers,
     (id) => ({ action: "pay", target: id, params: { amount: LONG } }),
     (id, { user }) => runs.push([id, user.id]),
@@ -236,11 +229,25 @@ test("a server action returns its challenge, and runs for a cookie from an allow
 });
 
 test("an intent cannot read a body that Express parses later", async ({ standIn, listen }) => {
-  const guarded = createGuard(standIn).express((req) => ({ ...INTENT, params: { amount: req.body?.amount } }));
+  const guarded = createGuard({ ...standIn, expectUser: "countersign-only" }).express((req) => ({ ...INTENT, params: { amount: req.body?.amount } }));
   const url = await listen(express().set("env", "test").post("/", guarded, express.json(), (req, res) => res.json(req.body)));
   const answer = await fetch(url, post({ authorization: "Bearer session", "x-reauth-token": "token" }));
   expect([answer.status, await answer.text()]).toEqual([415, expect.stringContaining("Put its parser before the guard")]);
   expect(standIn.requests).toEqual([]);
+});
+
+test("a guard must say whose session it expects", async ({ standIn: { baseUrl, requests } }) => {
+  for (const expectUser of [undefined, null, false, "anyone", { id: "usr_pm" }]) {
+    expect(() => createGuard({ baseUrl, expectUser })).toThrow(/expectUser is required.*"countersign-only"/);
+  }
+  const run = (expectUser, more) =>
+    createGuard({ baseUrl, expectUser }).action(() => new Headers(), () => ({ ...INTENT, ...more }), () => "done")();
+  for (const more of [{}, { expectUser: undefined }]) {
+    expect(await run("in-intent", more)).toMatchObject({ ok: false, error: "unauthorized" });
+  }
+  const [sam, pm] = [{ id: "usr_sam" }, { id: "usr_pm" }];
+  for (const option of ["in-intent", "countersign-only", () => pm]) await run(option, { expectUser: sam });
+  expect(requests.map(({ body }) => body.expectUser)).toEqual([sam, sam, pm]);
 });
 
 test("bad options are refused at the start", () => {

@@ -1,5 +1,7 @@
 """What an application asks with its key."""
 
+import re
+from collections.abc import Mapping
 from urllib.parse import quote
 
 from ._connection import Connection
@@ -28,12 +30,16 @@ class Countersign:
         request_id: str | None = None,
         return_url: str | None = None,
         user_agent: str | None = None,
+        call: Mapping[str, object] | None = None,
     ) -> Approval:
-        """Spends the caller's approval of this intent. Act only if it returns."""
+        """Spends the caller's approval of this intent. Act only if it returns.
+
+        `call` is how the guards for Django and FastAPI bind the rest of an HTTP request to the approval.
+        """
         user = {"id": caller.id, "email": caller.email, "name": caller.name}
         rest = {"user": user, "session": caller.session, "requestId": request_id, "returnUrl": return_url}
         try:
-            return self._connection.guard(intent, rest, user_agent)
+            return self._connection.guard(intent, rest, user_agent, call)
         except Refusal as refusal:
             request = dict(refusal.request or {})
             if refusal.error != "approval_required" or request.get("waitingFor") != "approvers":
@@ -71,4 +77,7 @@ class Countersign:
 
 
 def _user_path(id: Id, more: str = "") -> str:
+    # Django sets a deleted model's id to None, and the user "None" is never the one that was meant.
+    if id is None or re.search("[\ud800-\udfff]", str(id)):
+        raise TypeError("A user's id must be a number, or text that is valid Unicode.")
     return f"/api/app/users/-{more}?id={quote(str(id), safe='')}"

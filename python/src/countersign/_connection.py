@@ -1,9 +1,12 @@
 """Calls to Countersign with a key, an application's or a robot's, and what their answers allow."""
 
+import hmac
 import logging
 import os
 import re
+from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import replace
 from http.client import HTTPException
 from typing import Any
 from urllib.parse import quote, urlsplit
@@ -14,6 +17,10 @@ from ._values import Approval, Intent, Refusal
 
 log = logging.getLogger("countersign")
 
+OPEN_STATUSES = ("pending", "approved")
+
+# The param in which a guard binds all that the call carries.
+_CALL_PARAM = "$call"
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MAX_ANSWER_BYTES = 1 << 20
 
@@ -24,9 +31,21 @@ class Connection:
     def __init__(self, url: str | None, key: str | None, timeout: float) -> None:
         self._url, self._key, self._timeout = url, key, timeout
 
-    def guard(self, intent: Intent, rest: Mapping[str, object], user_agent: str | None = None) -> Approval:
+    def guard(
+        self,
+        intent: Intent,
+        rest: Mapping[str, object],
+        user_agent: str | None = None,
+        call: Mapping[str, object] | None = None,
+    ) -> Approval:
         """Returns only if an approval of this very intent has been spent. `rest` has the body's other fields."""
-        asked = {"action": intent.action, "target": intent.target, "params": dict(intent.params)}
+        if _CALL_PARAM in intent.params:
+            # Countersign keeps this param out of the approvers' mail, so a robot must not put its values there.
+            if call is None:
+                raise TypeError(f"The param {_CALL_PARAM} is reserved for guards.")
+            intent = replace(intent, params={name: part for name, part in intent.params.items() if name != _CALL_PARAM})
+        params = intent.params if call is None else {**intent.params, _CALL_PARAM: call}
+        asked = {"action": intent.action, "target": intent.target, "params": params}
         body = {**asked, "reason": intent.reason, **rest}
         answer, sent = self.call("POST", "/api/guard", body, user_agent), loads(dumps(body))
         match answer:
@@ -41,6 +60,10 @@ class Connection:
 
     def cancel(self, request_id: str) -> dict[str, Any]:
         return self.call("POST", f"{request_path(request_id)}/cancel", {})
+
+    def derive_key(self, texts: list[str]) -> str:
+        """32 bytes, in base64, that only a holder of the key can derive from these texts."""
+        return b64encode(hmac.digest(self._settings()[1].encode(), dumps(texts).encode(), "sha256")).decode()
 
     def call(self, method: str, path: str, body: object = None, user_agent: str | None = None) -> dict[str, Any]:
         url, key = self._settings()
@@ -69,10 +92,10 @@ class Connection:
         key = (self._key or os.environ.get("COUNTERSIGN_KEY", "")).strip()
         if not url or not re.fullmatch(r"\w+", key, re.ASCII):
             where = "as `countersign dev --actions FILE` or the console's Keys page shows them"
-            raise _misconfigured(f"Set COUNTERSIGN_URL and COUNTERSIGN_KEY, {where}.")
+            raise misconfigured(f"Set COUNTERSIGN_URL and COUNTERSIGN_KEY, {where}.")
         parts = urlsplit(url)
         if parts.scheme != "https" and not (parts.scheme == "http" and parts.hostname in _LOOPBACK):
-            raise _misconfigured("COUNTERSIGN_URL must be Countersign's https URL, or an http one on localhost.")
+            raise misconfigured("COUNTERSIGN_URL must be Countersign's https URL, or an http one on localhost.")
         return url, key
 
 
@@ -95,7 +118,7 @@ def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
     match answer:
         # It is about the key. Passed on, it would look like the end of the person's own session.
         case {"message": str(message)} if status == 401:
-            return _misconfigured(message)
+            return misconfigured(message)
         case {"request": {"cause": "withdrawn" | "changed_mind"} as closed} if status == 409:
             return cancelled(closed)
         case {"error": str(error), "message": str(message), **rest} if 400 <= status < 500:
@@ -106,9 +129,14 @@ def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
     return unavailable(f"it answered {status}", retry_after)
 
 
-def _misconfigured(message: str) -> Refusal:
+def misconfigured(message: str) -> Refusal:
     log.error("%s", message)
     return Refusal(500, "misconfigured", message)
+
+
+def unseen_body() -> Refusal:
+    advice = "Before the guard, read the body only through the request's `body`, which keeps it."
+    return misconfigured(f"The guard cannot see the body, because something else has read it. {advice}")
 
 
 def unavailable(cause: str, retry_after: str | None = None) -> Refusal:

@@ -4,44 +4,59 @@ The developer says where they are, and the caller never does. Otherwise the pers
 while the view acts on another.
 """
 
-import json
 import re
-from collections.abc import Callable, Sequence
-from decimal import Decimal
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
+from ._call import Call
+from ._json import loads_body
 from ._values import Refusal
 from ._visit import Visit
 
 _JSON_TYPE = re.compile(r'application/([\w.-]+\+)?json\s*(;\s*charset="?utf-?8"?\s*)?', re.IGNORECASE)
 
 
-def check_names(*sources: object) -> None:
+def check_names(*sources: object, ignore: Collection[str]) -> None:
     if sum(map(bool, sources)) > 1 or any(isinstance(source, str) for source in sources):
         raise TypeError('Give the values in one way, and fields as a list of names, such as form=["amount"].')
+    if isinstance(ignore, str):
+        raise TypeError('ignore must be a list of names, such as ["g-recaptcha-response"].')
 
 
-def in_form(visit: Visit, names: Sequence[str], values_of: Callable[[str], Sequence[object]]) -> dict[str, object]:
+def named_target(name: str, arguments: Mapping[str, Any]) -> Any:
+    if name not in arguments:
+        raise TypeError(f"target={name!r} is not one of {', '.join(arguments) or 'the named parts of the path'}.")
+    return required_target(arguments[name])
+
+
+def required_target(target: Any) -> Any:
+    if target is None:
+        raise TypeError("The target is None. Check where it is read from, or leave target out if the action has none.")
+    return target
+
+
+def named_fields(visit: Visit, call: Call, form: Sequence[str], json: Sequence[str]) -> dict[str, object]:
+    """A field that the body lacks, such as an unticked checkbox, is left out. That is bound too, with the call."""
+    _refuse_in_query(visit, [*form, *json])
+    return _in_json(call, json) if json else _in_form(visit, call, form) if form else {}
+
+
+def _in_form(visit: Visit, call: Call, names: Sequence[str]) -> dict[str, object]:
     """Every value of a repeated field is shown, whichever of them the view takes."""
-    _refuse_in_query(visit, names)
     if visit.content_type and not visit.has_form:
         raise Refusal(415, "unsupported_media_type", "The body must be a form.")
-    fields = {name: list(values) for name in names if (values := values_of(name))}
+    fields = {name: values for name in names if (values := [value for sent, value in call.form if sent == name])}
     if not all(isinstance(value, str) for values in fields.values() for value in values):
-        raise TypeError("A file cannot be shown for approval. Give the params with a function.")
+        raise TypeError("A file cannot be shown as a param. Leave its name out: the guard binds every file anyway.")
     return {name: values if len(values) > 1 else values[0] for name, values in fields.items()}
 
 
-def check_json(visit: Visit, names: Sequence[str]) -> None:
-    """Before the body is read, which a form's parser may have done already."""
-    _refuse_in_query(visit, names)
-    if not _JSON_TYPE.fullmatch(visit.header("content-type") or ""):
+def _in_json(call: Call, names: Sequence[str]) -> dict[str, object]:
+    if not _JSON_TYPE.fullmatch(call.content_type):
         raise Refusal(415, "unsupported_media_type", "The body must be application/json, in UTF-8.")
-
-
-def in_json(body: bytes, names: Sequence[str]) -> dict[str, object]:
     try:
-        fields = json.loads(body or b"{}", parse_float=_fraction, parse_constant=_no_number)
-    except (ValueError, ArithmeticError, RecursionError):
+        fields = loads_body(call.content or b"{}")
+    except ValueError:
         fields = None
     if not isinstance(fields, dict):
         raise Refusal(400, "invalid_request", "The body must be a JSON object.")
@@ -51,12 +66,3 @@ def in_json(body: bytes, names: Sequence[str]) -> dict[str, object]:
 def _refuse_in_query(visit: Visit, names: Sequence[str]) -> None:
     for name in visit.query.keys() & names:
         raise Refusal(400, "invalid_request", f"`{name}` is in the query, but only the body's is shown for approval.")
-
-
-def _fraction(text: str) -> float | str:
-    """As text, if a float would lose a digit."""
-    return float(text) if Decimal(repr(float(text))) == Decimal(text) else text
-
-
-def _no_number(text: str) -> None:
-    raise ValueError(text)

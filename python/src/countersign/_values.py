@@ -20,7 +20,7 @@ class Caller:
 
 @dataclass(frozen=True)
 class Intent:
-    """What the person approves. Params are shown and audited as given, so give `True` for a secret.
+    """What the person approves. The params are the values for the summary, the mail, the rules and the audit trail.
 
     A `Decimal`, a `UUID`, a date or a time becomes text. Any other object that JSON cannot hold is a `TypeError`.
     """

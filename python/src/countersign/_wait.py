@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from math import inf
 from typing import Any
 
-from ._connection import Connection, request_path, unavailable
+from ._connection import OPEN_STATUSES, Connection, request_path, unavailable
 from ._values import Approval, Intent, Refusal
 
 _FIRST_PAUSE = 1.0
@@ -14,7 +14,6 @@ _LONGEST_PAUSE = 10.0
 _LONGEST_RETRY_AFTER = 300
 # For a call that has no request's expiry to go by.
 _ATTEMPTS = 3
-_OPEN = ("pending", "approved")
 _UNKNOWN = (
     "The answer was lost while the approval was being spent, and another job may have spent it. "
     "Nothing was done here. Check before you ask again."
@@ -47,7 +46,7 @@ class Wait:
                 return self._spend(self.request["id"])
         except Refusal as refusal:
             self._judge(refusal)
-        if self.request and self.request["status"] not in _OPEN:
+        if self.request and self.request["status"] not in OPEN_STATUSES:
             raise _end_of(self.request, self._may_have_spent)
         return None
 
@@ -68,7 +67,7 @@ class Wait:
     def abandon(self, error: BaseException) -> None:
         """Withdraws the request if it is open, and leaves it on a refusal as it was last seen."""
         for _ in range(_ATTEMPTS):
-            if not self.request or self.request["status"] not in _OPEN:
+            if not self.request or self.request["status"] not in OPEN_STATUSES:
                 break
             try:
                 self._see(self._connection.cancel(self.request["id"]))
