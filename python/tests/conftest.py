@@ -6,8 +6,11 @@ import json
 import os
 import re
 import subprocess
+import threading
 from datetime import datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import django
 import httpx
@@ -70,7 +73,8 @@ class Approvers:
         self.guarded("/api/stmp/settings", {"approvalRules": {"refund": rule, "update_settings": rule}})
 
     def vote(self, request, way="approve"):
-        proof = {"totp": self._code("ops"), "action": "approve_request", "target": request["id"], "params": {}}
+        params = {"vote": "against"} if way == "reject" else {}
+        proof = {"totp": self._code("ops"), "action": "approve_request", "target": request["id"], "params": params}
         return self.guarded(f"/api/requests/{request['id']}/{way}", {}, "ops", proof)
 
     def statuses(self):
@@ -120,3 +124,34 @@ def dev(tmp_path, monkeypatch):
             yield Dev(env)
         finally:
             process.kill()
+
+
+@pytest.fixture
+def network(dev):
+    """A proxy to `dev`. `meddle` has a list for each kind of call, whose functions stand in for the next such calls.
+
+    Each is given a function that forwards the call, and gives the answer, or None to drop the connection.
+    """
+    network = SimpleNamespace(meddle={}, calls=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["content-length"] or 0))
+            kind = "watch" if self.command == "GET" else "spend" if b"requestId" in body else "ask"
+            network.calls.append(kind := "cancel" if self.path.endswith("/cancel") else kind)
+
+            def forward():
+                headers = {"authorization": self.headers["authorization"]}
+                real = dev.http.request(self.command, self.path, content=body, headers=headers)
+                return real.status_code, f"retry-after: {real.headers.get('retry-after', 0)}", real.text
+
+            if answer := (network.meddle[kind].pop(0)(forward) if network.meddle.get(kind) else forward()):
+                self.wfile.write("HTTP/1.0 {} X\r\n{}\r\n\r\n{}".format(*answer).encode())
+
+        do_GET = do_POST
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        network.url = f"http://127.0.0.1:{server.server_port}"
+        yield network
+        server.shutdown()

@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 import traceback
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from email.utils import formatdate
 from types import SimpleNamespace
 
 import pytest
@@ -30,37 +30,6 @@ def pauses(monkeypatch):
     monkeypatch.setattr(asyncio, "sleep", sleep_async)
     monkeypatch.setattr(_robot, "time", SimpleNamespace(sleep=sleep))
     return pauses
-
-
-@pytest.fixture
-def network(dev):
-    """A proxy to `dev`. `meddle` has a list for each kind of call, whose functions stand in for the next such calls.
-
-    Each is given a function that forwards the call, and gives the answer, or None to drop the connection.
-    """
-    network = SimpleNamespace(meddle={}, calls=[])
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = self.rfile.read(int(self.headers["content-length"] or 0))
-            kind = "watch" if self.command == "GET" else "spend" if b"requestId" in body else "ask"
-            network.calls.append(kind := "cancel" if self.path.endswith("/cancel") else kind)
-
-            def forward():
-                headers = {"authorization": self.headers["authorization"]}
-                real = dev.http.request(self.command, self.path, content=body, headers=headers)
-                return real.status_code, f"retry-after: {real.headers.get('retry-after', 0)}", real.text
-
-            if answer := (network.meddle[kind].pop(0)(forward) if network.meddle.get(kind) else forward()):
-                self.wfile.write("HTTP/1.0 {} X\r\n{}\r\n\r\n{}".format(*answer).encode())
-
-        do_GET = do_POST
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        network.url = f"http://127.0.0.1:{server.server_port}"
-        yield network
-        server.shutdown()
 
 
 @pytest.fixture
@@ -146,6 +115,23 @@ def test_a_failing_network_is_borne_and_never_taken_for_an_approval(network, end
     network.calls.clear()
     assert ending(7, ask=[lambda _: (307, "location: /elsewhere", "")] * 3) == "approval_unavailable None"
     assert network.calls == ["ask"] * 3
+
+
+def test_a_restarting_proxy_is_waited_out_for_as_long_as_it_asks(ending, pauses):
+    in_a_minute = formatdate(time.time() + 60, usegmt=True)
+    answers = [
+        *((status, "retry-after: 30", "<html>") for status in (404, 403, 200)),
+        (503, f"retry-after: {in_a_minute}", "<html>"),
+        (404, "a: b", '{"error": "Not Found", "message": "No route"}'),
+        (401, "a: b", '{"message": "Unauthorized"}'),
+    ]
+    failures = [lambda _, answer=answer: answer for answer in answers]
+    assert ending(1, ask=failures[:2], watch=list(failures), spend=list(failures)) == "spent 1"
+    assert (pauses[:2], pauses[3:6], 50 < pauses[6] <= 60) == ([30, 30], [30, 30, 30], True)
+
+
+def test_a_request_whose_answer_was_lost_is_withdrawn_too(approvers, ending):
+    assert (ending(1, None, max_wait=0, ask=[lose]), approvers.statuses()) == ("timeout cancelled", ["cancelled"])
 
 
 @pytest.mark.parametrize("lag", [0, 0.5])

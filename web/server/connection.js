@@ -59,11 +59,7 @@ export function connect({ baseUrl, key, timeoutMs = TIMEOUT_MS }) {
    * @param {{userAgent?: string | null, describe?: (params: object) => Promise<object>}} [guarded] A guard's call.
    */
   async function guard(intent, rest, { userAgent, describe } = {}) {
-    const own = checkIntent(intent, "reason");
-    // Countersign keeps this param out of the approvers' mail, so a robot must not put its values there.
-    if (!describe && CALL_PARAM in own) throw new TypeError(`intent.params.${CALL_PARAM} is reserved for guards.`);
-    const params = { ...own, [CALL_PARAM]: await describe?.(own) };
-    const body = stringifyJson({ action: intent.action, target: intent.target, params, reason: intent.reason, ...rest });
+    const body = bodyOf(intent, rest, await describe?.(checkIntent(intent, "reason")));
     const answered = await call("POST", "/api/guard", body, userAgent);
     if (answered.status !== 200) return answered;
     if (!approves(answered.answer, parseJson(body))) throw new Error("The answer is no approval of this intent.");
@@ -77,7 +73,16 @@ export function connect({ baseUrl, key, timeoutMs = TIMEOUT_MS }) {
     return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.sign("HMAC", key, message))));
   }
 
-  return { call, guard, deriveKey };
+  return { call, guard, deriveKey, settings };
+}
+
+/** The body of a call to `/api/guard`. @param {Intent} intent @param {object} [rest] @param {object} [described] */
+export function bodyOf(intent, rest, described) {
+  const own = checkIntent(intent, "reason");
+  // Countersign keeps this param out of the approvers' mail, so a robot must not put its values there.
+  if (!described && CALL_PARAM in own) throw new TypeError(`intent.params.${CALL_PARAM} is reserved for guards.`);
+  const { action, target, reason } = intent;
+  return stringifyJson({ action, target, params: { ...own, [CALL_PARAM]: described }, reason, ...rest });
 }
 
 /** @param {any} answer @param {any} sent */

@@ -1,5 +1,6 @@
 // A script, a job or an agent asks with a robot's key, and waits for the approvers.
 import { connect } from "./connection.js";
+import { unwatch, watchedStep } from "./exit.js";
 import { ApprovalError, Wait } from "./wait.js";
 
 export { ApprovalError };
@@ -21,6 +22,7 @@ export function createRobot(settings = {}) {
   return {
     /**
      * Resolves only once it has spent an approval of this intent. However else it ends, it withdraws the request.
+     * That includes the end of the process, by `process.exit` or by a signal that the program does not handle.
      * @param {Intent} intent @param {Waiting} [waiting] @returns {Promise<Approval>}
      */
     async waitForApproval(intent, { onWaiting, signal, maxWaitMs = Infinity } = {}) {
@@ -30,7 +32,7 @@ export function createRobot(settings = {}) {
         for (let votesTold; ; ) {
           checkNotAborted(signal);
           // The signal cuts no call short, since only its answer names the request to withdraw.
-          const approval = await wait.step();
+          const approval = await watchedStep(wait);
           checkNotAborted(signal);
           if (approval) return approval;
           const { request } = wait;
@@ -46,6 +48,8 @@ export function createRobot(settings = {}) {
         await wait.withdraw();
         if (error instanceof ApprovalError) error.request ??= wait.request;
         throw error;
+      } finally {
+        await unwatch(wait);
       }
     },
   };

@@ -1,5 +1,6 @@
 // The course of a robot's request: which call comes next, and what each answer means.
 import { isOpen } from "./answers.js";
+import { bodyOf } from "./connection.js";
 
 /** @typedef {import("./connection.js").Intent} Intent */
 /** @typedef {import("./connection.js").Answered} Answered */
@@ -49,6 +50,8 @@ export class Wait {
   #intervalMs = FIRST_PAUSE_MS;
   #failures = 0;
   #mayHaveSpent = false;
+  /** The latest step. @type {Promise<Approval | undefined> | undefined} */
+  #stepping;
 
   /** @param {Calls} calls @param {Intent} intent */
   constructor(calls, intent) {
@@ -57,7 +60,23 @@ export class Wait {
   }
 
   /** It gives nothing if the wait goes on. @returns {Promise<Approval | undefined>} */
-  async step() {
+  step() {
+    return (this.#stepping = this.#step());
+  }
+
+  /** What another process needs in order to withdraw the request, if that may be open. */
+  forHelper() {
+    try {
+      if (!this.request) return { ...this.#calls.settings(), body: bodyOf(this.#intent) };
+      return isOpen(this.request) ? { ...this.#calls.settings(), id: this.request.id } : undefined;
+    } catch {
+      // With a wrong setting or intent, nothing is ever asked. The step reports the mistake.
+      return undefined;
+    }
+  }
+
+  /** @returns {Promise<Approval | undefined>} */
+  async #step() {
     this.pauseMs = this.#intervalMs;
     this.#intervalMs = Math.max(this.pauseMs, Math.min(this.pauseMs * 1.25, LONGEST_PAUSE_MS));
     try {
@@ -74,6 +93,10 @@ export class Wait {
   }
 
   async withdraw() {
+    // The answer to a call in flight may be the first to name the request.
+    if (await this.#stepping?.catch(() => undefined)) return;
+    // A call whose answer was lost may have made a request. Only asking again tells its id.
+    if (!this.request && this.#failures > 0 && this.#failures < ATTEMPTS) await this.step().catch(() => undefined);
     for (let attempt = 0; attempt < ATTEMPTS && this.request && isOpen(this.request); attempt++) {
       const answered = await this.#calls.call("POST", `${pathOf(this.request)}/cancel`).catch(() => undefined);
       if (!answered || isPassing(answered)) continue;
@@ -149,5 +172,8 @@ const pathOf = ({ id }) => `/api/requests/${encodeURIComponent(id)}`;
 /** Whether the same call may fare better later. @param {Answered} answered */
 const isPassing = ({ status, answer }) => status >= 500 || status === 429 || (status === 409 && answer.error === "conflict");
 
-/** @param {string | null} [retryAfter] */
-const milliseconds = (retryAfter) => Math.min(Number(retryAfter) * 1000 || 0, LONGEST_RETRY_AFTER_MS);
+/** @param {string | null} [retryAfter] A number of seconds, or a date. */
+function milliseconds(retryAfter) {
+  const delay = Number.isNaN(Number(retryAfter)) ? Date.parse(retryAfter ?? "") - Date.now() : Number(retryAfter) * 1000;
+  return Math.min(delay || 0, LONGEST_RETRY_AFTER_MS);
+}

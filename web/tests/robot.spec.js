@@ -121,6 +121,9 @@ test("a failing network is borne, and never taken for an approval", async ({ app
     ["spent 2", once("watch", () => ({ status: 502, body: "<html>" }))],
     ["spent 3", once("watch", () => ({ status: 307, headers: { location: elsewhere } }))],
     ["spent 4", once("spend", () => ({ status: 503, body: '{"error":"unavailable","message":"Busy."}' }))],
+    ...[404, 403, 200].map((status, index) => [`spent ${5 + index}`, once("watch", () => ({ status, body: "<html>" }))]),
+    ["spent 8", once("spend", () => ({ status: 404, body: '{"error":"Not Found","message":"No route"}' }))],
+    ["timeout cancelled", once("ask", lose), { maxWaitMs: 0 }],
     ["outcome_unknown used", once("spend", lose)],
     ["outcome_unknown used", once("spend", change("891", "890"))],
     ["outcome_unknown used", once("spend", change('"user":null', '"user":{"id":1}'))],
@@ -143,12 +146,21 @@ test("it slows down, obeys Retry-After, and is refused at once for a mistake", a
   const [wait, pauses] = [new Wait(connect({ baseUrl, key }), intentOf("api")), []];
   for (isBusy of [false, false, false, true, false, false, false, false]) pauses.push(await wait.step().then(() => wait.pauseMs));
   expect(pauses).toEqual([4000, 4000, 5000, 60_000, 7812.5, 9765.625, 10_000, 10_000]);
+  const inAMinute = new Date(Date.now() + 60_000).toUTCString();
+  for (const [status, retryAfter] of [[404, "60"], [200, "60"], [503, inAMinute]]) {
+    const restarting = await network(() => ({ status, headers: { "retry-after": retryAfter }, body: "<html>" }));
+    const waiting = new Wait(connect({ baseUrl: restarting, key }), intentOf("api"));
+    await waiting.step();
+    expect(waiting.pauseMs).toBeGreaterThan(50_000);
+  }
 
   const refusal = (settings, intent) => createRobot({ baseUrl: server.url, key, ...settings }).waitForApproval({ action: "deploy", ...intent }).catch((error) => error);
   for (const [code, settings, intent] of [
     ["misconfigured", { key: `${key}0` }],
     ["misconfigured", { key: `${key}\nmore` }],
     ["misconfigured", {}, { params: { ids: new Set() } }],
+    ["misconfigured", {}, { parms: { version: 1 } }],
+    ["misconfigured", {}, { params: { $call: { fields: { version: 1 } } } }],
     ["invalid_request", { key: server.key }],
     ["forbidden", {}, { action: "delete_project" }],
   ]) {

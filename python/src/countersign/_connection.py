@@ -80,16 +80,21 @@ class Connection:
             with opener.open(request, timeout=self._timeout) as response:
                 status, retry_after = response.status, response.headers["retry-after"]
                 answer = loads(response.read(_MAX_ANSWER_BYTES))
-        except (OSError, HTTPException, ValueError, RecursionError) as cause:
+        except (OSError, HTTPException, ValueError, ArithmeticError, RecursionError) as cause:
             problem = f"{url} gave no usable answer ({cause}). Is that Countersign's address, and is it running?"
             raise unavailable(problem, retry_after) from cause
         if status == 200 and isinstance(answer, dict):
             return answer
         raise _refusal(status, answer, retry_after)
 
-    def _settings(self) -> tuple[str, str]:
+    def arguments(self) -> tuple[str, str, float]:
+        """The URL, the key and the timeout, with the environment's present values for those that were not given."""
         url = (self._url or os.environ.get("COUNTERSIGN_URL", "")).strip().rstrip("/")
         key = (self._key or os.environ.get("COUNTERSIGN_KEY", "")).strip()
+        return url, key, self._timeout
+
+    def _settings(self) -> tuple[str, str]:
+        url, key, _ = self.arguments()
         if not url or not re.fullmatch(r"\w+", key, re.ASCII):
             where = "as `countersign dev --actions FILE` or the console's Keys page shows them"
             raise misconfigured(f"Set COUNTERSIGN_URL and COUNTERSIGN_KEY, {where}.")
@@ -115,6 +120,9 @@ def _is_user(answered: object, sent: dict[str, object] | None) -> bool:
 
 
 def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
+    # A proxy's JSON may have the same fields as Countersign's, but with words for the code.
+    if not isinstance(answer, dict) or not re.fullmatch("[a-z_]+", str(answer.get("error"))):
+        return unavailable(f"it answered {status}", retry_after)
     match answer:
         # It is about the key. Passed on, it would look like the end of the person's own session.
         case {"message": str(message)} if status == 401:

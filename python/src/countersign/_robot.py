@@ -8,6 +8,7 @@ from inspect import isawaitable
 from typing import Any
 
 from ._connection import Connection
+from ._exit import is_main_thread, open_waits
 from ._values import Approval, Intent
 from ._wait import Wait
 
@@ -25,18 +26,26 @@ class Robot:
     ) -> Approval:
         """Returns only once it has spent an approval of this intent. However else it ends, it withdraws the request.
 
+        That includes the end of the process. A signal that the program does not handle is held up until the request is
+        withdrawn. For every other end, a small helper process runs for as long as the wait does.
+
         `on_waiting` is given the request when the wait begins, and after each vote that does not end it. Without
         `max_wait`, in seconds, it waits as long as the request lives.
         """
         wait = Wait(self._connection, intent, max_wait)
-        with _one_thread() as calls:
+        with open_waits.handling_signals(), _one_thread() as calls:
+
+            def run(function: Callable[..., Approval | None], *arguments: object) -> Approval | None:
+                # Only the main thread is ever interrupted. Another may outlive it, and could then use no pool.
+                return calls.submit(function, *arguments).result() if is_main_thread() else function(*arguments)
+
             try:
-                while (approval := calls.submit(wait.step).result()) is None:
+                while (approval := run(open_waits.step, wait)) is None:
                     if on_waiting and (request := wait.news()):
                         on_waiting(request)
                     time.sleep(wait.pause())
             except BaseException as error:
-                calls.submit(wait.abandon, error).result()
+                run(open_waits.abandon, wait, error)
                 raise
         return approval
 
@@ -45,17 +54,18 @@ class Robot:
     ) -> Approval:
         """The same, without blocking the event loop. `on_waiting` may be a coroutine function."""
         wait, calls = Wait(self._connection, intent, max_wait), _one_thread()
-        try:
-            while (approval := await asyncio.wrap_future(calls.submit(wait.step))) is None:
-                if on_waiting and (request := wait.news()) and isawaitable(told := on_waiting(request)):
-                    await told
-                await asyncio.sleep(wait.pause())
-        except BaseException as error:
-            # A second cancellation, such as AnyIO's scopes send, must not call off the withdrawal.
-            await asyncio.shield(asyncio.wrap_future(calls.submit(wait.abandon, error)))
-            raise
-        finally:
-            calls.shutdown(wait=False)
+        with open_waits.handling_signals():
+            try:
+                while (approval := await asyncio.wrap_future(calls.submit(open_waits.step, wait))) is None:
+                    if on_waiting and (request := wait.news()) and isawaitable(told := on_waiting(request)):
+                        await told
+                    await asyncio.sleep(wait.pause())
+            except BaseException as error:
+                # A second cancellation, such as AnyIO's scopes send, must not call off the withdrawal.
+                await asyncio.shield(asyncio.wrap_future(calls.submit(open_waits.abandon, wait, error)))
+                raise
+            finally:
+                calls.shutdown(wait=False)
         return approval
 
 
@@ -63,5 +73,6 @@ def _one_thread() -> ThreadPoolExecutor:
     """There an interruption cuts no call short, so the withdrawal comes after the answer that names the request."""
     calls = ThreadPoolExecutor(1, "countersign")
     # Started before anything is asked: a pool that is interrupted while it starts its thread starts another later.
-    calls.submit(lambda: None)
+    if is_main_thread():
+        calls.submit(lambda: None)
     return calls

@@ -1,12 +1,16 @@
 """The course of a robot's request: which call comes next, and what each answer means."""
 
+import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from math import inf
 from typing import Any
 
 from ._connection import OPEN_STATUSES, Connection, request_path, unavailable
+from ._json import dumps
 from ._values import Approval, Intent, Refusal
 
 _FIRST_PAUSE = 1.0
@@ -33,9 +37,35 @@ class Wait:
         self._failures = 0
         self._votes_told: int | None = None
         self._may_have_spent = False
+        # Whether it has spent its approval or been abandoned.
+        self.is_over = False
+        # A withdrawal waits for the call in flight, whose answer may be the first to name the request.
+        self._calling = threading.Lock()
+
+    def as_json(self) -> str:
+        """What another process needs in order to withdraw the request."""
+        intent = self._intent
+        request = self.request and {"id": self.request["id"], "status": self.request["status"]}
+        return dumps(
+            [self._connection.arguments(), [intent.action, intent.target, intent.params, intent.reason], request]
+        )
+
+    @classmethod
+    def from_json(cls, parsed: list[Any]) -> "Wait":
+        arguments, intent, request = parsed
+        wait = cls(Connection(*arguments), Intent(*intent), None)
+        # If no answer has named the request, the first call counts as one whose answer was lost.
+        wait.request, wait._failures = request, 1
+        return wait
 
     def step(self) -> Approval | None:
         """None if the wait goes on."""
+        with self._calling:
+            approval = self._step()
+            self.is_over |= approval is not None
+            return approval
+
+    def _step(self) -> Approval | None:
         self._pause = self._interval
         self._interval = max(self._pause, min(self._pause * 1.25, _LONGEST_PAUSE))
         try:
@@ -64,8 +94,20 @@ class Wait:
             raise Refusal(408, "timeout", "It was not approved in time. Nothing was done.")
         return min(self._pause, left)
 
-    def abandon(self, error: BaseException) -> None:
+    def abandon(self, error: BaseException | None = None) -> None:
         """Withdraws the request if it is open, and leaves it on a refusal as it was last seen."""
+        with self._calling:
+            if not self.is_over:
+                self._withdraw()
+            self.is_over = True
+        if isinstance(error, Refusal):
+            error.request = error.request or self.request
+
+    def _withdraw(self) -> None:
+        # A call whose answer was lost may have made a request. Only asking again tells its id.
+        if self.request is None and 0 < self._failures < _ATTEMPTS:
+            with suppress(Refusal):
+                self._step()
         for _ in range(_ATTEMPTS):
             if not self.request or self.request["status"] not in OPEN_STATUSES:
                 break
@@ -76,8 +118,6 @@ class Wait:
                     self._see(refusal.request)
                 if not _is_passing(refusal):
                     break
-        if isinstance(error, Refusal):
-            error.request = error.request or self.request
 
     def _spend(self, request_id: str) -> Approval:
         """Naming the request keeps a void approval from becoming a new one, for which nobody would be waiting."""
@@ -151,4 +191,10 @@ def _lives(request: Mapping[str, Any]) -> bool:
 
 
 def _seconds(retry_after: str | None) -> float:
-    return min(float(retry_after), _LONGEST_RETRY_AFTER) if retry_after and retry_after.isdecimal() else 0
+    """The header has a number of seconds, or a date."""
+    text = retry_after or "0"
+    try:
+        seconds = float(text) if text.isdecimal() else parsedate_to_datetime(text).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+    return min(seconds, _LONGEST_RETRY_AFTER)
