@@ -126,7 +126,7 @@ def test_parsed_values_are_bound(bound):
         }
     assert bound("POST", JSON, '{"to": {"lines": [2, 1]}}') == {
         **base,
-        "type": JSON,
+        "contentType": JSON,
         "fields": {"to": {"lines": [2, 1]}},
     }
     assert bound("DELETE", JSON, "[7, 8]")["body"] == [7, 8]

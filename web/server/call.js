@@ -54,8 +54,9 @@ export function checkedIgnore(ignore = []) {
  */
 export async function describeCall({ method, hosts = [], url = "", body }, ignore, params) {
   const [path, ...query] = url.split("?");
-  const type = body.value === undefined ? undefined : body.type;
-  const address = Object.entries({ method, host: publicHost(hosts), path: decodePath(path), type });
+  // A handler may read a JSON body of one type and not another's, so the type is bound too.
+  const contentType = body.value === undefined ? undefined : body.type;
+  const address = Object.entries({ method, host: publicHost(hosts), path: decodePath(path), contentType });
   /** @type {Row[]} */
   const rows = [];
   for (const [part, name, value] of [...queryRows(query.join("?")), ...(await bodyRows(body))]) {
@@ -150,7 +151,11 @@ async function contentOf(value) {
   if (kind === "Number") return String(value);
   if (kind === "File" || kind === "Blob") return describeFile(value);
   if (kind === "ArrayBuffer" || ArrayBuffer.isView(value)) return describeFile(new Blob([value]));
-  if (["Map", "Set", "FormData", "URLSearchParams"].includes(kind)) return [...value];
+  if (kind === "Set") return [...value];
+  if (["Map", "FormData", "URLSearchParams"].includes(kind)) {
+    // Countersign knows a secret by its key, so a name must stay one.
+    return [...value].map(([key, part]) => (typeof key === "string" ? { [key]: part } : [key, part]));
+  }
   throw new UnboundCall(400, "invalid_request", `The input holds a ${kind}, which cannot be shown for approval.`);
 }
 

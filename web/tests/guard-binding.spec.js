@@ -111,8 +111,8 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
       expect(await bound(upload)).toEqual(uploaded);
 
       const json = '{"__proto__": {"admin": true}, "to": {"lines": [2, 1]}, "reauthToken": "t"}';
-      const { fields: members, type } = await bound(typed(JSON_TYPE, json, "PATCH"));
-      expect([stringifyJson(members.__proto__), members.to, type]).toEqual(['{"admin":true}', { lines: [2, 1] }, JSON_TYPE]);
+      const { fields: members, contentType } = await bound(typed(JSON_TYPE, json, "PATCH"));
+      expect([stringifyJson(members.__proto__), members.to, contentType]).toEqual(['{"admin":true}', { lines: [2, 1] }, JSON_TYPE]);
       expect(Object.keys(members)).toHaveLength(2);
       expect((await bound(typed(JSON_TYPE, "[7, 8]"))).body).toEqual([7, 8]);
       expect((await bound(typed("text/csv", "a,b"))).body).toEqual({ type: "text/csv", bytes: 3, sha256: sha256("a,b") });
@@ -208,6 +208,8 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
     expect(await bound(form)).toEqual({ fields: { id: "7" } });
     expect(await bound({ id: 7, left: undefined })).toEqual({ fields: { id: 7 } });
     expect([await bound(7), await bound(undefined)]).toEqual([{ body: 7 }, {}]);
+    const nested = await bound([multipart(["password", "x"]).body]);
+    expect(nested, "a secret stays under its name").toEqual({ body: [{ "(FormData)": [{ password: "x" }] }] });
     const inputs = [1, 2].flatMap((n) => [
       ...[new Set([n]), new Map([["a", n]]), new Date(n), new Uint8Array([n]), new Blob([`${n}`]), BigInt(n)],
       ...[{ "(Set)": [n] }, multipart(["a", `${n}`]).body, [NaN, Infinity][n - 1]],

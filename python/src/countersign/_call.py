@@ -75,7 +75,7 @@ class Call:
         """`ignore` has the names to leave out. `params` are the intent's own, which take up some of the room."""
         body_rows, json_type = self._body_rows()
         host = "" if _INTERNAL_HOST.fullmatch(self.host) else self.host
-        address = {"method": self.method, "host": host, "path": self.path, "type": json_type}
+        address = {"method": self.method, "host": host, "path": self.path, "contentType": json_type}
         description = {name: _abridge(text) for name, text in address.items() if text}
         query = [(name, value) for name, value in self.query if name != "countersign"]
         rows = [
