@@ -1,6 +1,7 @@
 """The client, against `dev` and against a stand-in that misbehaves."""
 
 import os
+import re
 import threading
 from datetime import date
 from decimal import Decimal
@@ -107,18 +108,37 @@ def test_a_mistake_names_its_remedy_and_never_the_key(dev, caplog, monkeypatch):
 def test_users_are_managed_whatever_their_ids(dev):
     client, id = Countersign(), "gid://shop/1?a#b%"
 
-    def address():
-        asked = refusal(client.guard, Caller(id, "third@example.com", "one"), Intent("refund"))
+    def address(email=None):
+        asked = refusal(client.guard, Caller(id, email, "one"), Intent("refund"))
         return asked.request["requester"]["user"]["email"]
 
-    for email in "first@example.com", "second@example.com":
-        assert "/approve/factors#" in client.factors_url(Caller(id, email, "one"))
+    for _ in range(2):
+        assert "/approve/factors#" in client.factors_url(Caller(id, "first@example.com", "one"))
     assert address() == "first@example.com"
     client.put_user(id, "second@example.com")
     assert address() == "second@example.com"
     for _ in range(2):
         client.delete_user(id)
-    assert address() == "third@example.com"
+    assert address("third@example.com") == "third@example.com"
+
+
+def test_a_changed_address_is_refused_with_advice_only_in_the_log(dev, caplog):
+    client, changed = Countersign(), Caller(SAM.id, "new@example.com", "one")
+    client.put_user(SAM.id, SAM.email)
+    refused = refusal(client.guard, changed, Intent("refund"))
+    assert (refused.status, refused.error) == (409, "email_mismatch")
+    assert re.fullmatch("Your email address is not the one[^@`]*", refused.message)
+    assert "`user.email`" in caplog.text
+    assert refusal(client.guard, SAM, Intent("refund")).error == "approval_required"
+
+
+def test_half_of_an_emoji_is_refused_only_within_the_intent(dev):
+    cut = "Ship it \ud83d"
+    caller = Caller(42, "sam@example.com", "one", cut)
+    assert (
+        refusal(Countersign().guard, caller, Intent("refund", reason=cut), user_agent=cut).error == "approval_required"
+    )
+    assert "params.note" in refusal(Countersign().guard, SAM, Intent("refund", params={"note": cut})).message
 
 
 @pytest.mark.parametrize("id", [None, "\ud83d"])

@@ -15,7 +15,8 @@ from django.urls import path
 from django.utils.decorators import method_decorator
 from django.views import View
 
-from countersign import Caller
+import countersign.django
+from countersign import Caller, Countersign, Intent, Refusal
 from countersign.django import guarded
 
 call_command("migrate", verbosity=0)
@@ -145,3 +146,16 @@ def test_a_ruled_view_says_that_it_was_sent_and_runs_when_it_is_repeated(dev, ap
     approvers.vote(request)
     assert signed_in().post("/plain/7").json()["error"] == "approval_required"
     assert sam.post("/plain/7").json() == {"ran": 7}
+
+
+def test_a_user_is_deleted_here_and_at_countersign_or_not_at_all(dev):
+    user = User.objects.create_user("robin", "robin@example.com")
+    id = user.pk
+    Countersign().put_user(id, user.email)
+    with pytest.raises(Refusal):
+        countersign.django.delete_user(user, Countersign(key="cskey_wrong"))
+    countersign.django.delete_user(User.objects.get(pk=id))
+    assert not User.objects.filter(pk=id).exists()
+    with pytest.raises(Refusal) as asked:
+        Countersign().guard(Caller(id, "next@example.com", "one"), Intent("refund"))
+    assert asked.value.request["requester"]["user"]["email"] == "next@example.com"

@@ -26,7 +26,8 @@ def wait(on_waiting=None, **options):
 
 async def wait_for_two():
     first_waits = asyncio.Event()
-    first = asyncio.create_task(Robot().wait_for_approval_async(Intent("refund", "a"), on_waiting=lambda _: first_waits.set()))
+    waiting = Robot().wait_for_approval_async(Intent("refund", "a"), on_waiting=lambda _: first_waits.set())
+    first = asyncio.create_task(waiting)
     await first_waits.wait()
     await Robot().wait_for_approval_async(Intent("refund", "b"), on_waiting=kill())
 

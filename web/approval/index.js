@@ -65,7 +65,10 @@ export async function resumeFetch(options) {
   return resume("fetch", senderOf, (route) => senderWithoutCall(route, options?.headers), options);
 }
 
-/** A request without its body, its credentials and whatever in its query looks like a secret. @param {Request} request */
+/**
+ * A request without its body, its credentials and whatever in its query looks like a secret.
+ * @param {Request} request
+ */
 function routeOf({ url, method, credentials, headers }) {
   const address = new URL(url);
   for (const name of [...address.searchParams.keys()]) {
@@ -159,7 +162,10 @@ const fromLatin1 = (text) => Uint8Array.from(text, (character) => character.char
 /** @param {string} key @param {KeyUsage} usage */
 const importKey = (key, usage) => crypto.subtle.importKey("raw", decode(key), CIPHER, false, [usage]);
 
-/** The result is not in base64, which would take a third more of the storage. @param {unknown} call @param {string} key */
+/**
+ * The result is not in base64, which would take a third more of the storage.
+ * @param {unknown} call @param {string} key
+ */
 async function encrypt(call, key) {
   const iv = crypto.getRandomValues(new Uint8Array(IV_BYTES));
   const plaintext = new TextEncoder().encode(JSON.stringify(call));

@@ -39,7 +39,10 @@ export const refuse = (status, error, message) => ({ status, refusal: { error, m
 
 const cancelled = () => refuse(409, "cancelled", "Cancelled. Nothing was done.");
 
-/** What someone is told who comes back to a request that has ended. @param {{status: string, cause?: string}} request */
+/**
+ * What someone is told who comes back to a request that has ended.
+ * @param {{status: string, cause?: string}} request
+ */
 function endOf({ status, cause }) {
   if (cause === "withdrawn" || cause === "changed_mind") return cancelled();
   if (status === "rejected") return refuse(403, "approval_rejected", "The request was rejected. Nothing was done.");
@@ -59,6 +62,8 @@ function userIdAsText(id) {
 }
 
 const DIFFERENCE_ADVICE = "If a field changes at every try, as a CAPTCHA does, name it in the option `ignore`.";
+const OTHER_ADDRESS =
+  "Your email address is not the one that is registered for your approvals, so nothing was done. Ask for support.";
 const SENT = "Sent for approval. Nothing has been done yet. You will be mailed the outcome. Once it is approved, do this again within an hour, without signing out.";
 
 /** @param {Connection} connection */
@@ -82,7 +87,9 @@ export function createAsker({ onError = console.error, ...settings }) {
     // A 401 is about the key. Passed on, it would look like the end of the person's own session.
     if (status === 401) throw new TypeError(message);
     if (status >= 500) throw new Error(`Countersign failed: ${message}`);
-    if (status === 400 || error === "forbidden") onError(new Error(`Countersign refused: ${message}`));
+    const isForDeveloper = status === 400 || error === "forbidden" || error === "email_mismatch";
+    if (isForDeveloper) onError(new Error(`Countersign refused: ${message}`));
+    if (error === "email_mismatch") return refuse(status, error, OTHER_ADDRESS);
     if (["withdrawn", "changed_mind"].includes(request?.cause)) return cancelled();
     // Under a code of its own and with no link, since whatever knows `approval_required` would poll, or go back to the page.
     if (error === "approval_required" && request?.waitingFor === "approvers") {
@@ -102,7 +109,10 @@ export function createAsker({ onError = console.error, ...settings }) {
     return answer;
   }
 
-  /** Registers a user, or changes their address or name. @param {User} user @returns {Promise<void>} */
+  /**
+   * Registers a user, or changes their address or name. Pass a new address on only once it has been approved.
+   * @param {User} user @returns {Promise<void>}
+   */
   const putUser = async ({ id, email, name }) => void demand(await onUser("PUT", id, { email, name }));
 
   /** @param {Caller} caller @param {string} requestId */
@@ -126,7 +136,8 @@ export function createAsker({ onError = console.error, ...settings }) {
   async function explainDifference(request) {
     if (!isOpen(request)) return endOf(request);
     onError(new Error(`A repeated call differs from the request ${request.id}. ${DIFFERENCE_ADVICE}`));
-    return refuse(404, "not_found", "This is not what was shown for approval. Nothing was done. Start the action again.");
+    const message = "This is not what was shown for approval. Nothing was done. Start the action again.";
+    return refuse(404, "not_found", message);
   }
 
   return {

@@ -97,20 +97,20 @@ async function bodyRows({ form = [], value, bytes, type }) {
   const rows = [...rowsOf("fields", texts), ...rowsOf("files", described)];
   if (value === undefined) return rows;
   const hasFields = kindOf(value) === "Object" && !(value instanceof LongNumber) && !("toJSON" in Object(value));
-  return [...rows, ...(hasFields ? rowsOf("fields", Object.entries(Object(value))) : [row("body", "", value)])];
+  return [...rows, ...(hasFields ? rowsOf("fields", Object.entries(Object(value))) : rowsOf("body", [["", value]]))];
 }
 
-/** @type {(...parts: Row) => Row} */
-const row = (...parts) => parts;
-
-/** One row for each name. The values of a repeated name keep their order. @param {Row[0]} part @param {any[][]} pairs */
+/**
+ * One row for each name. The values of a repeated name keep their order.
+ * @param {Row[0]} part @param {any[][]} pairs @returns {Row[]}
+ */
 function rowsOf(part, pairs) {
   /** @type {Map<string, unknown[]>} */
   const byName = new Map();
   for (const [name, value] of pairs.filter(([, value]) => value !== undefined)) {
     if (!byName.get(name)?.push(value)) byName.set(name, [value]);
   }
-  return [...byName].map(([name, values]) => row(part, name, values.length > 1 || part === "files" ? values : values[0]));
+  return [...byName].map(([name, values]) => [part, name, values.length > 1 || part === "files" ? values : values[0]]);
 }
 
 /** @param {any} file A `File` or a `Blob`. */
@@ -193,7 +193,8 @@ async function fit(rows, room) {
     shown[part] = part === "body" ? value : { ...shown[part], [name]: value };
   }
   if (unshown.length === 0) return shown;
-  return { ...shown, unshown: { count: unshown.length, sha256: await sha256(new TextEncoder().encode(`[${unshown}]`)) } };
+  const digest = await sha256(new TextEncoder().encode(unshown.join("\n")));
+  return { ...shown, unshown: { count: unshown.length, sha256: digest } };
 }
 
 /** @param {unknown} value @param {number} depth @returns {boolean} */

@@ -21,7 +21,8 @@ import { CALL_PARAM, checkIntent, withoutCall } from "./intent.js";
  */
 
 /** @typedef {{id: string} | {subject: string | number} | {email: string}} ExpectedUser */
-/** @typedef {(request: any) => ExpectedUser | null | undefined | Promise<ExpectedUser | null | undefined>} ExpectUser */
+/** @typedef {ExpectedUser | null | undefined} Expected */
+/** @typedef {(request: any) => Expected | Promise<Expected>} ExpectUser */
 /** @typedef {import("./intent.js").Intent & {expectUser?: ExpectedUser}} Intent */
 
 /**

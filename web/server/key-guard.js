@@ -34,7 +34,7 @@ import { MAX_FORM_BYTES, ended, leaving, page, resuming, returning } from "./tri
 /** @typedef {Required<Source> & {method: string, url: URL}} Incoming A request, whichever framework's. */
 
 const SAFE_METHODS = ["GET", "HEAD", "OPTIONS", "TRACE"];
-const UNCARRIED = "This form is too large to keep while you approve it, or is in an unusual encoding. Nothing was done.";
+const UNCARRIED = "This form is too large to keep while you approve it, or has an odd encoding. Nothing was done.";
 
 /** @param {Options} options */
 export function createKeyGuard({ caller: callerOf, ignore, ...connection }) {
@@ -71,7 +71,9 @@ export function createKeyGuard({ caller: callerOf, ignore, ...connection }) {
     const marker = incoming.url.searchParams.getAll("countersign").at(-1);
     const request = step.resume ? step.request : marker?.match(/^req_\w+$/)?.[0];
     if (!request && marker !== undefined) return returning();
-    if (!request) return shown(refuse(405, "method_not_allowed", `A ${incoming.method} never performs this action.`), isPage);
+    if (!request) {
+      return shown(refuse(405, "method_not_allowed", `A ${incoming.method} never performs this action.`), isPage);
+    }
     const refused = /** @type {Refused} */ (await decide(incoming, { request, resume: true }));
     const { storageKey, message } = refused.refusal;
     if (step.resume) return shown(refused, false);

@@ -62,7 +62,9 @@ async function bodyKeptByHono({ req }, header) {
 async function bodyOfExpress(request) {
   /** @type {HeaderOf} */
   const header = (name) => request.get(name);
-  const mayHaveBody = Number(header("content-length")) > 0 || header("transfer-encoding") || request.httpVersionMajor > 1;
+  // HTTP/2 needs neither header.
+  const mayHaveBody =
+    Number(header("content-length")) > 0 || header("transfer-encoding") || request.httpVersionMajor > 1;
   const isRead = request.readableEnded || (request.readableDidRead && !putBack.has(request));
   const bytes = mayHaveBody && !isRead ? await peek(request) : undefined;
   if (bytes?.length) return parseBody(bytes, header);

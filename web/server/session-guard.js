@@ -72,8 +72,8 @@ export function createGuard(options) {
     action: (headersOf, intentOf, action) => async (input, token, reason) => {
       const headers = await headersOf();
       const header = (/** @type {string} */ name) => headers.get(name);
-      const source = { request: headers, header, intent: () => intentOf(input), call: () => callOfAction(input, header) };
-      const verdict = await consume(source, token, reason);
+      const [intent, call] = [() => intentOf(input), () => callOfAction(input, header)];
+      const verdict = await consume({ request: headers, header, intent, call }, token, reason);
       if (verdict.approval) return { ok: true, value: await action(input, verdict.approval) };
       // React can send a BigInt to the page, but no instance of a class.
       const long = (/** @type {string} */ number) => (/[.e]/i.test(number) ? new LongNumber(number) : BigInt(number));

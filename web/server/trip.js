@@ -105,7 +105,10 @@ export const returning = () => page(200, "One moment…", { back: "1" });
 /** The page that posts the kept form again. @param {string} request @param {string} key */
 export const resuming = (request, key) => page(200, "One moment…", { request, key });
 
-/** The page that says why the kept form is not posted, and forgets it. @param {number} status @param {string} message */
+/**
+ * The page that says why the kept form is not posted, and forgets it.
+ * @param {number} status @param {string} message
+ */
 export const ended = (status, message) => page(status, message, { ended: "1" });
 
 /** @param {Iterable<[string, FormDataEntryValue]>} form @returns {Promise<Field[]>} */

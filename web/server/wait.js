@@ -174,6 +174,7 @@ const isPassing = ({ status, answer }) => status >= 500 || status === 429 || (st
 
 /** @param {string | null} [retryAfter] A number of seconds, or a date. */
 function milliseconds(retryAfter) {
-  const delay = Number.isNaN(Number(retryAfter)) ? Date.parse(retryAfter ?? "") - Date.now() : Number(retryAfter) * 1000;
+  const seconds = Number(retryAfter);
+  const delay = Number.isNaN(seconds) ? Date.parse(retryAfter ?? "") - Date.now() : seconds * 1000;
   return Math.min(delay || 0, LONGEST_RETRY_AFTER_MS);
 }

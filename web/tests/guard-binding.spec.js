@@ -102,7 +102,8 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
 
       const fields = { amount: "5", tag: ["b", "a"] };
       for (const form of ["amount=5&tag=b&tag=a&_csrf=1&captcha=1", "tag=b&csrf_token=2&%61mount=%35&tag=a"]) {
-        expect([await bound(typed(FORM, form, "PUT")), bound.answer]).toEqual([{ ...base, method: "PUT", fields }, '"5"']);
+        expect(await bound(typed(FORM, form, "PUT"))).toEqual({ ...base, method: "PUT", fields });
+        expect(bound.answer).toBe('"5"');
       }
       const files = { file: [{ name: "größe.bin", bytes: 3, sha256: sha256("abc") }] };
       const upload = multipart(["amount", "5"], ["file", new File(["abc"], "größe.bin")], ["none", new File([], "")]);
@@ -112,15 +113,17 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
 
       const json = '{"__proto__": {"admin": true}, "to": {"lines": [2, 1]}, "reauthToken": "t"}';
       const { fields: members, contentType } = await bound(typed(JSON_TYPE, json, "PATCH"));
-      expect([stringifyJson(members.__proto__), members.to, contentType]).toEqual(['{"admin":true}', { lines: [2, 1] }, JSON_TYPE]);
-      expect(Object.keys(members)).toHaveLength(2);
+      expect(Object.entries(members).sort()).toEqual([["__proto__", { admin: true }], ["to", { lines: [2, 1] }]]);
+      expect(contentType).toBe(JSON_TYPE);
       expect((await bound(typed(JSON_TYPE, "[7, 8]"))).body).toEqual([7, 8]);
-      expect((await bound(typed("text/csv", "a,b"))).body).toEqual({ type: "text/csv", bytes: 3, sha256: sha256("a,b") });
+      const { body } = await bound(typed("text/csv", "a,b"));
+      expect(body).toEqual({ type: "text/csv", bytes: 3, sha256: sha256("a,b") });
     });
 
     test(`${guardName} keeps large calls apart in ${adapterName}`, async ({ standIn, binder }) => {
       const bound = await binder(adapter(guardOf(standIn.options)));
-      const many = (last) => Array.from({ length: 900 }, (_, index) => `f${index}=${"é".repeat(99)}${index < 899 || last}`);
+      const many = (last) =>
+        Array.from({ length: 900 }, (_, index) => `f${index}=${"é".repeat(99)}${index < 899 || last}`);
       const calls = [
         (last) => typed(FORM, `note=${"x".repeat(2_900_000)}${last}`),
         (last) => typed(FORM, `${many(last).join("&")}&amount=5`),
@@ -178,7 +181,7 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
     expect((await bound(`shop${PATH}?#`, "/orders/8/../7/refund")).path).toBe("/orders/8/../7/refund");
   });
 
-  test(`${guardName} binds files on disk, and refuses a body that it cannot see`, async ({ standIn, binder, scratch }) => {
+  test(`${guardName} binds files on disk, and refuses a body it cannot see`, async ({ standIn, binder, scratch }) => {
     const guard = guardOf(standIn.options);
     const upload = multipart(["file", new File(["abc"], "a.txt")]);
     const onDisk = await binder(behind([multer({ dest: scratch }).single("file")])(guard));
@@ -217,7 +220,7 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
     const described = new Set();
     for (const input of inputs) described.add(stringifyJson(await bound([input])));
     expect(described.size).toBe(inputs.length);
-    expect(await action([Promise.resolve(7)])).toMatchObject({ ok: false, message: expect.stringContaining("Promise") });
+    expect(await action([Promise.resolve(7)])).toMatchObject({ message: expect.stringContaining("a Promise") });
   });
 
   test(`${guardName} refuses an intent that would leave something unbound`, async ({ standIn }) => {

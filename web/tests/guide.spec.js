@@ -4,7 +4,7 @@ import { appendFileSync, cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
 import { press, title } from "./console.js";
-import { background, enterCode, popupFrom, ROOT, snippets, test as base } from "./harness-apps.js";
+import { background, enterCode, events, popupFrom, ROOT, snippets, test as base } from "./harness-apps.js";
 import { BINARY, expect, PASSWORD, Server } from "./harness.js";
 
 const CREATE_NEXT_APP = "16.4.3";
@@ -62,6 +62,7 @@ test("a fresh Django project has a guarded delete", async ({ page, shell }) => {
   await enterCode(page, server);
   await expect(page.locator("body")).toHaveText("Your account is deleted.");
   expect(users()).not.toContain("sam@example.com");
+  expect(await events(server, "app_user.deleted")).toHaveLength(1);
 });
 
 test("a fresh Next.js project has a guarded delete, and the other snippets work beside it", async ({ page, shell }) => {

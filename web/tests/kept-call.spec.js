@@ -57,7 +57,9 @@ const test = base.extend({
     const app = express().get("/", (_req, res) => res.send(PAGE));
     app.get("/page.js", (_req, res) => res.type("js").send(outputFiles[0].text));
     app.all("/form", guarded).post("/fetch", checks, guarded);
-    app.post("/action", express.json({ type: "*/*" }), async ({ body }, res) => res.json(await action(body.input, body.step)));
+    app.post("/action", express.json({ type: "*/*" }), async ({ body }, res) => {
+      res.json(await action(body.input, body.step));
+    });
     await serve(app);
     await use(Object.assign(shop, { action }));
   },
@@ -84,7 +86,9 @@ function filesWith(folder, text) {
 
 for (const comesBack of [false, true]) {
   const who = comesBack ? "comes back" : "never comes back";
-  test(`the profile of someone who ${who} holds no password`, async ({ playwright, launchOptions, server, shop, appUrl, scratch }) => {
+  test(`the profile of someone who ${who} holds no password`, async ({
+    playwright, launchOptions, server, shop, appUrl, scratch,
+  }) => {
     const profile = join(scratch, "profile");
     const browser = await playwright.chromium.launchPersistentContext(profile, launchOptions);
     try {
@@ -110,10 +114,9 @@ for (const comesBack of [false, true]) {
 }
 
 test("the key is given only in the same session, and only while the request is open", async ({ shop }) => {
-  const { request, storageKey } = await shop.action(7).then(({ request }) => resume(request));
-  function resume({ id }) {
-    return shop.action(undefined, { request: id, resume: "1" });
-  }
+  const resume = ({ id }) => shop.action(undefined, { request: id, resume: "1" });
+  const { request } = await shop.action(7);
+  const { storageKey } = await resume(request);
   expect(atob(storageKey)).toHaveLength(32);
   expect((await resume((await shop.action(8)).request)).storageKey).not.toBe(storageKey);
   shop.caller.session = "two";

@@ -8,7 +8,9 @@ import { Hono } from "hono";
 import multer from "multer";
 
 import { press, title } from "./console.js";
-import { asFetch, blockPopups, EMAIL, enterCode, events, fetchListener, popupFrom, ROOT, snippets, test } from "./harness-apps.js";
+import {
+  asFetch, blockPopups, EMAIL, enterCode, events, fetchListener, popupFrom, ROOT, snippets, test,
+} from "./harness-apps.js";
 import { expect, expectAccessible, WEB } from "./harness.js";
 
 const PATH = "/projects/7/delete";
@@ -104,7 +106,7 @@ test("the trip leaves the query as it was, and a form that is shown again can be
   expect(shop.done).toEqual([{ from: "a list", note: "Right" }]);
 });
 
-test("behind a proxy that drops the Referer, cancelling is told and approving acts once", async ({ page, server, serve, appUrl }) => {
+test("without a Referer, cancelling is told and approving acts once", async ({ page, server, serve, appUrl }) => {
   const dropReferer = (req, _res, next) => (delete req.headers.referer, next());
   const shop = await start({ serve, server }, (app, ...rest) => parsed(false)(app.use(dropReferer), ...rest));
   const expectAsked = async (times) => {
@@ -127,7 +129,8 @@ test("behind a proxy that drops the Referer, cancelling is told and approving ac
 
 test("an intent cannot read a body that Express parses later", async ({ server, serve, appUrl }) => {
   await start({ serve, server }, (app, guard) => {
-    app.set("env", "test").post(PATH, guard.express((req) => ({ action: "delete_project", params: { note: req.body?.note ?? null } })), multer().none());
+    const intent = (req) => ({ action: "delete_project", params: { note: req.body?.note ?? null } });
+    app.set("env", "test").post(PATH, guard.express(intent), multer().none());
   });
   const body = new FormData();
   body.set("note", "Unseen");
@@ -167,7 +170,8 @@ test("a browser can cancel only its own user's request, and learns nothing of an
 
 test("a repeated call that differs says so, and names the remedy", async ({ server }) => {
   const errors = [];
-  const options = { baseUrl: server.url, key: server.key, caller: () => CALLER, onError: (error) => errors.push(error) };
+  const onError = (error) => errors.push(error);
+  const options = { baseUrl: server.url, key: server.key, caller: () => CALLER, onError };
   const action = createKeyGuard(options).action(() => ({ action: "delete_project" }), () => "done");
   const { request } = await action({ captcha: 1 });
   expect((await action({ captcha: 2 }, { request: request.id })).message).toContain("not what was shown for approval");
@@ -257,7 +261,8 @@ test("`fetch` goes by a redirect if the pop-up is blocked", async ({ page, serve
 
 test("only an approval of this very intent and user runs the action", async ({ serve, appUrl }) => {
   const intent = { action: "pay", target: 7, params: { amount: 89441000301234567891n, urgent: true } };
-  const good = '{"action":"pay","target":7,"params":{"$call":{"body":null},"urgent":true,"amount":89441000301234567891},"user":{"id":42},"requestId":"req_1","approvedBy":[{}]}';
+  const good = '{"action":"pay","target":7,"params":{"$call":{"body":null},"urgent":true,' +
+    '"amount":89441000301234567891},"user":{"id":42},"requestId":"req_1","approvedBy":[{}]}';
   let respond;
   await serve((_request, response) => respond(response));
   const guard = createKeyGuard({ baseUrl: appUrl, key: "cskey_1", caller: () => CALLER, timeoutMs: 500, onError: () => {} });
@@ -266,7 +271,10 @@ test("only an approval of this very intent and user runs the action", async ({ s
     return guard.action(() => intent, () => "paid")(null, { request: "req_1" });
   };
   expect(await pay(good)).toEqual({ ok: true, value: "paid" });
-  const changes = [['"pay"', '"other"'], [":7", ":8"], ["891", "890"], ["true", "1"], ["null", "1"], ["42", "43"], ["req_1", "req_2"], ["[{}]", "[]"], ['"user"', '"who"']];
+  const changes = [
+    ...[['"pay"', '"other"'], [":7", ":8"], ["891", "890"], ["true", "1"], ["null", "1"]],
+    ...[["42", "43"], ["req_1", "req_2"], ["[{}]", "[]"], ['"user"', '"who"']],
+  ];
   for (const answer of [
     ...changes.map((change) => good.replace(...change)),
     ...["", "null", "<html>", "[]", good.slice(0, -1)],
@@ -302,14 +310,26 @@ test("the docs' guard manages its users, whatever their ids", async ({ server, a
   const code = snippets("javascript.md", "The guard")[0].replace(/^import .*/, "");
   const guard = new Function("createKeyGuard", `${code}; return guard;`)((options) => createKeyGuard({ ...options, baseUrl: server.url, key: server.key }));
   const user = { id: "gid://shop/1?a#b%", email: EMAIL, session: "one" };
-  const addressOf = async () => (await ask({ user: { id: user.id, email: "third@example.com" } })).request.requester.user.email;
-  for (const email of [EMAIL, "second@example.com"]) expect(await guard.factorsUrl({ ...user, email })).toContain("/approve/factors#");
+  const addressOf = async (email) => (await ask({ user: { id: user.id, email } })).request.requester.user.email;
+  for (let times = 0; times < 2; times++) expect(await guard.factorsUrl(user)).toContain("/approve/factors#");
   expect(await addressOf()).toBe(EMAIL);
   await guard.putUser({ ...user, email: "second@example.com" });
   expect(await addressOf()).toBe("second@example.com");
   await expect(guard.putUser({ ...user, email: "nobody" })).rejects.toThrow("`email`");
   for (let times = 0; times < 2; times++) await guard.deleteUser(user.id);
-  expect(await addressOf()).toBe("third@example.com");
+  expect(await addressOf("third@example.com")).toBe("third@example.com");
+});
+
+test("a changed address is refused: the log has the advice, and the person gets none", async ({ server, ask }) => {
+  await ask();
+  const [caller, logged] = [{ ...CALLER, email: "new@example.com" }, []];
+  const onError = (error) => logged.push(error.message);
+  const guard = createKeyGuard({ baseUrl: server.url, key: server.key, caller: () => caller, onError });
+  const plain = expect.stringMatching(/^Your email address is not the one[^@`]*$/);
+  const answer = await guard.action(() => ({ action: "delete_project" }), () => "done")();
+  expect(answer).toEqual({ ok: false, error: "email_mismatch", message: plain });
+  expect(logged).toEqual([expect.stringContaining("`user.email`")]);
+  expect((await ask()).request.requester.user.email).toBe(EMAIL);
 });
 
 test("the Python package serves the same script for a form's trip", () => {

@@ -39,7 +39,8 @@ const test = base.extend({
 const statuses = async (approvals) => (await approvals.requests()).map(({ status }) => status);
 
 test("a process that ends withdraws its requests first", async ({ approvals, start }) => {
-  const inWorker = `new (require("node:worker_threads").Worker)(${JSON.stringify(`${PRELUDE} wait(kill())`)}, { eval: true })`;
+  const worker = JSON.stringify(`${PRELUDE} wait(kill())`);
+  const inWorker = `new (require("node:worker_threads").Worker)(${worker}, { eval: true })`;
   const endings = Object.entries({
     ...Object.fromEntries(["SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2"].map((name) => [`wait(kill("${name}"))`, name])),
     'wait(() => void wait(() => new Promise(kill()), {}, "second"))': "SIGTERM",

@@ -121,7 +121,7 @@ test("a failing network is borne, and never taken for an approval", async ({ app
     ["spent 2", once("watch", () => ({ status: 502, body: "<html>" }))],
     ["spent 3", once("watch", () => ({ status: 307, headers: { location: elsewhere } }))],
     ["spent 4", once("spend", () => ({ status: 503, body: '{"error":"unavailable","message":"Busy."}' }))],
-    ...[404, 403, 200].map((status, index) => [`spent ${5 + index}`, once("watch", () => ({ status, body: "<html>" }))]),
+    ...[404, 403, 200].map((status, n) => [`spent ${5 + n}`, once("watch", () => ({ status, body: "<html>" }))]),
     ["spent 8", once("spend", () => ({ status: 404, body: '{"error":"Not Found","message":"No route"}' }))],
     ["timeout cancelled", once("ask", lose), { maxWaitMs: 0 }],
     ["outcome_unknown used", once("spend", lose)],

@@ -229,7 +229,8 @@ test("a server action returns its challenge, and runs for a cookie from an allow
 });
 
 test("an intent cannot read a body that Express parses later", async ({ standIn, listen }) => {
-  const guarded = createGuard({ ...standIn, expectUser: "countersign-only" }).express((req) => ({ ...INTENT, params: { amount: req.body?.amount } }));
+  const guard = createGuard({ ...standIn, expectUser: "countersign-only" });
+  const guarded = guard.express((req) => ({ ...INTENT, params: { amount: req.body?.amount } }));
   const url = await listen(express().set("env", "test").post("/", guarded, express.json(), (req, res) => res.json(req.body)));
   const answer = await fetch(url, post({ authorization: "Bearer session", "x-reauth-token": "token" }));
   expect([answer.status, await answer.text()]).toEqual([415, expect.stringContaining("Put its parser before the guard")]);

@@ -52,7 +52,7 @@ class Countersign:
         self._connection.cancel(request_id)
 
     def put_user(self, id: Id, email: str | None, name: str | None = None) -> None:
-        """Registers a user, or changes their address or name."""
+        """Registers a user, or changes their address or name. Pass a new address on only once it has been approved."""
         self._connection.call("PUT", _user_path(id), {"email": email, "name": name})
 
     def delete_user(self, id: Id) -> None:

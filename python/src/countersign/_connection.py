@@ -23,6 +23,9 @@ OPEN_STATUSES = ("pending", "approved")
 _CALL_PARAM = "$call"
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MAX_ANSWER_BYTES = 1 << 20
+_OTHER_ADDRESS = (
+    "Your email address is not the one that is registered for your approvals, so nothing was done. Ask for support."
+)
 
 
 class Connection:
@@ -129,6 +132,10 @@ def _refusal(status: int, answer: object, retry_after: str | None) -> Refusal:
             return misconfigured(message)
         case {"request": {"cause": "withdrawn" | "changed_mind"} as closed} if status == 409:
             return cancelled(closed)
+        # That message is meant for the developer.
+        case {"error": "email_mismatch", "message": str(message)}:
+            log.error("Countersign refused: %s", message)
+            return Refusal(status, "email_mismatch", _OTHER_ADDRESS)
         case {"error": str(error), "message": str(message), **rest} if 400 <= status < 500:
             if status == 400 or error == "forbidden":
                 log.error("Countersign refused: %s", message)

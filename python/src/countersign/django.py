@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.contrib.sessions.backends.signed_cookies import SessionStore as CookieSession
+from django.db import router, transaction
 from django.http import HttpRequest, HttpResponse, QueryDict, RawPostDataException
 
 from ._call import MULTIPART, URL_ENCODED, Call, Form, Upload, media_type_of
@@ -18,7 +19,7 @@ from ._fields import check_names, named_fields, named_target, required_target
 from ._values import Caller, Id, Intent, Refusal
 from ._visit import Answered, Visit
 
-__all__ = ["caller_of", "guarded"]
+__all__ = ["caller_of", "delete_user", "guarded"]
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -34,6 +35,19 @@ def caller_of(request: HttpRequest) -> Caller | None:
         session = request.session.setdefault("_countersign", secrets.token_hex())
     name = user.get_full_name() if hasattr(user, "get_full_name") else None
     return Caller(user.pk, getattr(user, user.get_email_field_name(), None), session, name or user.get_username())
+
+
+def delete_user(user: Any, client: Countersign | None = None) -> None:
+    """Deletes a Django user, and their account at Countersign with its factors.
+
+    Otherwise that account would stay, and pass to whoever gets the id next. If Countersign cannot be reached, this
+    raises `Refusal` and the user is not deleted.
+    """
+    id = user.pk
+    # `request.user` is a lazy object, whose `__class__` is the model and whose `type` is not.
+    with transaction.atomic(router.db_for_write(user.__class__, instance=user)):
+        user.delete()
+        (client or Countersign()).delete_user(id)
 
 
 def guarded(
