@@ -70,7 +70,7 @@ Parameters:
     Default: ''
     AllowedPattern: ^\s*[A-Za-z0-9_.-]*\s*$
     ConstraintDescription: must be a header's name, such as x-forwarded-for
-    Description: The header in which your proxy gives the client's address. It is believed only with ProxySecretSha256.
+    Description: The header in which your proxy gives the client's address. It needs ProxySecretSha256.
   ProxyOrigin:
     Type: String
     Default: ''
@@ -192,6 +192,12 @@ Parameters:
     AllowedPattern: ^(arn:[a-z-]+:secretsmanager:[a-z0-9-]+:\d{12}:secret:\S+)?$
     ConstraintDescription: must be the whole ARN of a secret
     Description: The data key that encrypted the secrets in ExistingTableArn. Empty makes a new one.
+  DataChange:
+    Type: String
+    Default: ''
+    AllowedPattern: ^[A-Za-z0-9_.-]{0,64}$
+    ConstraintDescription: must be a word of up to 64 letters, digits, dots, hyphens and underscores
+    Description: An update that adds or removes ExistingTableArn or ExistingDataKeyArn fails unless this is a new word.
   ThrottleRate:
     Type: Number
     Default: 100
@@ -315,8 +321,10 @@ Rules:
   ProxyProvesItself:
     RuleCondition: !Equals [!Ref ProxySecretSha256, '']
     Assertions:
-      - Assert: !Equals [!Ref TrustedProxies, '1']
-        AssertDescription: TrustedProxies needs ProxySecretSha256, because anyone can call the API and claim an address.
+      - Assert: !And [!Equals [!Ref ClientIpHeader, ''], !Equals [!Ref ProxyOrigin, ''], !Equals [!Ref TrustedProxies, '1']]
+        AssertDescription: >-
+          A proxy needs ProxySecretSha256 beside ClientIpHeader, ProxyOrigin or TrustedProxies. Without it the stack
+          cannot believe a forwarded address, and all clients would share one sign-in limit.
   ExistingTableIsWhole:
     RuleCondition: !Not [!Equals [!Ref ExistingTableArn, '']]
     Assertions:
@@ -344,6 +352,8 @@ Conditions:
   MakesTable: !Equals [!Ref ExistingTableArn, '']
   MakesSigningKey: !Equals [!Ref ExistingSigningKeyArn, '']
   MakesDataKey: !Equals [!Ref ExistingDataKeyArn, '']
+  IsGivenTable: !Not [!Condition MakesTable]
+  IsGivenDataKey: !Not [!Condition MakesDataKey]
   ProtectsTable: !Equals [!Ref DeletionProtection, 'true']
   HasBoundary: !Not [!Equals [!Ref PermissionsBoundaryArn, '']]
   ReservesConcurrency: !Not [!Equals [!Ref ReservedConcurrency, '0']]
@@ -406,6 +416,50 @@ Globals:
 Resources:
   # Data and keys
 
+  # A template cannot see its parameters' earlier values, so these empty log groups remember them. The two of a pair
+  # have one name. An update that leaves out ExistingTableArn would make the second while the first exists, so it fails
+  # and rolls back before there is an empty table. A new DataChange gives the pair a new name.
+
+  OwnTableMarker:
+    Type: AWS::Logs::LogGroup
+    Condition: MakesTable
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      LogGroupName: !Sub
+        - /countersign/${AWS::StackName}/${Id}/changing-the-table-needs-a-new-DataChange/${DataChange}.
+        - Id: !Select [2, !Split ['/', !Ref AWS::StackId]]
+
+  GivenTableMarker:
+    Type: AWS::Logs::LogGroup
+    Condition: IsGivenTable
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      LogGroupName: !Sub
+        - /countersign/${AWS::StackName}/${Id}/changing-the-table-needs-a-new-DataChange/${DataChange}.
+        - Id: !Select [2, !Split ['/', !Ref AWS::StackId]]
+
+  OwnDataKeyMarker:
+    Type: AWS::Logs::LogGroup
+    Condition: MakesDataKey
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      LogGroupName: !Sub
+        - /countersign/${AWS::StackName}/${Id}/changing-the-data-key-needs-a-new-DataChange/${DataChange}.
+        - Id: !Select [2, !Split ['/', !Ref AWS::StackId]]
+
+  GivenDataKeyMarker:
+    Type: AWS::Logs::LogGroup
+    Condition: IsGivenDataKey
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      LogGroupName: !Sub
+        - /countersign/${AWS::StackName}/${Id}/changing-the-data-key-needs-a-new-DataChange/${DataChange}.
+        - Id: !Select [2, !Split ['/', !Ref AWS::StackId]]
+
   Table:
     Type: AWS::DynamoDB::Table
     Condition: MakesTable
@@ -413,7 +467,7 @@ Resources:
     UpdateReplacePolicy: Retain
     # A rollback cannot delete a protected table. So it waits for what most often fails a first deployment: the right
     # to make a role, and the domain. DependsOn cannot name a resource that may be absent, and a reference can.
-    DependsOn: ConsoleFunctionRole
+    DependsOn: [ConsoleFunctionRole, OwnTableMarker]
     Metadata:
       MadeAfter: !If [HasHostedZone, !Ref DomainRecord, !If [HasDomain, !Ref Domain, '']]
     Properties:
@@ -474,6 +528,7 @@ Resources:
     Condition: MakesDataKey
     DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
+    DependsOn: OwnDataKeyMarker
     Properties:
       Description: Encrypts stored secrets. To rotate it, store "new,old".
       GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
@@ -1192,7 +1247,7 @@ Resources:
                 Resource: !If [MakesTable, !GetAtt Table.Arn, !Ref ExistingTableArn]
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: [NAME#*, UPKEEP#*]
+                    dynamodb:LeadingKeys: [FORMER#*, NAME#*, UPKEEP#*]
                   ForAnyValue:StringEquals: {dynamodb:EnclosingOperation: TransactWriteItems}
               - Effect: Allow
                 Action: dynamodb:UpdateItem

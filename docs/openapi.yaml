@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: Countersign
-  version: 0.1.0
+  version: 0.2.0
   summary: Sudo mode for web applications.
   description: |
     A guarded action runs only if a fresh re-authentication token is spent in the same write.

@@ -2,17 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use countersign::ConfigError;
 use countersign::internal::base::input::{self, Id, MAX_BODY_BYTES, Name, Object, Origin};
 use countersign::internal::model::{KeyKind, KeyScope};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::import::encoding;
+use crate::encoding::Decoding;
 
 /// Where Next.js, Django and FastAPI serve unless they are told otherwise.
 const USUAL_ORIGINS: [&str; 4] =
@@ -30,8 +30,8 @@ pub struct ActionsFile {
 }
 
 impl ActionsFile {
-    pub fn read(path: &Path) -> Result<Self, ConfigError> {
-        Self::parse(path).map_err(|error| Self::fault(path, format!("{error:#}")))
+    pub fn read(path: &Path, decoding: Decoding) -> Result<Self, ConfigError> {
+        Self::parse(path, decoding).map_err(|error| Self::fault(path, format!("{error:#}")))
     }
 
     pub fn fault(path: &Path, problem: impl std::fmt::Display) -> ConfigError {
@@ -39,14 +39,14 @@ impl ActionsFile {
         ConfigError::new(&format!("{}:", path.display()), problem)
     }
 
-    fn parse(path: &Path) -> Result<Self> {
-        let mut file = File::open(path).context("cannot open it")?;
-        let (found, _) = encoding::detect(&mut file, None)?;
-        file.rewind()?;
+    fn parse(path: &Path, decoding: Decoding) -> Result<Self> {
+        let file = File::open(path).context("cannot open it")?;
         let mut text = Vec::new();
-        encoding::decode(file, found).take(u64::try_from(MAX_BODY_BYTES)? + 1).read_to_end(&mut text)?;
-        ensure!(!String::from_utf8_lossy(&text).contains('\u{fffd}'), "it has damaged characters; save it as UTF-8");
+        decoding.reader(file).take(u64::try_from(MAX_BODY_BYTES)? + 1).read_to_end(&mut text)?;
         let parsed: Self = input::fields(input::object(&text)?)?;
+        if let Some(place) = std::str::from_utf8(&text)?.lines().position(|line| line.contains('\u{fffd}')) {
+            bail!("line {} has U+FFFD, which an editor has put in the place of a character; type it again", place + 1);
+        }
         ensure!(!parsed.actions.is_empty(), "`actions` is empty; declare at least one");
         Ok(parsed)
     }

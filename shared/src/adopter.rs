@@ -1,7 +1,7 @@
 //! The interface for a Rust function of the adopter's own.
 
-use std::sync::Arc;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use aws_sdk_dynamodb::types::TransactWriteItem;
 use lambda_http::RequestExt;
@@ -11,15 +11,15 @@ use serde_json::{Value, json};
 
 use crate::access::authenticate;
 use crate::base::input::{self, Object};
+use crate::base::json;
 use crate::base::{ConfigError, Env, Error, Result};
 use crate::effects::Services;
 use crate::guard::spend_on_custom;
+use crate::http::all_that_it_carries;
 use crate::http::{Context, Request};
+use crate::model::CALL;
 use crate::model::{GeminiConfig, Policy};
 use crate::platform::Aws;
-use crate::http::all_that_it_carries;
-use crate::model::CALL;
-use crate::base::json;
 
 /// DynamoDB's 100, less the token, the account, the session and the audit record.
 const MAX_WRITES: usize = 96;
@@ -272,7 +272,8 @@ mod tests {
         let countersign = Countersign::on(Arc::new(Services::new(&env, &Aws::from_env(&env).unwrap()).unwrap()));
         for (count, expected) in [(96, "Sign in first"), (97, "room for 96 writes")] {
             let writes = vec![TransactWriteItem::builder().build(); count];
-            let action = writes.into_iter().fold(Action::new("pay").expect_user(ExpectedUser::CountersignOnly), Action::write);
+            let action =
+                writes.into_iter().fold(Action::new("pay").expect_user(ExpectedUser::CountersignOnly), Action::write);
             let error = countersign.guard(&http::Request::new(""), action).await.unwrap_err();
             assert!(error.to_string().contains(expected), "{error}");
         }

@@ -177,7 +177,7 @@ test("the docs' job and tools deploy what is approved, and nothing else", async 
   const env = { PATH: `${dirname(BINARY)}:${process.env.PATH}`, COUNTERSIGN_URL: server.url, COUNTERSIGN_KEY: approvals.key, GITHUB_RUN_ID: "1" };
   const run = (cwd, more, command, ...args) => promisify(execFile)(command, args, { cwd, env: { ...env, ...more }, signal: atTheEnd }).catch((failure) => failure);
   const programs = (version) => [
-    run(scratch, { GITHUB_SHA: version }, "bash", "-ec", job.split("run: |\n")[1]),
+    run(scratch, { GITHUB_SHA: version }, "bash", "-ec", [...job.matchAll(/run: \|\n(.*)/g)].map(([, step]) => `(${step})`).join("\n")),
     run(WEB, {}, process.execPath, "--input-type=module", "--eval", `${javascript}
 const deploy = (_, version) => "deployed " + version;
 console.log(await deployTool({ service: "js", version: "${version}", why: "A fix" }));`),

@@ -13,7 +13,7 @@ use super::table::Table;
 #[derive(clap::Args)]
 pub struct AccountArguments {
     /// The account's address or id. With --app, that application's id for its user
-    #[arg(value_name = "EMAIL_OR_ID")]
+    #[arg(value_name = "EMAIL_OR_ID", allow_hyphen_values = true)]
     account: String,
     /// The name of an application's keys. Its users claim no address, so they are not found by one
     #[arg(long, value_name = "NAME")]

@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use countersign::ConfigError;
-use countersign::internal::base::input::{Email, ForeignId};
+use countersign::internal::base::input::{Email, ForeignId, Id};
+use countersign::internal::effects::Services;
 use countersign::internal::model::AuditFilter;
 use countersign::internal::operator::Operator;
 
@@ -38,14 +39,14 @@ pub struct Arguments {
     /// A guarded action, such as delete_user
     #[arg(long)]
     action: Option<String>,
-    /// Who acted. An address finds deleted accounts too
-    #[arg(long, value_name = "EMAIL_OR_ID")]
+    /// Who acted: an id, any address that they have had, or a robot's name or the id of its key
+    #[arg(long, value_name = "WHO")]
     actor: Option<String>,
     /// Whom or what it acted on
     #[arg(long, value_name = "EMAIL_OR_ID")]
     target: Option<String>,
-    /// Someone who acted or was acted on
-    #[arg(long, value_name = "EMAIL_OR_ID")]
+    /// Someone who acted or was acted on, named as for --actor
+    #[arg(long, value_name = "WHO")]
     person: Option<String>,
     /// A record's id, for its proofs, its request and its votes
     #[arg(long, value_name = "ID")]
@@ -72,16 +73,17 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         ("from", from),
         ("to", to),
     ])?;
-    let [actor, person, target] = ["actor", "person", "target"].map(|name| Email::parse(given.get(name)?).ok());
-    given.retain(|&name, _| !(name == "actor" && actor.is_some() || name == "person" && person.is_some()));
+    let [actor, person] = ["actor", "person"].map(|name| given.remove(name));
+    let target = given.get("target").and_then(|text| Email::parse(text).ok());
     let mut filter = AuditFilter::parse(|name| given.get(name).copied())
         .map_err(|error| ConfigError::new("the filter", error.message()))?;
 
     let services = arguments.table.open().await?;
-    for (email, ids) in [(actor, &mut filter.actors), (person, &mut filter.people)] {
-        if let Some(email) = email {
-            *ids = holders_of(&services, &email).await?;
-        }
+    if let Some(text) = actor {
+        filter.actors = ids_of(&services, "actor", text).await?;
+    }
+    if let Some(text) = person {
+        filter.people = ids_of(&services, "person", text).await?;
     }
     // It stays as it was typed too, because an application's own id for a target may look like an address.
     if let Some(email) = target {
@@ -90,4 +92,19 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let read =
         async |paging: &_| Ok(Operator(&services).audit_trail(&filter, paging).await?.map(|record| record.view()));
     arguments.printing.print(&COLUMNS, read).await
+}
+
+/// Every id that `text` may stand for. A robot's name can look like an id or an address.
+async fn ids_of(services: &Services, option: &str, text: &str) -> Result<Vec<Id>> {
+    let mut ids = Vec::from_iter(Operator(services).robot_known_as(text).await?);
+    match Email::parse(text) {
+        Ok(email) if ids.is_empty() => return holders_of(services, &email).await,
+        Ok(email) => ids.extend(Operator(services).holders_of(&email).await?),
+        Err(_) => ids.extend(Id::parse(text)),
+    }
+    if ids.is_empty() {
+        let problem = format!("`{option}` is not an id, an address or the name of a robot");
+        return Err(ConfigError::new("the filter", problem).into());
+    }
+    Ok(ids)
 }

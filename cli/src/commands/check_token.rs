@@ -1,16 +1,17 @@
 //! `countersign check-token`
 
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Read};
 
 use anyhow::{Context, Result, ensure};
 use countersign::ConfigError;
 use countersign::internal::base::{Env, Secret, tidy};
 use countersign::internal::operator::{Advice, Findings, TokenCheck};
 use countersign::internal::platform::Aws;
-use encoding_rs::UTF_8;
 
 use super::table::Table;
 use super::terminal::plain;
+use crate::encoding::Decoding;
+use crate::output::print;
 
 /// API Gateway takes far less in a header.
 const MAX_BYTES: u64 = 64 * 1024;
@@ -43,6 +44,8 @@ pub struct Arguments {
     #[arg(long, value_name = "CLAIM")]
     session_claim: Option<String>,
     #[command(flatten)]
+    decoding: Decoding,
+    #[command(flatten)]
     table: Table,
     /// Taken only to be refused here, because the parser's own refusal would quote a token.
     #[arg(hide = true)]
@@ -65,7 +68,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     ] {
         value.into_iter().for_each(|value| env.set(variable, value));
     }
-    let token = read_token()?;
+    let token = read_token(arguments.decoding)?;
     let aws = match env.get("CLERK_SECRET_KEY_SECRET_ARN") {
         Some(_) => Some(Aws::from_default_chain(&env).await?),
         None => None,
@@ -77,21 +80,19 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let table = if arguments.table.is_named() { Some(arguments.table.open().await?) } else { None };
     let findings = check.run(table.as_ref()).await?;
     for line in lines(&findings) {
-        writeln!(std::io::stdout(), "{}", plain(&line))?;
+        print(plain(&line))?;
     }
     ensure!(findings.refusal.is_none(), "the token would be refused");
     Ok(())
 }
 
 /// As it is copied from a header, from JSON or from a narrow window, or as PowerShell saves it.
-fn read_token() -> Result<Secret> {
-    let text = match std::io::stdin().is_terminal() {
-        true => rpassword::prompt_password("Paste the token, which will not be shown: ")?,
-        false => {
-            let mut bytes = Vec::new();
-            std::io::stdin().take(MAX_BYTES).read_to_end(&mut bytes)?;
-            UTF_8.decode(&bytes).0.into_owned()
-        }
+fn read_token(decoding: Decoding) -> Result<Secret> {
+    let text = if std::io::stdin().is_terminal() {
+        rpassword::prompt_password("Paste the token, which will not be shown: ")?
+    } else {
+        let text = decoding.reader(std::io::stdin().take(MAX_BYTES));
+        std::io::read_to_string(text).context("cannot read the token from standard input")?
     };
     let words = text.split(|mark: char| mark.is_whitespace() || "\"'“”‘’`,;".contains(mark)).map(tidy);
     let is_label = |word: &&str| word.is_empty() || word.ends_with(':') || word.eq_ignore_ascii_case("bearer");

@@ -3,14 +3,15 @@
 use serde_json::Value;
 
 use super::terminal::plain;
+use crate::output::tell;
 
 /// For a challenge or a request.
 pub fn show(described: &Value) {
-    eprintln!("{}", text(&described["summary"]));
+    tell(text(&described["summary"]));
     for detail in described["details"].as_array().into_iter().flatten() {
-        eprintln!("  {}: {}", text(&detail["label"]), text(&detail["value"]));
+        tell(format_args!("  {}: {}", text(&detail["label"]), text(&detail["value"])));
         if detail["before"].is_string() {
-            eprintln!("    was: {}", text(&detail["before"]));
+            tell(format_args!("    was: {}", text(&detail["before"])));
         }
     }
 }

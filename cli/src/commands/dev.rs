@@ -10,7 +10,9 @@ use countersign::internal::base::Env;
 use serde_json::json;
 
 use crate::actions_file::ActionsFile;
+use crate::encoding::Decoding;
 use crate::local::{DEMO_ACCOUNTS, DEMO_PASSWORD, Database, Options, ROBOT_ACTION, Stack, add_approvals, declare_app};
+use crate::output::tell;
 
 const ROBOT_KEY: &str = "COUNTERSIGN_ROBOT_KEY";
 const FOR_OPERATORS: [&str; 6] = [
@@ -60,6 +62,8 @@ pub struct Arguments {
     /// Declare the actions in this file, and print a key with which your application can ask for them
     #[arg(long, value_name = "FILE")]
     actions: Option<PathBuf>,
+    #[command(flatten)]
+    decoding: Decoding,
     /// Start with approvers, rules and a robot's key, to try a second person's approval
     #[arg(long)]
     approvals: bool,
@@ -81,7 +85,7 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let file = arguments.actions.as_deref().map(ActionsFile::read).transpose()?;
+    let file = arguments.actions.as_deref().map(|path| ActionsFile::read(path, arguments.decoding)).transpose()?;
     let database = Database::start(arguments.data.as_deref(), arguments.dynamodb_bind).await?;
     let mut options =
         Options { port: arguments.port, env: Env::from_process(), poll_stream: true, ..Options::new(&database) };
@@ -89,7 +93,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     options.env.0.extend(arguments.smtp.map(|url| ("SMTP_URL".to_owned(), url)));
     options.env.set("COOKIE_SECURE", "false");
     if arguments.verbose {
-        options.output = Arc::new(|line| eprintln!("{line}"));
+        options.output = Arc::new(|line| tell(line));
     }
     let mut stack = Stack::start(options).await?;
     if database.is_empty().await? {

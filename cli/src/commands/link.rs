@@ -21,7 +21,7 @@ pub struct Arguments {
     /// The stack's OidcIssuer. OIDC_ISSUER by default
     #[arg(long, value_name = "URL")]
     issuer: Option<String>,
-    /// Go ahead even if the account or the subject is linked already
+    /// Go ahead even if the account or the subject is linked already, or people have been signing in through another issuer
     #[arg(long)]
     replace: bool,
     /// Do not ask before removing a password. Without a terminal it never does

@@ -5,6 +5,7 @@ mod apply;
 mod ask;
 mod audit;
 mod check_token;
+mod data_key;
 mod demo;
 mod described;
 mod dev;
@@ -21,6 +22,7 @@ mod reset_factors;
 mod retention;
 mod rules;
 mod seed_admin;
+mod signals;
 mod smoke;
 mod table;
 mod terminal;
@@ -32,12 +34,14 @@ use std::process::ExitCode;
 
 use account::AccountArguments;
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use countersign::ConfigError;
 use countersign::internal::base::Env;
 use countersign::internal::platform::logging;
 use exit::Exit;
 use terminal::plain;
+
+use crate::output::tell;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -105,6 +109,8 @@ enum Command {
     Erase(erase::Arguments),
     /// Set when the audit records that are stored already expire
     Retention(retention::Arguments),
+    /// Say which data keys the stored secrets need, and whether an old one can go
+    DataKey(data_key::Arguments),
     /// Print the Gemini configuration as JSON, with its API key decrypted
     GeminiConfig(gemini_config::Arguments),
     /// Check a deployment from outside, with throw-away accounts
@@ -114,7 +120,8 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let matches = with_any_values(Arguments::command()).get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
     match runtime.map_err(Into::into).and_then(|runtime| runtime.block_on(run(arguments.command))) {
         Ok(()) => ExitCode::SUCCESS,
@@ -127,11 +134,24 @@ pub fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            eprintln!("countersign: {}", plain(&format!("{error:#}")));
+            tell(format_args!("countersign: {}", plain(&format!("{error:#}"))));
             let usual = if error.is::<ConfigError>() { 2 } else { 1 };
             ExitCode::from(error.downcast_ref::<Exit>().map_or(usual, |exit| exit.status))
         }
     }
+}
+
+/// Lets the value of every option begin with a hyphen, as a reason or an id may. A path can be written as `./-name`.
+fn with_any_values(command: clap::Command) -> clap::Command {
+    let allow = |argument: Arg| {
+        let is_an_option = !argument.is_positional() && argument.get_action().takes_values();
+        if is_an_option && argument.get_value_hint() != ValueHint::AnyPath {
+            argument.allow_hyphen_values(true)
+        } else {
+            argument
+        }
+    };
+    command.mut_args(allow).mut_subcommands(with_any_values)
 }
 
 async fn run(command: Command) -> Result<()> {
@@ -154,6 +174,7 @@ async fn run(command: Command) -> Result<()> {
         Command::Users(arguments) => users::run(arguments).await,
         Command::Erase(arguments) => erase::run(arguments).await,
         Command::Retention(arguments) => retention::run(arguments).await,
+        Command::DataKey(arguments) => data_key::run(arguments).await,
         Command::GeminiConfig(arguments) => gemini_config::run(arguments).await,
         Command::Smoke(arguments) => smoke::run(arguments).await,
         Command::Completions { shell } => {

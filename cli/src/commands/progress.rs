@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use countersign::internal::operator::Progress;
 
+use crate::output::{tell, tell_in_part};
+
 /// A terminal has one line for each pass, which is written over. A log gets a line this often, and at each pass's end.
 const IN_A_LOG: Duration = Duration::from_secs(10);
 
@@ -15,10 +17,10 @@ pub fn shown() -> impl Fn(Progress) + Sync {
         let changed = if changed > 0 { format!(", {changed} changed") } else { String::new() };
         let line = format!("{step}: {scanned} items read{changed}");
         if std::io::stderr().is_terminal() {
-            eprint!("\r{line}{}", if is_done { "\n" } else { "" });
+            tell_in_part(format_args!("\r{line}{}", if is_done { "\n" } else { "" }));
         } else if let Some(mut last) = last.lock().ok().filter(|last| is_done || last.elapsed() >= IN_A_LOG) {
             *last = Instant::now();
-            eprintln!("{line}");
+            tell(line);
         }
     }
 }

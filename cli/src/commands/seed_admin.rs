@@ -9,6 +9,7 @@ use countersign::internal::operator::Operator;
 use super::link::identity;
 use super::prompt;
 use super::table::Table;
+use crate::output::print;
 
 const ALREADY_SEEDED: &str = "This table already has its first super admin. Nothing changed.";
 
@@ -41,8 +42,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     };
     let email = Email::parse(&email).map_err(|problem| ConfigError::new("ADMIN_EMAIL", problem))?;
     if operator.is_seeded().await? {
-        println!("{ALREADY_SEEDED}");
-        return Ok(());
+        return Ok(print(ALREADY_SEEDED)?);
     }
     let name = arguments.name.map(|name| Name::from_field("--name", &name)).transpose()?;
     let hash = match identity {
@@ -51,9 +51,10 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     };
     let mut account = Account::new(email.clone(), name, Role::super_admin(), services.clock.now());
     account.identity = identity;
-    match operator.seed_admin(account, hash).await? {
-        true => println!("Created the super admin {email}."),
-        false => println!("{ALREADY_SEEDED}"),
+    if operator.seed_admin(account, hash).await? {
+        print(format_args!("Created the super admin {email}."))?;
+    } else {
+        print(ALREADY_SEEDED)?;
     }
     Ok(())
 }

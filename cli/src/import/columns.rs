@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::field::Field;
 use super::hints::mark_hints;
+use super::non_persons::non_person;
 use super::row::Row;
 use super::values::Value;
 use super::vocabulary::{Bar, Meaning, When, letters};
@@ -82,6 +83,7 @@ impl Columns {
                 row.cells[place].field = field;
             }
         }
+        row.non_person = non_person(&row, &|key| self.given.contains_key(key));
         row
     }
 }

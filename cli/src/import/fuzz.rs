@@ -13,6 +13,7 @@ use super::columns::Columns;
 use super::newcomer::Rules;
 use super::source::Source;
 use super::survey::Survey;
+use crate::encoding::Decoding;
 use crate::local::local_env;
 
 /// Nothing here calls the table.
@@ -26,7 +27,7 @@ pub fn fuzz(data: &[u8]) {
     for extension in [""].iter().chain([".csv", ".json"].get(data.len() % 8)) {
         let mut file = tempfile::Builder::new().suffix(extension).tempfile().unwrap();
         file.write_all(data).unwrap();
-        Source::open(file.path(), None).iter().for_each(read);
+        Source::open(file.path(), Decoding::default()).iter().for_each(read);
     }
 }
 
@@ -38,7 +39,7 @@ fn read(source: &Source) {
     let second = source.read(&columns, &mut |_, row| {
         rows += u64::from(!row.as_ref().is_ok_and(|row| row.is_aside));
         if let Ok(row) = row
-            && let Ok((newcomer, _)) = survey.newcomer(&row, &rules, &SERVICES)?
+            && let Ok((newcomer, _)) = survey.newcomer(row, &rules, &SERVICES)?
         {
             let account = &newcomer.account;
             assert!(SERVICES.config.policy.require_known("role", &account.role).is_ok());

@@ -1,6 +1,8 @@
-//! Bans in columns whose names give no hint of them. Only the operator knows whether they count.
+//! Bans and second factors in columns whose names give no hint of them. Only the operator knows whether such a ban counts.
 
-use countersign::internal::base::input;
+use countersign::internal::base::input::MAX_STORED_DEPTH;
+use countersign::internal::base::json::{self, Unreadable};
+use serde_json::Value as Json;
 
 use super::field::Field;
 use super::row::{Row, text_of};
@@ -24,8 +26,16 @@ pub fn mark_hints(row: &mut Row, field: &dyn Fn(&str) -> Option<Field>, is_given
         {
             cell.field = UNCLEAR;
         }
-        let object = cell.text.starts_with('{').then(|| input::object(cell.text.as_bytes()).ok()).flatten();
-        for (key, value) in object.into_iter().flatten() {
+        let object = match cell.text.starts_with('{').then(|| json::parse(&cell.text, MAX_STORED_DEPTH)) {
+            Some(Ok(Json::Object(object))) => object,
+            // A key that is given twice may hide a ban. The reading of attributes names it.
+            Some(Err(Unreadable::Field { path, .. })) if cell.field.is_none() => {
+                inner.push((format!("{}.{path}", cell.column), UNCLEAR, String::new()));
+                continue;
+            }
+            _ => continue,
+        };
+        for (key, value) in object {
             let (name, text) = (format!("{}.{key}", cell.column), text_of(&value));
             let is_no = matches!(Value::parse(&text), Some(Value::Flag(false)));
             let keeps_out = match field(&key) {
@@ -38,9 +48,11 @@ pub fn mark_hints(row: &mut Row, field: &dyn Fn(&str) -> Option<Field>, is_given
             };
             // The whole name may show another subject, as `subscription.status` does.
             if keeps_out && meaning(&name).is_some() || is_given(&letters(&name)) {
-                inner.push((name, text));
+                inner.push((name, UNCLEAR, text));
+            } else if matches!(field(&key), Some(Field::Authenticator | Field::AuthenticatorOn | Field::OtherFactor)) {
+                inner.push((name, Some(Field::OtherFactor), text));
             }
         }
     }
-    inner.iter().for_each(|(name, text)| row.push(name, UNCLEAR, text));
+    inner.iter().for_each(|(name, field, text)| row.push(name, *field, text));
 }

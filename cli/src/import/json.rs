@@ -1,10 +1,10 @@
 //! JSON: an array of users, a list in its envelope, or one user after another.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::{BufRead, Read};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use countersign::internal::base::input::MAX_STORED_DEPTH;
 use countersign::internal::base::json::{self, Unreadable};
 use countersign::internal::base::tidy;
@@ -14,6 +14,7 @@ use serde_json::value::RawValue;
 
 use super::columns::Columns;
 use super::exports::{self, is_user_key};
+use super::field::names_a_factor;
 use super::row::{MAX_ROW_BYTES, Sink};
 use super::tape::{REMARKS, TOO_LONG, Tape};
 use super::vocabulary::{letters, meaning};
@@ -82,10 +83,13 @@ fn document(mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result
 
 /// A problem never quotes a value.
 fn hand_on(line: u64, user: &str, columns: &Columns, sink: Sink<'_>) -> Result<()> {
-    let user = json::parse(user, MAX_STORED_DEPTH).map_err(|error| match error {
-        Unreadable::Syntax(error) => format!("not valid JSON at column {}", error.column()),
-        other => format!("the user {other}"),
-    });
+    let user = match json::parse(user, MAX_STORED_DEPTH) {
+        Ok(user) => Ok(user),
+        Err(Unreadable::Syntax(error)) => Err(format!("not valid JSON at column {}", error.column())),
+        // The record may be the one that keeps another's person out, so leaving it out would not do.
+        Err(problem @ Unreadable::Field { .. }) => bail!("the record on line {line} {problem}"),
+        Err(problem) => Err(format!("the user {problem}")),
+    };
     user.and_then(|user| exports::row(user, columns)).transpose().map_or(Ok(()), |row| sink(line, row))
 }
 
@@ -121,7 +125,26 @@ impl Users<'_, '_> {
     fn emit<E: de::Error>(&mut self, line: u64, user: Option<&str>) -> Result<(), E> {
         self.tape.rewind();
         let user = user.ok_or_else(|| anyhow!("on line {line}, {TOO_LONG}"));
-        self.stopped = user.and_then(|user| hand_on(line, user, self.columns, self.sink)).err();
+        let outcome = user.and_then(|user| hand_on(line, user, self.columns, self.sink));
+        self.go_on_after(outcome)
+    }
+
+    /// A dump of several tables may have one of second factors. `None` is a table that is too long.
+    fn emit_factors<E: de::Error>(&mut self, line: u64, table: &str, records: Option<&RawValue>) -> Result<(), E> {
+        let Some(records) = records else {
+            let problem = anyhow!("its second factors in `{table:.60}` take more than 1 MiB; import it in parts");
+            return self.go_on_after(Err(problem));
+        };
+        let records: Vec<&RawValue> = serde_json::from_str(records.get()).unwrap_or_default();
+        for record in records.into_iter().filter(|record| record.get().starts_with('{')) {
+            // In the shape that Django gives a record of any table.
+            self.emit(line, Some(&format!(r#"{{"model": {}, "fields": {record}}}"#, serde_json::json!(table))))?;
+        }
+        Ok(())
+    }
+
+    fn go_on_after<E: de::Error>(&mut self, outcome: Result<()>) -> Result<(), E> {
+        self.stopped = outcome.err();
         if self.stopped.is_some() { Err(E::custom("stopped")) } else { Ok(()) }
     }
 }
@@ -160,7 +183,14 @@ impl<'de> Visitor<'de> for Place<'_, '_, '_> {
         let Users { tape, columns, .. } = *self.users;
         let (line, mut object, mut length) = (tape.line(), Members::new(), 0_usize);
         let (mut is_user, mut is_envelope, mut is_realm) = (false, false, false);
+        let mut keys = BTreeSet::new();
+        let mut factor_tables = Vec::new();
         while let Some(key) = members.next_key::<String>()? {
+            if length < MAX_ROW_BYTES && !keys.insert(key.clone()) {
+                return self
+                    .users
+                    .go_on_after(Err(anyhow!("line {} has a field `{key:.200}` that is given twice", tape.line())));
+            }
             let name = letters(&key);
             is_user |= is_user_key(&key, columns);
             is_realm |= name == "realm";
@@ -175,13 +205,20 @@ impl<'de> Visitor<'de> for Place<'_, '_, '_> {
                 continue;
             }
             let value = tape.value(&mut members)?;
+            let table = if name == "data" { said(&object, "name") } else { key.clone() };
+            if !is_user && !is_realm && names_a_factor(&table) {
+                factor_tables.push((table, value.clone()));
+            }
             length = length.saturating_add(key.len() + value.as_ref().map_or(MAX_ROW_BYTES, |value| value.get().len()));
             object.extend(value.filter(|_| length < MAX_ROW_BYTES).map(|value| (key, value)));
         }
         let is_of_a_dump = ["header", "database", "table"].contains(&said(&object, "type").as_str());
         if (is_envelope || is_realm || is_of_a_dump) && !is_user {
             tape.rewind();
-            return Ok(());
+            let emit = |(table, records): &(String, Option<Box<RawValue>>)| {
+                self.users.emit_factors(line, table, records.as_deref())
+            };
+            return factor_tables.iter().try_for_each(emit);
         }
         let user = serde_json::to_string(&object).map_err(de::Error::custom)?;
         self.users.emit(line, Some(user.as_str()).filter(|_| length < MAX_ROW_BYTES))

@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use countersign::internal::base::input::{self, Attributes, Name};
+use countersign::internal::base::input::{self, Attributes, MAX_STORED_DEPTH, Name};
+use countersign::internal::base::json::{self, Unreadable};
 use countersign::internal::effects::Services;
 use countersign::internal::model::{Account, Identity, PasswordHash, Role, Status};
-use countersign::internal::operator::import::{AuthenticatorSecret, Newcomer, Unusable, imported_hash};
+use countersign::internal::operator::import::{Newcomer, Unusable, imported_hash};
 
+use super::factors::Factors;
 use super::field::Field;
 use super::roles::Roles;
 use super::row::Row;
 use super::standing::Habits;
-use super::values::Value;
 use super::vocabulary::{Bar, letters};
 
 pub struct Rules {
@@ -42,6 +43,7 @@ impl Rules {
         match field {
             Field::Id => self.issuer.is_some(),
             Field::Password | Field::KeyedPassword | Field::Hasher => self.issuer.is_none() && !self.without_passwords,
+            Field::OtherFactor => false,
             field => field.is_understood(),
         }
     }
@@ -89,6 +91,10 @@ impl Row {
         notes.extend(
             roles.is_lowered.then(|| Note::Common("Another system's role gives no power here; see --role".into())),
         );
+        if roles.withholds_super_admin {
+            let remedy = "--role super_admin=super_admin makes super admins";
+            notes.push(Note::Own(format!("the role super_admin is withheld; {remedy}")));
+        }
         let mut account = Account::new(email, self.name()?, roles.role.unwrap_or_else(Role::user), now);
         account.status = status;
         account.attributes = self.parsed(Field::Attributes, attributes)?.unwrap_or_default();
@@ -96,7 +102,10 @@ impl Row {
             let identity = Identity::new(issuer, &subject).map_err(|_| "the id must be 1 to 255 bytes of text")?;
             account.identity = Some(identity);
         }
-        let authenticator = self.authenticator(&mut notes)?;
+        let Factors { app: authenticator, lost } = self.factors()?;
+        if !lost.is_empty() {
+            notes.push(Note::Own(format!("a second factor is not imported: {}", lost.join("; "))));
+        }
         let password = if rules.reads(Field::Password) { self.password(&mut notes)? } else { None };
         Ok((Newcomer { account, password, authenticator }, notes))
     }
@@ -122,27 +131,6 @@ impl Row {
             }
         }
         Ok(None)
-    }
-
-    /// A secret that its owner never scanned would leave them no way to re-authenticate.
-    fn authenticator(&self, notes: &mut Vec<Note>) -> Result<Option<AuthenticatorSecret>, String> {
-        let switches = self.cells.iter().filter(|cell| cell.field == Some(Field::AuthenticatorOn));
-        let switches = switches.filter(|cell| !cell.text.is_empty() || cell.key.contains("confirmed"));
-        let is_on =
-            switches.map(|cell| !matches!(Value::parse(&cell.text), Some(Value::Nothing | Value::Flag(false)))).max();
-        if is_on == Some(false) {
-            let unused = self.filled().find(|cell| cell.field == Some(Field::Authenticator));
-            notes.extend(unused.map(|cell| Note::Common(format!("{cell} is left out where it is not in use"))));
-            return Ok(None);
-        }
-        let secret = self.parsed(Field::Authenticator, |text| {
-            AuthenticatorSecret::parse(text)
-                .map_err(|problem| format!("{problem}; --ignore imports the account without it"))
-        })?;
-        if is_on == Some(true) && secret.is_none() {
-            notes.push(Note::Common("The file says that there is a second factor, and does not hold it".into()));
-        }
-        Ok(secret)
     }
 
     fn password(&self, notes: &mut Vec<Note>) -> Result<Option<PasswordHash>, String> {
@@ -174,6 +162,9 @@ fn is_number(text: &str) -> bool {
     text.replace(',', ".").parse::<f64>().is_ok()
 }
 
-fn attributes(text: &str) -> Result<Attributes, &'static str> {
-    input::object(text.as_bytes()).map(Attributes).map_err(|_| "must be a JSON object of at most 64 KiB")
+fn attributes(text: &str) -> Result<Attributes, String> {
+    input::object(text.as_bytes()).map(Attributes).map_err(|_| match json::parse(text, MAX_STORED_DEPTH) {
+        Err(problem @ Unreadable::Field { .. }) => problem.to_string(),
+        _ => "must be a JSON object of at most 64 KiB".to_owned(),
+    })
 }

@@ -1,5 +1,5 @@
 //! From another system's roles to one of the policy's. A role gives power here only under the policy's own name for it,
-//! or if the operator says so.
+//! or if the operator says so. Only the operator makes a super admin.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,6 +22,7 @@ pub struct Roles {
     pub bar: Option<Bar>,
     /// A role with more power than `user` was dropped.
     pub is_lowered: bool,
+    pub withholds_super_admin: bool,
 }
 
 impl Roles {
@@ -47,6 +48,9 @@ impl Roles {
             let bar = bar_named(bare);
             roles.bar = roles.bar.max(bar);
             match given.get(&letters).cloned().or(parsed) {
+                Some(role) if role == Role::super_admin() && !given.contains_key(&letters) => {
+                    roles.withholds_super_admin = true;
+                }
                 Some(role) => own.extend((role != Role::user()).then(|| role.to_string())),
                 None if bar.is_some() || is_among(bare, ORDINARY) => {}
                 None if is_foreign || is_among(bare, HIGHER) => roles.is_lowered = true,

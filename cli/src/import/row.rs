@@ -18,10 +18,23 @@ pub type Sink<'a> = &'a mut dyn FnMut(u64, Result<Row, String>) -> anyhow::Resul
 #[derive(Default)]
 pub struct Row {
     pub(super) cells: Vec<Cell>,
-    /// It is no user, and only says something of the one with its address.
+    /// It is no user, and only says something of its `owner`, or else of the one with its address.
     pub is_aside: bool,
-    /// What the operator should know of such an export.
-    pub(super) warning: Option<&'static str>,
+    pub(super) owner: Option<Owner>,
+    /// What it is, if it stands among the users and is no person.
+    pub non_person: Option<&'static str>,
+    /// It is from an export that never says who is blocked, and that comes with another which does.
+    pub(super) needs_statuses: bool,
+}
+
+/// How a record elsewhere in a file names a user.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Owner {
+    Id(String),
+    /// A username or an address, as the user's own row spells it.
+    Login(String),
+    /// In its normal form.
+    Address(String),
 }
 
 #[derive(Clone)]
@@ -85,7 +98,7 @@ impl Row {
         match cells.find(|other| other.text != cell.text) {
             Some(other) => Err(format!("{cell} and {other} disagree")),
             None if cell.text.contains('\u{fffd}') => {
-                Err(format!("{cell} holds bytes that are not text in the file's encoding; see --encoding"))
+                Err(format!("{cell} holds U+FFFD, which an earlier program has put in the place of a character"))
             }
             None => Ok(Some(cell)),
         }

@@ -5,26 +5,30 @@ use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use encoding_rs::Encoding;
 
 use super::columns::Columns;
 use super::row::{MAX_ROW_BYTES, Row, Sink};
-use super::{encoding, json, table};
+use super::{json, table};
+use crate::encoding::Decoding;
+
+/// How ZIP files and so Excel's workbooks, its older workbooks, and gzip files begin.
+const ARCHIVES: [&[u8]; 3] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"];
 
 pub struct Source {
     file: File,
-    encoding: &'static Encoding,
+    decoding: Decoding,
     is_json: bool,
-    /// The code page, if the file does not say and nobody did.
-    pub guessed: Option<&'static str>,
 }
 
 impl Source {
-    pub fn open(path: &Path, given: Option<&'static Encoding>) -> Result<Self> {
+    pub fn open(path: &Path, decoding: Decoding) -> Result<Self> {
         ensure!(path.metadata()?.is_file(), "it is not a regular file, and an import reads it more than once");
-        let mut file = File::open(path)?;
-        let (encoding, is_guess) = encoding::detect(&mut file, given)?;
-        let mut source = Self { file, encoding, is_json: false, guessed: is_guess.then(|| encoding.name()) };
+        let file = File::open(path)?;
+        let mut start = Vec::new();
+        (&file).take(4).read_to_end(&mut start)?;
+        let is_an_archive = ARCHIVES.iter().any(|magic| start.starts_with(magic));
+        ensure!(!is_an_archive, "it is a workbook or an archive; unpack it, or save it as CSV");
+        let mut source = Self { file, decoding, is_json: false };
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         source.is_json = match extension.as_str() {
             "json" | "jsonl" | "ndjson" => true,
@@ -34,6 +38,8 @@ impl Source {
             }
             _ => json::looks_like(&source.opening()?),
         };
+        // Bytes that do not decode are reported as such, and not as whatever a parser makes of the failure.
+        std::io::copy(&mut source.text()?, &mut std::io::sink())?;
         Ok(source)
     }
 
@@ -57,6 +63,7 @@ impl Source {
     fn text(&self) -> Result<impl BufRead> {
         let mut file = &self.file;
         file.rewind()?;
-        Ok(BufReader::new(encoding::decode(file, self.encoding)))
+        // The last line always has its end.
+        Ok(BufReader::new(self.decoding.reader(file).chain(&b"\n"[..])))
     }
 }

@@ -7,9 +7,10 @@ use countersign::internal::effects::Services;
 use countersign::internal::operator::import::Newcomer;
 
 use super::columns::Columns;
+use super::devices::Devices;
 use super::field::Field;
 use super::newcomer::{Note, Rules};
-use super::row::Row;
+use super::row::{Owner, Row};
 use super::seen::Seen;
 use super::source::Source;
 use super::standing::Habits;
@@ -23,7 +24,8 @@ pub struct Survey {
     pub rows: u64,
     pub has_authenticators: bool,
     pub ignored: BTreeSet<String>,
-    pub warning: Option<&'static str>,
+    pub needs_statuses: bool,
+    pub devices: Devices,
     /// The columns that the operator has named, and the file has.
     met: BTreeSet<String>,
     habits: Habits,
@@ -37,7 +39,8 @@ impl Survey {
             rows: 0,
             has_authenticators: false,
             ignored: BTreeSet::new(),
-            warning: None,
+            needs_statuses: false,
+            devices: Devices::default(),
             met: BTreeSet::new(),
             habits: Habits::default(),
             barred: Seen::new()?,
@@ -45,12 +48,15 @@ impl Survey {
         let mut unclear = BTreeMap::new();
         source.read(columns, &mut |line, row| {
             if let Some(aside) = row.as_ref().ok().filter(|row| row.is_aside) {
-                return survey.hold_against(aside, &Habits::default(), now);
+                let Some(owner) = &aside.owner else { return survey.hold_against(aside, &Habits::default(), now) };
+                survey.list(aside, columns, rules);
+                survey.devices.add(owner.clone(), line, aside.filled());
+                return Ok(());
             }
             survey.rows += 1;
             // A row without an address is left out whatever it holds. It may be a total, or a row of units.
-            let Some(row) = row.ok().inspect(|row| survey.list(row, columns, rules)).filter(|row| row.email().is_ok())
-            else {
+            let row = row.ok().inspect(|row| survey.list(row, columns, rules));
+            let Some(row) = row.filter(|row| row.email().is_ok() && row.non_person.is_none()) else {
                 return Ok(());
             };
             survey.habits.learn(&row, now);
@@ -71,13 +77,17 @@ impl Survey {
         Ok(survey)
     }
 
-    /// Takes from another export of the same people whom it keeps out.
+    /// Takes from another export of the same people whom it keeps out, and who has a second factor.
     pub fn heed(&mut self, source: &Source, columns: &Columns, rules: &Rules, now: i64) -> Result<()> {
         let other = Self::of(source, columns, rules, now)?;
         self.met.extend(other.met);
-        self.warning = other.warning;
         source.read(columns, &mut |line, row| match row {
-            Ok(row) => self.hold_against(&row, &other.habits, now),
+            Ok(row) => {
+                if let Ok(email) = row.email() {
+                    self.devices.add(Owner::Address(email.to_string()), line, row.signs_of_factors());
+                }
+                self.hold_against(&row, &other.habits, now)
+            }
             Err(problem) => bail!("line {line}: {problem}"),
         })
     }
@@ -90,7 +100,7 @@ impl Survey {
     /// The outer error is the command's own, and the inner one makes a bad row.
     pub fn newcomer(
         &self,
-        row: &Row,
+        mut row: Row,
         rules: &Rules,
         services: &Services,
     ) -> Result<Result<(Newcomer, Vec<Note>), String>> {
@@ -100,14 +110,15 @@ impl Survey {
                 elsewhere = elsewhere.max(self.barred.line(kind, email.as_str())?.map(|_| bar));
             }
         }
+        self.devices.hand_to(&mut row);
         Ok(row.newcomer(rules, &self.habits, elsewhere, services))
     }
 
     fn list(&mut self, row: &Row, columns: &Columns, rules: &Rules) {
-        self.warning = self.warning.or(row.warning);
+        self.needs_statuses |= row.needs_statuses;
         self.met.extend(row.cells.iter().map(|cell| &cell.key).filter(|key| columns.given.contains_key(*key)).cloned());
         for cell in row.filled() {
-            self.has_authenticators |= cell.field == Some(Field::Authenticator);
+            self.has_authenticators |= matches!(cell.field, Some(Field::Authenticator | Field::ListedAuthenticator));
             if !cell.field.is_some_and(|field| rules.reads(field)) && self.ignored.len() < MAX_COLUMNS_NAMED {
                 self.ignored.insert(cell.to_string());
             }

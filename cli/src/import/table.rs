@@ -1,9 +1,10 @@
 //! CSV, with whichever separator and whatever a spreadsheet has put above the header.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, Read};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use countersign::internal::base::tidy;
 use csv::{ReaderBuilder, StringRecord};
 
@@ -11,6 +12,7 @@ use super::columns::Columns;
 use super::exports::firebase_columns;
 use super::field::Field;
 use super::row::{MAX_ROW_BYTES, Row, Sink};
+use super::vocabulary::letters;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 const APOSTROPHES: [char; 3] = ['\'', '‘', '’'];
@@ -23,7 +25,9 @@ struct Header {
 }
 
 pub fn read(opening: &str, mut text: impl BufRead, columns: &Columns, sink: Sink<'_>) -> Result<()> {
-    let header = Header::find(opening, columns).or_else(|| Header::firebases(opening, columns));
+    let header = Header::find(opening, columns);
+    header.iter().try_for_each(|header| header.refuse_repeats(columns))?;
+    let header = header.or_else(|| Header::firebases(opening, columns));
     let header = header.context("no header row names a column of addresses, such as `email`; see --column")?;
     for _ in 0..header.line {
         text.skip_until(b'\n')?;
@@ -70,6 +74,20 @@ impl Header {
         let record = records(text.as_bytes(), separator, line).into_records().next()?.ok()?;
         let columns: Vec<_> = record.iter().map(|name| (tidy(name).to_owned(), columns.field(name))).collect();
         columns.iter().any(|(_, field)| *field == Some(Field::Email)).then_some(Self { line, separator, columns })
+    }
+
+    fn refuse_repeats(&self, columns: &Columns) -> Result<()> {
+        let mut seen = BTreeSet::new();
+        for (name, _) in &self.columns {
+            let is_ignored = name.is_empty() || columns.given.get(&letters(name)) == Some(&None);
+            if !is_ignored && !seen.insert(name.to_lowercase()) {
+                bail!(
+                    "line {} names the column `{name:.60}` twice; rename one, or leave both out with --ignore",
+                    self.line
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Blank rows, comments, a code fence, and the header again where two exports were joined.

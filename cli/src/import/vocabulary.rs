@@ -170,7 +170,7 @@ fn suspected(name: &str, letters: &str) -> Option<Meaning> {
 }
 
 /// As punctuation and capitals divide it.
-fn parts(name: &str) -> Vec<String> {
+pub fn parts(name: &str) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);
     for character in name.chars() {
         spaced.extend((character.is_uppercase() && after_lower).then_some(' '));

@@ -12,6 +12,7 @@ use tokio::sync::{Mutex, Semaphore, watch};
 
 use super::database::call;
 use crate::client::Client;
+use crate::output::tell;
 
 const KEPT_LETTERS: usize = 1000;
 const POLL: Duration = Duration::from_millis(250);
@@ -69,7 +70,7 @@ impl MailRoom {
                 self.invoke(json!({"retry": true})).await;
             }
             let was_clear = self.dispatch().await.unwrap_or_else(|error| {
-                eprintln!("countersign: cannot read the table's stream: {error:#}");
+                tell(format_args!("countersign: cannot read the table's stream: {error:#}"));
                 false
             });
             tokio::time::sleep(if was_clear { POLL } else { RETRY }).await;

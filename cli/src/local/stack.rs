@@ -19,6 +19,7 @@ use super::gateway::Gateway;
 use super::mail::MailRoom;
 
 use crate::client::Client;
+use crate::output::tell;
 
 pub struct Options {
     /// 0 picks a free one.
@@ -103,7 +104,7 @@ impl Stack {
         tasks.spawn(async move {
             let service = gateway.router().into_make_service_with_connect_info::<SocketAddr>();
             if let Err(error) = axum::serve(listener, service).await {
-                eprintln!("countersign: the server stopped: {error}");
+                tell(format_args!("countersign: the server stopped: {error}"));
             }
         });
         Ok(Self { url, env, services, mail, sweeper, keeper, _tasks: tasks })
@@ -129,10 +130,10 @@ async fn run_schedules(sweeper: Arc<Services>, keeper: Arc<Services>) {
     loop {
         tokio::time::sleep(Duration::from_secs(60)).await;
         if let Err(error) = sweep(&sweeper).await {
-            eprintln!("countersign: cannot sweep the requests: {error}");
+            tell(format_args!("countersign: cannot sweep the requests: {error}"));
         }
         if let Err(error) = keep_up(&keeper).await {
-            eprintln!("countersign: cannot look after the lists of people: {error}");
+            tell(format_args!("countersign: cannot look after the lists of people: {error}"));
         }
     }
 }

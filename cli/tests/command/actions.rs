@@ -46,9 +46,11 @@ async fn dev_gives_the_same_working_key_however_the_file_was_saved() {
     let utf16: Vec<u8> = format!("\u{feff}{FILE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1: Vec<u8> = FILE.chars().map(|character| u8::try_from(character).unwrap()).collect();
     let mut keys = Vec::new();
-    for bytes in [FILE.into(), format!("\u{feff}{}\r\n", FILE.replace('\n', "\r\n")).into_bytes(), utf16, latin1] {
+    let marked = format!("\u{feff}{}\r\n", FILE.replace('\n', "\r\n")).into_bytes();
+    let named = ["--encoding", "windows-1252"];
+    for (bytes, options) in [(FILE.into(), &[][..]), (marked, &named), (utf16, &[]), (latin1, &named)] {
         let (_folder, path) = saved(bytes);
-        let dev = Dev::spawn(Dev::command().arg("--actions").arg(&path)).await;
+        let dev = Dev::spawn(Dev::command().arg("--actions").arg(&path).args(options)).await;
         let request = ask(&dev, json!({"returnUrl": "http://127.0.0.1:8000/"})).await.is(403)["request"].take();
         assert_eq!([&request["summary"], &request["requester"]["name"]], ["Lösche prj_1", "Zoë's café"]);
         assert_eq!(custom_actions(&dev).await["delete_project"]["permission"], "settings:manage");
@@ -105,6 +107,33 @@ async fn a_faulty_file_is_refused_by_its_cause_and_changes_nothing() {
         }
     }
     run(&mut apply(&dev, &"missing.json".into())).await.assert_failure(2, "missing.json: cannot open it");
+    assert_eq!(custom_actions(&dev).await, json!({}));
+}
+
+#[tokio::test]
+async fn no_encoding_is_guessed() {
+    let dev = Dev::start().await;
+    let (_folder, path) = saved(b"{\"actions\": {\r\n\"refund\": {\"summary\": \"Refund \xa3{amount}\"}}}");
+    let cause = "line 2 is not valid UTF-8. Save it as UTF-8, or name its encoding, such as --encoding";
+    run(&mut apply(&dev, &path)).await.assert_failure(2, cause);
+    run(Dev::command().arg("--actions").arg(&path)).await.assert_failure(2, cause);
+    assert_eq!(custom_actions(&dev).await, json!({}));
+    run(apply(&dev, &path).args(["--encoding", "windows-1252"])).await.success();
+    assert_eq!(custom_actions(&dev).await["refund"]["summary"], "Refund £{amount}");
+    run(dev.countersign(&["check-token"]).stdin(std::fs::File::open(&path).unwrap())).await.assert_failure(1, cause);
+}
+
+#[tokio::test]
+async fn a_key_that_is_given_twice_is_refused_by_name() {
+    let dev = Dev::start().await;
+    for (text, name) in [
+        (r#"{"actions": {"a": {"summary": "A"}, "a": {"summary": "B"}}}"#, "actions.a"),
+        (r#"{"actions": {"a": {"summary": "A", "labels": {"x": "X", "\u0078": "Y"}}}}"#, "actions.a.labels.x"),
+        (r#"{"actions": {"a": {"summary": "A"}}, "actions": {"b": {"summary": "B"}}}"#, "actions"),
+    ] {
+        let (_folder, path) = saved(text);
+        run(&mut apply(&dev, &path)).await.assert_failure(2, &format!("`{name}` is given twice"));
+    }
     assert_eq!(custom_actions(&dev).await, json!({}));
 }
 

@@ -134,3 +134,35 @@ async fn a_long_number_keeps_every_digit_in_every_format() {
         assert!(printed.contains(":89441000301234567891}"), "{printed}");
     }
 }
+
+#[tokio::test]
+async fn a_former_address_finds_its_person() {
+    let dev = Dev::start().await;
+    dev.move_sam_to("samuel@example.com").await;
+    for option in ["--person", "--actor", "--target"] {
+        let found = records(&dev, &[option, "Sam@example.com"]).await;
+        assert!(!found.is_empty() && found == records(&dev, &[option, "usr_sam"]).await, "{option}");
+    }
+    let people = dev.admin().await.get("/api/admin/people?q=sam@example.com").await.unwrap().body["items"].take();
+    assert_eq!([&people[0]["id"], &people[0]["email"]], ["usr_sam", "samuel@example.com"]);
+    dev.guarded("/api/admin/delete-user", json!({"userId": "usr_sam"})).await;
+    assert!(run(&mut dev.countersign(&["erase", "sam@example.com"])).await.success().starts_with("Erased usr_sam"));
+}
+
+#[tokio::test]
+async fn a_robot_is_found_by_its_name_or_its_key_even_once_that_is_revoked() {
+    let dev = Dev::with_approvals().await;
+    let robot = dev.client.signed_in(&dev.env["COUNTERSIGN_ROBOT_KEY"]);
+    robot.post("/api/guard", json!({"action": "deploy"})).await.unwrap();
+    let made = records(&dev, &["--event", "request.created"]).await;
+    let assert_found = async || {
+        for option in ["--actor", "--person"] {
+            for name in ["deploy JOB", made[0]["details"]["keyId"].as_str().unwrap()] {
+                assert_eq!(records(&dev, &[option, name]).await, made, "{option} {name}");
+            }
+        }
+    };
+    assert_found().await;
+    dev.revoke_the_robots_key().await;
+    assert_found().await;
+}

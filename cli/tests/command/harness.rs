@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use countersign_cli::client::{Answer, Client};
 use countersign_cli::local::DEMO_PASSWORD;
+use countersign_tests::{Api, Checked, World};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, Command};
@@ -21,6 +22,30 @@ pub fn countersign(arguments: &[&str]) -> Command {
     command.args(arguments).env_clear().env("AWS_EC2_METADATA_DISABLED", "true");
     command.stdin(Stdio::null()).kill_on_drop(true);
     command
+}
+
+/// An operator's command on the table of a stack in this process.
+pub fn against(world: &World, arguments: &[&str]) -> Command {
+    let mut command = countersign(arguments);
+    command.envs(&world.stack.env.0).env("AWS_ENDPOINT_URL_DYNAMODB", &world.database.url);
+    command
+}
+
+/// An output whose reader has gone.
+pub fn closed_pipe() -> Stdio {
+    std::io::pipe().unwrap().1.into()
+}
+
+pub async fn signal(process: &Child, name: &str) {
+    run(Command::new("sh").args(["-c", &format!("kill -{name} {}", process.id().unwrap())])).await.success();
+}
+
+/// As the signed-in person does it.
+pub async fn change_address(person: &Api, old: &str, password: &str, new: &str) {
+    let token = person.post("/api/auth-client/reauth/confirm", json!({"password": password})).await.text("reauthToken");
+    let change = json!({"currentEmail": old, "password": password, "newEmail": new, "reauthToken": token});
+    person.post("/api/auth-client/change-email/start", change).await.is(200);
+    person.post("/api/auth-client/change-email/confirm", json!({"code": person.code(new).await})).await.is(200);
 }
 
 #[derive(Debug)]
@@ -92,6 +117,16 @@ impl Dev {
         approver.post(&path, json!({"reauthToken": token})).await.unwrap().success().unwrap();
     }
 
+    /// Gives its id.
+    pub async fn revoke_the_robots_key(&self) -> String {
+        let admin = Api(self.admin().await);
+        let id = admin.get("/api/admin/keys").await.body["items"][0]["id"].as_str().unwrap().to_owned();
+        let proof = json!({"totp": self.next_code("admin@example.com").await});
+        let token = admin.post("/api/admin/reauth", proof).await.text("token");
+        admin.send("DELETE", &format!("/api/admin/keys/{id}"), json!({"reauthToken": token})).await.is(200);
+        id
+    }
+
     pub fn command() -> Command {
         countersign(&["dev", "--json", "--port", "0"])
     }
@@ -132,6 +167,11 @@ impl Dev {
 
     pub async fn admin(&self) -> Client {
         self.client.signed_in(&self.sign_in("admin@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap())
+    }
+
+    pub async fn move_sam_to(&self, address: &str) {
+        let token = self.sign_in("sam@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap();
+        change_address(&Api(self.client.signed_in(&token)), "sam@example.com", DEMO_PASSWORD, address).await;
     }
 
     /// Performs a guarded action as the demo's super admin.

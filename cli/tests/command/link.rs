@@ -85,3 +85,13 @@ async fn the_first_admin_can_be_linked_and_then_needs_no_password() {
     assert_eq!([&user["email"], &user["role"]], ["first@example.com", "super_admin"]);
     assert!(seed("ada").await.success().contains("Nothing changed"));
 }
+
+#[tokio::test]
+async fn an_issuer_that_nobody_signs_in_through_is_refused() {
+    let site = Site::start().await;
+    site.me("bob").await.success().unwrap();
+    let mistyped = "link pm@example.com --subject ada --issuer https://id.exmaple.com";
+    site.run(mistyped).await.assert_failure(1, &format!("sign in here through {}", site.issuer.url));
+    assert_eq!(site.dev.sign_in("pm@example.com", DEMO_PASSWORD).await.status, 200);
+    site.run(&format!("{mistyped} --replace")).await.success();
+}

@@ -1,8 +1,14 @@
 //! `countersign smoke`
 
-use serde_json::{Value, json};
+use std::process::Stdio;
 
-use crate::harness::{Dev, assert_in_order, run};
+use countersign::internal::base::{Clock, HOUR};
+use countersign_cli::local::Database;
+use countersign_tests::World;
+use serde_json::{Value, json};
+use tokio::io::{AsyncBufReadExt, BufReader};
+
+use crate::harness::{Dev, against, assert_in_order, run, signal};
 
 async fn contents(dev: &Dev) -> Vec<Value> {
     let (admin, mut lists) = (dev.admin().await, Vec::new());
@@ -60,6 +66,35 @@ async fn a_url_of_another_stack_is_named_and_the_admin_is_removed() {
     assert!(finished.code == Some(1) && finished.stderr.contains("belong to one stack"), "{finished:?}");
     assert_eq!(contents(&dev).await, before);
     run(&mut dev.countersign(&["smoke", "localhost"])).await.assert_failure(2, "https://");
+}
+
+#[tokio::test]
+async fn a_run_that_is_stopped_removes_its_accounts() {
+    let dev = Dev::start().await;
+    let before = contents(&dev).await;
+    let mut process = dev.countersign(&["smoke", &dev.client.url]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(process.stdout.take().unwrap()).lines();
+    lines.next_line().await.unwrap();
+    signal(&process, "TERM").await;
+    assert_eq!(process.wait().await.unwrap().code(), Some(1));
+    assert_eq!(contents(&dev).await, before);
+}
+
+#[tokio::test]
+async fn what_a_killed_run_left_is_removed_by_the_next() {
+    let earlier = Clock::stopped(Clock::default().now().plus(-HOUR));
+    let world = World::on(Database::in_memory().await.unwrap(), earlier, &[]).await;
+    let account = async |email: &str| world.account(json!({"email": email, "role": "super_admin"})).await;
+    let left = account("success+smoke_1@simulator.amazonses.com").await;
+    assert_eq!(left.post("/api/admin/agencies", json!({"name": "Smoke test"})).await.status, 201);
+    account("success+smoke_2@example.com").await;
+    world.clock.advance(HOUR);
+    account("success+smoke_3@simulator.amazonses.com").await;
+    // Even a run that fails at once cleans up.
+    run(&mut against(&world, &["smoke", &format!("{}/elsewhere", world.stack.url)])).await;
+    let accounts = json!(world.items("ACCOUNT").await).to_string();
+    assert_eq!(["smoke_1@", "smoke_2@", "smoke_3@"].map(|part| accounts.contains(part)), [false, true, true]);
+    assert_eq!(world.items("AGENCY").await.len(), 0);
 }
 
 /// The `FAIL` and `warn` lines of a run against a `dev` that has these variables.

@@ -54,3 +54,11 @@ async fn erase_asks_and_names_the_person() {
         assert_eq!(run(&mut dev.countersign(&["audit"])).await.success().contains("sam@example.com"), !agrees);
     }
 }
+
+#[tokio::test]
+async fn gemini_config_keeps_the_key_off_the_screen() {
+    let dev = Dev::start().await;
+    dev.guarded("/api/admin/gemini-config", json!({"model": "a-model", "apiKey": "sample-key-wxyz"})).await;
+    let (succeeded, shown) = at_a_terminal(&dev, "gemini-config", "").await;
+    assert!(succeeded && shown.contains("a-model") && !shown.contains("sample-key"), "{shown}");
+}

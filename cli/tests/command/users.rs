@@ -56,3 +56,19 @@ async fn every_command_takes_an_address_or_an_id() {
         run(dev.countersign(&[command, "usr_nobody"]).args(more)).await.assert_failure(1, "usr_nobody");
     }
 }
+
+#[tokio::test]
+async fn text_and_ids_may_begin_with_a_hyphen() {
+    let dev = Dev::start().await;
+    dev.client.post("/dev/accounts", json!({"email": "-kim@example.com", "role": "user"})).await.unwrap();
+    for (arguments, said) in [
+        (&["users", "--search", "-kim"][..], "-kim@example.com"),
+        (&["unlock", "-kim@example.com"], "Unlocked -kim@"),
+        (&["link", "-kim@example.com", "--subject", "-Xy9", "-y", "--issuer", "https://id.example.com"], "to -Xy9"),
+        (&["audit", "--target", "-42"], "time"),
+        (&["rules", "clear", "--reason", "--- nobody is left ---"], "no rule"),
+    ] {
+        assert!(run(&mut dev.countersign(arguments)).await.success().contains(said), "{arguments:?}");
+    }
+    run(&mut dev.countersign(&["erase", "-yQ9", "--app", "-Shop"])).await.assert_failure(1, "No account has or had");
+}

@@ -26,7 +26,10 @@ async fn delete_project(countersign: &Countersign, table: &str, request: Request
         .expression_attribute_values(":caller", AttributeValue::S(user.id))
         .build()?;
 
-    let action = Action::new("delete_project").target(id).expect_user(ExpectedUser::CountersignOnly).write(TransactWriteItem::builder().delete(delete).build());
+    let action = Action::new("delete_project")
+        .target(id)
+        .expect_user(ExpectedUser::CountersignOnly)
+        .write(TransactWriteItem::builder().delete(delete).build());
     Ok(match countersign.guard(&request, action).await {
         Ok(_) => Response::builder().status(204).body(String::new())?,
         Err(error) => countersign.refusal(&request, &error),

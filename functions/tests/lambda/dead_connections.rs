@@ -54,7 +54,8 @@ async fn mail_whose_connection_breaks_is_sent_again_at_once_and_no_connection_is
         let (_, event) = queued(&harness).await;
         relay.breaks_next.store(true, Ordering::SeqCst);
         lambda.invoke(&event).await.unwrap();
-        let key = json!({"TableName": env.require("TABLE_NAME").unwrap(), "Key": event["Records"][0]["dynamodb"]["Keys"]});
+        let key =
+            json!({"TableName": env.require("TABLE_NAME").unwrap(), "Key": event["Records"][0]["dynamodb"]["Keys"]});
         assert_eq!(harness.database.call("GetItem", key).await.unwrap()["Item"]["state"]["S"], "sent");
         assert!(!relay.breaks_next.load(Ordering::SeqCst), "the mail went over a connection that had been kept");
     }

@@ -1,9 +1,9 @@
 //! Time. It is read once, when a request arrives, and passed in from there.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
-use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -31,7 +31,8 @@ impl Timestamp {
     /// The first and the last millisecond that a text stands for. It may be a date, which is taken as UTC, or a time
     /// that is given to the minute, the second or a fraction of one.
     pub fn span_of(text: &str) -> Option<RangeInclusive<Self>> {
-        let end_of_time = text.get(10..).and_then(|time| time.rfind(['Z', 'z', '+', '-'])).map_or(text.len(), |at| at + 10);
+        let end_of_time =
+            text.get(10..).and_then(|time| time.rfind(['Z', 'z', '+', '-'])).map_or(text.len(), |at| at + 10);
         let (moment, zone) = text.split_at(end_of_time);
         let (rest, millis) = match moment.len() {
             10 if zone.is_empty() => ("T00:00:00Z", 1000 * DAY),

@@ -7,8 +7,8 @@ use futures_util::stream::{self, StreamExt, TryStreamExt};
 use serde::Deserialize;
 
 use super::services::Services;
-use crate::base::input::Id;
 use crate::base::Result;
+use crate::base::input::Id;
 use crate::model::{Account, AuditFilter, AuditRecord, Card, Shelf, Upkeep};
 use crate::store::{CommitError, ItemId, Page, Paging, Transaction};
 
@@ -33,8 +33,7 @@ pub(super) async fn look_over_accounts(services: &Services, state: &mut Upkeep) 
     let cards = services.store.read(cards).await?;
     let mut amiss = Vec::new();
     for Listed { by_owner, by_target, account } in page.items() {
-        if !account.card().is_stored_in(&cards)?
-            || !account.is_shelved_in([by_owner.as_deref(), by_target.as_deref()])
+        if !account.card().is_stored_in(&cards)? || !account.is_shelved_in([by_owner.as_deref(), by_target.as_deref()])
         {
             amiss.push(account.id.clone());
         }

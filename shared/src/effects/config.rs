@@ -2,9 +2,9 @@
 
 use cookie::SameSite;
 
+use crate::base::is_loopback;
 use crate::base::{ConfigError, DAY, Digest, Env, MINUTE};
 use crate::model::{Policy, Retention};
-use crate::base::is_loopback;
 
 pub struct Config {
     pub table_name: String,

@@ -4,6 +4,7 @@
 mod cards;
 mod config;
 mod delivery;
+mod former_addresses;
 mod lost_mail;
 mod notice;
 mod people;

@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::services::Services;
 use crate::base::Result;
-use crate::base::input::{Id, Search};
-use crate::model::{Account, Among, AuditFilter, AuditRecord, Card, Shelf, Upkeep, UserFilter};
+use crate::base::input::{Email, Id, Search};
+use crate::model::{Account, Among, AuditFilter, AuditRecord, Card, FormerAddress, Shelf, Upkeep, UserFilter};
 use crate::store::{ItemId, Page, Paging, Snapshot};
 
 impl Services {
@@ -66,6 +66,17 @@ impl Services {
             let is_gone = accounts.get::<Account>(&ItemId::account(&card.account_id))?.is_none();
             Ok((is_gone && seen.insert(card.account_id.clone())).then_some(card))
         })
+    }
+
+    /// Whoever has given up this address, by a change or a deletion that is still in the trail. The latest is first.
+    pub(crate) async fn former_holders(&self, email: &Email, paging: &Paging) -> Result<Page<Id>> {
+        let filter = FormerAddress::records();
+        let now = self.clock.now();
+        let holds_it = |record: &AuditRecord| {
+            filter.matches(record, None, now) && FormerAddress::of(record).is_some_and(|former| former.email == *email)
+        };
+        let records = self.store.page(filter.listing(None).newest_first(), paging, holds_it).await?;
+        records.sift(|record| Ok(record.user()))
     }
 
     /// Those of these ids that are or were a person's, as the API shows a person.

@@ -4,6 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::cards::{look_over_accounts, retire_the_deleted};
+use super::former_addresses::remember_former_addresses;
 use super::lost_mail::find_lost_mail;
 use super::resealing::reseal;
 use super::services::Services;
@@ -19,17 +20,18 @@ pub async fn keep_up(services: &Services) -> Result<bool> {
     let started = Instant::now();
     let mut saved = Upkeep::of(&services.store.read([ItemId::upkeep()]).await?)?;
     let mut state = Upkeep { retention: services.config.audit_retention, ..saved.clone() };
-    let [mut mail, mut secrets, mut accounts, mut deletions] = [false; 4];
+    let [mut mail, mut secrets, mut accounts, mut deletions, mut addresses] = [false; 5];
     while started.elapsed() < LAST_START {
         mail = mail || find_lost_mail(services, &mut state).await?;
         secrets = secrets || reseal(services, &mut state).await?;
         accounts = accounts || look_over_accounts(services, &mut state).await?;
         deletions = deletions || accounts && retire_the_deleted(services, &mut state).await?;
+        addresses = addresses || remember_former_addresses(services, &mut state).await?;
         if state != saved {
             services.store.commit(&Transaction::of([state.save()?])).await?;
             saved = state.clone();
         }
-        if mail && secrets && deletions {
+        if mail && secrets && deletions && addresses {
             return Ok(true);
         }
     }

@@ -4,12 +4,12 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::access::{authenticate_key, require_active};
+use crate::base::input::Object;
 use crate::base::input::{self, ForeignId};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Account, AppSession, Event, Grants, Key, Mail, MailEvent, Profile, Purpose, Ticket, difference};
 use crate::store::{ItemId, Snapshot, Transaction, Write};
-use crate::base::input::Object;
 
 /// Registers the person, or changes their address or name.
 pub async fn put(context: &Context) -> Result<Value> {

@@ -30,11 +30,13 @@ impl Scene<'_> {
 
     async fn challenge(&self, demand: &Demand<'_>, stage: &Stage) -> Result<Object> {
         let (account, offered) = (&self.caller.account, self.caller.offered_address());
-        let (description, basis) = describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
+        let (description, basis) =
+            describe(self.context, &self.caller, &self.wording, &self.intent, &self.snapshot).await?;
         let detection =
             detection_from_the_table(self.context, account, offered, &self.settings, |method| demand.accepts(method));
         let mut intent = json!(self.intent);
-        intent["params"] = params_for_a_challenge(self.context, &self.caller, &self.wording, &self.intent).await?.into();
+        intent["params"] =
+            params_for_a_challenge(self.context, &self.caller, &self.wording, &self.intent).await?.into();
         let basis = basis.shown_of(&self.intent);
         if !basis.is_empty() {
             intent["basis"] = json!(basis);

@@ -8,12 +8,12 @@ use super::card::Card;
 use super::claim::EmailClaim;
 use super::identity::Identity;
 use super::method::Method;
+use super::policy::Policy;
 use super::policy::{Grants, Role};
 use super::shelf::{self, Shelf};
 use crate::base::input::{Attributes, Email, Id, Name};
 use crate::base::{Code, Error, Result, Timestamp};
 use crate::store::{Condition, Index, ItemId, Snapshot, Write};
-use super::policy::Policy;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -132,7 +132,8 @@ impl Account {
 
     /// An admin needs some way to prove who they are that a stolen session could not have supplied.
     pub fn require_fit_for(&self, role: &Role, policy: &Policy) -> Result<()> {
-        let rests_on_the_session = self.factors.is_empty() && (self.email.is_placeholder() || self.has_address_from_session);
+        let rests_on_the_session =
+            self.factors.is_empty() && (self.email.is_placeholder() || self.has_address_from_session);
         if rests_on_the_session && policy.is_admin(role) {
             let message = "This account came without an address, so whoever holds its session can choose where its codes \
                            go. It can become an admin once its owner has added a passkey or an authenticator app.";

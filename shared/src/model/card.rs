@@ -89,7 +89,9 @@ impl Card {
     pub fn is_stored_in(&self, snapshot: &Snapshot) -> Result<bool> {
         for (item, term) in self.item_ids().iter().zip(self.terms()) {
             let is_true = |card: Self| {
-                card.deleted_at.is_none() && card.term.as_deref() == Some(term.as_str()) && card.view(false) == self.view(false)
+                card.deleted_at.is_none()
+                    && card.term.as_deref() == Some(term.as_str())
+                    && card.view(false) == self.view(false)
             };
             if !snapshot.get(item)?.is_some_and(is_true) {
                 return Ok(false);

@@ -8,8 +8,8 @@ use super::passkey::StoredPasskey;
 use super::password::PasswordHash;
 use crate::base::input::Id;
 use crate::base::{Digest, Result};
-use crate::store::{Condition, ItemId, Snapshot, Write};
 use crate::platform::Keyring;
+use crate::store::{Condition, ItemId, Snapshot, Write};
 
 /// The action that adds or removes a factor. A ticket may take it, and so may an admin who is barred for want of one.
 pub const MANAGE_FACTORS: &str = "manage_factors";

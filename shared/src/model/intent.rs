@@ -10,8 +10,8 @@ use super::secrets::{Secrets, values_where};
 use super::settings::{CustomAction, Settings};
 use crate::base::input::{self, ForeignId, Id, Object};
 use crate::base::json::Decimal;
-use crate::base::{Digest, Error, Result, Secret, tidy};
 use crate::base::shown::SET;
+use crate::base::{Digest, Error, Result, Secret, tidy};
 use crate::platform::Keyring;
 
 /// An action in full, as the server understands the request.
@@ -59,7 +59,8 @@ impl Intent {
         if has_secret {
             let params_as_sent = std::mem::replace(&mut self.params, params);
             let text = canonical(&Value::Object(params_as_sent.clone()));
-            self.concealed = Some(Concealed { params_as_sent, keyed_digest: keys.keyed_digest(&Secret::new(text)).await? });
+            self.concealed =
+                Some(Concealed { params_as_sent, keyed_digest: keys.keyed_digest(&Secret::new(text)).await? });
         }
         Ok(())
     }
@@ -127,7 +128,12 @@ impl Binding {
     /// To all three parts.
     pub fn to(intent: &Intent) -> Self {
         let target = Some(intent.target_text().to_owned());
-        Self { action: Some(intent.action.clone()), target, params_digest: Some(intent.params_digest()), basis: BTreeSet::new() }
+        Self {
+            action: Some(intent.action.clone()),
+            target,
+            params_digest: Some(intent.params_digest()),
+            basis: BTreeSet::new(),
+        }
     }
 
     /// Takes its fields out of a body. It gives the params too, of which it keeps only a digest.

@@ -7,10 +7,10 @@ use super::asker::AppUser;
 use super::audit::AuditRecord;
 use super::key::Key;
 use super::policy::Role;
+use crate::base::Code;
+use crate::base::input::unknown_field;
 use crate::base::input::{Email, ForeignId, Name, Object};
 use crate::base::{Error, Result, Timestamp, is_blank, random_bytes};
-use crate::base::input::unknown_field;
-use crate::base::Code;
 
 pub(crate) struct Profile {
     /// What stands before each field's name in an error.

@@ -16,7 +16,8 @@ const QUALIFIERS: &str = "new old current user your";
 /// The words of a form's field in which a secret is typed a second time.
 const REPETITIONS: &str = "confirm confirmation repeat again retype reenter verify";
 /// A name that ends with one of these tells something about a secret, as `secret_name` does.
-const DESCRIPTORS: &str = "id name arn path file label type kind version count length age day policy scope expiry expire at";
+const DESCRIPTORS: &str =
+    "id name arn path file label type kind version count length age day policy scope expiry expire at";
 
 /// The names of the secrets in one intent's params, at any depth.
 #[derive(Default)]
@@ -54,7 +55,9 @@ pub(crate) fn values_where<'a>(
             continue;
         }
         match value {
-            Value::Object(fields) => pending.extend(fields.iter_mut().map(|(name, value)| (Some(name.as_str()), value))),
+            Value::Object(fields) => {
+                pending.extend(fields.iter_mut().map(|(name, value)| (Some(name.as_str()), value)))
+            }
             Value::Array(values) => pending.extend(values.iter_mut().map(|value| (None, value))),
             _ => {}
         }

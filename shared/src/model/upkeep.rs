@@ -21,6 +21,8 @@ pub(crate) struct Upkeep {
     pub accounts: Option<String>,
     pub deletions: Option<String>,
     pub outbox: Option<String>,
+    /// A cursor into the records that hold a former address.
+    pub former_addresses: Option<String>,
     /// The stack's, for the operator's commands, which see none of its parameters.
     pub retention: Retention,
     /// `None` until the schedule has run.

@@ -79,6 +79,9 @@ impl Operator<'_> {
             );
             return Err(Error::new(Code::Conflict, format!("{taken}. Pass --replace to move the link.")));
         }
+        if !replace {
+            self.require_usual_issuer(identity).await?;
+        }
         let mut transaction = Transaction::of([
             identity.link(&account.id, earlier.as_ref())?,
             account
@@ -99,6 +102,20 @@ impl Operator<'_> {
             .commit(transaction, self.record(Event::OperatorLink).on_user(&account.id).details(json!(identity)))
             .await?;
         Ok(account)
+    }
+
+    /// The table is not told the stack's issuer, but the last person to arrive with a real token shows it.
+    async fn require_usual_issuer(&self, identity: &Identity) -> Result<()> {
+        let filter = AuditFilter { events: [Event::AccountLinked.name()].into(), ..AuditFilter::default() };
+        let arrivals = self.audit_trail(&filter, &Paging { limit: 1, cursor: None }).await?;
+        match arrivals.items().find_map(|record| record.detail("issuer")) {
+            Some(usual) if usual != identity.issuer => {
+                let advice = "Correct the issuer, or pass --replace if the stack has another provider now";
+                let problem = format!("People sign in here through {usual}, not {}. {advice}.", identity.issuer);
+                Err(Error::new(Code::Conflict, problem))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Newest first.

@@ -3,10 +3,11 @@
 use serde_json::json;
 
 use super::commands::Operator;
+use super::people::every_page;
 use crate::base::input::{Email, Id};
-use crate::base::{Result, Secret};
-use crate::model::{Account, Agency, Event, Grants, Key, KeyScope, PasswordHash, Settings};
-use crate::store::{ItemId, Transaction, Write};
+use crate::base::{Result, Secret, Timestamp};
+use crate::model::{Account, Agency, Event, Grants, Key, KeyScope, PasswordHash, Settings, UserFilter};
+use crate::store::{Index, ItemId, Listing, Transaction, Write};
 
 impl Operator<'_> {
     pub async fn create_account(&self, account: Account, password: Option<PasswordHash>) -> Result<Account> {
@@ -46,6 +47,19 @@ impl Operator<'_> {
         let account = self.find(email).await?;
         let record = self.record(Event::OperatorDeleteUser).on_user(&account.id).details(account.on_record());
         Ok(self.0.commit(Transaction::of(account.deletion(&Grants::hiding_nothing())?), record).await?)
+    }
+
+    /// The accounts that were made before `time`, and whose address begins so.
+    pub async fn accounts_made_before(&self, time: Timestamp, beginning: &str) -> Result<Vec<Account>> {
+        let filter = UserFilter::parse(|name| (name == "email").then_some(beginning))?;
+        let mut accounts = every_page(async |paging| self.users(&filter, &paging).await).await?;
+        accounts.retain(|account| account.created_at < time);
+        Ok(accounts)
+    }
+
+    pub async fn agencies_of(&self, owner: &Id) -> Result<Vec<Agency>> {
+        let listing = || Listing::single("agencies", Index::Owner, Agency::owned_by(owner));
+        every_page(async |paging| self.0.store.page(listing(), &paging, |_| true).await).await
     }
 
     pub async fn remove_agency(&self, id: &Id) -> Result<()> {

@@ -3,17 +3,20 @@
 
 mod authenticators;
 mod commands;
+mod data_key;
 mod erase;
 mod fixtures;
 pub mod import;
 mod people;
 mod retention;
+mod robots;
 mod rules;
 mod session;
 mod token_check;
 mod walk;
 
 pub use commands::Operator;
+pub use data_key::KeyUse;
 pub use erase::Erasure;
 pub use retention::Affected;
 pub use session::start_without_password;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::commands::Operator;
 use crate::base::Result;
 use crate::base::input::{Email, Id, Search};
-use crate::model::{Account, Among, Card, Upkeep, UserFilter};
+use crate::model::{Account, Among, Upkeep, UserFilter};
 use crate::store::{ItemId, Page, Paging};
 
 impl Operator<'_> {
@@ -13,7 +13,7 @@ impl Operator<'_> {
         self.0.users(filter, &self.upkeep().await?, paging).await
     }
 
-    /// Those who have it now, an application's users too, and those who had it when they were deleted.
+    /// Those who have it now, an application's users too, and those who had it before a change or a deletion.
     pub async fn holders_of(&self, email: &Email) -> Result<BTreeSet<Id>> {
         let start = Search::new(email.as_str());
         let mut holders = BTreeSet::from_iter(self.claimant(email).await?.map(|account| account.id));
@@ -21,6 +21,7 @@ impl Operator<'_> {
         let upkeep = self.upkeep().await?;
         cards.extend(every_page(async |paging| self.0.the_deleted(&start, &upkeep, &paging).await).await?);
         holders.extend(cards.into_iter().filter(|card| card.email.as_ref() == Some(email)).map(|card| card.account_id));
+        holders.extend(every_page(async |paging| self.0.former_holders(email, &paging).await).await?);
         Ok(holders)
     }
 
@@ -29,14 +30,16 @@ impl Operator<'_> {
     }
 }
 
-async fn every_page<F: Future<Output = Result<Page<Card>>>>(read: impl Fn(Paging) -> F) -> Result<Vec<Card>> {
-    let (mut cards, mut cursor) = (Vec::new(), None);
+pub(super) async fn every_page<T: Clone, F: Future<Output = Result<Page<T>>>>(
+    read: impl Fn(Paging) -> F,
+) -> Result<Vec<T>> {
+    let (mut items, mut cursor) = (Vec::new(), None);
     loop {
         let page = read(Paging { limit: 100, cursor }).await?;
-        cards.extend(page.items().cloned());
+        items.extend(page.items().cloned());
         cursor = page.next_cursor;
         if cursor.is_none() {
-            return Ok(cards);
+            return Ok(items);
         }
     }
 }

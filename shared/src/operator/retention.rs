@@ -1,8 +1,6 @@
 //! Giving the records that are stored already another life. No function may change one, so the template's parameter
 //! holds only for new ones.
 
-use std::collections::BTreeSet;
-
 use serde::Deserialize;
 use serde_json::json;
 
@@ -45,7 +43,7 @@ impl Operator<'_> {
             }
             Ok(None)
         };
-        self.walk(progress, None).pass("Counting the records", count).await?;
+        Walk::new(self.0, progress).pass("Counting the records", count).await?;
         Ok(affected)
     }
 
@@ -57,8 +55,8 @@ impl Operator<'_> {
     ) -> Result<()> {
         let now = self.0.clock.now();
         let record = AuditRecord::new(Event::OperatorSetRetention, now);
-        let mut walk =
-            self.walk(progress, Some(record.details(json!({"days": retention, "records": affected.records}))));
+        let opening = Some(record.details(json!({"days": retention, "records": affected.records})));
+        let mut walk = Walk { opening, ..Walk::new(self.0, progress) };
         let change = |item: &Stored| {
             // The account behind a card may be back.
             let is_dated = Condition::Any(["time", "deletedAt", "erasedAt"].map(Condition::Present).into());
@@ -71,10 +69,6 @@ impl Operator<'_> {
         // A miss is of an item that has gone or changed since, so the next pass does not meet it again.
         while walk.pass("Changing the records", change).await?.missed > 0 {}
         Ok(())
-    }
-
-    fn walk<'a>(&'a self, progress: &'a (dyn Fn(Progress) + Sync), opening: Option<AuditRecord>) -> Walk<'a> {
-        Walk { services: self.0, progress, guard: None, opening, changed: BTreeSet::new() }
     }
 }
 

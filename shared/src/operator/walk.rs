@@ -59,7 +59,11 @@ struct Batch {
     bytes: usize,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    pub fn new(services: &'a Services, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        Self { services, progress, guard: None, opening: None, changed: BTreeSet::new() }
+    }
+
     pub async fn pass(
         &mut self,
         step: &'static str,

@@ -14,6 +14,7 @@ use super::managed_secret::ManagedSecret;
 use crate::base::{ConfigError, Digest, Error, Result, Secret, random_bytes};
 
 const MIN_KEY_CHARACTERS: usize = 32;
+const KEY_ID_CHARACTERS: usize = 12;
 
 pub struct Keyring(pub(crate) ManagedSecret);
 
@@ -102,7 +103,7 @@ impl Keyring {
             );
             return Err(ConfigError::new(self.0.variable, problem));
         }
-        let id = |key| Digest::of(&format!("countersign key id:{key}")).as_str()[..12].to_owned();
+        let id = |key| Digest::of(&format!("countersign key id:{key}")).as_str()[..KEY_ID_CHARACTERS].to_owned();
         Ok(keys.into_iter().map(|key| NamedKey { id: id(key), material: Secret::new(key) }).collect())
     }
 }
@@ -114,6 +115,14 @@ pub struct Sealed(String);
 impl Sealed {
     pub(crate) fn from_text(text: &str) -> Self {
         Self(text.to_owned())
+    }
+
+    /// `None` unless the text has the form of one.
+    #[cfg(feature = "operator")]
+    pub(crate) fn recognise(text: &str) -> Option<Self> {
+        let (key_id, encoded) = text.strip_prefix("v1.")?.split_once('.')?;
+        let is_sealed = key_id.len() == KEY_ID_CHARACTERS && BASE64_URL_SAFE_NO_PAD.decode(encoded).is_ok();
+        is_sealed.then(|| Self::from_text(text))
     }
 
     pub(crate) fn as_str(&self) -> &str {

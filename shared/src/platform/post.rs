@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use aws_sdk_sesv2::error::SdkError;
 use aws_sdk_sesv2::error::{BuildError, ProvideErrorMetadata};
 use aws_sdk_sesv2::types::{Body, Content, Destination, EmailContent};
 use lettre::address::{Address, Envelope};
@@ -9,7 +10,6 @@ use lettre::message::{Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use serde::Serialize;
 use url::Url;
-use aws_sdk_sesv2::error::SdkError;
 
 use super::aws::{Aws, describe};
 use super::managed_secret::ManagedSecret;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::evidence::{Evidence, Proof, Verdict};
 use super::guess::Try;
 use super::pending::{Pending, Subject};
+use crate::base::Timestamp;
 use crate::base::input::{Id, TypedCode};
 use crate::base::{Code, Error, MINUTE, Result, Secret, in_minutes, random_bytes};
 use crate::effects::Services;
@@ -12,7 +13,6 @@ use crate::http::Context;
 use crate::model::{Binding, Method, Settings};
 use crate::platform::Sealed;
 use crate::store::{ItemId, ItemKind, Limit, Snapshot, Write};
-use crate::base::Timestamp;
 
 /// Encrypted and not hashed: a million digests are tried in a moment.
 #[derive(Serialize, Deserialize)]

@@ -10,7 +10,9 @@ use crate::access::Caller;
 use crate::base::input::{Id, MAX_STORED_DEPTH, Object};
 use crate::base::{Code, Error, Result, Secret, json};
 use crate::http::Context;
-use crate::model::{Binding, CustomAction, Definition, Description, Detail, Intent, Secrets, Settings, Wording, values_where};
+use crate::model::{
+    Binding, CustomAction, Definition, Description, Detail, Intent, Secrets, Settings, Wording, values_where,
+};
 use crate::platform::Sealed;
 use crate::store::Snapshot;
 
@@ -52,7 +54,9 @@ impl NamedIntent {
     /// For the mail with a code. Nothing is looked up for someone who may not take the action, or the mail would tell
     /// them a target's address.
     pub async fn describe(&mut self, context: &Context, caller: &Caller, snapshot: &Snapshot) -> Result<Description> {
-        let Some(action) = &self.binding.action else { return Ok(Description::only("Any one sensitive action, as you")) };
+        let Some(action) = &self.binding.action else {
+            return Ok(Description::only("Any one sensitive action, as you"));
+        };
         let Some(wording) = &self.wording else { return Ok(Description::only(format!("The action {action}"))) };
         let intent = Intent::new(action, self.binding.target_id(), self.params.clone());
         let (mut description, basis) = describe(context, caller, wording, &intent, snapshot).await?;
@@ -109,7 +113,12 @@ pub(crate) async fn params_for_a_challenge(
     Ok(params)
 }
 
-async fn decrypt_withheld(context: &Context, caller: &Caller, custom: &CustomAction, intent: &mut Intent) -> Result<()> {
+async fn decrypt_withheld(
+    context: &Context,
+    caller: &Caller,
+    custom: &CustomAction,
+    intent: &mut Intent,
+) -> Result<()> {
     for (name, value) in withheld(context, caller, custom, &mut intent.params) {
         let Some(sealed) = value.as_str().and_then(|text| text.strip_prefix(PREFIX)).map(Sealed::from_text) else {
             continue;

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::code::{MailedCode, ReauthCode, count_mailing};
 use super::methods::require_allowed;
+use super::named_intent::NamedIntent;
 use super::passkey::Challenge;
 use super::pending::{Pending, Subject};
 use crate::access::authenticate;
@@ -13,7 +14,6 @@ use crate::base::{Error, Result};
 use crate::http::Context;
 use crate::model::{Binding, Credentials, Event, Mail, MailEvent, Method, Settings};
 use crate::store::{ItemId, Transaction};
-use super::named_intent::NamedIntent;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

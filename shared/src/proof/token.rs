@@ -158,10 +158,7 @@ impl Demand<'_> {
             (token.security_epoch != self.caller.account.security_epoch, Refusal::Voided),
             (action.as_ref().is_some_and(|action| *action != self.intent.action), Refusal::OtherAction),
             (target.as_ref().is_some_and(|target| target != self.intent.target_text()), Refusal::OtherTarget),
-            (
-                params_digest.as_ref().is_some_and(|digest| *digest != self.intent.params_digest()),
-                Refusal::OtherParams,
-            ),
+            (params_digest.as_ref().is_some_and(|digest| *digest != self.intent.params_digest()), Refusal::OtherParams),
             (self.needs_bound_token && token.binding.first_missing().is_some(), Refusal::Unbound),
             (self.needs_bound_target && (action.is_none() || target.is_none()), Refusal::Unbound),
             (self.is_vote && !token.method.can_vote(), Refusal::NoFactor),

@@ -8,18 +8,18 @@ use super::code::CodeFromMail;
 use super::evidence::{Evidence, Proof};
 use super::guess::{Guess, Try};
 use super::methods::require_allowed;
+use super::named_intent::NamedIntent;
 use super::passkey::Assertion;
 use super::recovery::RecoveryCode;
 use super::token::Token;
 use super::totp::AppCode;
 use crate::access::authenticate;
+use crate::base::input::Object;
 use crate::base::input::{self, Id, Password};
 use crate::base::{Code, Error, Result, Secret};
 use crate::http::Context;
 use crate::model::{Binding, Event, Settings};
 use crate::store::{CommitError, ItemId, Transaction};
-use super::named_intent::NamedIntent;
-use crate::base::input::Object;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -81,7 +81,8 @@ fn parse(context: &Context) -> Result<(Box<dyn Evidence>, Binding, Option<Object
     }
     let mut body = input::object(&context.request.body)?;
     let (binding, params) = Binding::take_from(&mut body)?;
-    let Body { password, code, confirm_email, totp, recovery_code, passkey } = input::fields_besides(body, &Binding::FIELDS)?;
+    let Body { password, code, confirm_email, totp, recovery_code, passkey } =
+        input::fields_besides(body, &Binding::FIELDS)?;
     let fields = [
         offered(password),
         offered(code),

@@ -22,6 +22,11 @@ impl ItemId {
         Self::new(ItemKind::Email, email.key())
     }
 
+    /// The digest is of no other use, so that it matches none that is stored elsewhere.
+    pub(crate) fn former_address(email: &Email) -> Self {
+        Self::new(ItemKind::Former, Digest::of(&format!("countersign former address:{email}")).as_str())
+    }
+
     pub(crate) fn card(account: &Id, place: usize) -> Self {
         Self::new(ItemKind::Name, format!("{account}#{place}"))
     }

@@ -18,6 +18,7 @@ macro_rules! kinds {
 kinds! {
     Account = "ACCOUNT",
     Email = "EMAIL",
+    Former = "FORMER",
     Name = "NAME",
     Link = "LINK",
     Credentials = "CREDENTIALS",

@@ -212,6 +212,15 @@ pub(crate) struct Transaction {
 }
 
 impl Transaction {
+    /// DynamoDB's limit.
+    #[cfg(feature = "operator")]
+    pub const MAX_WRITES: usize = 100;
+
+    #[cfg(feature = "operator")]
+    pub fn len(&self) -> usize {
+        self.writes.len()
+    }
+
     pub fn of(writes: impl IntoIterator<Item = Write>) -> Self {
         let mut transaction = Self::default();
         transaction.extend(writes);

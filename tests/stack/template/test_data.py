@@ -3,7 +3,7 @@
 import pytest
 
 from rig import RELEASED_TEMPLATES
-from rig.options import APP, EVERYTHING, OPTIONS
+from rig.options import APP, EVERYTHING, EXISTING, OPTIONS, PROXY
 from rig.translation import Translation, check_parameters, source
 
 KEPT = ("Table", "SigningKey", "DataKey", "Logs")
@@ -26,7 +26,17 @@ def test_a_protected_table_is_made_after_a_role_and_the_domain(stack):
     if "Table" in stack.resources:
         last = next((f"<{name}>" for name in ("DomainRecord", "Domain") if name in stack.resources), "")
         assert stack.resources["Table"]["Metadata"]["MadeAfter"] == last
-        assert stack.resources[stack.resources["Table"]["DependsOn"]]["Type"] == "AWS::IAM::Role"
+        assert "AWS::IAM::Role" in [stack.resources[name]["Type"] for name in stack.resources["Table"]["DependsOn"]]
+
+
+@pytest.mark.parametrize("made", ["Table", "DataKey"])
+def test_a_change_between_what_is_given_and_what_is_made_collides_unless_it_is_confirmed(plain, made):
+    def name(stack, kind):
+        return stack[f"{kind}{made}Marker"]["LogGroupName"]
+
+    assert f"Own{made}Marker" in plain.resources[made]["DependsOn"]
+    assert name(Translation(EXISTING), "Given") == name(plain, "Own")
+    assert name(Translation({**EXISTING, "DataChange": "restore-1"}), "Given") != name(plain, "Own")
 
 
 def test_what_exists_is_used_everywhere_and_not_made_again(stack, values):
@@ -81,10 +91,10 @@ def test_parameters_outputs_and_routes_stay(released, plain):
 @released_templates
 def test_values_that_worked_are_still_taken(released):
     old = source(released)["Parameters"]
-    behind_a_proxy = {"CookieDomain": ".Example.com", "PasskeyDomain": "example.com", "ClientIpHeader": "X-Real-IP"}
+    behind_a_proxy = {"CookieDomain": ".Example.com", "PasskeyDomain": "example.com"}
     for values in [
         *(values for values in OPTIONS.values() if values.keys() <= old.keys()),
-        {name: value for name, value in EVERYTHING.items() if name in old},
+        {name: value for name, value in EVERYTHING.items() if name in old} | PROXY,
         {**behind_a_proxy, "SiteUrl": APP},
         {**behind_a_proxy, "AllowedOrigins": APP},
         {"PasskeyDomain": "a1b2c3.execute-api.us-east-1.amazonaws.com"},

@@ -26,7 +26,9 @@ REFUSED = [
     ({**PROVIDER, "OidcEmailClaim": "user_metadata.email"}, "users can edit"),
     ({**PROVIDER, "OidcSessionClaim": "unsafeMetadata"}, "users can edit"),
     ({"ProxySecretSha256": DIGEST}, "needs ClientIpHeader"),
-    ({"ClientIpHeader": "x-forwarded-for", "TrustedProxies": "2"}, "needs ProxySecretSha256"),
+    ({"ClientIpHeader": "x-forwarded-for"}, "needs ProxySecretSha256"),
+    ({"ProxyOrigin": "https://auth.example.com"}, "needs ProxySecretSha256"),
+    ({"TrustedProxies": "2"}, "needs ProxySecretSha256"),
     ({**EXISTING, "ExistingStreamArn": ""}, "needs ExistingStreamArn"),
     ({**EXISTING, "ExistingDataKeyArn": ""}, "needs ExistingDataKeyArn"),
     ({"ExistingStreamArn": STREAM}, "needs ExistingTableArn"),
@@ -69,7 +71,9 @@ def test_every_parameter_that_is_not_a_plain_number_has_an_option():
 def test_nothing_refers_to_a_resource_that_is_not_made(stack):
     assert ABSENT not in json.dumps([stack.resources, stack.outputs])
     for resource in stack.raw["Resources"].values():
-        assert "Condition" not in stack.raw["Resources"].get(resource.get("DependsOn"), {})
+        depends_on = resource.get("DependsOn", [])
+        for other in [depends_on] if isinstance(depends_on, str) else depends_on:
+            assert stack.raw["Resources"][other].get("Condition") in (None, resource.get("Condition"))
 
 
 def test_every_value_that_is_given_reaches_the_stack(stack, values, plain):

@@ -25,7 +25,12 @@ async fn half_an_emoji_is_accepted_outside_the_intent() {
     assert_eq!([&edited["name"], &edited["attributes"]["notes"][0]], ["\u{fffd}!", "\u{fffd}"]);
 
     team.rule(&[ACTION], 1).await;
-    let sent = admin.sudo().await.with("x-approval-reason", "Ship%20it%20%F0%9F").post(CONSUME, json!({"action": ACTION})).await;
+    let sent = admin
+        .sudo()
+        .await
+        .with("x-approval-reason", "Ship%20it%20%F0%9F")
+        .post(CONSUME, json!({"action": ACTION}))
+        .await;
     assert_eq!(team.request(&waiting(&sent)).await["reason"], "Ship it \u{fffd}");
 }
 

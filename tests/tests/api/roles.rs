@@ -415,7 +415,8 @@ async fn a_field_rule_ignores_letter_case_and_outer_spaces() {
     let world = World::start().await;
     world.set(json!({"customActions": {"pay": {"permission": null, "summary": "Pay {MARGIN}"}}})).await;
     let (admin, tech) = (world.person("admin").await, world.person("tech").await);
-    let attributes = json!({"hourly_cost ": "private", "Monthly_cost": "private", "deep": [{"\u{a0}MARGIN": "private"}]});
+    let attributes =
+        json!({"hourly_cost ": "private", "Monthly_cost": "private", "deep": [{"\u{a0}MARGIN": "private"}]});
     edit(&admin, &tech, json!({"attributes": attributes})).await;
     let path = format!("/api/admin/users/{}", tech.id);
     assert_eq!(tech.get(&path).await.is(200)["attributes"], json!({"deep": [{}]}));

@@ -114,7 +114,8 @@ async fn a_sessions_secret_is_bound_whether_the_proof_copies_the_challenge_or_re
     for named in [intent_of(&refusal), intent.clone()] {
         let by_mail = user.proven(json!({"code": user.mailed_code(&world, named.clone()).await})).await;
         for proven in [by_mail, user.holding(&user.token_for(named).await)] {
-            for other in [json!("another password"), json!("(set)"), refusal["challenge"]["params"]["password"].clone()] {
+            for other in [json!("another password"), json!("(set)"), refusal["challenge"]["params"]["password"].clone()]
+            {
                 let swapped = with_params(json!({"password": other}));
                 proven.post(CONSUME, swapped).await.refused(401, "reauth_token_mismatch");
             }

@@ -65,7 +65,12 @@ async fn a_change_between_the_showing_and_the_proof_counts_too() {
     let code = admin.mailed_code(&world, intent_of(&refusal)).await;
     world.as_super_admin("POST", CHANGE_ROLE, json!({"userId": sam.id, "role": "super_admin"})).await.is(200);
 
-    admin.proven(json!({"code": code})).await.post(CHANGE_ROLE, change.clone()).await.refused(403, "reauth_token_mismatch");
+    admin
+        .proven(json!({"code": code}))
+        .await
+        .post(CHANGE_ROLE, change.clone())
+        .await
+        .refused(403, "reauth_token_mismatch");
     let mut intent = intent_of(&refusal);
     intent["basis"] = refusal["challenge"]["basis"].clone();
     admin.holding(&admin.token_for(intent).await).post(CHANGE_ROLE, change).await.refused(403, "reauth_token_mismatch");
@@ -75,7 +80,9 @@ async fn a_change_between_the_showing_and_the_proof_counts_too() {
 async fn a_change_that_was_not_shown_voids_nothing() {
     let world = World::start().await;
     let (admin, sam) = (world.person("super_admin").await, world.passwordless("user").await);
-    for (path, body) in [(CHANGE_ROLE, json!({"userId": sam.id, "role": "pm"})), (SETTINGS, json!({"otpTtlSeconds": 60}))] {
+    for (path, body) in
+        [(CHANGE_ROLE, json!({"userId": sam.id, "role": "pm"})), (SETTINGS, json!({"otpTtlSeconds": 60}))]
+    {
         let token = admin.token_for(intent_of(&admin.post(path, body.clone()).await.is(401))).await;
         edit(&admin, &sam, json!({"name": path})).await;
         world.set(json!({"otpMaxAttempts": path.len() % 5 + 1})).await;

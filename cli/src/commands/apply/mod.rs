@@ -14,6 +14,7 @@ use super::exit::Exit;
 use super::prompt;
 use crate::actions_file::ActionsFile;
 use crate::client::{Answer, Client};
+use crate::encoding::Decoding;
 
 const SETTINGS: &str = "/api/stmp/settings";
 
@@ -28,6 +29,8 @@ approved.")]
 pub struct Arguments {
     /// The application's actions, as for `dev --actions`
     file: PathBuf,
+    #[command(flatten)]
+    decoding: Decoding,
     /// The stack's ApiUrl output
     #[arg(long, env = "COUNTERSIGN_URL")]
     url: String,
@@ -37,7 +40,7 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let file = ActionsFile::read(&arguments.file)?;
+    let file = ActionsFile::read(&arguments.file, arguments.decoding)?;
     let client = Client::of_stack(&arguments.url)?;
     let env = Env::from_process();
     if let Some(token) = env.get("COUNTERSIGN_ACCESS_TOKEN") {

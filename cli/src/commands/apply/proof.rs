@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use crate::client::Client;
 use crate::commands::prompt;
+use crate::output::tell;
 
 const LOGIN: &str = "/api/v1/auth/login";
 const REAUTH: &str = "/api/auth-client/reauth";
@@ -42,7 +43,7 @@ pub async fn token(client: &Client, challenge: &Value) -> Result<String> {
             let issued = answer.success().context("nothing was applied")?;
             return Ok(issued["reauthToken"].as_str().unwrap_or_default().to_owned());
         }
-        eprintln!("That code signed you in. Wait for the next one.");
+        tell("That code signed you in. Wait for the next one.");
     }
 }
 

@@ -1,25 +1,30 @@
 //! `countersign ask`
 
+mod calls;
 mod waiting;
 
-use std::io::Write;
+use std::pin::{Pin, pin};
 use std::time::Duration;
 
 use anyhow::Result;
 use countersign::ConfigError;
 use countersign::internal::base::input::{Id, Object};
 use countersign::internal::base::{Env, tidy};
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::time::timeout;
 use waiting::Robot;
 
 use super::exit::Exit;
+use super::signals::stop_signal;
 use super::terminal::plain_json;
 use crate::client::Client;
+use crate::output::{print, tell};
 
 const KEY: &str = "COUNTERSIGN_KEY";
-/// For a call that is under way when the signal comes, and for the withdrawal. A job runner kills soon after.
-const PATIENCE: Duration = Duration::from_secs(4);
+/// A signal often comes twice at once, so for this long another changes nothing.
+const REPEATED_SIGNALS: Duration = Duration::from_secs(3);
+/// API Gateway gives up on a call after this long.
+const LONGEST_CALL: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -35,10 +40,11 @@ Exit status:
   2    bad arguments or configuration
   3    rejected
   4    expired
-  5    cancelled, or void
-  130  interrupted, which withdraws the request")]
+  5    cancelled or void, as when its key is revoked
+  130  stopped by a signal, which withdraws the request")]
 pub struct Arguments {
     /// A custom action that has a rule, and that the key may ask for
+    #[arg(allow_hyphen_values = true)]
     action: String,
     /// The id of what it affects
     #[arg(long, value_name = "ID")]
@@ -58,25 +64,45 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let action = Id::parse(&arguments.action).map_err(|problem| ConfigError::new("ACTION", problem))?;
     let body = json!({"action": action, "target": arguments.target, "params": params(&arguments.params)?, "reason": arguments.reason});
     let robot = Robot::new(Client::of_stack(&arguments.url)?.signed_in(&key()?), body);
-    let interruption = interruption()?;
-    let mut waiting = std::pin::pin!(robot.wait_for_approval());
-    tokio::select! {
+    let signal = stop_signal()?;
+    let mut waiting = pin!(robot.wait_for_approval());
+    let outcome = tokio::select! {
         // A signal that is there already wins, and its handler is in place before the first call.
         biased;
-        () = interruption => {}
-        approval = &mut waiting => return Ok(writeln!(std::io::stdout(), "{}", plain_json(&approval?))?),
+        () = signal => {
+            await_the_first_answer(&robot, waiting).await?;
+            return Err(Exit::with(Exit::INTERRUPTED, format!("interrupted; {}", robot.withdraw().await)));
+        }
+        outcome = &mut waiting => outcome,
+    };
+    match outcome {
+        Ok(approval) => {
+            // The approval is spent, so the job must go on whether or not this can be printed.
+            if let Err(error) = print(plain_json(&approval)) {
+                tell(format_args!("The approval is spent, but could not be printed: {error}"));
+            }
+            Ok(())
+        }
+        Err(error) => {
+            if robot.has_an_open_request() {
+                tell(format_args!("The wait has failed; {}.", robot.withdraw().await));
+            }
+            Err(error)
+        }
     }
-    // The first call may be making a request, which cannot be withdrawn before its id is known.
-    let first_answer = async {
-        tokio::select! { biased; () = robot.has_request() => {}, _ = &mut waiting => {} }
-    };
-    drop(timeout(PATIENCE, first_answer).await);
-    let outcome = match timeout(PATIENCE, robot.withdraw()).await {
-        Ok(Ok(outcome)) => outcome,
-        Ok(Err(error)) => format!("the request could not be withdrawn: {error:#}"),
-        Err(_) => "the request could not be withdrawn in time".to_owned(),
-    };
-    Err(Exit::with(Exit::INTERRUPTED, format!("interrupted; {outcome}")))
+}
+
+/// The first call may be making a request, which cannot be withdrawn before its id is known.
+async fn await_the_first_answer(robot: &Robot, waiting: Pin<&mut impl Future<Output = Result<Value>>>) -> Result<()> {
+    let mut first_answer = pin!(async {
+        tokio::select! { biased; () = robot.first_answer() => {}, _ = waiting => {} }
+    });
+    if timeout(REPEATED_SIGNALS, &mut first_answer).await.is_err() {
+        let next_signal = stop_signal()?;
+        tell("Waiting for the first answer, to withdraw its request. Another signal ends this at once.");
+        tokio::select! { _ = timeout(LONGEST_CALL, first_answer) => {}, () = next_signal => {} }
+    }
+    Ok(())
 }
 
 fn params(given: &[String]) -> Result<Object, ConfigError> {
@@ -97,19 +123,4 @@ fn key() -> Result<String, ConfigError> {
         true => Ok(key),
         false => Err(ConfigError::new(KEY, "must be a robot's key, from the console's Keys page")),
     }
-}
-
-/// Ctrl-C, or the signal with which a job is stopped.
-#[cfg(unix)]
-fn interruption() -> Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
-    })
-}
-
-#[cfg(not(unix))]
-fn interruption() -> Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -4,61 +4,58 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use countersign::ConfigError;
-use countersign::internal::base::{Clock, MINUTE, Timestamp};
+use countersign::internal::base::{Clock, Code, MINUTE, Timestamp};
 use serde_json::{Value, json};
 use tokio::sync::watch;
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
 
+use super::calls::{Call, FIRST_PAUSE, LONGEST_PAUSE, retry_after};
 use crate::client::{Answer, Client};
 use crate::commands::described::{addresses, quorum, show, text};
 use crate::commands::exit::Exit;
+use crate::output::tell;
 
-const GUARD: &str = "/api/guard";
 const MAY_BE_OPEN: &str = "a request may have been made, which the same command would find";
-const FIRST_PAUSE: Duration = Duration::from_millis(500);
-/// A week's wait then costs some 60,000 calls.
-const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 /// Before there is a request, a failure is more likely to be a wrong address than a dropped connection.
 const SECONDS_TO_REACH: i64 = 8;
+/// A job runner kills the process about ten seconds after its first signal.
+const TIME_TO_WITHDRAW: Duration = Duration::from_secs(8);
 
 pub struct Robot {
     client: Client,
     body: Value,
-    request_id: watch::Sender<Option<String>>,
+    /// As it was last seen. It is null until an answer has shown it.
+    request: watch::Sender<Value>,
 }
 
 impl Robot {
     pub fn new(client: Client, body: Value) -> Self {
-        Self { client, body, request_id: watch::Sender::new(None) }
+        Self { client, body, request: watch::Sender::new(Value::Null) }
     }
 
     /// Gives the answer of the call that spent an approval of exactly this intent.
     pub async fn wait_for_approval(&self) -> Result<Value> {
-        let soon = Clock::default().now().plus(SECONDS_TO_REACH);
-        let answer = self
-            .persistently("POST", GUARD, &self.body, soon)
-            .await
-            .map_err(|error| anyhow!("{error:#}; {MAY_BE_OPEN}"))?;
-        if answer.body["error"] != "approval_required" {
+        let answer = Call::Ask(&self.body).make(&self.client, soon()).await;
+        let answer = answer.map_err(|error| anyhow!("{error:#}; {MAY_BE_OPEN}"))?;
+        if answer.body["error"] != Code::ApprovalRequired.name() {
             return self.approval_in(answer);
         }
         let mut request = answer.body["request"].clone();
         let id = request["id"].as_str().context("the answer names no request")?.to_owned();
-        self.request_id.send_replace(Some(id.clone()));
+        self.request.send_replace(request.clone());
         show(&request);
-        eprintln!(
-            "Waiting for {}, until {}. Ctrl-C withdraws the request.",
-            quorum(&request),
-            text(&request["expiresAt"])
-        );
+        let until = text(&request["expiresAt"]);
+        tell(format_args!("Waiting for {}, until {until}. Ctrl-C withdraws the request.", quorum(&request)));
 
-        let (path, mut pause, mut votes_seen) = (format!("/api/requests/{id}"), FIRST_PAUSE, 0);
+        let mut pause = FIRST_PAUSE.max(retry_after(&answer));
+        let mut votes_seen = 0;
         while request["status"] == "pending" {
             sleep(pause).await;
             pause = LONGEST_PAUSE.min(pause.mul_f32(1.1));
-            request = self.persistently("GET", &path, &Value::Null, end_of(&request)).await?.success()?;
+            request = self.follow_up(Call::Watch(&id)).await?.success()?;
+            self.request.send_replace(request.clone());
             for vote in request["votes"].as_array().into_iter().flatten().skip(votes_seen) {
-                eprintln!("{} voted {} it.", text(&vote["email"]), text(&vote["vote"]));
+                tell(format_args!("{} voted {} it.", text(&vote["email"]), text(&vote["vote"])));
                 votes_seen += 1;
             }
         }
@@ -67,47 +64,47 @@ impl Robot {
         }
         let mut body = self.body.clone();
         body["requestId"] = json!(id);
-        self.approval_in(self.persistently("POST", GUARD, &body, end_of(&request)).await?)
+        self.approval_in(self.follow_up(Call::Spend(&body)).await?)
     }
 
-    pub async fn has_request(&self) {
-        drop(self.request_id.subscribe().wait_for(Option::is_some).await);
+    /// Completes once an answer has shown the request.
+    pub async fn first_answer(&self) {
+        drop(self.request.subscribe().wait_for(|request| !request.is_null()).await);
+    }
+
+    pub fn has_an_open_request(&self) -> bool {
+        matches!(self.request.borrow()["status"].as_str(), Some("pending" | "approved"))
     }
 
     /// Says what has become of the request.
-    pub async fn withdraw(&self) -> Result<String> {
-        let Some(id) = self.request_id.borrow().clone() else { return Ok(MAY_BE_OPEN.to_owned()) };
-        let soon = Clock::default().now().plus(SECONDS_TO_REACH);
-        match self.persistently("POST", &format!("/api/requests/{id}/cancel"), &Value::Null, soon).await? {
-            answer if answer.body["error"] == "request_closed" => {
-                Ok(format!("the request is {} already", text(&answer.body["request"]["status"])))
+    pub async fn withdraw(&self) -> String {
+        let Some(id) = self.request.borrow()["id"].as_str().map(str::to_owned) else { return MAY_BE_OPEN.to_owned() };
+        match timeout(TIME_TO_WITHDRAW, Call::Withdraw(&id).make(&self.client, soon())).await {
+            Ok(Ok(answer)) if answer.body["error"] == Code::RequestClosed.name() => {
+                format!("the request is {} already", text(&answer.body["request"]["status"]))
             }
-            answer => answer.success().map(|_| "the request is withdrawn".to_owned()),
+            Ok(answer) => match answer.and_then(Answer::success) {
+                Ok(_) => "the request is withdrawn".to_owned(),
+                Err(error) => format!("the request could not be withdrawn: {error:#}"),
+            },
+            Err(_) => "the request could not be withdrawn in time".to_owned(),
         }
     }
 
-    /// Repeats a call that got no answer, or a server's error, until `deadline`. Each of ours is safe to repeat.
-    async fn persistently(&self, method: &str, path: &str, body: &Value, deadline: Timestamp) -> Result<Answer> {
-        let bytes = if body.is_null() { Vec::new() } else { body.to_string().into_bytes() };
-        let mut pause = FIRST_PAUSE;
-        loop {
-            let trouble = match self.client.send(method, path, bytes.clone()).await {
-                // A 429 without a code of ours is the gateway's throttle.
-                Ok(answer) if answer.status >= 500 || answer.status == 429 && answer.body["error"].is_null() => {
-                    anyhow!("{} answered {} {}", self.client.url, answer.status, text(&answer.body["message"]))
-                }
-                Ok(answer) => return Ok(answer),
-                Err(error) => error,
-            };
-            if Clock::default().now() >= deadline {
-                return Err(trouble);
-            }
-            if pause == FIRST_PAUSE {
-                eprintln!("{trouble}. Trying again.");
-            }
-            sleep(pause).await;
-            pause = LONGEST_PAUSE.min(pause.mul_f32(1.5));
+    /// Makes a call about the request, for as long as that lives.
+    async fn follow_up(&self, call: Call<'_>) -> Result<Answer> {
+        let deadline = end_of(&self.request.borrow());
+        let answer = call.make(&self.client, deadline).await?;
+        if answer.body["error"] == Code::Unauthorized.name() {
+            // The key was good when it made the request, and revoking a key cancels its requests.
+            let cancelled = json!({"status": "cancelled", "cause": "key_revoked"});
+            self.request.send_replace(cancelled.clone());
+            return Err(ended(&cancelled));
         }
+        if answer.body["request"].is_object() {
+            self.request.send_replace(answer.body["request"].clone());
+        }
+        Ok(answer)
     }
 
     fn approval_in(&self, answer: Answer) -> Result<Value> {
@@ -124,14 +121,19 @@ impl Robot {
             }
             (_, request) => return Err(ended(request)),
         }
-        let (approval, id) = (answer.body, self.request_id.borrow().clone());
+        let approval = answer.body;
+        let id = self.request.borrow()["id"].clone();
         let voters = approval["approvedBy"].as_array().filter(|voters| !voters.is_empty());
         let is_ours = ["action", "target", "params"].iter().all(|part| approval[part] == self.body[part])
-            && id.is_none_or(|id| approval["requestId"] == id);
+            && (id.is_null() || approval["requestId"] == id);
         ensure!(is_ours && voters.is_some(), "the answer is no approval of this action; check the address");
-        eprintln!("Approved by {}.", addresses(voters.into_iter().flatten()));
+        tell(format_args!("Approved by {}.", addresses(voters.into_iter().flatten())));
         Ok(approval)
     }
+}
+
+fn soon() -> Timestamp {
+    Clock::default().now().plus(SECONDS_TO_REACH)
 }
 
 /// A little later, since this machine's clock may be fast.

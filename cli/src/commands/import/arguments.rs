@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use countersign::internal::base::input::Email;
 use countersign::internal::model::Role;
-use encoding_rs::Encoding;
 
 use crate::commands::table::Table;
+use crate::encoding::Decoding;
 use crate::import::Field;
 
 #[derive(clap::Args)]
@@ -37,26 +38,17 @@ pub struct Arguments {
     /// Another export of the same people. Whomever it shuts out is shut out here
     #[arg(long, value_name = "FILE")]
     pub(super) statuses: Option<PathBuf>,
-    /// Such as windows-1252 or shift_jis, for a file without a byte-order mark. Detected by default
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub(super) encoding: Option<&'static Encoding>,
+    /// Import this address although its account was deleted, or has another now. May be repeated
+    #[arg(long, value_name = "EMAIL", value_parser = Email::parse)]
+    pub(super) restore: Vec<Email>,
+    #[command(flatten)]
+    pub(super) decoding: Decoding,
     /// Print each new account as a line of JSON, without its secrets
     #[arg(long)]
     pub(super) list: bool,
     /// How many transactions, of 11 accounts each, to send at a time
     #[arg(long, value_name = "COUNT", default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=64))]
     pub(super) parallel: u8,
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    let label = match label.to_lowercase().as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        _ => label,
-    };
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("not a known encoding; try one such as windows-1252")
 }
 
 fn column(text: &str) -> Result<(String, Field), &'static str> {

@@ -12,11 +12,23 @@ use serde_json::json;
 
 use crate::commands::terminal::{plain, plain_json};
 use crate::import::Note;
+use crate::output::{print, tell};
+
+const FORMER: &str = "the account that had this address was deleted or has another now; --restore imports it again";
+const SUBJECT_TAKEN: &str = "its id is still linked to the earlier account; import it without --issuer, and then run \
+    `countersign link --replace`";
 
 pub struct Entry {
     pub line: u64,
     pub email: Option<Email>,
-    pub newcomer: Result<(Newcomer, Vec<Note>), String>,
+    pub newcomer: Result<(Newcomer, Vec<Note>), LeftOut>,
+}
+
+pub enum LeftOut {
+    /// With its problem.
+    BadRow(String),
+    /// With what the row is instead.
+    NoPerson(&'static str),
 }
 
 pub struct Report<'a> {
@@ -30,6 +42,7 @@ pub struct Report<'a> {
     admins: u64,
     known: u64,
     bad: u64,
+    skipped: u64,
     common_notes: BTreeMap<String, u64>,
 }
 
@@ -48,6 +61,7 @@ impl<'a> Report<'a> {
             admins: 0,
             known: 0,
             bad: 0,
+            skipped: 0,
             common_notes: BTreeMap::new(),
         })
     }
@@ -68,8 +82,11 @@ impl<'a> Report<'a> {
                         "an account that is not linked to this id has the address; see `countersign link`",
                     );
                 }
-                Ok(_) => self.known += 1,
-                Err(problem) => self.refuse(line, email, &problem),
+                Ok((_, Some(Outcome::SubjectTaken))) => self.refuse(line, email, SUBJECT_TAKEN),
+                Ok((_, Some(Outcome::Former))) => self.skip(line, email, FORMER),
+                Ok((_, Some(Outcome::Known) | None)) => self.known += 1,
+                Err(LeftOut::BadRow(problem)) => self.refuse(line, email, &problem),
+                Err(LeftOut::NoPerson(what)) => self.skip(line, email, &format!("it is {what}, and no person")),
             }
         }
         Ok(())
@@ -103,30 +120,51 @@ impl<'a> Report<'a> {
 
     fn refuse(&mut self, line: u64, email: Option<Email>, problem: &str) {
         self.bad += 1;
+        self.remark(line, email, problem);
+    }
+
+    fn skip(&mut self, line: u64, email: Option<Email>, cause: &str) {
+        self.skipped += 1;
+        self.remark(line, email, &format!("skipped, because {cause}"));
+    }
+
+    fn remark(&self, line: u64, email: Option<Email>, text: &str) {
         let whose = email.map(|email| format!(" ({email})")).unwrap_or_default();
-        self.warn(&format!("line {line}{whose}: {problem}"));
+        self.warn(&format!("line {line}{whose}: {text}"));
     }
 
     pub fn warn(&self, text: &str) {
-        self.bar.suspend(|| drop(writeln!(std::io::stderr(), "{}", plain(text))));
+        self.bar.suspend(|| tell(plain(text)));
     }
 
     pub fn finish(self) -> Result<()> {
         self.common_notes.iter().for_each(|(text, count)| self.warn(&format!("{text}. Accounts: {count}.")));
         let Self {
-            is_dry_run, lists_accounts, bar, new, with_password, with_authenticator, admins, known, bad, ..
+            is_dry_run,
+            lists_accounts,
+            bar,
+            new,
+            with_password,
+            with_authenticator,
+            admins,
+            known,
+            bad,
+            skipped,
+            ..
         } = self;
         bar.finish_and_clear();
         let verb = if is_dry_run { "Dry run, nothing written. Would create" } else { "Created" };
+        let skipped = if skipped > 0 { format!(" Skipped: {skipped}.") } else { String::new() };
         let summary = format!(
             "{verb}: {new} (with a password: {with_password}, with an authenticator: {with_authenticator}, \
-             admins: {admins}). Already there: {known}. Bad rows: {bad}."
+             admins: {admins}). Already there: {known}. Bad rows: {bad}.{skipped}"
         );
-        let printed = match lists_accounts {
-            true => writeln!(std::io::stderr(), "{summary}"),
-            false => writeln!(std::io::stdout(), "{summary}"),
-        };
+        if lists_accounts {
+            tell(summary);
+        } else {
+            print(summary)?;
+        }
         ensure!(bad == 0, "the bad rows above were left out; mend them and run the import again");
-        Ok(printed?)
+        Ok(())
     }
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::browser;
 use super::report::Report;
-use super::trial::{Person, Trial};
+use super::trial::{AGENCY_NAME, Person, Trial};
 
 const DELETE_USER: &str = "POST /api/admin/delete-user";
 const CONFIRM: &str = "POST /api/auth-client/reauth/confirm";
@@ -104,7 +104,7 @@ async fn users(trial: &Trial<'_>, admin: &Person) -> Result<String> {
 }
 
 async fn agencies(trial: &Trial<'_>, admin: &Person) -> Result<String> {
-    let made = admin.succeed("POST /api/admin/agencies", &json!({"name": "Smoke test"}), "").await?;
+    let made = admin.succeed("POST /api/admin/agencies", &json!({"name": AGENCY_NAME}), "").await?;
     let id: Id = serde_json::from_value(made["id"].clone())?;
     trial.note_agency(id.clone());
     let owner = trial.person(Role::user()).await?;

@@ -10,6 +10,7 @@ use anyhow::{Result, anyhow, ensure};
 use countersign::ConfigError;
 use countersign::internal::base::input::Email;
 
+use super::signals::stop_signal;
 use super::table::Table;
 use crate::client::Client;
 use pages::{is_local, parse_origin};
@@ -17,8 +18,8 @@ use report::Report;
 use trial::Trial;
 
 const AFTER_HELP: &str = "\
-It makes throw-away accounts in the table, a super admin among them, and removes them at the end.
-Their audit records stay. Its nineteen refused replays raise the alarm for invalid tokens.";
+It makes throw-away accounts in the table, a super admin among them, and removes them at the end,
+with any that a killed run has left. Their audit records stay. Its nineteen refused replays raise the alarm for invalid tokens.";
 
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
@@ -48,9 +49,13 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let origins: Vec<_> = arguments.origin.iter().map(|text| parse_origin(text)).collect::<Result<_, _>>()?;
     let services = arguments.table.open().await?;
     let (trial, report) = (Trial::new(&services, Client::new(url)?), Report::default());
+    let signal = stop_signal()?;
+    if let Err(error) = trial.adopt_leftovers().await {
+        report.warn(&format!("cannot look for the accounts of a run that was killed: {error:#}"));
+    }
     let finished = tokio::select! {
         finished = checks::all(&trial, &origins, mail_to, arguments.alarm, &report) => finished,
-        _ = tokio::signal::ctrl_c() => Err(anyhow!("interrupted")),
+        () = signal => Err(anyhow!("interrupted")),
     };
     report.check("The throw-away accounts are removed", trial.clean_up().await);
     finished?;

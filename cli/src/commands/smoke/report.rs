@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use anyhow::Result;
 
 use crate::commands::terminal::plain;
+use crate::output::print;
 
 /// Why a check was not run to its end, through no fault of the stack's.
 #[derive(Debug)]
@@ -25,16 +26,20 @@ pub struct Report {
 impl Report {
     /// Prints one check's line, and then the warnings that it raised.
     pub fn check(&self, title: &str, outcome: Result<String>) {
-        match outcome {
-            Ok(note) if note.is_empty() => println!("ok    {title}"),
-            Ok(note) => println!("ok    {title}: {}", plain(&note)),
-            Err(error) if error.is::<Skipped>() => println!("skip  {title}: {error}"),
+        let line = match outcome {
+            Ok(note) if note.is_empty() => format!("ok    {title}"),
+            Ok(note) => format!("ok    {title}: {note}"),
+            Err(error) if error.is::<Skipped>() => format!("skip  {title}: {error}"),
             Err(error) => {
-                println!("FAIL  {title}: {}", plain(&format!("{error:#}")));
                 self.failures.set(self.failures.get() + 1);
+                format!("FAIL  {title}: {error:#}")
             }
+        };
+        let warnings = self.warnings.take().into_iter().map(|warning| format!("warn  {warning}"));
+        for line in [line].into_iter().chain(warnings) {
+            // The run must reach its clean-up even if nothing can be printed, and its exit status has the verdict.
+            drop(print(plain(&line)));
         }
-        self.warnings.take().iter().for_each(|warning| println!("warn  {}", plain(warning)));
     }
 
     /// For what is wrong only if the operator relies on it.

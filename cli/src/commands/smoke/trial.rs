@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use countersign::internal::base::Code;
 use countersign::internal::base::input::{Email, Id, Password};
+use countersign::internal::base::{Code, MINUTE};
 use countersign::internal::effects::Services;
 use countersign::internal::model::{Account, PasswordHash, Role};
 use countersign::internal::operator::Operator;
@@ -15,6 +15,11 @@ use super::report::Skipped;
 use crate::client::{Answer, Client};
 
 const TOTP: &str = "POST /api/auth-client/factors/totp";
+pub const AGENCY_NAME: &str = "Smoke test";
+/// SES accepts mail for its simulator even in the sandbox, and nobody reads it.
+const MAIL_DOMAIN: &str = "@simulator.amazonses.com";
+/// No run takes this long, so an older account is not that of a run under way.
+const LONGEST_RUN: i64 = 15 * MINUTE;
 
 pub struct Trial<'a> {
     operator: Operator<'a>,
@@ -39,9 +44,22 @@ impl<'a> Trial<'a> {
         Self { operator: Operator(services), client, addresses: RefCell::default(), agencies: RefCell::default() }
     }
 
-    /// SES accepts mail for its simulator even in the sandbox, and nobody reads it.
+    /// Takes over what a killed run has left, so that `clean_up` removes it too.
+    pub async fn adopt_leftovers(&self) -> Result<()> {
+        let before = self.operator.0.clock.now().plus(-LONGEST_RUN);
+        let accounts = self.operator.accounts_made_before(before, "success+smoke_").await?;
+        for account in accounts.into_iter().filter(|account| account.email.as_str().ends_with(MAIL_DOMAIN)) {
+            let agencies = self.operator.agencies_of(&account.id).await?.into_iter();
+            agencies
+                .filter(|agency| agency.name.as_str() == AGENCY_NAME)
+                .for_each(|agency| self.note_agency(agency.id));
+            self.addresses.borrow_mut().push(account.email);
+        }
+        Ok(())
+    }
+
     pub fn address(&self) -> Result<Email> {
-        let email = Email::from_field("email", &format!("success+{}@simulator.amazonses.com", Id::random("smoke")))?;
+        let email = Email::from_field("email", &format!("success+{}{MAIL_DOMAIN}", Id::random("smoke")))?;
         self.addresses.borrow_mut().push(email.clone());
         Ok(email)
     }

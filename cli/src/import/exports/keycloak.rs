@@ -1,5 +1,7 @@
 //! Keycloak's `credentials`, written as other systems write a hash and an authenticator.
 
+use countersign::internal::base::input::MAX_STORED_DEPTH;
+use countersign::internal::base::json;
 use serde_json::{Map, Value};
 
 use crate::import::field::Field;
@@ -24,18 +26,24 @@ pub fn credentials(user: &mut Map<String, Value>, row: &mut Row) {
             None => row.push("credentials", Some(Field::Password), &credential.hash()),
         }
     }
-    if let Some(entry) = first("otp") {
-        row.push("credentials.otp", Some(Field::Authenticator), &Credential::of(entry).uri());
+    let mut app = Field::Authenticator;
+    for entry in list {
+        match kind_of(entry).as_str() {
+            "password" | "passwordhistory" => {}
+            "otp" => {
+                row.push("credentials.otp", Some(app), &Credential::of(entry).uri());
+                app = Field::ListedAuthenticator;
+            }
+            // Passkeys, recovery codes, and whatever an extension has added.
+            _ => row.push(&format!("credentials.{}", text_of(&entry["type"])), Some(Field::OtherFactor), "enrolled"),
+        }
     }
-    // Whatever else is there, such as a passkey, is then named among what is not imported.
-    if list.iter().all(|entry| ["password", "otp"].contains(&kind_of(entry).as_str())) {
-        user.remove("credentials");
-    }
+    user.remove("credentials");
 }
 
 impl Credential {
     fn of(entry: &Value) -> Self {
-        let part = |key: &str| serde_json::from_str(&text_of(&entry[key])).unwrap_or_default();
+        let part = |key: &str| json::parse(&text_of(&entry[key]), MAX_STORED_DEPTH).unwrap_or_default();
         Self { secret: part("secretData"), data: part("credentialData") }
     }
 

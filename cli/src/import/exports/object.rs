@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::keycloak;
+use super::{device, keycloak};
 use crate::import::columns::Columns;
 use crate::import::field::Field;
 use crate::import::row::{Row, text_of};
@@ -21,6 +21,7 @@ pub fn row(user: Value, columns: &Columns) -> Result<Option<Row>, String> {
     }
     clerk(&mut user, &mut row);
     auth0(&mut user, &mut row);
+    auth0_factors(&mut user, &mut row);
     okta(&user, &mut row, columns);
     let is_cognitos = cognito(&mut user, &mut row, columns);
     keycloak::credentials(&mut user, &mut row);
@@ -44,8 +45,8 @@ pub fn firebase_columns(cells: &[&str]) -> Option<Vec<&'static str>> {
     let is_its_row =
         cells.len() > DISABLED && is_flag(cells[2]) && (cells[DISABLED].is_empty() || is_flag(cells[DISABLED]));
     let mut names = vec!["localId", "email", "emailVerified", "passwordHash", "salt", "displayName", "photoUrl"];
-    names.resize(DISABLED, "other columns");
-    names.extend(["disabled", "customAttributes"]);
+    names.resize(DISABLED - 3, "other columns");
+    names.extend(["createdAt", "lastSignedInAt", "phoneNumber", "disabled", "customAttributes"]);
     names.resize(cells.len(), "other columns");
     is_its_row.then_some(names)
 }
@@ -60,13 +61,18 @@ fn django(mut record: Object, columns: &Columns) -> Option<Row> {
     let mut row = Row { is_aside, ..Row::default() };
     let is_user = model.ends_with(".user") || has(&fields, "password") && has(&fields, "lastlogin");
     // A table of history has users as they were before they were shut out.
-    let is_user = is_user && !["historyid", "historytype", "pghlabel"].iter().any(|key| has(&fields, key));
+    if ["historyid", "historytype", "pghlabel"].iter().any(|key| has(&fields, key)) {
+        return None;
+    }
+    if !is_user && !is_aside {
+        return device::row(&model, &fields);
+    }
     row.push("pk", Some(Field::Id), &text_of(&take(&mut record, "pk").unwrap_or_default()));
     for (key, value) in &fields {
         let field = columns.field(key).map(|field| if field == Field::Role { Field::ForeignRole } else { field });
         row.push(key, field.filter(|field| *field != Field::Id), &text_of(value));
     }
-    (is_user || row.is_aside).then_some(row)
+    Some(row)
 }
 
 fn clerk(user: &mut Object, row: &mut Row) {
@@ -87,7 +93,23 @@ fn auth0(user: &mut Object, row: &mut Row) {
     user.remove("_id");
     let id = take(user, "altid").map(|id| text_of(&id)).filter(|id| !id.is_empty()).unwrap_or(own_id);
     row.push("_id", Some(Field::Id), &format!("auth0|{}", id.trim_start_matches("auth0|")));
-    row.warning = Some("Auth0's password export does not say who is blocked. Pass its export of users as --statuses.");
+    row.needs_statuses = !user.contains_key("blocked");
+}
+
+/// Each entry has one key, which is its kind: `totp`, `phone` or `email`.
+fn auth0_factors(user: &mut Object, row: &mut Row) {
+    let Some(factors) = user.get("mfa_factors").and_then(Value::as_array) else { return };
+    if !factors.iter().all(|factor| factor.as_object().is_some_and(|factor| factor.len() == 1)) {
+        return;
+    }
+    for (kind, factor) in factors.iter().filter_map(Value::as_object).flatten() {
+        let column = format!("mfa_factors.{kind}");
+        match factor["secret"].as_str().filter(|_| kind == "totp") {
+            Some(secret) => row.push(&column, Some(Field::ListedAuthenticator), secret),
+            None => row.push(&column, Some(Field::OtherFactor), "enrolled"),
+        }
+    }
+    user.remove("mfa_factors");
 }
 
 /// The rest of a profile is not read, because its owner may have written it.

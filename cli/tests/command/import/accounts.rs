@@ -3,11 +3,12 @@
 use argon2::password_hash::PasswordHasher;
 use argon2::{Algorithm, Argon2, Params, Version};
 use countersign_cli::local::DEMO_PASSWORD;
+use countersign_tests::World;
 use serde_json::json;
 use totp_rs::Totp;
 
 use super::{PASSWORD, assert_bad_rows, bcrypt_hash, file, import, json_lines, trail};
-use crate::harness::{Dev, run};
+use crate::harness::{Dev, against, run};
 
 const SECRET: &str = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ";
 const CLERK_HEADER: &str = "id,first_name,last_name,username,primary_email_address,primary_phone_number,\
@@ -32,7 +33,8 @@ async fn people_sign_in_with_the_passwords_they_had() {
     let rows: String =
         hashes.iter().enumerate().map(|(n, hash)| format!("u{n}@example.com,pm,,\"{hash}\"\n")).collect();
     let others = format!("none@example.com,,,NULL\nout@example.com,Super Admin,Disabled,{}\n", hashes[0]);
-    let said = import(&dev, format!("email,role,status,password\n{rows}{others}"), &[]).await.success();
+    let users = format!("email,role,status,password\n{rows}{others}");
+    let said = import(&dev, users, &["--role", "super_admin=super_admin"]).await.success();
     assert_eq!(
         said,
         "Created: 7 (with a password: 6, with an authenticator: 0, admins: 1). Already there: 0. Bad rows: 0.\n"
@@ -57,6 +59,12 @@ async fn an_authenticator_keeps_working_however_its_secret_is_written() {
     let users = file(json!(spellings.iter().enumerate().map(user).collect::<Vec<_>>()).to_string());
     let mut command = dev.countersign(&["import", users.path().to_str().unwrap()]);
     run(command.env_remove("DATA_KEY")).await.assert_failure(2, "DATA_KEY");
+    let foreign = "the-data-key-of-another-stack-0000000000";
+    for keys in [foreign.to_owned(), format!("{foreign},{}", dev.env["DATA_KEY"])] {
+        run(command.env("DATA_KEY", keys))
+            .await
+            .assert_failure(1, "not the one with which this table's stack encrypts");
+    }
     assert!(run(command.envs(&dev.env)).await.success().starts_with("Created: 4 "));
 
     for n in 0..spellings.len() {
@@ -174,4 +182,22 @@ async fn one_stacks_user_list_imports_into_another() {
     for field in ["email", "name", "role", "status", "attributes"] {
         assert_eq!(stored[field], user[field]);
     }
+}
+
+#[tokio::test]
+async fn authenticators_wait_until_the_stack_has_said_which_data_key_it_has() {
+    let world = World::start().await;
+    let users = file(format!("email,totp_secret\nkim@example.com,{SECRET}\n"));
+    let mut command = against(&world, &["import", users.path().to_str().unwrap()]);
+    run(&mut command).await.assert_failure(1, "has not yet recorded which data key");
+    world.stack.keep_up().await.unwrap();
+    assert!(run(&mut command).await.success().starts_with("Created: 1 "));
+}
+
+#[tokio::test]
+async fn a_whole_batch_of_people_with_very_long_names_is_imported() {
+    let dev = Dev::start().await;
+    let name = Vec::from_iter(('a'..='t').map(|letter| format!("{letter}on"))).join(" ");
+    let rows: String = (0..12).map(|number| format!("u{number}@example.com,{name},{}\n", bcrypt_hash())).collect();
+    assert!(import(&dev, format!("email,name,hash\n{rows}"), &[]).await.success().starts_with("Created: 12 "));
 }

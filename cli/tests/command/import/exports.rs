@@ -51,12 +51,15 @@ async fn auth0s_passwords_have_its_subjects_and_take_who_is_blocked_from_its_oth
     let mut users = [user("ann", true), user("ben", true), user("cat", false)];
     users[1]["alt_id"] = json!("old-7");
     let export = users.map(|user| user.to_string()).join("\n");
-    let expected = ["ann, auth0|6aann, active", "ben, auth0|old-7, active"];
-    assert!(assert_imports(&export, &expected, &["cat"], &["ann", "ben"]).await.contains("--statuses"));
+    let dev = Dev::start().await;
+    let linked = import(&dev, &export, &["--dry-run", "--list", "--issuer", "https://id.example.com"]).await;
+    let subjects = super::json_lines(&linked.stdout).into_iter().map(|user| user["identity"]["subject"].clone());
+    assert_eq!(Vec::from_iter(subjects), ["auth0|6aann", "auth0|old-7"]);
+    import(&dev, &export, &[]).await.assert_failure(1, "nothing was written. Pass its export of users as --statuses");
 
-    let (dev, statuses) = (Dev::start().await, file("email,blocked\n'ann@example.com,\n'BEN@example.com,true\n"));
+    let statuses = file("email,blocked\n'ann@example.com,\n'BEN@example.com,true\n");
     let finished = import(&dev, &export, &["--statuses", statuses.path().to_str().unwrap()]).await;
-    assert!(!finished.stderr.contains("does not say who is blocked"), "{finished:?}");
+    super::assert_bad_rows(&finished, &[(3, "not verified")]);
     assert_eq!(dev.sign_in("ann@example.com", PASSWORD).await.status, 200);
     assert_eq!(dev.sign_in("ben@example.com", PASSWORD).await.body["error"], "account_suspended");
 }

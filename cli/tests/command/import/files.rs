@@ -3,7 +3,7 @@
 use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use serde_json::{Value, json};
 
-use super::{assert_bad_rows, import, json_lines, trail};
+use super::{file, import, json_lines, trail};
 use crate::harness::Dev;
 
 const PREVIEW: [&str; 2] = ["--dry-run", "--list"];
@@ -37,8 +37,6 @@ async fn every_encoding_and_line_end_reads_the_same() {
             ("byte-order mark", format!("\u{feff}{text}").into_bytes()),
             ("UTF-16LE", utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
             ("UTF-16BE", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
-            ("UTF-16 without a mark", utf16(&text, u16::to_le_bytes)),
-            ("Windows-1252", WINDOWS_1252.encode(&text).0.into_owned()),
             ("CRLF", text.replace('\n', "\r\n").into_bytes()),
             ("CR", text.replace('\n', "\r").into_bytes()),
             ("decomposed accents", text.replace('ë', "e\u{308}").into_bytes()),
@@ -110,26 +108,62 @@ async fn every_shape_of_json_reads_the_same() {
 }
 
 #[tokio::test]
-async fn a_guessed_code_page_is_announced_and_can_be_overruled() {
+async fn another_encoding_is_read_only_when_it_is_named() {
     let dev = Dev::start().await;
-    for (encoding, name) in [(WINDOWS_1251, "Мария Иванова"), (SHIFT_JIS, "山田 さくら"), (GBK, "王小明 张伟")]
-    {
-        let finished = import(&dev, encoding.encode(&format!("email,name\na@example.com,{name}\n")).0, &PREVIEW).await;
-        assert!(finished.stderr.contains(&format!("is read as {}.", encoding.name())), "{finished:?}");
-        assert_eq!(json_lines(&finished.success())[0]["name"], name);
+    let names =
+        [(WINDOWS_1252, "René"), (WINDOWS_1251, "Мария Иванова"), (SHIFT_JIS, "山田 さくら"), (GBK, "王小明 张伟")];
+    for (encoding, name) in names {
+        let text = format!("email,name\na@example.com,{name}\n");
+        let bytes = encoding.encode(&text).0;
+        import(&dev, &bytes, &[]).await.assert_failure(1, "line 2 is not valid UTF-8");
+        let told = import(&dev, &bytes, &["--dry-run", "--list", "--encoding", encoding.name()]).await;
+        assert_eq!(json_lines(&told.success())[0]["name"], name);
     }
-    let told = import(&dev, b"email,name\na@example.com,Ren\xe9\n", &["--list", "--encoding", "cp1251"]).await;
-    assert!(!told.stderr.contains("is read as"));
-    assert_eq!(json_lines(&told.success())[0]["name"], "Renй");
+    let unmarked = utf16("email\na@example.com\n", u16::to_le_bytes);
+    import(&dev, &unmarked, &[]).await.assert_failure(1, "--encoding utf-16le");
+    import(&dev, &unmarked, &["--dry-run", "--encoding", "utf-16le"]).await.success();
     import(&dev, CSV, &["--encoding", "klingon"]).await.assert_failure(2, "--encoding");
 }
 
 #[tokio::test]
-async fn a_stray_byte_spoils_only_its_own_row() {
+async fn a_stray_byte_anywhere_stops_the_import_before_anything_is_written() {
     let dev = Dev::start().await;
-    let finished = import(&dev, [CSV.as_bytes(), b"rene@example.com,Ren\xe9,user\n"].concat(), &PREVIEW).await;
-    assert_bad_rows(&finished, &[(4, "--encoding")]);
-    assert_eq!(json_lines(&finished.stdout)[0]["name"], "Zoë Müller");
+    let rows: String = (0..3000).map(|n| format!("u{n}@example.com,Zoë,\r\n")).collect();
+    let stray = [b"email,name,notes\r\n", rows.as_bytes(), b"rene@example.com,Rene,caf\xe9"].concat();
+    import(&dev, &stray, &[]).await.assert_failure(1, "line 3002 is not valid UTF-8");
+    let statuses = file(stray);
+    import(&dev, CSV, &["--statuses", statuses.path().to_str().unwrap()]).await.assert_failure(1, "line 3002");
+    assert_eq!(trail(&dev).await.len(), 0);
+}
+
+#[tokio::test]
+async fn whatever_is_given_twice_is_refused_by_name() {
+    let dev = Dev::start().await;
+    let ann = r#""email": "ann@example.com""#;
+    for (contents, cause) in [
+        ("email,name,Name\nann@example.com,Ann,\n".to_owned(), "line 1 names the column `Name` twice"),
+        (format!(r#"{{{ann}, "banned": true, "banned": false}}"#), "`banned` that is given twice"),
+        (format!(r#"[{{{ann}, "banned": true, "banned": false}}]"#), "`banned` that is given twice"),
+        (
+            format!(r#"[{{{ann}, "attributes": {{"a": [{{"b": 1, "b": 2}}]}}}}]"#),
+            "`attributes.a.0.b` that is given twice",
+        ),
+        (format!(r#"{{"users": [{{{ann}}}], "users": []}}"#), "`users` that is given twice"),
+        ("email;meta\nann@example.com;{\"banned\":true,\"banned\":false}\n".to_owned(), "`meta.banned` may say"),
+    ] {
+        import(&dev, contents, &[]).await.assert_failure(1, cause);
+    }
+    let in_a_cell = import(&dev, "email;attributes\nann@example.com;{\"a\":1,\"a\":2}\n", &[]).await;
+    assert!(in_a_cell.stderr.contains("`attributes` has a field `a` that is given twice"), "{in_a_cell:?}");
+    for options in [
+        ["--role=admin=pm", "--role=Admin=user"],
+        ["--column=role=name", "--column=ROLE=username"],
+        ["--column=role=name", "--ignore=role"],
+    ] {
+        import(&dev, CSV, &options).await.assert_failure(2, "twice");
+    }
+    assert_eq!(trail(&dev).await.len(), 0);
+    import(&dev, "email,id,id\nann@example.com,1,2\n", &["--ignore", "id"]).await.success();
 }
 
 #[tokio::test]

@@ -4,7 +4,7 @@ use countersign_tests::World;
 use serde_json::json;
 
 use super::{PASSWORD, assert_bad_rows, assert_reported, bcrypt_hash, file, import};
-use crate::harness::{Dev, countersign, run};
+use crate::harness::{Dev, against, run};
 
 /// Of `PASSWORD`, each from the program itself.
 const MADE_ELSEWHERE: [&str; 11] = [
@@ -33,8 +33,7 @@ fn users(hashes: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
 #[tokio::test]
 async fn each_verifies_and_is_replaced_at_the_first_success() {
     let (world, users) = (World::start().await, file(users(MADE_ELSEWHERE)));
-    let mut command = countersign(&["import", users.path().to_str().unwrap()]);
-    run(command.envs(&world.stack.env.0).env("AWS_ENDPOINT_URL_DYNAMODB", &world.database.url)).await.success();
+    run(against(&world, &["import"]).arg(users.path())).await.success();
     let replaced = async || json!(world.items("CREDENTIALS").await).to_string().matches("$m=19456,t=2,p=1$").count();
     for (n, hash) in MADE_ELSEWHERE.iter().enumerate() {
         let email = format!("u{n}@example.com");

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{assert_bad_rows, import, json_lines, outcomes, trail};
+use super::{assert_bad_rows, assert_reported, import, json_lines, outcomes, trail};
 use crate::harness::Dev;
 
 const PREVIEW: [&str; 2] = ["--dry-run", "--list"];
@@ -167,6 +167,46 @@ async fn a_foreign_role_gives_power_only_if_the_operator_says_so() {
 }
 
 #[tokio::test]
+async fn only_the_operator_makes_a_super_admin() {
+    let dev = Dev::start().await;
+    let users = "email,role\na@example.com,Super Admin\nb@example.com,super_admin\nc@example.com,pm|SUPER_ADMIN\n";
+    let roles = |text: &str| Vec::from_iter(json_lines(text).iter().map(|user| user["role"].clone()));
+    let plain = import(&dev, users, &PREVIEW).await;
+    assert_reported(&plain, &[2, 3, 4].map(|line| (line, "--role super_admin=super_admin")));
+    assert_eq!(roles(&plain.success()), ["user", "user", "pm"]);
+    let told = import(&dev, users, &["--list", "--role", "super_admin=super_admin", "--role", "pm=user"]).await;
+    assert_eq!(roles(&told.success()), ["super_admin"; 3]);
+}
+
+#[tokio::test]
+async fn a_row_that_is_no_person_is_skipped_with_a_notice() {
+    let dev = Dev::start().await;
+    let guardians = json!({"model": "auth.user", "pk": 1, "fields": {"username": "AnonymousUser", "email": ""}});
+    let rows = [
+        (json!({"username": "service-account-shop", "serviceAccountClientId": "shop"}), "service account"),
+        (json!({"email": "service-account-old@placeholder.org", "serviceAccountClientId": "old"}), "service account"),
+        (json!({"email": "project_1_bot@example.com", "user_type": "project_bot"}), "bot"),
+        (json!({"email": "helper@example.com", "is_bot": true}), "bot"),
+        (json!({"email": "", "lower_name": "acme", "type": 1}), "organisation"),
+        (json!({"email": null, "is_anonymous": true}), "anonymous"),
+        (json!({"localId": "a1", "createdAt": "1714979289000", "providerUserInfo": []}), "anonymous"),
+        (guardians, "anonymous"),
+        (json!({"uid": 0, "mail": ""}), "the system's own"),
+    ];
+    let users: String = rows.iter().map(|(row, _)| format!("{row}\n")).collect();
+    let users = format!("{}\n{users}", json!({"email": "ann@example.com", "is_bot": false, "is_anonymous": true}));
+    let finished = import(&dev, &users, &[]).await;
+    assert_reported(&finished, &Vec::from_iter((2..).zip(rows.iter().map(|(_, what)| *what))));
+    let said = finished.success();
+    assert!(said.starts_with("Created: 1 ") && said.ends_with("Bad rows: 0. Skipped: 9.\n"), "{said}");
+
+    let by_telephone = json!({"users": [{"localId": "b2", "phoneNumber": "+15555550100"}]}).to_string();
+    assert_bad_rows(&import(&dev, by_telephone, &[]).await, &[(1, "no email address")]);
+    let visitor = format!("a1,,false{}1714979289000,1714979289000,,false,\n", ",".repeat(21));
+    assert_reported(&import(&dev, visitor, &[]).await, &[(1, "anonymous")]);
+}
+
+#[tokio::test]
 async fn an_authenticator_that_was_never_put_to_use_is_left_out() {
     let secret = "GEZDGNBVGY3TQOJQ";
     let users = format!(
@@ -174,7 +214,7 @@ async fn an_authenticator_that_was_never_put_to_use_is_left_out() {
         d@example.com,{secret},\n"
     );
     let finished = import(&Dev::start().await, users, &PREVIEW).await;
-    assert!(finished.stderr.contains("does not hold it. Accounts: 1."), "{finished:?}");
+    assert_reported(&finished, &[(3, "is not in use"), (4, "not imported: `otp_required_for_login`")]);
     let held = Vec::from_iter(json_lines(&finished.success()).iter().map(|user| user["hasAuthenticator"].clone()));
     assert_eq!(held, [true, false, false, true]);
 }

@@ -1,7 +1,9 @@
 //! `countersign import`
 
 mod accounts;
+mod departed;
 mod exports;
+mod factors;
 mod files;
 mod hashes;
 mod meanings;

@@ -183,16 +183,22 @@ async fn the_proof_is_for_all_that_the_call_carries_in_any_spelling() {
     let example = Example::start().await;
     let (Example { world, owner }, lambda) = (&example, &mut example.lambda().await);
     let multipart = |boundary: &str, content: &str| {
-        let part = |name, content| format!("--{boundary}\r\ncontent-disposition: form-data; name={name}\r\n\r\n{content}\r\n");
+        let part =
+            |name, content| format!("--{boundary}\r\ncontent-disposition: form-data; name={name}\r\n\r\n{content}\r\n");
         let parts = part(r#""note""#, "private") + &part(r#""scan"; filename="a.txt""#, content);
         (format!("multipart/form-data; boundary={boundary}"), format!("{parts}--{boundary}--\r\n"))
     };
     let json = |body: &str| ("application/json".to_owned(), body.to_owned());
     let form = |body: &str| ("application/x-www-form-urlencoded".to_owned(), body.to_owned());
     let long = |end: &str| json(&format!(r#"{{"note": "private{}{end}"}}"#, " ".repeat(100_000)));
-    let many = |last: &str| form(&format!("a=private&{}z={last}", String::from_iter((0..9000).map(|n| format!("f{n}=1&")))));
+    let many =
+        |last: &str| form(&format!("a=private&{}z={last}", String::from_iter((0..9000).map(|n| format!("f{n}=1&")))));
     let cases = [
-        [json(r#"{"a": 5, "note": "private"}"#), json(r#"{"a": 5000, "note": "private"}"#), json(r#"{"note":"private","a":5.0}"#)],
+        [
+            json(r#"{"a": 5, "note": "private"}"#),
+            json(r#"{"a": 5000, "note": "private"}"#),
+            json(r#"{"note":"private","a":5.0}"#),
+        ],
         [form("a=5&note=private&_csrf=1"), form("a=5&a=5000&note=private"), form("_csrf=2&note=%70rivate&a=5")],
         [multipart("one", "5"), multipart("one", "6"), multipart("two", "5")],
         [long("5"), long("6"), long("5")],

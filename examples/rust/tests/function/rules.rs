@@ -78,7 +78,8 @@ async fn a_ruled_action_has_room_for_85_writes_with_five_voters_and_a_target() {
         let request = lambda_http::http::Request::builder()
             .header("authorization", format!("Bearer {}", owner.access_token))
             .header("x-reauth-token", owner.token().await);
-        let action = writes.fold(Action::new(ACTION).target(&target.id).expect_user(ExpectedUser::CountersignOnly), Action::write);
+        let action = writes
+            .fold(Action::new(ACTION).target(&target.id).expect_user(ExpectedUser::CountersignOnly), Action::write);
         Countersign::on(world.stack.services.clone()).guard(&request.body("").unwrap(), action).await
     };
     assert!(guard(86).await.unwrap_err().to_string().contains("room for 85 writes"));

@@ -11,8 +11,10 @@ mod origin;
 mod term;
 mod values;
 
+pub use body::{
+    MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, exact_object, fields, fields_besides, object, too_large, within,
+};
 pub(crate) use body::{one_of, unknown_field};
-pub use body::{MAX_BODY_BYTES, MAX_STORED_DEPTH, Object, exact_object, fields, fields_besides, object, too_large, within};
 pub(crate) use checked::{CheckedText, checked_text};
 pub use code::TypedCode;
 pub use email::Email;

@@ -81,7 +81,8 @@ impl Reader<'_> {
 
     /// `verb` begins the error's words.
     fn accept(&self, Text { text, was_mended }: Text, verb: &str) -> Result<String, Unreadable> {
-        let is_free_text = || (1..=self.path.len()).any(|steps| self.free_text.contains(&&*self.path[..steps].join(".")));
+        let is_free_text =
+            || (1..=self.path.len()).any(|steps| self.free_text.contains(&&*self.path[..steps].join(".")));
         if was_mended && !is_free_text() {
             return Err(self.refuse(format!("{verb} {HALF_A_PAIR}")));
         }

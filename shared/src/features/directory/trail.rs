@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::view::View;
-use crate::base::input::{Id, Search};
+use crate::base::input::{Email, Id, Search};
 use crate::base::{Error, Result};
 use crate::http::Context;
 use crate::model::{Account, Agency, Among, AuditFilter, AuditRecord, Card, Settings, Upkeep};
-use crate::store::{ItemId, Page, Snapshot};
+use crate::store::{ItemId, Page, Paging, Snapshot};
 
 pub async fn audit(context: &Context) -> Result<Page<Value>> {
     let (view, _) = open(context, Vec::new()).await?;
@@ -41,12 +41,26 @@ pub async fn people(context: &Context) -> Result<Page<Value>> {
         let cards = context.services.the_deleted(&search, &Upkeep::of(&snapshot)?, &paging).await?;
         return Ok(cards.map(|card| card.view(true)));
     }
+    let address = context.request.query("q").and_then(|text| Email::parse(text).ok());
+    if let Some(email) = address.as_ref().filter(|_| paging.cursor.is_some() && !paging.is_in(Card::LIST)) {
+        return former_holders(context, email, &paging).await;
+    }
     let cards = context.services.cards(&search, Among::All, &paging).await?;
+    if let Some(email) = address.filter(|_| paging.cursor.is_none() && cards.end().is_none()) {
+        return former_holders(context, &email, &paging).await;
+    }
     let accounts = context.services.accounts_on(&cards).await?;
     cards.sift(|card: Card| {
         let account = accounts.get::<Account>(&ItemId::account(&card.account_id))?;
         Ok(Some(account.map_or_else(|| card.view(true), |account| account.card().view(false))))
     })
+}
+
+/// For a whole address that is on nobody's card.
+async fn former_holders(context: &Context, email: &Email, paging: &Paging) -> Result<Page<Value>> {
+    let ids = context.services.former_holders(email, paging).await?;
+    let mut people = context.services.people(&ids.items().cloned().collect()).await?;
+    ids.sift(|id| Ok(people.remove(&id)))
 }
 
 pub async fn person(context: &Context) -> Result<Value> {

@@ -150,7 +150,8 @@ impl Attempt<'_> {
     async fn wrong_factor(&self, factor: &Factor) -> Result<Error> {
         let (at_address, (wrong_factors, at_factors)) = try_join(self.lockout.fail(), self.factors.fail()).await?;
         // Each sign-in of the owner's clears the count, so a patient guesser would never cause a lock and its mail.
-        let warning = (wrong_factors == 1).then(|| warning_of_a_wrong_factor(self.context, &self.account)).transpose()?;
+        let warning =
+            (wrong_factors == 1).then(|| warning_of_a_wrong_factor(self.context, &self.account)).transpose()?;
         let writes = [self.lockout.address.keep(at_address), self.factors.keep(at_factors), warning];
         let locked = match at_factors.filter(|_| at_factors >= at_address) {
             Some(lock) => Some(lock.error_at_factors(self.context.now)),

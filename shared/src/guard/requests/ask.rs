@@ -44,7 +44,8 @@ impl Ask {
     pub fn parse(body: &[u8], kind: KeyKind) -> Result<(Self, Option<Vouching>)> {
         let mut body = input::object(body)?;
         let target_as_sent = body.remove("target").unwrap_or_default();
-        let Body { action, params, user, session, reason, return_url, request_id } = input::fields_besides(body, &["target"])?;
+        let Body { action, params, user, session, reason, return_url, request_id } =
+            input::fields_besides(body, &["target"])?;
         let vouching = match kind {
             KeyKind::App => Some(Vouching::new(user, session, return_url)?),
             KeyKind::Robot => {

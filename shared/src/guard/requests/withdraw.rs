@@ -79,7 +79,11 @@ async fn reject_or_vote(context: &Context) -> Result<Response> {
 
 fn parse(context: &Context) -> Result<(Id, Presented, Rejection)> {
     let mut body = input::object(&context.request.body)?;
-    Ok((context.path_id()?, Presented::take_from(&context.request, &mut body)?, input::fields_besides(body, &["reauthToken"])?))
+    Ok((
+        context.path_id()?,
+        Presented::take_from(&context.request, &mut body)?,
+        input::fields_besides(body, &["reauthToken"])?,
+    ))
 }
 
 async fn end_own(context: &Context, caller: &Caller, request: ApprovalRequest, cause: Option<Cause>) -> Result<Value> {

@@ -14,7 +14,8 @@ pub(super) fn rows(mut call: Object, params: &Object, masks: &Masks) -> Vec<Deta
     let private = |label: String, value: String| Detail { not_in_mail: true, ..Detail::new(label, value) };
     let mut rows = Vec::new();
 
-    let is_plain = |part: &str| call.get(part).is_some_and(|value| value.is_string() && masks.over(part, value).is_none());
+    let is_plain =
+        |part: &str| call.get(part).is_some_and(|value| value.is_string() && masks.over(part, value).is_none());
     if is_plain("method") && is_plain("path") {
         let parts = ["method", "path"].map(|part| call.remove(part).unwrap_or_default());
         let address = parts.each_ref().map(|part| part.as_str().unwrap_or_default()).join(" ");
@@ -24,8 +25,11 @@ pub(super) fn rows(mut call: Object, params: &Object, masks: &Masks) -> Vec<Deta
         let is_open = |value: &&Value| !is_long(value) && masks.over(part, value).is_none();
         let Some(Value::Object(named)) = call.get(part).filter(is_open).cloned() else { continue };
         call.remove(part);
-        let unnamed = named.iter().filter(|(name, value)| !params.get(*name).is_some_and(|given| is_same(given, value)));
-        rows.extend(unnamed.map(|(name, value)| private(format!("{word} {}", label_of(name)), masks.show_field(name, value))));
+        let unnamed =
+            named.iter().filter(|(name, value)| !params.get(*name).is_some_and(|given| is_same(given, value)));
+        rows.extend(
+            unnamed.map(|(name, value)| private(format!("{word} {}", label_of(name)), masks.show_field(name, value))),
+        );
     }
     for (part, value) in &call {
         rows.push(match value["count"].as_u64().filter(|_| part == UNSHOWN) {

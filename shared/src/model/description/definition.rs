@@ -2,14 +2,14 @@
 
 use super::detail::Description;
 use super::list;
+use super::masks::Masks;
 use super::names::Reader;
 use super::sheet::Sheet;
 use super::summary;
 use crate::base::Result;
 use crate::model::intent::Intent;
-use crate::model::settings::CustomAction;
-use super::masks::Masks;
 use crate::model::secrets::Secrets;
+use crate::model::settings::CustomAction;
 
 #[derive(Clone, Copy)]
 pub struct Definition {
@@ -59,7 +59,10 @@ impl Wording {
         }
         let Some(sentence) = sentence else { return self.sheet(intent, reader, notes)?.finish() };
         let users = if each.len() == 1 { "1 user".to_owned() } else { format!("{} users", each.len()) };
-        Ok(list::merged(summary::render(&sentence.replace("{users}", &users), intent, reader, &Masks::default())?, &each))
+        Ok(list::merged(
+            summary::render(&sentence.replace("{users}", &users), intent, reader, &Masks::default())?,
+            &each,
+        ))
     }
 
     fn sheet<'a>(

@@ -18,8 +18,10 @@ impl CustomAction {
         let (summary, params) = data.split_once('\n').unwrap_or((&data, ""));
         let Ok(params) = input::object(params.as_bytes()) else { return };
         let wording = Wording::Custom(serde_json::from_value(json!({"permission": null, "summary": summary})).unwrap());
-        let (grants, nothing) =
-            (Grants { hidden_fields: ["margin"].into_iter().collect(), ..Grants::hiding_nothing() }, Snapshot::default());
+        let (grants, nothing) = (
+            Grants { hidden_fields: ["margin"].into_iter().collect(), ..Grants::hiding_nothing() },
+            Snapshot::default(),
+        );
         let describe = |margin: u8| {
             let mut intent = Intent::new("own", None, params.clone());
             intent.params.insert("margin".to_owned(), json!(margin));

@@ -13,14 +13,14 @@ use super::names::{self, Kind, Reader};
 use super::rule;
 use super::summary::{self, kind_of};
 use crate::base::input::{Id, Object};
+use crate::base::json::is_long;
 use crate::base::shown::{SET, exact_text, quoted};
 use crate::base::{Error, Result, trim_words};
 use crate::model::account::Account;
+use crate::model::call::CALL;
 use crate::model::intent::Intent;
 use crate::model::settings::Settings;
 use crate::store::ItemId;
-use crate::model::call::CALL;
-use crate::base::json::is_long;
 
 const NOT_SET: &str = "(not set)";
 const REMOVED: &str = "(removed)";
@@ -40,12 +40,7 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn new(
-        reader: &'a Reader<'a>,
-        intent: &'a Intent,
-        masks: Masks,
-        sentence: &str,
-    ) -> Self {
+    pub(super) fn new(reader: &'a Reader<'a>, intent: &'a Intent, masks: Masks, sentence: &str) -> Self {
         let (sentence, unshown) = (sentence.to_owned(), intent.params.clone());
         Self {
             reader,

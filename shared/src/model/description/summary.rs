@@ -10,19 +10,14 @@ use super::names::{Kind, Reader};
 use crate::base::input::Id;
 use crate::base::shown::{cut, harmless, harmless_name};
 use crate::base::{Result, pieces};
-use crate::model::intent::Intent;
 use crate::model::call::CALL;
+use crate::model::intent::Intent;
 
 const BRACES: [&str; 2] = ["{", "}"];
 const MAX_VALUE_CHARACTERS: usize = 254;
 
 /// What no longer exists is shown by its id.
-pub(super) fn render(
-    sentence: &str,
-    intent: &Intent,
-    reader: &Reader<'_>,
-    masks: &Masks,
-) -> Result<String> {
+pub(super) fn render(sentence: &str, intent: &Intent, reader: &Reader<'_>, masks: &Masks) -> Result<String> {
     let filled = |placeholder| -> Result<String> {
         let (name, kind) = parts(placeholder);
         let names = intent.params.keys().map(String::as_str).filter(|name| *name != CALL);

@@ -109,7 +109,9 @@ impl Mail {
         // An earlier release stored templates without this check.
         let edited = edited.filter(|template| {
             let checked = template.check_placement(&self.event.placeholders());
-            checked.inspect_err(|error| tracing::error!(mail = self.event.key(), %error, "the default template is used")).is_ok()
+            checked
+                .inspect_err(|error| tracing::error!(mail = self.event.key(), %error, "the default template is used"))
+                .is_ok()
         });
         let for_an_app = self.app.as_ref().and_then(|_| self.event.template_for_an_app());
         Ok(edited.or(for_an_app).unwrap_or_else(|| self.event.default_template()).render(id, &values))

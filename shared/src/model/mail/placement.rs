@@ -9,7 +9,8 @@ use html5gum::{HtmlString, StartTag, Token, Tokenizer};
 pub(super) const MARK: &str = "x\u{e000}x";
 
 const IN_AN_ADDRESS: &str = "where it could be read as part of another address. Put a space on both sides of it";
-const IN_A_TAG: &str = "inside a tag, from where it could reach another host. Use it as text, or a link as a whole `href`";
+const IN_A_TAG: &str =
+    "inside a tag, from where it could reach another host. Use it as text, or a link as a whole `href`";
 /// What stands inside these is not shown as text, or can be sent somewhere.
 const NOT_TEXT: &str = "script style textarea select iframe noembed noframes xmp plaintext svg math";
 /// Any other tag may leave the text on both sides of it in one word.

@@ -4,10 +4,10 @@ use html_escape::encode_quoted_attribute as escape;
 use serde::{Deserialize, Serialize};
 
 use super::details::Details;
+use super::placement::{MARK, check_html, check_text};
 use crate::base::input::Id;
 use crate::base::{Error, Result, is_blank, one_line, pieces};
 use crate::platform::Letter;
-use super::placement::{MARK, check_html, check_text};
 
 const BRACES: [&str; 2] = ["{{", "}}"];
 const DETAILS: &str = "actiondetails";
@@ -83,7 +83,8 @@ impl Template {
         let cases = private.into_iter().filter(|name| known.contains(name)).flat_map(|name| [(name, ""), (name, "x/")]);
         for (name, others) in cases {
             let sample = |source: &str, line_break| {
-                let source = if known.contains(&"ActionDetails") { with_details(source, line_break) } else { source.to_owned() };
+                let source =
+                    if known.contains(&"ActionDetails") { with_details(source, line_break) } else { source.to_owned() };
                 with_mark(&source, name, others)
             };
             let html = self.html.as_deref().map(|html| {
@@ -96,7 +97,9 @@ impl Template {
                 ("html", html.map_or(Ok(()), |html| check_html(&html, name == "Link"))),
             ];
             for (part, check) in checks {
-                check.map_err(|place| Error::invalid(&format!("template.{part}"), format!("has {{{{ .{name} }}}} {place}")))?;
+                check.map_err(|place| {
+                    Error::invalid(&format!("template.{part}"), format!("has {{{{ .{name} }}}} {place}"))
+                })?;
             }
         }
         Ok(())

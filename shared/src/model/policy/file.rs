@@ -76,9 +76,16 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Roles, PolicyError> {
     let text = match bytes {
         [0xff, 0xfe, ..] => utf_16(u16::from_le_bytes),
         [0xfe, 0xff, ..] => utf_16(u16::from_be_bytes),
-        _ => String::from_utf8(bytes.to_vec()).ok(),
+        _ => Some(utf_8(bytes)?.to_owned()),
     };
-    parse(&text.ok_or_else(|| PolicyError("is not valid UTF-8; save it as UTF-8".to_owned()))?)
+    parse(&text.ok_or_else(|| PolicyError("is not valid UTF-16; save it as UTF-8".to_owned()))?)
+}
+
+fn utf_8(bytes: &[u8]) -> Result<&str, PolicyError> {
+    std::str::from_utf8(bytes).map_err(|error| {
+        let line = bytes[..error.valid_up_to()].split(|byte| *byte == b'\n').count();
+        PolicyError(format!("is not valid UTF-8 on line {line}; save it as UTF-8"))
+    })
 }
 
 pub(super) fn parse(text: &str) -> Result<Roles, PolicyError> {

@@ -84,5 +84,6 @@ fn a_file_reads_the_same_as_windows_saves_it() {
     assert!(hidden(&big_endian).unwrap());
     assert!(hidden(&big_endian[..big_endian.len() - 1]).is_err());
     let legacy = encoding_rs::WINDOWS_1252.encode(text.trim_start_matches('\u{feff}')).0;
-    assert!(hidden(&legacy).unwrap_err().to_string().contains("save it as UTF-8"));
+    let line = 1 + text.lines().position(|line| line.contains('é')).unwrap();
+    assert!(hidden(&legacy).unwrap_err().to_string().contains(&format!("line {line}; save it as UTF-8")));
 }

@@ -10,13 +10,13 @@ use crate::base::input::{Attributes, ForeignId, Id};
 use crate::base::{Error, MINUTE, Result, Timestamp, is_blank};
 use crate::model::as_json;
 use crate::model::audit::AuditRecord;
+use crate::model::call::params_for_the_trail;
 use crate::model::description::Description;
 use crate::model::intent::Intent;
 use crate::model::method::Method;
 use crate::model::ticket::{Cause, Stub};
 use crate::platform::Sealed;
 use crate::store::{Attempt, Snapshot};
-use crate::model::call::params_for_the_trail;
 
 const MAX_REASON_CHARACTERS: usize = 1000;
 

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::{Number, Value};
 
+use crate::base::input::FieldNames;
 use crate::base::input::{Id, Object, within};
 use crate::base::json::Decimal;
 use crate::base::{Error, HOUR, Result};
-use crate::base::input::FieldNames;
 
 const MAX_APPROVERS: usize = 10;
 const MAX_VOTES: usize = 5;

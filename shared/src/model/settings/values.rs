@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use super::period::FactorPeriod;
 use super::rule::{Rule, Ruling};
+use crate::base::input::FieldNames;
 use crate::base::input::{Id, Object};
 use crate::base::{Error, Result, is_blank};
 use crate::model::account::Account;
 use crate::model::policy::Policy;
 use crate::store::{Condition, ItemId, Snapshot, Write};
-use crate::base::input::FieldNames;
 
 const MAX_LISTED_PARAMS: usize = 50;
 

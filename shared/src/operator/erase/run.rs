@@ -27,25 +27,34 @@ pub struct Erasure {
     /// Live data that has an address of theirs, and that only its owner should change. While there is any, their cards
     /// stay, so that another run still knows the address.
     pub with_address: BTreeSet<String>,
-    /// It has a name of theirs, which may be someone else's too.
-    pub with_name: BTreeSet<String>,
+    /// It has a full name of theirs that no other account has, but nothing else shows that it is about them.
+    pub with_unique_name: BTreeSet<String>,
+    /// It has a name of theirs that may be someone else's too, or an address of theirs as part of a longer one.
+    pub with_lookalike: BTreeSet<String>,
 }
 
 impl Operator<'_> {
-    pub async fn erase(&self, id: &Id, is_dry: bool, progress: &(dyn Fn(Progress) + Sync)) -> Result<Erasure> {
+    /// `also` is any other text that the operator knows to be theirs, which goes wherever an address would.
+    pub async fn erase(
+        &self,
+        id: &Id,
+        also: &[String],
+        is_dry: bool,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Erasure> {
         self.deleted_person(id).await?;
         let record = |event| AuditRecord::new(event, self.0.clock.now()).on_user(id);
         // An application's user can come back at any time, under the same id.
         let is_gone = Write::on(ItemId::account(id)).only_if(Condition::IS_NEW);
         let (guard, opening) = (Some(is_gone.clone()), Some(record(Event::OperatorEraseBegun)));
-        let mut walk = Walk { services: self.0, progress, guard, opening, changed: BTreeSet::new() };
+        let mut walk = Walk { guard, opening, ..Walk::new(self.0, progress) };
 
         let mut traces = Traces::new(id);
         walk.pass("Learning their details", |item| traces.learn_from(item).map(|()| None)).await?;
         if !traces.is_known {
             return Err(Error::new(Code::NotFound, format!("No account has or had the id {id}.")));
         }
-        let scrub = Scrub { words: traces.words(), traces: &traces, now: self.0.clock.now() };
+        let scrub = Scrub { words: traces.words(also), traces: &traces, now: self.0.clock.now() };
         let mut erasure = Erasure { shared: traces.shared(), ..Erasure::default() };
         if is_dry {
             walk.pass("Finding what would change", |item| erasure.note(&scrub, item).map(|()| None)).await?;
@@ -53,16 +62,12 @@ impl Operator<'_> {
             return Ok(erasure);
         }
 
-        let passes = [("Removing mentions of them", Depth::Mentions), ("Removing their own details", Depth::Whole)];
-        'passes: for (step, depth) in passes {
-            for _ in 0..TRIES {
-                if walk.pass(step, |item| scrub.of(item, depth)).await?.missed == 0 {
-                    continue 'passes;
-                }
-                self.deleted_person(id).await?;
-            }
-            return Err(Error::stale());
+        let found = self.remove(&mut walk, &scrub, "Removing mentions of them", Depth::Mentions).await?;
+        // Their cards hold only their last address. Without their own records, the next run would not know the others.
+        if !found.with_address.is_empty() && traces.has_had_several_addresses() {
+            return Ok(Erasure { changed: walk.changed, shared: erasure.shared, ..found });
         }
+        self.remove(&mut walk, &scrub, "Removing their own details", Depth::Whole).await?;
         erasure = self.check(&mut walk, &scrub, erasure.shared).await?;
         erasure.was_done = traces.is_erased && erasure.changed.is_empty();
         if erasure.with_address.is_empty() && !erasure.was_done {
@@ -71,6 +76,31 @@ impl Operator<'_> {
             self.0.commit(Transaction::of(writes), record).await?;
         }
         Ok(erasure)
+    }
+
+    /// Gives what was found in live data.
+    async fn remove(
+        &self,
+        walk: &mut Walk<'_>,
+        scrub: &Scrub<'_>,
+        step: &'static str,
+        depth: Depth,
+    ) -> Result<Erasure> {
+        use ItemKind::{Account, Agency, Gemini, Key, Settings, Template};
+        for _ in 0..TRIES {
+            let mut found = Erasure::default();
+            let visit = |item: &Stored| {
+                if matches!(item.kind(), Some(Account | Agency | Gemini | Key | Settings | Template)) {
+                    found.note(scrub, item)?;
+                }
+                scrub.of(item, depth)
+            };
+            if walk.pass(step, visit).await?.missed == 0 {
+                return Ok(found);
+            }
+            self.deleted_person(&scrub.traces.id).await?;
+        }
+        Err(Error::stale())
     }
 
     /// Reads every item afresh. What was written behind an earlier pass, such as a notice's mail, is mended and checked again.
@@ -109,8 +139,14 @@ impl Erasure {
             return Ok(());
         } else if scrub.holds(item, &scrub.words.addresses) {
             &mut self.with_address
-        } else if !is_card && scrub.holds(item, &scrub.words.names) {
-            &mut self.with_name
+        } else if is_card {
+            return Ok(());
+        } else if scrub.holds(item, &scrub.words.unique_names) {
+            &mut self.with_unique_name
+        } else if scrub.holds(item, &scrub.words.names)
+            || scrub.holds(item, &scrub.words.fragments) && !scrub.holds(item, &scrub.words.longer_addresses)
+        {
+            &mut self.with_lookalike
         } else {
             return Ok(());
         };

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::text::{Word, remove_from, without};
+use super::text::{MARK, Word, remove_from, without};
 use super::traces::{Traces, Words};
-use crate::base::input::{Email, MAX_STORED_DEPTH, Object};
+use crate::base::input::{Email, ForeignId, MAX_STORED_DEPTH, Object};
 use crate::base::{Error, Result, Timestamp, json};
-use crate::model::{ApprovalRequest, AuditRecord, Cause, Event, RequestStatus};
+use crate::model::{ApprovalRequest, AuditRecord, Cause, Event, FormerAddress, RequestStatus};
 use crate::operator::walk::Change;
 use crate::store::{ItemKind, Stored, Write};
 
@@ -51,7 +51,7 @@ impl Scrub<'_> {
             Some(Name) => Ok(None),
             // These hold ids and digests. The link keeps a deleted subject refused.
             Some(
-                Email | Link | Roster | Refresh | Reset | Decoy | Codes | EmailChanges | Guesses | Handoff
+                Email | Former | Link | Roster | Refresh | Reset | Decoy | Codes | EmailChanges | Guesses | Handoff
                 | OpenRequests | Ticket | AppSession | Upkeep | Seeded,
             ) => Ok(None),
             // Changing these is a guarded action, so whatever they hold is only reported.
@@ -61,8 +61,7 @@ impl Scrub<'_> {
 
     pub fn holds(&self, item: &Stored, words: &[Word]) -> bool {
         let words = Vec::from_iter(words);
-        // In JSON text, a line break is a letter after a backslash.
-        item.texts().into_iter().any(|text| without(&text.replace("\\n", " "), &words).is_some())
+        item.texts().into_iter().any(|text| without(text, &words).is_some())
     }
 
     fn has_an_address(&self, text: &str) -> bool {
@@ -72,11 +71,20 @@ impl Scrub<'_> {
     /// Anyone can take any name, so one is removed only from an item that holds their id or their address. Otherwise
     /// erasing someone called "the user" would deface the whole trail.
     fn words_for(&self, item: &Stored, is_about_another: bool) -> Vec<&Word> {
-        let Words { addresses, doubtful_addresses, names, .. } = &self.words;
+        let Words { addresses, doubtful_addresses, names, beginnings, .. } = &self.words;
         let has_id = item.texts().iter().any(|text| text.contains(self.traces.id.as_str()));
         let doubtful = doubtful_addresses.iter().filter(|_| has_id && !is_about_another);
         let is_concerned = has_id || self.holds(item, addresses);
-        addresses.iter().chain(doubtful).chain(names.iter().filter(|_| is_concerned)).collect()
+        // A mail keeps only the summary, so nothing else in it can show whose address was cut short there.
+        let beginnings = beginnings.iter().filter(|_| is_concerned || item.kind() == Some(ItemKind::Outbox));
+        addresses.iter().chain(doubtful).chain(names.iter().filter(|_| is_concerned)).chain(beginnings).collect()
+    }
+
+    /// What takes the place of a target that holds one of the words. An address gives way to their id.
+    fn target_in_place_of(&self, target: Option<&ForeignId>, words: &[&Word]) -> Option<String> {
+        let id = self.traces.id.as_str();
+        let left = without(target?.as_str(), words)?;
+        Some(if left.contains(id) { id } else { MARK }.to_owned())
     }
 
     fn record(&self, item: &Stored, depth: Depth) -> Result<Option<Change>> {
@@ -101,9 +109,9 @@ impl Scrub<'_> {
         if is_about_them && details.contains_key("removed") {
             edited.edit("summary", set(Value::Null))?;
         }
-        if record.target_id.as_ref().is_some_and(|target| self.has_an_address(target.as_str())) {
-            edited.edit("targetId", set(json!(id)))?;
-            edited.edit("byTarget", set(json!(AuditRecord::list_of(id.as_str()))))?;
+        if let Some(target) = self.target_in_place_of(record.target_id.as_ref(), &words) {
+            edited.edit("targetId", set(json!(target)))?;
+            edited.edit("byTarget", set(json!(AuditRecord::list_of(&target))))?;
         }
         // Their own records are what their clients are learnt from.
         if self.is_from_them(&record) && (depth == Depth::Whole || record.actor_id.is_none()) {
@@ -114,7 +122,10 @@ impl Scrub<'_> {
             details.insert("erased".to_owned(), json!(true));
             edited.edit("details", set(json!(json::text(&details.into()))))?;
         }
-        Ok(item.change_to(&edited, &fields).map(Change::from))
+        let Some(mut change) = item.change_to(&edited, &fields).map(Change::from) else { return Ok(None) };
+        // The upkeep may not have come to this record yet, and will find no address in it.
+        change.writes.extend(FormerAddress::remembering(&record)?);
+        Ok(Some(change))
     }
 
     /// Someone who tries to sign in after their deletion is known only by their client.
@@ -134,8 +145,8 @@ impl Scrub<'_> {
         let (address, is_theirs) = (json!(Email::placeholder(id.as_str())?), request.requester.id() == *id);
         edit_text(&mut edited, &["reason", "returnUrl"], &words)?;
         ["params", "description"].into_iter().try_for_each(|name| edited.edit(name, |text| in_json(text, &words)))?;
-        if request.target.as_ref().is_some_and(|target| self.has_an_address(target.as_str())) {
-            edited.edit("target", set(json!(id)))?;
+        if let Some(target) = self.target_in_place_of(request.target.as_ref(), &words) {
+            edited.edit("target", set(json!(target)))?;
         }
         if is_theirs {
             edited.edit("returnUrl", set(Value::Null))?;

@@ -4,11 +4,10 @@ use std::collections::{BTreeSet, HashSet};
 
 use serde_json::Value;
 
-use super::text::{MARK, Word};
+use super::text::{MARK, Word, without};
 use crate::access::client_counter;
 use crate::base::Result;
 use crate::base::input::{Email, Id};
-use crate::base::shown::{exact_text, harmless_name};
 use crate::model::{AuditRecord, Card, Event};
 use crate::store::{ItemId, ItemKind, Stored};
 
@@ -25,15 +24,23 @@ pub(super) struct Traces {
     pub clients: BTreeSet<(String, Option<String>)>,
     /// The addresses that other accounts have or have had.
     others: HashSet<String>,
+    others_names: HashSet<String>,
 }
 
 /// What is to be removed, by how sure it is to mean this person.
 pub(super) struct Words {
-    /// Theirs alone, wherever they stand.
+    /// Theirs alone, wherever they stand. Whatever the operator has named is among them.
     pub addresses: Vec<Word>,
     /// These two mean them only in an item that is known to be about them.
     pub doubtful_addresses: Vec<Word>,
     pub names: Vec<Word>,
+    /// What is left of any of these where a summary was cut short.
+    pub beginnings: Vec<Word>,
+    /// Those of their names that have several words, and that are part of no other account's name.
+    pub unique_names: Vec<Word>,
+    /// Their addresses as parts of longer ones, and the longer ones that are known to be other accounts'.
+    pub fragments: Vec<Word>,
+    pub longer_addresses: Vec<Word>,
     /// Counters whose keys are made from an address or a client of theirs.
     pub counters: BTreeSet<ItemId>,
 }
@@ -49,12 +56,13 @@ impl Traces {
             names: BTreeSet::new(),
             clients: BTreeSet::new(),
             others: HashSet::new(),
+            others_names: HashSet::new(),
         }
     }
 
     pub fn learn_from(&mut self, item: &Stored) -> Result<()> {
         match item.kind() {
-            Some(ItemKind::Account) => self.others.extend(item.text("email").and_then(normal)),
+            Some(ItemKind::Account) => self.note_another(item.text("email"), item.text("name")),
             Some(ItemKind::Name) => {
                 let card: Card = item.decode()?;
                 self.is_erased |= card.account_id == self.id && card.erased_at.is_some();
@@ -91,8 +99,17 @@ impl Traces {
             self.addresses.extend(address.map(str::to_owned));
             self.names.extend(name.map(str::to_owned));
         } else {
-            self.others.extend(address.and_then(normal));
+            self.note_another(address, name);
         }
+    }
+
+    fn note_another(&mut self, address: Option<&str>, name: Option<&str>) {
+        self.others.extend(address.and_then(normal));
+        self.others_names.extend(name.map(str::to_owned));
+    }
+
+    pub fn has_had_several_addresses(&self) -> bool {
+        self.addresses.len() > 1
     }
 
     /// Those of their addresses that another account has or has had.
@@ -100,7 +117,8 @@ impl Traces {
         self.addresses.iter().filter_map(|text| normal(text)).filter(|address| self.others.contains(address)).collect()
     }
 
-    pub fn words(&self) -> Words {
+    /// `also` is what the operator knows to be theirs.
+    pub fn words(&self, also: &[String]) -> Words {
         let (shared, id) = (self.shared(), self.id.as_str());
         let (own, doubtful): (Vec<_>, Vec<_>) =
             self.addresses.iter().partition(|text| normal(text).is_some_and(|address| !shared.contains(&address)));
@@ -112,10 +130,23 @@ impl Traces {
         let spellings = own.iter().filter_map(|text| Email::parse(text).ok()).flat_map(|email| email.spellings());
         let counters = spellings.flat_map(|email| [ItemId::sign_ins(&email), ItemId::reset_requests(&email)]);
         let clients = self.clients.iter().filter_map(|(ip, _)| ip.parse().ok()).map(|ip| client_counter(Some(ip)));
+        let own = forms(own.iter().copied());
+        let phrases = also.iter().map(|text| Word::phrase(text));
+        let addresses = Vec::from_iter(own.iter().map(|text| Word::address(text, id)).chain(phrases));
+        let doubtful_addresses = Vec::from_iter(forms(doubtful).iter().map(|text| Word::address(text, MARK)));
+        let names = Vec::from_iter(self.names.iter().filter(is_given).map(|text| Word::name(text)));
+        let is_unique = |name: &&Word| {
+            name.is_distinctive() && self.others_names.iter().all(|other| without(other, &[name]).is_none())
+        };
+        let longer = self.others.iter().filter(|other| own.iter().any(|address| other.contains(address)));
         Words {
-            addresses: forms(own.iter().copied()).iter().map(|text| Word::address(text, id)).collect(),
-            doubtful_addresses: forms(doubtful).iter().map(|text| Word::address(text, MARK)).collect(),
-            names: forms(self.names.iter().filter(is_given)).iter().map(|text| Word::name(text)).collect(),
+            beginnings: addresses.iter().chain(&doubtful_addresses).chain(&names).map(Word::cut_short).collect(),
+            unique_names: names.iter().filter(is_unique).cloned().collect(),
+            fragments: own.iter().map(|text| Word::fragment(text)).collect(),
+            longer_addresses: longer.map(|text| Word::address(text, MARK)).collect(),
+            addresses,
+            doubtful_addresses,
+            names,
             counters: counters.chain(clients).collect(),
         }
     }
@@ -125,11 +156,16 @@ fn normal(address: &str) -> Option<String> {
     Email::parse(address).ok().map(|email| email.to_string())
 }
 
-/// As each was stored, and as a summary or a detail spells it.
-fn forms<'a>(texts: impl Iterator<Item = &'a String>) -> BTreeSet<String> {
-    let forms = |text: &String| {
-        let as_address = Email::parse(text).ok().filter(|email| email.key() == text).map(|email| email.to_string());
-        [text.clone(), harmless_name(text), exact_text(text)].into_iter().chain(as_address)
-    };
-    texts.flat_map(forms).filter(|form| !form.is_empty()).collect()
+/// Each address as it was stored, in its normal form, and with its domain in Unicode.
+fn forms<'a>(addresses: impl Iterator<Item = &'a String>) -> BTreeSet<String> {
+    let mut forms = BTreeSet::new();
+    for stored in addresses {
+        let normal = normal(stored).unwrap_or_else(|| stored.clone());
+        if let Some((local, domain)) = normal.rsplit_once('@') {
+            forms.insert(format!("{local}@{}", idna::domain_to_unicode(domain).0));
+        }
+        // A plus sign that was put in a URL unescaped comes out as a space.
+        forms.extend([normal.replace('+', " "), normal, stored.clone()]);
+    }
+    forms
 }

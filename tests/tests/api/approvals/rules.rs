@@ -90,19 +90,7 @@ async fn only_a_number_that_is_plainly_small_gets_past_a_threshold() {
     change["approvalRules"][ACTION]["when"] = json!({"param": "amount", "atLeast": 100});
     team.asker.sudo().await.post(SETTINGS, change).await.is(200);
     let small = ["0", "-0", "99", "99.99", "9e1", "0.001", "99.99999999999999999999"];
-    let large = [
-        "100",
-        "1e2",
-        "100.01",
-        "1000",
-        "-1",
-        "-0.5",
-        "null",
-        "true",
-        "[5]",
-        "{}",
-        "100000000000000000000001",
-    ];
+    let large = ["100", "1e2", "100.01", "1000", "-1", "-0.5", "null", "true", "[5]", "{}", "100000000000000000000001"];
     for (amount, waits) in small.map(|amount| (amount, false)).into_iter().chain(large.map(|amount| (amount, true))) {
         let body = format!(r#"{{"action": "{ACTION}", "params": {{"amount": {amount}}}}}"#);
         let refusal = team.asker.raw("POST", CONSUME, body.into_bytes()).await.refused(401, "reauth_required");
@@ -133,7 +121,8 @@ async fn text_that_is_plainly_a_decimal_number_counts_as_that_number() {
         assert!(!waits(small).await, "{small}");
     }
     // In much of the world, the point in 1.000 separates thousands.
-    for other in ["500", "500.00", "1,000", "1.000", "1e3", "1e1", "-5", "+5", " 5", "05", "5.", ".5", "", "٥", "0x10"] {
+    for other in ["500", "500.00", "1,000", "1.000", "1e3", "1e1", "-5", "+5", " 5", "05", "5.", ".5", "", "٥", "0x10"]
+    {
         assert!(waits(other).await, "{other}");
     }
 }

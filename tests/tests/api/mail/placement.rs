@@ -63,7 +63,11 @@ async fn ordinary_templates_are_accepted() {
         change("password_reset", "html", branded),
         change("password_reset", "text", "Go to <{{ .Link }}>, or ({{ .Link }})."),
         change("reauthentication", "subject", "Code:{{ .CodeConfirmation }}."),
-        change("reauthentication", "text", "{{ .ActionSummary }}{{ .ActionDetails }}コードは{{ .CodeConfirmation }}です。"),
+        change(
+            "reauthentication",
+            "text",
+            "{{ .ActionSummary }}{{ .ActionDetails }}コードは{{ .CodeConfirmation }}です。",
+        ),
     ];
     for event in admin.list(EVENTS).await {
         accepted.push(json!({"eventKey": event["eventKey"], "template": event["defaultTemplate"]}));

@@ -1,7 +1,11 @@
 //! People whom an earlier version stored are found, named and erased.
 
+use countersign::internal::base::input::Email;
+use countersign::internal::model::{Account, Role};
+use countersign::internal::operator::import::{Import, Newcomer, Outcome};
+
 use super::*;
-use crate::trail::erase::{erase, holding};
+use crate::trail::erase::{erase, excuse_the_scans, holding};
 
 /// It takes five minutes of the table's time, so it comes before anything that expires.
 pub async fn make(world: &World) -> Value {
@@ -29,6 +33,20 @@ async fn the_cards_of_the_deleted_and_the_erased_still_say_so() {
         seen += 1;
     }
     assert!(seen > 0);
+}
+
+#[tokio::test]
+async fn an_import_skips_someone_who_was_deleted() {
+    for folder in folders() {
+        let saved = Saved::open(&folder).await;
+        let world = &saved.site.world;
+        let email = Email::parse("user_deleted@example.com").unwrap();
+        let account = Account::new(email, None, Role::user(), world.clock.now());
+        let newcomer = Newcomer { account, password: None, authenticator: None };
+        let import = Import::begin(&world.stack.services, &[], &|_| {}).await.unwrap();
+        assert!(import.preview(&[&newcomer]).await.unwrap() == [Outcome::Former]);
+        excuse_the_scans(world);
+    }
 }
 
 #[tokio::test]

@@ -66,12 +66,12 @@ async fn departed(world: &World) -> Person {
 }
 
 pub(crate) async fn erase(world: &World, id: &str, is_dry: bool) -> countersign::Result<Erasure> {
-    let outcome = Operator(&world.stack.services).erase(&Id::parse(id).unwrap(), is_dry, &|_| {}).await;
+    let outcome = Operator(&world.stack.services).erase(&Id::parse(id).unwrap(), &[], is_dry, &|_| {}).await;
     excuse_the_scans(world);
     outcome
 }
 
-fn excuse_the_scans(world: &World) {
+pub(crate) fn excuse_the_scans(world: &World) {
     assert!(world.proxy.take_violations().iter().all(|violation| violation.starts_with("local scanned")));
     let mut scans = world.proxy.take_calls().into_iter().filter(|call| call.operation == "Scan");
     assert!(scans.all(|scan| scan.request["ConsistentRead"] == true));
@@ -96,7 +96,8 @@ async fn no_item_holds_a_detail_and_every_record_stays() {
     assert_eq!(world.dump().await, table);
 
     let note = |progress: countersign::internal::operator::Progress| steps.lock().unwrap().push(progress.scanned);
-    let erasure = Operator(&world.stack.services).erase(&Id::parse(&them.id).unwrap(), false, &note).await.unwrap();
+    let erasure =
+        Operator(&world.stack.services).erase(&Id::parse(&them.id).unwrap(), &[], false, &note).await.unwrap();
     excuse_the_scans(&world);
     assert_eq!(holding(&world, &DETAILS).await, BTreeMap::new());
     assert_eq!((erasure.changed, steps.lock().unwrap()[0]), (would_change, table.len()));

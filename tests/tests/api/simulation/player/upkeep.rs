@@ -44,7 +44,7 @@ impl Player<'_> {
         let (round, world) = (self.round, &self.round.world);
         let (id, address) = round.memory.borrow_mut().departed.pop()?;
         let (before, (number, sent)) = (world.dump().await, round.begin());
-        let erased = Operator(&world.stack.services).erase(&Id::parse(&id).unwrap(), false, &|_| {}).await;
+        let erased = Operator(&world.stack.services).erase(&Id::parse(&id).unwrap(), &[], false, &|_| {}).await;
         // What was written meanwhile may be from an earlier read.
         let is_left = |(key, item): &(String, Value)| before.contains_key(key) && item.to_string().contains(&address);
         let (outcome, left) = match erased {

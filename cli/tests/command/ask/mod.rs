@@ -1,5 +1,9 @@
 //! `countersign ask`
 
+mod proxies;
+#[cfg(unix)]
+mod stopping;
+
 use std::process::Stdio;
 use std::sync::{Arc, Mutex};
 
@@ -9,7 +13,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::process::{Child, ChildStderr, Command};
 use tokio::time::timeout;
 
-use crate::harness::{APPROVER, Dev, Finished, PATIENCE, assert_in_order, countersign, run};
+use crate::harness::{APPROVER, Dev, Finished, PATIENCE, assert_in_order, countersign, run, signal};
 
 fn ask(dev: &Dev, arguments: &[&str]) -> Command {
     let mut command = dev.countersign(&[&["ask"], arguments].concat());
@@ -17,7 +21,7 @@ fn ask(dev: &Dev, arguments: &[&str]) -> Command {
     command
 }
 
-/// A command that has made its request.
+/// A command that is running.
 struct Asking {
     process: Child,
     lines: Lines<BufReader<ChildStderr>>,
@@ -25,10 +29,15 @@ struct Asking {
 }
 
 impl Asking {
-    async fn start(command: &mut Command) -> Self {
+    fn spawn(command: &mut Command) -> Self {
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let lines = BufReader::new(process.stderr.take().unwrap()).lines();
-        let mut asking = Self { process, lines, stderr: String::new() };
+        Self { process, lines, stderr: String::new() }
+    }
+
+    /// Returns once it has made its request.
+    async fn start(command: &mut Command) -> Self {
+        let mut asking = Self::spawn(command);
         assert!(asking.says("Waiting for").await, "{}", asking.stderr);
         asking
     }
@@ -95,15 +104,6 @@ async fn each_other_ending_has_a_status_of_its_own() {
     let asking = start("expired").await;
     dev.client.post("/dev/clock", json!({"advanceSeconds": 86_400})).await.unwrap();
     asking.finish().await.assert_failure(4, "expired");
-
-    for signal in ["INT", "TERM"] {
-        let asking = start(signal).await;
-        run(Command::new("sh").args(["-c", &format!("kill -{signal} {}", asking.process.id().unwrap())]))
-            .await
-            .success();
-        asking.finish().await.assert_failure(130, "the request is withdrawn");
-        assert_eq!(newest(&dev).await["cause"], "withdrawn");
-    }
 
     let asking = start("void").await;
     run(&mut dev.countersign(&["rules", "clear", "--reason", "A test"])).await.success();
@@ -181,12 +181,29 @@ async fn it_survives_a_dropped_connection_but_claims_no_spending_that_it_did_not
 async fn without_a_first_answer_it_claims_no_withdrawal() {
     let (dev, silent) = (Dev::with_approvals().await, TcpListener::bind("127.0.0.1:0").await.unwrap());
     let url = format!("http://{}", silent.local_addr().unwrap());
-    let process = ask(&dev, &["deploy", "--url", &url]).stderr(Stdio::piped()).spawn().unwrap();
+    let mut asking = Asking::spawn(&mut ask(&dev, &["deploy", "--url", &url]));
     let _held = silent.accept().await.unwrap();
-    run(Command::new("sh").args(["-c", &format!("kill -INT {}", process.id().unwrap())])).await.success();
-    let output = process.wait_with_output().await.unwrap();
-    assert_eq!(output.status.code(), Some(130));
-    assert!(String::from_utf8(output.stderr).unwrap().contains("a request may have been made"));
+    signal(&asking.process, "INT").await;
+    assert!(asking.says("Another signal ends this").await, "{}", asking.stderr);
+    signal(&asking.process, "INT").await;
+    asking.finish().await.assert_failure(130, "a request may have been made");
+}
+
+#[tokio::test]
+async fn revoking_its_key_cancels_the_wait() {
+    let dev = Dev::with_approvals().await;
+    let asking = Asking::start(&mut ask(&dev, &["deploy"])).await;
+    dev.revoke_the_robots_key().await;
+    asking.finish().await.assert_failure(5, "key_revoked");
+}
+
+#[tokio::test]
+async fn a_value_may_begin_with_a_hyphen() {
+    let dev = Dev::with_approvals().await;
+    let arguments = ["deploy", "--reason", "- Mend sign-in", "--target", "--prod", "--param", "-x=-1"];
+    let _asking = Asking::start(&mut ask(&dev, &arguments)).await;
+    let request = newest(&dev).await;
+    assert_eq!([&request["reason"], &request["target"], &request["params"]["-x"]], ["- Mend sign-in", "--prod", "-1"]);
 }
 
 #[tokio::test]
