@@ -100,3 +100,9 @@ impl Answer {
         }
     }
 }
+
+/// The parts of a challenge that a proof repeats, so that its token is for exactly what was shown.
+pub fn intent_of(challenge: &Value) -> Value {
+    let parts = ["action", "target", "params", "basis"].into_iter();
+    Value::Object(parts.filter_map(|part| Some((part.to_owned(), challenge.get(part)?.clone()))).collect())
+}

@@ -65,8 +65,8 @@ pub async fn live(client: &Client, function: &str) -> Result<String> {
     }
     if wants("cskey_sample") || wants("req_sample") {
         let key = json!({"name": Id::random("Sample"), "kind": "app", "actions": ["delete_project"], "reauthToken": token().await?});
-        event =
-            with_request(client, event, &caller.post("/api/admin/keys", key).await?.field("key")?, &address()).await?;
+        let (key, user) = (caller.post("/api/admin/keys", key).await?.field("key")?, address());
+        event = with_request(client, event.replace("sam@example.com", &user), &key, &user).await?;
     }
     if event.contains(SAMPLE_TOKEN) {
         event = event.replace(SAMPLE_TOKEN, &token().await?);

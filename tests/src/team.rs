@@ -131,9 +131,15 @@ impl Member {
         self.proving(person, intent_of(&first.body)).await.post(&path(id, verb), Value::Null).await
     }
 
-    /// Holds a token for either vote on this request.
+    /// Holds a token for a vote in favour of this request.
     pub async fn ready_to_vote(&self, id: &str) -> Api {
-        self.proving(&self.person, json!({"action": "approve_request", "target": id, "params": {}})).await
+        self.ready_to("approve", id).await
+    }
+
+    /// `verb` is `approve` or `reject`.
+    pub async fn ready_to(&self, verb: &str, id: &str) -> Api {
+        let params = if verb == "reject" { json!({"vote": "against"}) } else { json!({}) };
+        self.proving(&self.person, json!({"action": "approve_request", "target": id, "params": params})).await
     }
 
     pub async fn sudo(&self) -> Api {

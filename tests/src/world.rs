@@ -58,6 +58,13 @@ impl World {
         self.account(json!({"role": role, "password": PASSWORD})).await
     }
 
+    /// A stack whose admin has switched `requireFactorAtSignIn` off.
+    pub async fn without_a_factor_at_sign_in() -> Self {
+        let world = Self::start().await;
+        world.set(json!({"requireFactorAtSignIn": false})).await;
+        world
+    }
+
     pub async fn passwordless(&self, role: &str) -> Person {
         self.account(json!({"role": role, "providers": ["google"]})).await
     }

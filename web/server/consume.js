@@ -50,7 +50,7 @@ import { CALL_PARAM, checkIntent, withoutCall } from "./intent.js";
  */
 
 const ROUTE = "/api/auth-client/reauth/consume";
-const ACCESS_COOKIE = /^__(Host|Secure)-countersign_access=/;
+const ACCESS_COOKIE = /^(__(Host|Secure)-)?countersign_access=/; // The local server's has no prefix.
 const NOBODY = { error: "unauthorized", message: "Sign in first." };
 const UNAVAILABLE = { error: "unavailable", message: "The approval could not be checked, and nothing was changed. Try again." };
 const EXPECT_USER =

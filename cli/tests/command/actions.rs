@@ -176,7 +176,8 @@ async fn apply_takes_a_mailed_code_an_authenticators_or_a_recovery_code() {
     let mailed = async || api.code("ada@example.com").await;
     assert!(answering(apply(&dev, &path).env("COUNTERSIGN_ACCESS_TOKEN", token), mailed).await);
 
-    let admin = Api(dev.admin().await);
+    let session = dev.sign_in("admin@example.com", DEMO_PASSWORD).await.text("accessToken");
+    let admin = api.signed_in(&session);
     let token = admin.post("/api/admin/reauth", json!({"password": DEMO_PASSWORD})).await.text("token");
     let app =
         Totp::from_url(admin.post("/api/auth-client/factors/totp", json!({"reauthToken": token})).await.text("uri"))
@@ -190,8 +191,9 @@ async fn apply_takes_a_mailed_code_an_authenticators_or_a_recovery_code() {
     {
         let name = format!("action_{number}");
         std::fs::write(&path, FILE.replace("delete_project", &name)).unwrap();
-        assert_eq!(answering(&mut apply(&dev, &path), async || code).await, is_right);
-        assert_eq!(custom_actions(&dev).await[&name].is_object(), is_right);
+        let mut command = apply(&dev, &path);
+        assert_eq!(answering(command.env("COUNTERSIGN_ACCESS_TOKEN", &session), async || code).await, is_right);
+        assert_eq!(admin.get("/api/stmp/settings").await.body["customActions"][&name].is_object(), is_right);
     }
 }
 

@@ -48,7 +48,7 @@ async fn what_is_short_lived_keeps_the_old_key_and_a_key_that_is_gone_is_named()
     let mut world = World::with(&[("DATA_KEY", OLD)]).await;
     world.person("user").await.post("/api/auth-client/reauth/request", json!({})).await.is(200);
     world.backend().await.open(json!({})).await;
-    let counts = "mailed codes: 1, requests that wait for their user: 1";
+    let counts = "mailed codes: 1, mails to be sent: 1, requests that wait for their user: 1";
 
     world.redeploy(&[("DATA_KEY", &format!("{NEW},{OLD}"))]).await;
     for _ in 0..2 {

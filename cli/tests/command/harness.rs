@@ -104,7 +104,7 @@ impl Dev {
 
     /// Signed in as the demo approver who votes here.
     pub async fn approver(&self) -> Client {
-        self.client.signed_in(&self.sign_in(APPROVER, DEMO_PASSWORD).await.field("accessToken").unwrap())
+        self.demo_session(APPROVER).await
     }
 
     /// On the newest pending request. `verb` is `approve` or `reject`.
@@ -121,9 +121,14 @@ impl Dev {
     pub async fn revoke_the_robots_key(&self) -> String {
         let admin = Api(self.admin().await);
         let id = admin.get("/api/admin/keys").await.body["items"][0]["id"].as_str().unwrap().to_owned();
-        let proof = json!({"totp": self.next_code("admin@example.com").await});
-        let token = admin.post("/api/admin/reauth", proof).await.text("token");
-        admin.send("DELETE", &format!("/api/admin/keys/{id}"), json!({"reauthToken": token})).await.is(200);
+        let revoke = async || {
+            let proof = json!({"totp": self.next_code("admin@example.com").await});
+            let token = admin.post("/api/admin/reauth", proof).await.text("token");
+            admin.send("DELETE", &format!("/api/admin/keys/{id}"), json!({"reauthToken": token})).await
+        };
+        revoke().await.refused(403, "approval_required");
+        self.vote("approve").await;
+        revoke().await.is(200);
         id
     }
 
@@ -166,7 +171,21 @@ impl Dev {
     }
 
     pub async fn admin(&self) -> Client {
-        self.client.signed_in(&self.sign_in("admin@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap())
+        self.demo_session("admin@example.com").await
+    }
+
+    pub async fn sign_in_with_code(&self, email: &str, password: &str, code: &str) -> Answer {
+        let body = json!({"email": email, "password": password, "totp": code});
+        self.client.post("/api/v1/auth/login", body).await.unwrap()
+    }
+
+    /// With the demo account's authenticator code, if it is asked for one.
+    async fn demo_session(&self, email: &str) -> Client {
+        let mut answer = self.sign_in(email, DEMO_PASSWORD).await;
+        if answer.body["error"] == "factor_required" {
+            answer = self.sign_in_with_code(email, DEMO_PASSWORD, &self.next_code(email).await).await;
+        }
+        self.client.signed_in(&answer.field("accessToken").unwrap())
     }
 
     pub async fn move_sam_to(&self, address: &str) {

@@ -59,7 +59,9 @@ async fn apply_sends_its_change_for_approval_and_finishes_it_when_it_is_run_agai
     write!(file, "{}", json!({"actions": {"refund": {"summary": "Refund {target}"}}})).unwrap();
     let apply = async || {
         let mut typed = tempfile::NamedTempFile::new().unwrap();
-        writeln!(typed, "{}", dev.next_code("admin@example.com").await).unwrap();
+        for _step in ["signing in", "approving"] {
+            writeln!(typed, "{}", dev.next_code("admin@example.com").await).unwrap();
+        }
         let mut command = dev.countersign(&["apply", "--email", "admin@example.com"]);
         run(command.arg(file.path()).env("ADMIN_PASSWORD", DEMO_PASSWORD).stdin(typed.reopen().unwrap())).await
     };

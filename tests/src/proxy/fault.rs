@@ -35,6 +35,8 @@ pub enum Fault {
     Weakened(&'static str, &'static [&'static str]),
     /// A read is answered as if this kind of item had no such attribute.
     Withheld(&'static str, &'static str),
+    /// A read is answered as if this kind of item had these attributes, which are given in DynamoDB's JSON.
+    Misread(&'static str, Value),
 }
 
 pub(super) enum Reply {
@@ -92,19 +94,24 @@ pub(super) async fn answer(call: &Call, fault: Option<Fault>, database: &Client)
         }
         Fault::Withheld(kind, attribute) => {
             let mut answer = database.post("/", request).await.unwrap();
-            withhold(&mut answer.body, kind, attribute);
+            edit_items(&mut answer.body, kind, &|item| drop(item.remove(attribute)));
+            Reply::Answer(answer.status, answer.body)
+        }
+        Fault::Misread(kind, attributes) => {
+            let mut answer = database.post("/", request).await.unwrap();
+            edit_items(&mut answer.body, kind, &|item| item.extend(attributes.as_object().unwrap().clone()));
             Reply::Answer(answer.status, answer.body)
         }
     }
 }
 
-/// From every such item, wherever the answer has it.
-fn withhold(answer: &mut Value, kind: &str, attribute: &str) {
+/// Every item of this kind, wherever the answer has it.
+fn edit_items(answer: &mut Value, kind: &str, edit: &dyn Fn(&mut serde_json::Map<String, Value>)) {
     let is_such = condition::kind_of(answer) == Some(kind);
     match answer {
-        Value::Object(item) if is_such => drop(item.remove(attribute)),
-        Value::Object(fields) => fields.values_mut().for_each(|field| withhold(field, kind, attribute)),
-        Value::Array(items) => items.iter_mut().for_each(|item| withhold(item, kind, attribute)),
+        Value::Object(item) if is_such => edit(item),
+        Value::Object(fields) => fields.values_mut().for_each(|field| edit_items(field, kind, edit)),
+        Value::Array(items) => items.iter_mut().for_each(|item| edit_items(item, kind, edit)),
         _ => {}
     }
 }

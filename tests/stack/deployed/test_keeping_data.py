@@ -53,9 +53,16 @@ def keys(stack):
 
 
 @pytest.fixture(scope="module")
-def released(account):
+def first(account):
+    """A stack of the first release's template, and what smoke says of its CORS rules."""
+    account.build(RELEASED_TEMPLATES[0])
+    return account.deploy(NAME, AllowedOrigins=f"https://{APP_HOST}").smoke(f"--origin https://{APP_HOST}", succeeds=False)
+
+
+@pytest.fixture(scope="module")
+def released(account, first):
     account.build(RELEASED_TEMPLATES[-1], Path(os.environ.get("RELEASED_BINARIES") or BINARIES).resolve())
-    stack = account.deploy(NAME, AllowedOrigins=f"https://{APP_HOST}")
+    stack = account.deploy(NAME)
     return stack, Data(stack), keys(stack)
 
 
@@ -76,9 +83,8 @@ def restored(account, updated):
     return Stack(account, NAME)
 
 
-def test_smoke_finds_the_cors_rules_that_the_released_template_lost(released):
-    said = released[0].smoke(f"--origin https://{APP_HOST}", succeeds=False)
-    assert f"https://{APP_HOST} is not given `access-control-allow-headers" in said
+def test_smoke_finds_the_cors_rules_that_the_first_template_lost(first):
+    assert f"https://{APP_HOST} is not given `access-control-allow-headers" in first
 
 
 def test_an_update_keeps_the_table_the_secrets_and_the_data(account, released, updated):
@@ -128,6 +134,19 @@ def test_the_manuals_restore_moves_the_stack_to_a_whole_and_protected_table(acco
     assert dynamodb.describe_time_to_live(**table)["TimeToLiveDescription"]["AttributeName"] == "ttl"
     backups = dynamodb.describe_continuous_backups(**table)["ContinuousBackupsDescription"]
     assert backups["PointInTimeRecoveryDescription"]["PointInTimeRecoveryStatus"] == "ENABLED"
+
+
+def test_an_update_that_forgets_the_restored_table_is_rolled_back(account, released, restored):
+    tables = account.tables()
+    # As from a pipeline that gives every parameter, and was never told of the restore.
+    forgotten = {name: "\\'\\'" for name in ("ExistingTableArn", "ExistingStreamArn", "ExistingDataKeyArn")}
+    for also in {}, {"DataChange": "\\'\\'"}:
+        account.deploy(NAME, succeeds=False, **forgotten, **also)
+        events = account.aws("cloudformation").describe_stack_events(StackName=NAME)["StackEvents"]
+        assert any("needs-a-new-DataChange" in event.get("ResourceStatusReason", "") for event in events)
+        assert account.status(NAME) == "UPDATE_ROLLBACK_COMPLETE"
+        assert account.tables() == tables
+    released[1].assert_whole_in(restored)
 
 
 def test_a_new_stack_takes_over_what_a_deleted_one_left(account, released, updated, restored):

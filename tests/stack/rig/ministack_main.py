@@ -4,7 +4,7 @@ import json
 import string
 
 from ministack import app
-from ministack.services import apigateway, dynamodb, iam, lambda_svc, secretsmanager
+from ministack.services import apigateway, cloudwatch_logs, dynamodb, iam, lambda_svc, secretsmanager
 from ministack.services.cloudformation import changesets, engine, provisioners
 from samtranslator.translator import transform as translator
 
@@ -90,6 +90,16 @@ def respect_deletion_protection():
         return original(table, *rest)
 
 
+def refuse_a_log_group_that_exists():
+    """Its CloudFormation would replace the group."""
+
+    @wrap(provisioners._RESOURCE_HANDLERS["AWS::Logs::LogGroup"], "create")
+    def _(original, name, properties, *rest):
+        if properties.get("LogGroupName") in cloudwatch_logs._log_groups:
+            raise ValueError(f"{properties['LogGroupName']} already exists")
+        return original(name, properties, *rest)
+
+
 def refer_to_secrets_by_arn():
     """Its `Ref` gives the name, which no policy's `Resource` matches."""
     handlers = provisioners._RESOURCE_HANDLERS["AWS::SecretsManager::Secret"]
@@ -155,6 +165,7 @@ if __name__ == "__main__":
     import_the_openapi_body()
     shape_events_as_the_gateway_does()
     respect_deletion_protection()
+    refuse_a_log_group_that_exists()
     refer_to_secrets_by_arn()
     apply_permissions_boundaries()
     judge_mail_by_its_sender()

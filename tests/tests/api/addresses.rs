@@ -39,7 +39,8 @@ async fn a_swapped_or_wrapped_spelling_is_the_same_address_on_every_route() {
         assert_eq!(world.api.sign_in(typed, PASSWORD).await.is(200)["admin"]["id"], pat.id);
         admin.post(USERS, json!({"email": typed, "role": "user"})).await.refused(409, "email_taken");
         let change = json!({"currentEmail": other.email, "password": PASSWORD, "newEmail": typed});
-        other.post("/api/auth-client/change-email/start", change).await.refused(409, "email_taken");
+        let challenge = other.post("/api/auth-client/change-email/start", change).await.is(401)["challenge"].take();
+        assert_eq!(challenge["params"]["newEmail"], PAT);
         world.api.post("/auth/forgot-password", json!({"email": typed})).await.is(200);
         assert_eq!(world.mail_to(PAT).await.len(), place + 1);
     }

@@ -19,6 +19,7 @@ const UNGUARDED_WRITES: &[&str] = &[
     "POST /auth/handoff/check",
     "POST /auth/handoff/confirm",
     "POST /auth/forgot-password",
+    "POST /auth/validate-reset-token",
     "POST /auth/reset-password",
     "POST /api/auth-client/reauth/request",
     "POST /api/auth-client/change-email/confirm",

@@ -78,7 +78,9 @@ async fn a_password_reset_leaves_the_factors_in_place() {
     world.api.post("/auth/forgot-password", json!({"email": user.email})).await.is(200);
     let reset = json!({"token": world.link_token(&user.email).await, "password": "copper meadow violin"});
     world.api.post("/auth/reset-password", reset).await.is(200);
-    let user = user.with_tokens(&user.sign_in(&user.email, "copper meadow violin").await);
+    user.sign_in(&user.email, "copper meadow violin").await.refused(401, "factor_required");
+    let sign_in = json!({"email": user.email, "password": "copper meadow violin", "totp": app.next_code(&world)});
+    let user = user.with_tokens(&world.api.post("/api/v1/auth/login", sign_in).await);
     user.confirm(json!({"password": "copper meadow violin"})).await.refused(403, "method_not_allowed");
     user.confirm(json!({"totp": app.next_code(&world)})).await.is(200);
 }

@@ -64,7 +64,7 @@ async fn a_change_of_password_clears_its_guesses_from_all_three_counts() {
 #[tokio::test]
 async fn guesses_at_a_factor_stay_counted() {
     for wrong_passwords in [0, 2] {
-        let world = World::start().await;
+        let world = World::without_a_factor_at_sign_in().await;
         let user = world.person("user").await;
         let app = App::enrol(&world, &user.sudo().await).await.device;
         let wrong = json!({"totp": other_than(&app.code(&world, 0))});

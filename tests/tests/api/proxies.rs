@@ -54,11 +54,11 @@ async fn a_claim_without_the_secret_is_not_believed() {
 }
 
 #[tokio::test]
-async fn a_stack_without_a_secret_believes_only_the_gateway() {
+async fn a_stack_without_a_proxy_believes_only_the_gateway() {
+    let world = World::start().await;
+    let admin = world.person("super_admin").await;
     for (header, value) in [("x-real-ip", "203.0.113.66"), ("x-forwarded-for", "203.0.113.66, 127.0.0.1")] {
-        let world = World::with(&[("CLIENT_IP_HEADER", header)]).await;
-        let claim = world.person("super_admin").await.api.with(header, value).with(PROOF, "");
-        assert_eq!(address(&claim).await, PEER, "{header}");
+        assert_eq!(address(&admin.api.with(header, value).with(PROOF, "")).await, PEER, "{header}");
     }
 }
 

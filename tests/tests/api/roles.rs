@@ -35,8 +35,9 @@ fn unguarded() -> Vec<(&'static str, Who, Value, u16)> {
         ("POST /api/v1/auth/login", Public, credentials(), 200),
         ("POST /api/v1/auth/refresh", Public, json!({"refreshToken": "$refresh"}), 200),
         ("POST /auth/forgot-password", Public, json!({"email": "$email"}), 200),
-        // A link decides these four, and no role stands in for one.
+        // A link decides these five, and no role stands in for one.
         ("GET /auth/validate-reset-token", Public, none(), 400),
+        ("POST /auth/validate-reset-token", Public, link(), 400),
         ("POST /auth/reset-password", Public, json!({"token": "0".repeat(64), "password": PASSWORD}), 400),
         ("POST /auth/handoff/check", Public, link(), 400),
         ("POST /auth/handoff/confirm", Public, link(), 400),

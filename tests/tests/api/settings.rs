@@ -24,7 +24,7 @@ async fn settings_start_strict_and_a_change_touches_only_the_fields_given() {
     let rest = json!({
         "otpTtlSeconds": 300, "otpMaxAttempts": 5, "reauthTtlSeconds": 300, "reauthTtlByAction": {},
         "allowEmailConfirmation": false, "requireBoundTokens": false, "customActions": {}, "approvalRules": {},
-        "requireFactorAtSignIn": false, "requireFactorForAdmins": false,
+        "requireFactorAtSignIn": true, "requireFactorForAdmins": false,
     });
     expected.as_object_mut().unwrap().extend(rest.as_object().unwrap().clone());
     assert_eq!(owner.get(SETTINGS).await.is(200), expected);
@@ -265,18 +265,17 @@ async fn an_edited_template_fills_placeholders_of_any_case_and_keeps_values_as_t
         user.post(REQUEST, json!({"action": "delete_account"})).await.is(200);
         (world.mail_to(&user.email).await.remove(0), world.code(&user.email).await)
     };
-    let text =
-        "{{ .EmailUSer }}|{{.username}}|{{ .SITEURL }}|{{ ._ID }}|{{ .actionSummary }}| {{  .codeconfirmation }}";
+    let text = "{{ .EmailUSer }}|{{.username}}|{{ .SITEURL }}|{{ ._ID }} {{ .actionSummary }} {{  .codeconfirmation }}";
     let html = "<p>{{ .UserName }} {{ .CodeConfirmation }}</p>";
     let (letter, code) = edit(json!({"subject": "For\r\n{{ .EMAILUSER }}", "text": text, "html": html})).await;
     assert_eq!(letter["subject"], format!("For  {}", user.email));
-    let filled = format!("{}|{name}|https://app.example.com|{}|Delete your account| {code}", user.email, user.id);
+    let filled = format!("{}|{name}|https://app.example.com|{} Delete your account {code}", user.email, user.id);
     assert_eq!(letter["text"], filled);
     assert_eq!(letter["html"], format!("<p>&lt;b&gt;{{{{ .CodeConfirmation }}}} {code}</p>"));
     user.confirm(json!({"code": code})).await.is(200);
 
     let (letter, _) = edit(json!({"html": ""})).await;
-    assert!(letter["html"].as_str().unwrap().contains("|Delete your account|"), "{letter}");
+    assert!(letter["html"].as_str().unwrap().contains(" Delete your account "), "{letter}");
     assert_eq!(event(&owner, "reauthentication").await["template"]["text"], text);
 }
 

@@ -9,7 +9,7 @@ use countersign::internal::base::Digest;
 async fn every_action_refuses_every_bad_token_and_takes_a_good_one_once() {
     for case in cases() {
         println!("{} {}", case.method, case.route);
-        let world = World::start().await;
+        let world = World::without_a_factor_at_sign_in().await;
         let (caller, other) = (world.person(case.role).await, world.person("admin").await);
         let request = case.stage(&world, &caller).await;
         let refuses = async |token: &str, code, message: &str, reason| {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 
-use crate::client::Client;
+use crate::client::{Client, intent_of};
 use crate::commands::prompt;
 use crate::output::tell;
 
@@ -24,7 +24,7 @@ pub async fn sign_in(client: &Client, email: &str, password: &str) -> Result<Val
 
 /// A token for exactly this challenge, by the best method that needs no browser.
 pub async fn token(client: &Client, challenge: &Value) -> Result<String> {
-    let intent = json!({"action": challenge["action"], "target": challenge["target"], "params": challenge["params"]});
+    let intent = intent_of(challenge);
     let methods = client.get(REAUTH).await?.success()?["methods"].take();
     loop {
         let (field, proof) = match factor(&methods)? {

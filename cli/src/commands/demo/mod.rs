@@ -10,7 +10,7 @@ use anyhow::Result;
 use serde_json::json;
 use steps::{Demo, note, text};
 
-use crate::client::Client;
+use crate::client::{Client, intent_of};
 use crate::local::{DEMO_PASSWORD, Database, Options, Stack};
 
 pub async fn run() -> Result<()> {
@@ -31,7 +31,11 @@ pub async fn run() -> Result<()> {
     let challenge = &refused.body["challenge"];
     note(&format!("to approve: {}", text(&challenge["summary"])))?;
 
-    let proof = |password| json!({"password": password, "action": challenge["action"], "target": challenge["target"], "params": challenge["params"]});
+    let proof = |password| {
+        let mut proof = intent_of(challenge);
+        proof["password"] = json!(password);
+        proof
+    };
     demo.post("Re-authenticate with a wrong password", "/api/admin/reauth", proof("not the password"), 401).await?;
     let issued =
         demo.post("Re-authenticate with the right password", "/api/admin/reauth", proof(DEMO_PASSWORD), 200).await?;

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use totp_rs::Totp;
 
 use super::report::Skipped;
-use crate::client::{Answer, Client};
+use crate::client::{Answer, Client, intent_of};
 
 const TOTP: &str = "POST /api/auth-client/factors/totp";
 pub const AGENCY_NAME: &str = "Smoke test";
@@ -150,8 +150,7 @@ impl Person {
         ensure!(refusal.body["error"] == "reauth_required", "{route} answered {} {}", refusal.status, refusal.body);
         // Going on would open a real request, and mail its approvers.
         ensure!(refusal.body["challenge"]["approval"].is_null(), Skipped(format!("{route} waits for a second person")));
-        let [action, target, params] = ["action", "target", "params"].map(|part| &refusal.body["challenge"][part]);
-        let mut proof = json!({"action": action, "target": target, "params": params});
+        let mut proof = intent_of(&refusal.body["challenge"]);
         match self.recovery_codes.borrow_mut().pop() {
             Some(code) => proof["recoveryCode"] = code,
             None => proof["password"] = json!(self.password),

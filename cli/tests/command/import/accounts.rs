@@ -68,12 +68,9 @@ async fn an_authenticator_keeps_working_however_its_secret_is_written() {
     assert!(run(command.envs(&dev.env)).await.success().starts_with("Created: 4 "));
 
     for n in 0..spellings.len() {
-        let signed_in = dev.sign_in(&format!("u{n}@example.com"), PASSWORD).await;
-        let client = dev.client.signed_in(&signed_in.field("accessToken").unwrap());
-        let confirm = async |proof| client.post("/api/auth-client/reauth/confirm", proof).await.unwrap();
-        assert_eq!(confirm(json!({"password": PASSWORD})).await.body["error"], "method_not_allowed");
-        let code = Totp::from_url(&uri).unwrap().generate_current().to_string();
-        assert_eq!(confirm(json!({"totp": code})).await.status, 200, "{n}");
+        let (email, code) = (format!("u{n}@example.com"), Totp::from_url(&uri).unwrap().generate_current().to_string());
+        assert_eq!(dev.sign_in(&email, PASSWORD).await.body["error"], "factor_required");
+        assert_eq!(dev.sign_in_with_code(&email, PASSWORD, &code).await.status, 200, "{n}");
     }
 }
 
@@ -122,7 +119,7 @@ async fn clerks_csv_gives_verified_addresses_and_hashes_that_can_be_checked() {
     let shown: Vec<_> = listed.iter().map(|user| json!([user["name"], user["hasAuthenticator"]])).collect();
     assert_eq!(json!(shown), json!([["Ada King", true], ["bo", false], ["ed", false], ["fa", false]]));
     assert_eq!(dev.sign_in("ed@example.com", PASSWORD).await.status, 401);
-    assert_eq!(dev.sign_in("ada@example.com", PASSWORD).await.body["admin"]["id"], listed[0]["id"]);
+    assert_eq!(dev.sign_in("ada@example.com", PASSWORD).await.body["error"], "factor_required");
 }
 
 #[tokio::test]

@@ -208,8 +208,10 @@ async fn keycloaks_authenticator_keeps_working() {
     let mut user = keycloak_user("ann", "otp", secret, data);
     user["password"] = json!(bcrypt_hash());
     import(&dev, json!({"realm": "shop", "users": [user]}).to_string(), &[]).await.success();
-    let client = dev.client.signed_in(&dev.sign_in("ann@example.com", PASSWORD).await.field("accessToken").unwrap());
     let app = Totp::from_url("otpauth://totp/ann?secret=GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ").unwrap();
-    let proof = json!({"totp": app.generate_current().to_string()});
-    assert_eq!(client.post("/api/auth-client/reauth/confirm", proof).await.unwrap().status, 200);
+    assert_eq!(dev.sign_in("ann@example.com", PASSWORD).await.body["error"], "factor_required");
+    assert_eq!(
+        dev.sign_in_with_code("ann@example.com", PASSWORD, &app.generate_current().to_string()).await.status,
+        200
+    );
 }

@@ -64,9 +64,8 @@ async fn djangos_devices_go_to_their_users_by_id_or_by_name() {
         ],
     );
     assert_eq!(with_an_app(&finished), ["ann", "cat", "dan"]);
-    let ann = dev.client.signed_in(&dev.sign_in("ann@example.com", DEMO_PASSWORD).await.field("accessToken").unwrap());
     let code = Totp::from_url(format!("otpauth://totp/ann?secret={SECRET}")).unwrap().generate_current().to_string();
-    assert_eq!(ann.post("/api/auth-client/reauth/confirm", json!({"totp": code})).await.unwrap().status, 200);
+    assert_eq!(dev.sign_in_with_code("ann@example.com", DEMO_PASSWORD, &code).await.status, 200);
 }
 
 #[tokio::test]

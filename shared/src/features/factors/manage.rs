@@ -49,12 +49,12 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
 }
 
 /// A session that was ended for want of a factor would owe none once the account has none. So all but the
-/// caller's are ended for good.
+/// caller's are ended for good. The caller's would end too if the setting were switched on meanwhile.
 fn keeping_sessions_ended(scene: &Scene<'_>) -> Vec<Write> {
     let Some(session) = scene.caller.session().ok().filter(|session| session.is_by_password()) else {
         return Vec::new();
     };
-    vec![scene.caller.account.signing_out(scene.now), session.surviving()]
+    vec![scene.settings.unchanged(), scene.caller.account.signing_out(scene.now), session.surviving()]
 }
 
 /// Names the factor that `remove` would take away.

@@ -20,13 +20,18 @@ const MAX_VALUE_CHARACTERS: usize = 254;
 pub(super) fn render(sentence: &str, intent: &Intent, reader: &Reader<'_>, masks: &Masks) -> Result<String> {
     let filled = |placeholder| -> Result<String> {
         let (name, kind) = parts(placeholder);
+        if let Some(mask) =
+            intent.params.get(name).filter(|_| name != "target").and_then(|value| masks.over(name, value))
+        {
+            return Ok(mask.to_owned());
+        }
         let names = intent.params.keys().map(String::as_str).filter(|name| *name != CALL);
         let value = match (name, intent.params.get(name)) {
             ("*", _) => Some(Vec::from_iter(names).join(", ")),
             ("target", _) => intent.target.as_ref().map(ToString::to_string),
             (CALL, _) => None,
-            (_, Some(value @ Value::String(text))) => Some(masks.over(name, value).unwrap_or(text).to_owned()),
-            (_, value) => value.map(|value| masks.show_field(name, value)),
+            (_, Some(Value::String(text))) => Some(text.clone()),
+            (_, value) => value.map(|value| masks.show(value)),
         };
         let Some(value) = value.filter(|value| !value.is_empty()) else { return Ok("(not specified)".to_owned()) };
         let named = match kind.zip(Id::exact(&value)) {

@@ -302,7 +302,7 @@ mod tests {
                 ("ZOË STRAUSS, zoe\u{308}\r\nstrauß", "[erased], [erased]"),
                 (r"Zo%C3%AB+Strau%DF, Zoe\u{308} Strau&szlig;", "[erased], [erased]"),
                 (r"\ud842\udfb7\u7530", "[erased]"),
-                ("/u/bydkYXkreEBleGFtcGxlLmNvbQ/edit", "/u/[erased]/edit"),
+                ("/u/bydkYXkreEBleGFtcGxlLmNvbQ?edit=1", "/u/[erased]?edit=1"),
                 ("a.eyJ0byI6Im8nZGF5K3hAZXhhbXBsZS5jb20ifQ.b", "a.[erased].b"),
             ],
         );

@@ -40,7 +40,7 @@ async fn a_vote_against_wins_a_race_in_either_order() {
     let team = Team::ruling(&[ACTION], 1).await;
     for (number, verbs) in [["approve", "reject"], ["reject", "approve"]].into_iter().enumerate() {
         let id = team.ask(CONSUME, &project_with(json!({"n": number}))).await;
-        let ready = [team.approvers[0].ready_to_vote(&id).await, team.approvers[1].ready_to_vote(&id).await];
+        let ready = [team.approvers[0].ready_to(verbs[0], &id).await, team.approvers[1].ready_to(verbs[1], &id).await];
         team.world.proxy.pause("REQUEST").between(cast(&ready[0], &id, verbs[0]), cast(&ready[1], &id, verbs[1])).await;
         assert_eq!(team.request(&id).await["status"], "rejected");
     }
@@ -53,7 +53,7 @@ const ENDINGS: [&str; 7] =
 async fn ending<'a>(how: &'a str, team: &'a Team, id: &'a str, owner: &'a Person) -> impl Future<Output = ()> + 'a {
     let Team { world, asker, approvers: [voter, _, last] } = team;
     let (ready, sudo, tighter) =
-        (last.ready_to_vote(id).await, owner.sudo().await, team.rules(&[ACTION, "delete_user"], 1));
+        (last.ready_to("reject", id).await, owner.sudo().await, team.rules(&[ACTION, "delete_user"], 1));
     if how == "rule changed" {
         team.approve(&waiting(&owner.sudo().await.post(SETTINGS, tighter.clone()).await)).await;
     }

@@ -15,15 +15,14 @@ async fn a_vote_takes_a_passkey_or_an_authenticator_and_a_token_for_that_request
     let app = App::enrol(world, &member.sudo().await).await.device;
     team.rule(&[ACTION], 2).await;
     let (id, another) = (team.ask(CONSUME, &project()).await, team.ask(CONSUME, &project_with(json!({"n": 2}))).await);
-    let mut recovery = voting(&id);
-    recovery["recoveryCode"] = json!(member.recovery_codes[0]);
-    let wrong = [
-        (member.proven(recovery).await, "neither a passkey nor"),
-        (member.sudo().await, "not bound"),
-        (member.proving(member, json!({"action": "approve_request"})).await, "not bound"),
-        (member.ready_to_vote(&another).await, "another target"),
-    ];
-    for verb in ["approve", "reject"] {
+    for (place, verb) in ["approve", "reject"].into_iter().enumerate() {
+        let recovery = json!({"action": "approve_request", "target": id, "recoveryCode": member.recovery_codes[place]});
+        let wrong = [
+            (member.proven(recovery).await, "neither a passkey nor"),
+            (member.sudo().await, "not bound"),
+            (member.proving(member, json!({"action": "approve_request"})).await, "not bound"),
+            (member.ready_to(verb, &another).await, "another target"),
+        ];
         let challenge =
             member.post(&path(&id, verb), Value::Null).await.refused(401, "reauth_required")["challenge"].take();
         assert_eq!(challenge["methods"], json!(["passkey", "totp"]));
@@ -170,7 +169,9 @@ async fn a_factor_that_was_added_on_a_weaker_proof_waits_a_day_and_cannot_vouch_
     member.vote(&ids[1], "approve").await.is(200);
     vote(other, &ids[2], sound.proof(other, voting(&ids[2])).await).await.is(200);
     world.clock.advance(HOUR);
-    vote(&again(member).await, &ids[0], code()).await.is(200);
+    let sign_in = json!({"email": member.email, "password": PASSWORD, "totp": weak.next_code(world)});
+    let member = member.with_tokens(&world.api.post("/api/v1/auth/login", sign_in).await);
+    vote(&member, &ids[0], code()).await.is(200);
 }
 
 #[tokio::test]

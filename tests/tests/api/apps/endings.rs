@@ -61,7 +61,11 @@ async fn end(how: &str, world: &World, shop: &Backend, kim: &Person) {
         "change of mind" => drop(kim.post(&kim.request("/reject"), json!({"changedMind": true})).await.is(200)),
         "revocation" => world.revoke(shop).await,
         "failures" => fail(world, kim, 3).await,
-        "address" => drop(shop.api.send("PUT", KIM, json!({"email": "new@example.com"})).await.is(200)),
+        "address" => {
+            for email in ["new@example.com", &kim.email] {
+                shop.api.send("PUT", KIM, json!({"email": email})).await.is(200);
+            }
+        }
         "factor from elsewhere" => drop(App::enrol(world, &kim.in_another_session().await.for_factors().await).await),
         "reset" => admin("/api/admin/reset-factors", same()).await,
         "deactivation" => {

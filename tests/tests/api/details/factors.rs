@@ -5,14 +5,16 @@ use countersign_tests::factors::*;
 use super::*;
 
 #[tokio::test]
-async fn a_token_for_one_route_is_no_good_on_the_others_unless_its_params_are_empty() {
+async fn a_token_for_one_route_is_no_good_on_the_others() {
     let world = World::start().await;
     world.set(json!({"requireBoundTokens": true})).await;
     let user = world.person("user").await;
     let empty = json!({"action": "manage_factors", "target": user.id, "params": {}});
-    let general = mail(&world, &user, &empty).await;
-    assert!(general[0].contains("a passkey or an authenticator app, or replace your recovery codes"), "{}", general[0]);
-    let app = App::enrol(&world, &user.holding(&user.token_for(empty.clone()).await)).await;
+    let app = App::enrol(
+        &world,
+        &user.holding(&user.token_for(intent_of(&user.post(TOTP, Value::Null).await.is(401))).await),
+    )
+    .await;
     let bound_to = async |mut intent: Value| {
         intent["totp"] = json!(app.device.next_code(&world));
         user.proven(intent).await
@@ -27,8 +29,7 @@ async fn a_token_for_one_route_is_no_good_on_the_others_unless_its_params_are_em
         sudo.post(approved, Value::Null).await.is(200);
 
         let sudo = bound_to(empty.clone()).await;
-        sudo.send("DELETE", &app.path(), Value::Null).await.refused(401, "reauth_token_mismatch");
-        sudo.post(approved, Value::Null).await.is(200);
+        sudo.post(approved, Value::Null).await.refused(401, "reauth_token_mismatch");
     }
 }
 

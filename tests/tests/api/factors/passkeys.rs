@@ -32,7 +32,7 @@ async fn an_assertion_approves_the_intent_of_its_challenge_once() {
 
 #[tokio::test]
 async fn a_challenge_is_for_one_session_five_minutes_and_one_answer() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let (admin, mut passkey) = enrolled(&world).await;
     let other_session = admin.in_another_session().await;
     let proof = passkey.proof(&admin, json!({})).await;

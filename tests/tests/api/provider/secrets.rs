@@ -40,6 +40,7 @@ async fn every_secret_that_is_fetched_is_granted_and_the_reverse() {
         assert!(answer.status < 300, "{}: {answer:?}", case.route);
     }
     site.stack.mail.letters().await.unwrap();
+    site.stack.keep_up().await.unwrap();
 
     let (template, mut granted) = (Template::load().unwrap(), BTreeSet::new());
     for (function, properties) in template.functions() {

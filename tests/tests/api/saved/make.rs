@@ -139,7 +139,7 @@ impl Maker {
             "otpTtlSeconds": 600,
             "requireReauthCriticalAction": false,
             "reauthTtlByAction": {"delete_user": 60},
-            "customActions": {"delete_project": {"permission": null, "summary": "Delete {target}", "labels": {"why": "Reason"}, "destructive": true}},
+            "customActions": {"delete_project": {"permission": null, "summary": "Delete {target}", "labels": {"why": "Reason"}, "destructive": true, "secrets": ["pin"], "shown": ["secretName"]}},
         });
         let gemini =
             json!({"model": "gemini-2.5-pro", "apiKey": GEMINI_KEY, "temperature": 0.4, "systemPrompt": "Be brief."});

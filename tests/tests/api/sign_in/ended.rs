@@ -18,7 +18,7 @@ async fn switch(world: &World, on: bool) {
 
 #[tokio::test]
 async fn switching_it_on_ends_the_sessions_that_proved_none_but_for_the_callers() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let (plain, (user, app)) = (world.person("user").await, with_an_app(&world, "user").await);
     let (admin, admins_app) = with_an_app(&world, "super_admin").await;
     let (elsewhere, held) = (admin.in_another_session().await, app.device.sudo(&world, &user).await);
@@ -41,7 +41,7 @@ async fn switching_it_on_ends_the_sessions_that_proved_none_but_for_the_callers(
 
 #[tokio::test]
 async fn switching_it_off_brings_none_back_and_on_again_ends_those_since() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let (first, app) = with_an_app(&world, "user").await;
     switch(&world, true).await;
     let proved = first.with_tokens(&sign_in(&world, &first, json!({"totp": app.device.next_code(&world)})).await);
@@ -54,7 +54,7 @@ async fn switching_it_off_brings_none_back_and_on_again_ends_those_since() {
 
 #[tokio::test]
 async fn a_sign_in_that_is_under_way_when_it_is_switched_on_opens_nothing() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let ((user, _), sudo) = (with_an_app(&world, "user").await, world.person("super_admin").await.sudo().await);
     let switching = async { sudo.post(SETTINGS, json!({"requireFactorAtSignIn": true})).await.is(200) };
     let user = world.proxy.pause("ROSTER").between(user.in_another_session(), switching).await;
@@ -72,7 +72,7 @@ async fn a_first_factor_keeps_its_own_session_and_ends_the_others() {
 
 #[tokio::test]
 async fn a_session_that_is_spared_stays_so_until_it_is_switched_on_again() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let made = world.person("super_admin").await;
     let switcher = made.in_another_session().await;
     switcher.sudo().await.post(SETTINGS, json!({"requireFactorAtSignIn": true})).await.is(200);
@@ -90,7 +90,7 @@ async fn a_session_that_is_spared_stays_so_until_it_is_switched_on_again() {
 
 #[tokio::test]
 async fn removing_the_last_factor_brings_none_back() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let (ended, app) = with_an_app(&world, "user").await;
     switch(&world, true).await;
     let own = ended.with_tokens(&sign_in(&world, &ended, json!({"totp": app.device.next_code(&world)})).await);
@@ -101,7 +101,7 @@ async fn removing_the_last_factor_brings_none_back() {
 #[tokio::test]
 async fn nor_does_a_removal_that_is_under_way_when_it_is_switched_on() {
     for has_been_on in [false, true] {
-        let world = World::start().await;
+        let world = World::without_a_factor_at_sign_in().await;
         if has_been_on {
             switch(&world, true).await;
             switch(&world, false).await;
@@ -118,7 +118,7 @@ async fn nor_does_a_removal_that_is_under_way_when_it_is_switched_on() {
 
 #[tokio::test]
 async fn no_route_takes_a_session_that_it_has_ended() {
-    let world = World::start().await;
+    let world = World::without_a_factor_at_sign_in().await;
     let (admin, _) = with_an_app(&world, "super_admin").await;
     switch(&world, true).await;
     let need_none =

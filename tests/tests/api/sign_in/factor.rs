@@ -9,9 +9,7 @@ use crate::users::{overwrite, set_status};
 pub const LOGIN: &str = "/api/v1/auth/login";
 
 pub async fn demanding() -> World {
-    let world = World::with(&[("SIGN_IN_FAILURES_PER_IP", "100"), ("ACCESS_TOKEN_SECONDS", "86400")]).await;
-    world.set(json!({"requireFactorAtSignIn": true})).await;
-    world
+    World::with(&[("SIGN_IN_FAILURES_PER_IP", "100"), ("ACCESS_TOKEN_SECONDS", "86400")]).await
 }
 
 pub async fn with_an_app(world: &World, role: &str) -> (Person, Enrolled<App>) {
@@ -42,8 +40,8 @@ async fn reset(world: &World, person: &Person) {
 }
 
 #[tokio::test]
-async fn until_it_is_switched_on_a_password_is_enough_and_a_factors_field_is_ignored() {
-    let world = World::start().await;
+async fn while_it_is_switched_off_a_password_is_enough_and_a_factors_field_is_ignored() {
+    let world = World::without_a_factor_at_sign_in().await;
     let (user, _) = with_an_app(&world, "user").await;
     for fields in [json!({}), json!({"totp": "000000"}), json!({"totp": 7, "passkey": true})] {
         sign_in(&world, &user, fields).await.is(200);
@@ -113,7 +111,7 @@ async fn each_factor_signs_in_once_however_many_bring_it() {
         world.proxy.gather("ROSTER", 3);
         let answers = join_all((0..3).map(|_| sign_in(&world, &user, json!({field: factor})))).await;
         assert_eq!([count(&answers, 200), count(&answers, 401)], [1, 2], "{field}");
-        let was_told = world.mail_to(&user.email).await[0]["text"].as_str().unwrap().contains("You have 9 left");
+        let was_told = json!(world.mail_to(&user.email).await).to_string().contains("You have 9 left");
         assert_eq!(was_told, field == "recoveryCode");
     }
 }

@@ -107,12 +107,8 @@ async fn a_session_that_has_ended_or_lacks_its_factor_is_noticed() {
         &[(Move::ActWhileLeaving, Breach::EndedSession)],
     )
     .await;
-    are_noticed(
-        DEMANDING,
-        Fault::Withheld("SETTINGS", "requireFactorAtSignIn"),
-        &[(Move::SignIn, Breach::WithoutFactor)],
-    )
-    .await;
+    let switched_off = json!({"requireFactorAtSignIn": {"BOOL": false}, "factorPeriod": {"M": {"number": {"N": "1"}}}});
+    are_noticed(DEMANDING, Fault::Misread("SETTINGS", switched_off), &[(Move::SignIn, Breach::WithoutFactor)]).await;
     let cases = [(Move::Flip("requireFactorAtSignIn"), Breach::WithoutFactor)];
     are_noticed(PLAIN, Fault::Withheld("SETTINGS", "factorPeriod"), &cases).await;
 }
