@@ -38,7 +38,8 @@ fn it_is_short() {
 
 #[test]
 fn every_link_has_its_file_and_its_heading() {
-    for (page, text) in pages() {
+    let changelog = checkout().join("CHANGELOG.md");
+    for (page, text) in pages().into_iter().chain([(changelog.clone(), std::fs::read_to_string(changelog).unwrap())]) {
         let text = prose(&text);
         let links = [("](", ')'), ("src=\"", '"')]
             .into_iter()
