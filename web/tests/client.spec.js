@@ -22,7 +22,7 @@ test("a guarded call is repeated once, with a token bound to the challenge and s
   await app.expectSamDeleted();
 
   expect(app.sent(CONFIRM).map((request) => request.postDataJSON())).toEqual([
-    { password: PASSWORD, action: "delete_user", target: "usr_sam", params: {} },
+    { password: PASSWORD, action: "delete_user", target: "usr_sam", params: {}, basis: [expect.any(String)] },
   ]);
   const tokens = app.sent(DELETE).map((request) => request.headers()["x-reauth-token"]);
   expect(tokens).toEqual([undefined, expect.stringMatching(/^[\da-f-]{36}$/)]);

@@ -41,6 +41,23 @@ test("previews the dialog as an action is written, with no proof or mail, and sa
   });
 });
 
+test("an action's secrets are concealed in its preview, and saved with it", async ({ page, server }) => {
+  await open(page, "/actions");
+  await press(page, "New action");
+  await type(page, "Name", "enrol");
+  await type(page, "Summary", "Enrol {ssn} as {secret_santa}");
+  await type(page, "Secret params", "ssn");
+  await type(page, "Params that are no secrets", "secret_santa");
+  await type(page, "Sample ssn", "078-05-1120");
+  await type(page, "Sample secret_santa", "Kim");
+  await expect(preview(page).locator("#cs-summary")).toHaveText("Enrol (set) as Kim");
+  await inspectScreen(page, "action-secrets");
+  await press(page, "Save action");
+  await approve(page);
+  await expect(toast(page)).toContainText("saved");
+  expect((await stored(server)).customActions.enrol).toMatchObject({ secrets: ["ssn"], shown: ["secret_santa"] });
+});
+
 test("a sample is no edit, and an action keeps its parts and its token life through a new name", async ({ page, server }) => {
   await store(server, { customActions: { pay: PAY }, reauthTtlByAction: { pay: 60, delete_user: 45 } });
   await open(page, "/actions");

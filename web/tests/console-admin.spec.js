@@ -197,6 +197,9 @@ test("previews a template without running it, saves it and restores the default"
   await expect(paper.locator("p")).toHaveAttribute("style", "color: rgb(0, 90, 0);");
   await expect(paper.locator("a, img, script, [onclick]")).toHaveCount(0);
   await press(page, "Save template");
+  await expect(page.getByRole("alert")).toContainText("beside a script");
+  await type(page, "HTML", `<p>Go to <a href="{{ .Link }}">it</a></p>`);
+  await press(page, "Save template");
   await approve(page);
   await expect(toast(page)).toContainText("saved");
   await server.call("POST", "/auth/forgot-password", { email: "sam@example.com" });

@@ -13,7 +13,7 @@ async function addApprover(page, email) {
 
 test("a rule is set, an admin asks, an approver taps twice, and the admin finishes", async ({ page, phone, server, signIn, authenticator }) => {
   await authenticator.verifies(true);
-  const admin = await server.session();
+  const admin = await server.account("reader@example.com", { role: "super_admin" });
   const sam = () => server.call("GET", "/api/admin/users/usr_sam", undefined, admin);
   await signIn();
   await signInTo(phone.context(), OPS);

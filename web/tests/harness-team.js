@@ -46,7 +46,7 @@ class Team {
   }
 
   async vote({ id }, email = ADMIN) {
-    if (!this.#sessions.has(email)) this.#sessions.set(email, await this.server.session(email));
+    if (!this.#sessions.has(email)) this.#sessions.set(email, await this.server.session(email, await this.code(email)));
     const [as, intent] = [this.#sessions.get(email), { action: "approve_request", target: id, params: {} }];
     const { reauthToken } = await this.server.call("POST", "/api/auth-client/reauth/confirm", { totp: await this.code(email), ...intent }, as);
     return this.server.call("POST", `/api/requests/${id}/approve`, { reauthToken }, as);

@@ -53,9 +53,9 @@ export class Server {
     return { email, ...(await this.call("POST", "/dev/accounts", { email, role: "user", password: PASSWORD, ...fields })) };
   }
 
-  /** A bearer session of an existing account. */
-  async session(email = "admin@example.com") {
-    return { email, ...(await this.call("POST", "/api/v1/auth/login", { email, password: PASSWORD })) };
+  /** A bearer session of an existing account. One that has an authenticator app needs its code. */
+  async session(email = "admin@example.com", totp = undefined) {
+    return { email, ...(await this.call("POST", "/api/v1/auth/login", { email, password: PASSWORD, totp })) };
   }
 
   /** The mail to an address, newest first. */

@@ -5,13 +5,7 @@ import { PASSWORD, expect } from "./harness.js";
 
 const SAM = "sam@example.com";
 
-const demand = async (server) => server.guarded("POST", "/api/stmp/settings", { requireFactorAtSignIn: true }, await server.session());
-
-async function withAnApp(server) {
-  const enrolled = await server.enrolTotp(await server.session(SAM));
-  await demand(server);
-  return enrolled;
-}
+const withAnApp = async (server) => server.enrolTotp(await server.session(SAM));
 
 function signInsOf(page) {
   const sent = [];
@@ -47,7 +41,7 @@ test("a password manager's code takes one step, and a wrong one costs one guess"
 test("a passkey takes one step, and can be tried again", { tag: "@passkey" }, async ({ page, context, server, signIn, authenticator }) => {
   await signIn(SAM);
   await addPasskey(page);
-  await demand(server);
+  await context.clearCookies();
   const sent = signInsOf(page);
   await open(page, "/account");
   await signInByForm(page, SAM);
@@ -97,7 +91,8 @@ test("a page of one's own gets bearer tokens with a recovery code", async ({ app
   expect(refusal).toEqual({ error: "ApiError", code: "invalid_credentials" });
 });
 
-test("the settings page switches both on, and then tells its admin what is missing", async ({ page, signIn }) => {
+test("the settings page switches both on, and then tells its admin what is missing", async ({ page, server, signIn }) => {
+  await server.guarded("POST", "/api/stmp/settings", { requireFactorAtSignIn: false }, await server.session());
   await signIn();
   await open(page, "/settings");
   await page.getByLabel("Ask for it at sign-in").check();
