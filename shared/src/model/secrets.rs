@@ -43,10 +43,7 @@ impl Secrets {
 }
 
 /// The outermost values for which `is_wanted` holds, at any depth, each with its name.
-pub(crate) fn values_where<'a>(
-    params: &'a mut Object,
-    is_wanted: impl Fn(&str, &Value) -> bool,
-) -> Vec<(&'a str, &'a mut Value)> {
+pub(crate) fn values_where(params: &mut Object, is_wanted: impl Fn(&str, &Value) -> bool) -> Vec<(&str, &mut Value)> {
     let mut found = Vec::new();
     let mut pending = Vec::from_iter(params.iter_mut().map(|(name, value)| (Some(name.as_str()), value)));
     while let Some((name, value)) = pending.pop() {
