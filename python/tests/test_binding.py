@@ -115,7 +115,11 @@ def test_parsed_values_are_bound(bound):
     }
     assert bound(url=f"http://Acme.example.com:8443{PATH}") == {**base, "host": "acme.example.com"}
     assert bound(url=f"http://10.0.0.7:8000{PATH}") == base
-    files = {"file": [{"name": "größe.bin", "bytes": 3, "sha256": sha256(b"abc").hexdigest()}]}
+    files = {
+        "file": [
+            {"name": "größe.bin", "type": "application/octet-stream", "bytes": 3, "sha256": sha256(b"abc").hexdigest()}
+        ]
+    }
     for method in "POST", "PUT":
         expected = {"method": method, "path": PATH, "fields": {"amount": "5", "tag": ["b", "a"]}}
         for form in "amount=5&tag=b&tag=a&_csrf=1&captcha=1", "tag=b&%61mount=%35&tag=a":
@@ -143,6 +147,8 @@ def test_bodies_that_can_be_read_in_two_ways_are_kept_apart(bound):
         *[(kind, '{"amount": "5"}') for kind in (JSON, "text/plain", f"{JSON}; charset=utf-7")],
         *[(JSON, f'{{"amount": {number}}}') for number in ("0.1", "0.10000000000000000001", "1e999", "NaN", "9" * 500)],
         *[(FORM, form) for form in ("amount=5", "amount=5&amount=6", "amount=6&amount=5", hidden % 5, hidden % 6)],
+        *[(JSON, f'{{"csrf": {flag}}}') for flag in ("true", "false")],
+        *[(FORM, form) for form in ("7\n", "7\n&_token=\n8")],
         *[(FORM, (hidden % amount).encode("utf-16")) for amount in (5, 6)],
     ]
     assert len({json.dumps(bound("POST", *body)) for body in bodies}) == len(bodies)

@@ -129,6 +129,7 @@ def test_a_changed_address_is_refused_with_advice_only_in_the_log(dev, caplog):
     assert (refused.status, refused.error) == (409, "email_mismatch")
     assert re.fullmatch("Your email address is not the one[^@`]*", refused.message)
     assert "`user.email`" in caplog.text
+    assert refusal(client.factors_url, changed).error == "email_mismatch"
     assert refusal(client.guard, SAM, Intent("refund")).error == "approval_required"
 
 

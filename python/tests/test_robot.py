@@ -130,6 +130,16 @@ def test_a_restarting_proxy_is_waited_out_for_as_long_as_it_asks(ending, pauses)
     assert (pauses[:2], pauses[3:6], 50 < pauses[6] <= 60) == ([30, 30], [30, 30, 30], True)
 
 
+def test_a_withdrawal_outlasts_a_proxys_restart(approvers, ending, monkeypatch):
+    pauses = []
+    monkeypatch.setattr("countersign._wait.time.sleep", pauses.append)
+    assert (ending(1, None, max_wait=0, cancel=[drop] * 3), approvers.statuses()) == (
+        "timeout cancelled",
+        ["cancelled"],
+    )
+    assert sum(pauses) >= 5
+
+
 def test_a_request_whose_answer_was_lost_is_withdrawn_too(approvers, ending):
     assert (ending(1, None, max_wait=0, ask=[lose]), approvers.statuses()) == ("timeout cancelled", ["cancelled"])
 

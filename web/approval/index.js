@@ -65,6 +65,9 @@ export async function resumeFetch(options) {
   return resume("fetch", senderOf, (route) => senderWithoutCall(route, options?.headers), options);
 }
 
+/** For a name's letters alone. It takes `new_password` and `apiKey`, and leaves `keyId` and `passenger`. */
+const SECRET_NAME = /(passw(or)?d|passphrase|passcode|pwd|secret|token|credential|cv[vc])(?!.*(id|name)$)|(api|access|private|signing|ssh)key$|^(new|old|current)?(pass|pin|pw|key)$/i;
+
 /**
  * A request without its body, its credentials and whatever in its query looks like a secret.
  * @param {Request} request
@@ -72,7 +75,7 @@ export async function resumeFetch(options) {
 function routeOf({ url, method, credentials, headers }) {
   const address = new URL(url);
   for (const name of [...address.searchParams.keys()]) {
-    if (/pass|secret|token|key/i.test(name)) address.searchParams.delete(name);
+    if (SECRET_NAME.test(name.replace(/[^a-z]/gi, ""))) address.searchParams.delete(name);
   }
   // A CSRF token is of no use without the session's cookie.
   return { url: address.href, method, credentials, headers: [...headers].filter(([name]) => /[cx]srf/.test(name)) };

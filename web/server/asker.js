@@ -61,7 +61,9 @@ function userIdAsText(id) {
   throw new TypeError("A user's id must be a number, or text that is valid Unicode.");
 }
 
-const DIFFERENCE_ADVICE = "If a field changes at every try, as a CAPTCHA does, name it in the option `ignore`.";
+const DIFFERENCE_ADVICE =
+  "If a field changes at every try, as a CAPTCHA does, name it in the option `ignore`. " +
+  "If middleware rewrites a plain form's fields, put it after the guard.";
 const OTHER_ADDRESS =
   "Your email address is not the one that is registered for your approvals, so nothing was done. Ask for support.";
 const SENT = "Sent for approval. Nothing has been done yet. You will be mailed the outcome. Once it is approved, do this again within an hour, without signing out.";
@@ -195,7 +197,7 @@ export function createAsker({ onError = console.error, ...settings }) {
        * @param {Caller} caller @param {string} [returnUrl] @returns {Promise<string>}
        */
       async factorsUrl(caller, returnUrl) {
-        const link = () => onUser("POST", caller.id, { session: caller.session, returnUrl }, "/link");
+        const link = () => onUser("POST", caller.id, { email: caller.email, session: caller.session, returnUrl }, "/link");
         const answered = await link();
         // Only someone new is registered, so this never changes an address.
         return demand(answered.answer?.error === "not_found" ? await putUser(caller).then(link) : answered).url;

@@ -15,6 +15,8 @@ import { parseJson } from "../client/json.js";
 const MAX_BODY_BYTES = 50_000_000;
 const URL_ENCODED = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data";
+/** Half of a surrogate pair, which no decoding can give. */
+const UNDECODABLE = "\udc00";
 const JSON_STRINGS = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?/g;
 
 /** The call cannot be bound to an approval, so it is refused before anyone is asked. */
@@ -53,7 +55,9 @@ export async function parseBody(bytes, header) {
       return { form: [...(await new Response(bytes, { headers: { "content-type": contentType } }).formData())] };
     }
     const text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-    return mediaType === URL_ENCODED ? { form: parsePairs(text) } : { value: parseStrictly(text), type: mediaType };
+    if (mediaType !== URL_ENCODED) return { value: parseStrictly(text), type: mediaType };
+    const form = parsePairs(text);
+    return form.flat().some((part) => part.endsWith(UNDECODABLE)) ? unparsed : { form };
   } catch (error) {
     if (error instanceof UnboundCall) throw error;
     return unparsed;
@@ -68,12 +72,15 @@ export function parsePairs(text) {
   });
 }
 
-/** Text that is not UTF-8 stays encoded. `URLSearchParams` would give one result for many. @param {string} text */
+/**
+ * Text that is not UTF-8 stays encoded, and is marked. `URLSearchParams` would give one result for many.
+ * @param {string} text
+ */
 export function percentDecode(text) {
   try {
     return decodeURIComponent(text);
   } catch {
-    return text;
+    return text + UNDECODABLE;
   }
 }
 

@@ -57,16 +57,32 @@ export async function describeCall({ method, hosts = [], url = "", body }, ignor
   // A handler may read a JSON body of one type and not another's, so the type is bound too.
   const contentType = body.value === undefined ? undefined : body.type;
   const address = Object.entries({ method, host: publicHost(hosts), path: decodePath(path), contentType });
+  // A parser that reads brackets has made `user[captcha]` a part of `user`.
+  const nested = ignore.map((name) => name.split(/[[\]]+/).filter(Boolean)).filter((steps) => steps.length > 1);
   /** @type {Row[]} */
   const rows = [];
   for (const [part, name, value] of [...queryRows(query.join("?")), ...(await bodyRows(body))]) {
-    const isIgnored = [...CSRF_NAMES, ...ignore].includes(name) || name.startsWith("$ACTION_");
-    if (part !== "body" && (isIgnored || name === OWN_MARKERS[part])) continue;
-    rows.push([part, await abridge(name), await toJson(value)]);
+    if (part !== "body" && (isIncidental(part, name, value) || ignore.includes(name))) continue;
+    rows.push([part, await abridge(name), await toJson(nested.reduce(without, { [name]: value })[name])]);
   }
   const description = /** @type {object} */ (await toJson(Object.fromEntries(address.filter(([, text]) => text))));
   const room = Math.min(MAX_SHOWN_BYTES, MAX_INTENT_BYTES - sizeOf([params, description]));
   return { ...description, ...(await fit(rows, room)) };
+}
+
+/**
+ * Whether it is a CSRF token or a marker, and so no part of what the handler does.
+ * @param {keyof typeof OWN_MARKERS} part @param {string} name @param {unknown} value
+ */
+function isIncidental(part, name, value) {
+  const isToken = [value].flat().every((text) => typeof text === "string" && /^[!-~]*$/.test(text));
+  return (CSRF_NAMES.includes(name) && isToken) || name.startsWith("$ACTION_") || name === OWN_MARKERS[part];
+}
+
+/** A copy without the value that these keys lead to. @param {any} value @param {string[]} steps @returns {any} */
+function without(value, [key, ...rest]) {
+  if (!["Object", "Array"].includes(kindOf(value)) || !Object.hasOwn(value, key)) return value;
+  return { ...value, [key]: rest.length > 0 ? without(value[key], rest) : undefined };
 }
 
 /** @param {NonNullable<Call["hosts"]>} hosts */
@@ -116,6 +132,7 @@ function rowsOf(part, pairs) {
 /** @param {any} file A `File` or a `Blob`. */
 const describeFile = async (file) => ({
   name: file.name ?? "",
+  type: file.type.split(";")[0],
   bytes: file.size,
   sha256: await sha256(await file.arrayBuffer()),
 });

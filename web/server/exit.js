@@ -1,4 +1,5 @@
 // Withdraws the requests of a process that ends while it waits, so that no later job spends their approvals.
+import { WITHDRAWAL_PAUSES_MS } from "./wait.js";
 
 /** @typedef {import("./wait.js").Wait} Wait */
 
@@ -26,7 +27,11 @@ require("node:stream/consumers").text(process.stdin).then((input) => {
     const headers = { authorization: "Bearer " + secret, "content-type": "application/json" };
     const post = (path, body) => fetch(url + path, { method: "POST", headers, body, redirect: "manual" });
     id ??= (await (await post("/api/guard", body)).json()).request.id;
-    await post("/api/requests/" + encodeURIComponent(id) + "/cancel");
+    for (const pauseMs of ${JSON.stringify(WITHDRAWAL_PAUSES_MS)}) {
+      await new Promise((resolve) => setTimeout(resolve, pauseMs));
+      const answer = await post("/api/requests/" + encodeURIComponent(id) + "/cancel").catch(() => undefined);
+      if ([200, 401, 409].includes(answer?.status)) break;
+    }
   }));
 });`;
 
@@ -34,7 +39,7 @@ require("node:stream/consumers").text(process.stdin).then((input) => {
 const waits = new Set();
 /** While a signal is ending the process. @type {Promise<void> | undefined} */
 let ending;
-/** The helper process of a worker thread. @type {any} */
+/** The helper process, which withdraws the requests after an end that no listener hears of, such as a crash. @type {any} */
 let helper;
 
 /**
@@ -63,8 +68,9 @@ export async function unwatch(wait) {
 
 function update() {
   if (typeof process?.listeners !== "function") return;
+  updateHelper();
   // A worker thread is told neither of signals nor of the end of the process.
-  if (builtIn("worker_threads")?.isMainThread === false) return updateHelper();
+  if (builtIn("worker_threads")?.isMainThread === false) return;
   const isWaiting = waits.size > 0 && !ending;
   listen("exit", withdrawAtExit, isWaiting);
   listen("newListener", onNewListener, isWaiting);
@@ -97,6 +103,7 @@ function endProcess(signal) {
   const withdrawn = Promise.all([...waits].map((wait) => wait.withdraw()));
   const late = new Promise((resolve) => setTimeout(resolve, LONGEST_DELAY_MS));
   ending = Promise.race([withdrawn, late]).then(() => {
+    updateHelper();
     process.kill(process.pid, signal);
     // The first process of a container outlives that, and its waits then end as cancelled.
     ending = undefined;
@@ -105,8 +112,12 @@ function endProcess(signal) {
   update();
 }
 
-/** After `process.exit` or an uncaught error nothing asynchronous runs, so another process makes the calls. */
+/**
+ * After `process.exit` or an uncaught error nothing asynchronous runs, so another process makes the calls.
+ * This one waits for it, because the end of a container's first process would end the helper too.
+ */
 function withdrawAtExit() {
+  helper?.kill("SIGKILL");
   startHelper("spawnSync", { input: openRequests() });
 }
 

@@ -124,6 +124,6 @@ async function fieldsOf(form) {
 function fieldsOfParsed(value, name = "") {
   if (!value || typeof value !== "object") return [[name, String(value)]];
   // Only the extended parser makes anything but text and lists of two texts or more, and it reads brackets.
-  const isRepeated = Array.isArray(value) && value.length > 1 && value.every((part) => typeof part === "string");
+  const isRepeated = Array.isArray(value) && value.length > 1 && [...value].every((part) => typeof part === "string");
   return Object.entries(value).flatMap(([key, part]) => fieldsOfParsed(part, isRepeated ? name : name ? `${name}[${key}]` : key));
 }

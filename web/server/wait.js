@@ -25,6 +25,8 @@ const LONGEST_PAUSE_MS = 10_000;
 const LONGEST_RETRY_AFTER_MS = 300_000;
 /** For a call that has no request's expiry to go by. */
 const ATTEMPTS = 3;
+/** Before each try. They outlast a proxy's restart, and fit in the time that a stopped process has left. */
+export const WITHDRAWAL_PAUSES_MS = [0, 500, 1500, 3000];
 const UNKNOWN = "The answer was lost while the approval was being spent, and another job may have spent it. Nothing was done here. Check before you ask again.";
 
 /** The action must not run. */
@@ -97,7 +99,9 @@ export class Wait {
     if (await this.#stepping?.catch(() => undefined)) return;
     // A call whose answer was lost may have made a request. Only asking again tells its id.
     if (!this.request && this.#failures > 0 && this.#failures < ATTEMPTS) await this.step().catch(() => undefined);
-    for (let attempt = 0; attempt < ATTEMPTS && this.request && isOpen(this.request); attempt++) {
+    for (const pauseMs of WITHDRAWAL_PAUSES_MS) {
+      if (!this.request || !isOpen(this.request)) return;
+      if (pauseMs) await new Promise((resolve) => setTimeout(resolve, pauseMs));
       const answered = await this.#calls.call("POST", `${pathOf(this.request)}/cancel`).catch(() => undefined);
       if (!answered || isPassing(answered)) continue;
       const shown = answered.status === 200 ? answered.answer : answered.answer.request;

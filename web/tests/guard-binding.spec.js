@@ -105,7 +105,7 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
         expect(await bound(typed(FORM, form, "PUT"))).toEqual({ ...base, method: "PUT", fields });
         expect(bound.answer).toBe('"5"');
       }
-      const files = { file: [{ name: "größe.bin", bytes: 3, sha256: sha256("abc") }] };
+      const files = { file: [{ name: "größe.bin", type: "application/octet-stream", bytes: 3, sha256: sha256("abc") }] };
       const upload = multipart(["amount", "5"], ["file", new File(["abc"], "größe.bin")], ["none", new File([], "")]);
       const uploaded = await bound(upload);
       expect([uploaded.fields.amount, uploaded.files, bound.answer]).toEqual(["5", files, '"5"']);
@@ -156,6 +156,9 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
       typed(JSON_TYPE, '{"amount": 89441000301234567891}'),
       typed(JSON_TYPE, '{"amount": 89441000301234567892}'),
       typed(JSON_TYPE, '{"amount": 1e999}'),
+      ...[true, false].map((flag) => typed(JSON_TYPE, `{"csrf": ${flag}}`)),
+      ...["to=a%2540b%25", "to=a%40b%", "7\n", "7\n&_token=\n8"].map((form) => typed(FORM, form)),
+      ...["text/plain", "text/html"].map((type) => multipart(["file", new File(["abc"], "a", { type })])),
       ...["amount=5", "amount=5&amount=6", "amount=6&amount=5", "amount=%E8", "amount=%E9", hidden(5), hidden(6)].map(
         (form) => typed(FORM, form),
       ),
@@ -166,6 +169,12 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
     expect(await bound(typed(JSON_TYPE, '{"amount": 5, "amount": 6}'))).toMatch(/^400 .*the same key twice/);
     expect(await bound({ method: "POST" }, `${PATH}?${"&".repeat(1000)}dryRun=1`)).toMatch(/^400 .*1,000 parameters/);
     expect(await bound(typed(JSON_TYPE, "[".repeat(999) + "]".repeat(999)))).toMatch(/^400 .*nested too deeply/);
+  });
+
+  test(`${guardName} ignores a field that a parser has nested`, async ({ standIn, binder }) => {
+    const guard = guardOf({ ...standIn.options, ignore: ["user[captcha]"] });
+    const bound = await binder(behind([express.urlencoded({ extended: true })])(guard));
+    expect((await bound(typed(FORM, "user[captcha]=1&user[name]=Kim"))).fields).toEqual({ user: { name: "Kim" } });
   });
 
   test(`${guardName} binds a tenant's host, and the path that Express routes by`, async ({ standIn, binder }) => {
@@ -185,7 +194,7 @@ for (const [guardName, guardOf] of Object.entries(GUARDS)) {
     const guard = guardOf(standIn.options);
     const upload = multipart(["file", new File(["abc"], "a.txt")]);
     const onDisk = await binder(behind([multer({ dest: scratch }).single("file")])(guard));
-    expect((await onDisk(upload)).files).toEqual({ file: [{ name: "a.txt", bytes: 3, sha256: sha256("abc") }] });
+    expect((await onDisk(upload)).files).toEqual({ file: [{ name: "a.txt", type: "application/octet-stream", bytes: 3, sha256: sha256("abc") }] });
 
     const elsewhere = { _handleFile: (_req, { stream }, done) => text(stream).then(() => done(null, {})) };
     const swallow = (req, _res, next) => text(req).then(() => next());

@@ -25,7 +25,7 @@ const showResponse = async (response) => response && show(await response.text())
 const post = (body, more) => ({ method: "POST", body, headers: { "x-csrf-token": "1", ...more } });
 document.querySelector("#fetch").onclick = () => {
   const call = post(new URLSearchParams({ password: password() }), { "x-api-key": password() });
-  approvedFetch("/fetch?tenant=1&password=" + password(), call).then(showResponse);
+  approvedFetch("/fetch?tenant=1&keyId=7&pwd=" + password() + "&password=" + password(), call).then(showResponse);
 };
 resumeFetch({ headers: { authorization: "Bearer fresh" } }).then(showResponse);
 
@@ -50,7 +50,7 @@ const test = base.extend({
     const guarded = [express.urlencoded(), guard.express(intent), (req, res) => res.send(done(req.body))];
     const checks = (req, res, next) => {
       shop.headers.push(req.headers);
-      return req.get("x-csrf-token") && req.query.tenant ? next() : res.sendStatus(403);
+      return req.get("x-csrf-token") && req.query.tenant && req.query.keyId ? next() : res.sendStatus(403);
     };
     const action = guard.action(intent, done);
     const { outputFiles } = await build({ stdin: { contents: SCRIPT, resolveDir: WEB }, bundle: true, write: false });

@@ -329,6 +329,7 @@ test("a changed address is refused: the log has the advice, and the person gets 
   const answer = await guard.action(() => ({ action: "delete_project" }), () => "done")();
   expect(answer).toEqual({ ok: false, error: "email_mismatch", message: plain });
   expect(logged).toEqual([expect.stringContaining("`user.email`")]);
+  await expect(guard.factorsUrl(caller)).rejects.toThrow("is not the address");
   expect((await ask()).request.requester.user.email).toBe(EMAIL);
 });
 

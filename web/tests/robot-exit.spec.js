@@ -42,7 +42,7 @@ test("a process that ends withdraws its requests first", async ({ approvals, sta
   const worker = JSON.stringify(`${PRELUDE} wait(kill())`);
   const inWorker = `new (require("node:worker_threads").Worker)(${worker}, { eval: true })`;
   const endings = Object.entries({
-    ...Object.fromEntries(["SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2"].map((name) => [`wait(kill("${name}"))`, name])),
+    ...Object.fromEntries(["SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2", "SIGPROF", "SIGKILL"].map((name) => [`wait(kill("${name}"))`, name])),
     'wait(() => void wait(() => new Promise(kill()), {}, "second"))': "SIGTERM",
     'process.on("SIGTERM", () => process.exit(7)); wait(kill())': "7",
     [`wait(() => { ${DEFERS_TO_OTHERS} kill()(); })`]: "SIGTERM",
@@ -70,4 +70,14 @@ test("a signal during the first call withdraws the request that it makes", async
     expect(await program.ended).toBe(ending);
   }
   expect(await statuses(approvals)).toEqual(["cancelled", "cancelled"]);
+});
+
+test("a withdrawal outlasts a proxy's restart", async ({ approvals, start, network }) => {
+  let downUntil;
+  const url = await network((call, forward) => {
+    if (call === "cancel") downUntil ??= Date.now() + 1000;
+    return Date.now() < downUntil ? { status: 502, body: "<html>" } : forward();
+  });
+  expect(await start("wait(() => {}, { maxWaitMs: 0 })", url).ended).toBe("0 timeout");
+  expect(await statuses(approvals)).toEqual(["cancelled"]);
 });

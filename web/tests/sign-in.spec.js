@@ -38,7 +38,7 @@ test("a password manager's code takes one step, and a wrong one costs one guess"
   await approve(page, await server.totp(secret), "Authenticator code");
 });
 
-test("a passkey takes one step, and can be tried again", { tag: "@passkey" }, async ({ page, context, server, signIn, authenticator }) => {
+test("a passkey takes one step, and can be tried again", { tag: "@passkey" }, async ({ page, context, signIn, authenticator }) => {
   await signIn(SAM);
   await addPasskey(page);
   await context.clearCookies();

@@ -13,6 +13,7 @@ mod erase;
 mod event;
 mod exit;
 mod gemini_config;
+mod hyphens;
 mod import;
 mod link;
 mod listing;
@@ -34,7 +35,7 @@ use std::process::ExitCode;
 
 use account::AccountArguments;
 use anyhow::Result;
-use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use countersign::ConfigError;
 use countersign::internal::base::Env;
 use countersign::internal::platform::logging;
@@ -120,7 +121,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let matches = with_any_values(Arguments::command()).get_matches();
+    let matches = hyphens::parse(Arguments::command());
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
     match runtime.map_err(Into::into).and_then(|runtime| runtime.block_on(run(arguments.command))) {
@@ -139,19 +140,6 @@ pub fn main() -> ExitCode {
             ExitCode::from(error.downcast_ref::<Exit>().map_or(usual, |exit| exit.status))
         }
     }
-}
-
-/// Lets the value of every option begin with a hyphen, as a reason or an id may. A path can be written as `./-name`.
-fn with_any_values(command: clap::Command) -> clap::Command {
-    let allow = |argument: Arg| {
-        let is_an_option = !argument.is_positional() && argument.get_action().takes_values();
-        if is_an_option && argument.get_value_hint() != ValueHint::AnyPath {
-            argument.allow_hyphen_values(true)
-        } else {
-            argument
-        }
-    };
-    command.mut_args(allow).mut_subcommands(with_any_values)
 }
 
 async fn run(command: Command) -> Result<()> {

@@ -18,7 +18,7 @@ const COLUMNS: Columns = Columns {
 pub struct Arguments {
     #[command(flatten)]
     table: Table,
-    /// The start of an address, or of a name from its first, second or last word
+    /// The start of an address, or of a name from any of its words
     #[arg(long, value_name = "TEXT")]
     search: Option<String>,
     #[arg(long)]

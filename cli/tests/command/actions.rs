@@ -128,6 +128,7 @@ async fn a_key_that_is_given_twice_is_refused_by_name() {
     let dev = Dev::start().await;
     for (text, name) in [
         (r#"{"actions": {"a": {"summary": "A"}, "a": {"summary": "B"}}}"#, "actions.a"),
+        (r#"{"actions": {"a": {"summary": "A"}, "a ": {"summary": "B"}}}"#, "a"),
         (r#"{"actions": {"a": {"summary": "A", "labels": {"x": "X", "\u0078": "Y"}}}}"#, "actions.a.labels.x"),
         (r#"{"actions": {"a": {"summary": "A"}}, "actions": {"b": {"summary": "B"}}}"#, "actions"),
     ] {

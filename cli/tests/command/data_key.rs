@@ -5,7 +5,7 @@ use countersign_tests::factors::App;
 use countersign_tests::{Checked, World};
 use serde_json::json;
 
-use crate::harness::{Finished, against, run};
+use crate::harness::{Finished, against, closed_pipe, run};
 
 const OLD: &str = "an-old-data-key-that-is-long-enough-00";
 const NEW: &str = "a-new-data-key-that-is-long-enough-000";
@@ -32,6 +32,8 @@ async fn it_says_that_the_old_key_can_go_only_when_nothing_needs_it() {
         "(old) is needed by Gemini API keys: 1, authenticator apps: 1",
         "keep the old key",
     );
+    let unread = against(&world, &["data-key"]).stdout(closed_pipe()).stderr(closed_pipe()).status().await.unwrap();
+    assert_eq!(unread.code(), Some(1));
     // A function that has not yet fetched the new list may still encrypt with the old key.
     world.stack.keep_up().await.unwrap();
     assert_not_yet(&ask(&world).await, "(old) is needed by nothing", "keep the old key");

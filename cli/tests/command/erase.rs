@@ -137,3 +137,14 @@ async fn what_remains_fails_the_run_until_it_is_gone() {
     let table = scan(&dev).await;
     assert_eq!(["Sam Sample", "Sambo", "sam@", "sam%40"].map(|part| table.contains(part)), [false; 4]);
 }
+
+#[tokio::test]
+async fn an_option_without_its_value_does_not_swallow_the_next() {
+    let dev = Dev::start().await;
+    dev.guarded("/api/admin/delete-user", json!({"userId": "usr_sam"})).await;
+    run(&mut dev.countersign(&["erase", "usr_sam", "--also", "--dry-run"]))
+        .await
+        .assert_failure(2, "--also has no value");
+    let said = run(&mut dev.countersign(&["erase", "usr_sam", "--also=--dry-run"])).await.success();
+    assert!(said.starts_with("Erased usr_sam"), "{said}");
+}

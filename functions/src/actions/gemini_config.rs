@@ -33,6 +33,7 @@ fn describe(sheet: &mut Sheet<'_>) -> Result<()> {
         sheet.destructive("Remove API key");
     }
     sheet.secret("apiKey", "API key", now["hasApiKey"].as_bool());
+    sheet.replaces_the_secret("apiKey", now["apiKeyLast4"].clone());
     let labels = [
         ("model", "Model"),
         ("temperature", "Temperature"),

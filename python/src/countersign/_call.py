@@ -81,7 +81,7 @@ class Call:
         rows = [
             (part, _abridge(name), _showable(value))
             for part, name, value in [*_rows_of("query", query), *body_rows]
-            if part == "body" or not (name in _CSRF_NAMES or name in ignore)
+            if part == "body" or not (_is_csrf_token(name, value) or name in ignore)
         ]
         room = min(_MAX_SHOWN_BYTES, _MAX_INTENT_BYTES - len(dumps([params, description])))
         return {**description, **_fit(rows, room)}
@@ -112,9 +112,18 @@ def media_type_of(content_type: str) -> str:
     return content_type.partition(";")[0].strip().lower()
 
 
+def _is_csrf_token(name: str, value: object) -> bool:
+    values = value if isinstance(value, list) else [value]
+    return name in _CSRF_NAMES and all(isinstance(text, str) and re.fullmatch("[!-~]*", text) for text in values)
+
+
 def _form_rows(form: Form) -> list[_Row]:
     texts = [(name, value) for name, value in form if isinstance(value, str)]
-    files = [(name, {"name": file.name, **_measure(file.chunks())}) for name, file in form if isinstance(file, Upload)]
+    files = [
+        (name, {"name": file.name, "type": media_type_of(file.content_type), **_measure(file.chunks())})
+        for name, file in form
+        if isinstance(file, Upload)
+    ]
     # A file input in which nothing was chosen arrives as a file without a name or content.
     chosen = [(name, file) for name, file in files if file["name"] or file["bytes"]]
     return _rows_of("fields", texts) + _rows_of("files", chosen)

@@ -65,7 +65,8 @@ class Countersign:
 
     def factors_url(self, caller: Caller, return_url: str | None = None) -> str:
         """The page on which the caller manages their passkeys. The link lasts ten minutes."""
-        link = "POST", _user_path(caller.id, "/link"), {"session": caller.session, "returnUrl": return_url}
+        body = {"email": caller.email, "session": caller.session, "returnUrl": return_url}
+        link = "POST", _user_path(caller.id, "/link"), body
         try:
             return str(self._connection.call(*link)["url"])
         except Refusal as refusal:

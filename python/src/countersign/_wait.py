@@ -18,6 +18,8 @@ _LONGEST_PAUSE = 10.0
 _LONGEST_RETRY_AFTER = 300
 # For a call that has no request's expiry to go by.
 _ATTEMPTS = 3
+# Before each try. They outlast a proxy's restart, and fit in the time that a stopped process has left.
+_WITHDRAWAL_PAUSES = (0, 0.5, 1.5, 3)
 _UNKNOWN = (
     "The answer was lost while the approval was being spent, and another job may have spent it. "
     "Nothing was done here. Check before you ask again."
@@ -108,9 +110,11 @@ class Wait:
         if self.request is None and 0 < self._failures < _ATTEMPTS:
             with suppress(Refusal):
                 self._step()
-        for _ in range(_ATTEMPTS):
+        for pause in _WITHDRAWAL_PAUSES:
             if not self.request or self.request["status"] not in OPEN_STATUSES:
                 break
+            if pause:
+                time.sleep(pause)
             try:
                 self._see(self._connection.cancel(self.request["id"]))
             except Refusal as refusal:

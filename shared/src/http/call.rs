@@ -34,7 +34,7 @@ pub(crate) async fn all_that_it_carries<B: AsRef<[u8]>>(
     let mut unshown = Vec::new();
     for (part, values) in &mut call {
         let Some(values) = values.as_object_mut().filter(|_| part != "body") else { continue };
-        values.retain(|name, _| !ignored.contains(name) && !CSRF_FIELDS.contains(&name.as_str()));
+        values.retain(|name, value| !(ignored.contains(name) || is_a_csrf_token(name, value)));
         values.values_mut().for_each(shorten);
         values.retain(|name, value| {
             let left = room.checked_sub(json::text(&json!([name, value])).len());
@@ -76,6 +76,13 @@ async fn parts_of_body(content_type: &str, body: &[u8]) -> Result<Vec<(String, V
     one("body", json!({"type": content_type, "bytes": body.len(), "sha256": sha256(body)}))
 }
 
+/// A form that is built from parts can have its token twice.
+fn is_a_csrf_token(name: &str, value: &Value) -> bool {
+    let is_a_token =
+        |value: &Value| value.as_str().is_some_and(|text| text.bytes().all(|byte| byte.is_ascii_graphic()));
+    CSRF_FIELDS.contains(&name) && value.as_array().map_or_else(|| is_a_token(value), |all| all.iter().all(is_a_token))
+}
+
 fn form(encoded: &[u8]) -> Value {
     grouped(form_urlencoded::parse(encoded).map(|(name, value)| (name.into_owned(), json!(value))))
 }
@@ -87,10 +94,14 @@ async fn multipart(body: Bytes, boundary: String) -> multer::Result<Vec<(String,
     while let Some(part) = parts.next_field().await? {
         let name = part.name().unwrap_or_default().to_owned();
         let file_name = part.file_name().map(str::to_owned);
+        let media_type = part.content_type().map(|media_type| media_type.essence_str().to_owned());
         let content = part.bytes().await?;
         match str::from_utf8(&content).ok().filter(|_| file_name.is_none()) {
             Some(text) => fields.push((name, json!(text))),
-            None => files.push((name, json!({"name": file_name, "bytes": content.len(), "sha256": sha256(&content)}))),
+            None => files.push((
+                name,
+                json!({"name": file_name, "type": media_type, "bytes": content.len(), "sha256": sha256(&content)}),
+            )),
         }
     }
     Ok(vec![("fields".to_owned(), grouped(fields)), ("files".to_owned(), grouped(files))])

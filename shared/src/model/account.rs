@@ -130,11 +130,14 @@ impl Account {
         self.email.is_placeholder() && self.factors.is_empty() && !policy.is_admin(&self.role)
     }
 
+    /// Whether mailed codes may go to its address. An admin's must not be one that a stolen session could have supplied.
+    pub(crate) fn has_an_address_fit_for(&self, role: &Role, policy: &Policy) -> bool {
+        !(self.email.is_placeholder() || self.has_address_from_session && policy.is_admin(role))
+    }
+
     /// An admin needs some way to prove who they are that a stolen session could not have supplied.
     pub fn require_fit_for(&self, role: &Role, policy: &Policy) -> Result<()> {
-        let rests_on_the_session =
-            self.factors.is_empty() && (self.email.is_placeholder() || self.has_address_from_session);
-        if rests_on_the_session && policy.is_admin(role) {
+        if policy.is_admin(role) && self.factors.is_empty() && !self.has_an_address_fit_for(role, policy) {
             let message = "This account came without an address, so whoever holds its session can choose where its codes \
                            go. It can become an admin once its owner has added a passkey or an authenticator app.";
             return Err(Error::new(Code::Conflict, message));

@@ -12,13 +12,13 @@ pub(crate) const NAMED_PARTS: [(&str, &str); 3] = [("query", "Query"), ("fields"
 /// Its part `{count, sha256}`, which stands for the values that were too many to send.
 pub(crate) const UNSHOWN: &str = "unshown";
 
-/// The params as an audit record keeps them. Of the call, that is its method, its path and the names of its values.
+/// The params as an audit record keeps them. Of the call, that is its method and the names of its values.
 pub(crate) fn params_for_the_trail(params: &Object) -> Object {
     let mut kept = params.clone();
     if let Some(Value::Object(call)) = kept.get_mut(CALL) {
         for (part, value) in call {
             match (part.as_str(), &*value) {
-                ("method" | "path", _) => {}
+                ("method", _) => {}
                 (_, Value::Object(named)) if NAMED_PARTS.iter().any(|(known, _)| known == part) => {
                     let mut names = Vec::from_iter(named.keys());
                     names.sort();
@@ -29,9 +29,4 @@ pub(crate) fn params_for_the_trail(params: &Object) -> Object {
         }
     }
     kept
-}
-
-/// The values behind this digest may hold a password, which an unkeyed digest would let a reader guess.
-pub(crate) fn digest_of_the_unshown(params: &mut Object) -> Option<&mut Value> {
-    params.get_mut(CALL)?.get_mut(UNSHOWN)?.get_mut("sha256")
 }

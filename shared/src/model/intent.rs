@@ -5,12 +5,10 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::call::digest_of_the_unshown;
-use super::secrets::{Secrets, values_where};
+use super::conceal::conceal;
 use super::settings::{CustomAction, Settings};
 use crate::base::input::{self, ForeignId, Id, Object};
 use crate::base::json::Decimal;
-use crate::base::shown::SET;
 use crate::base::{Digest, Error, Result, Secret, tidy};
 use crate::platform::Keyring;
 
@@ -45,18 +43,9 @@ impl Intent {
     /// Takes the secrets out of `params`, so that nothing can show or store one. The intent stays bound to them by a
     /// keyed digest, which is no help in guessing one.
     pub(crate) async fn conceal_secrets(&mut self, action: &CustomAction, keys: &Keyring) -> Result<()> {
-        let secrets = Secrets::among(&self.params, action);
         let mut params = self.params.clone();
-        let mut has_secret = false;
-        let mut conceal = |value: &mut Value| {
-            *value = SET.into();
-            has_secret = true;
-        };
-        for (_, value) in values_where(&mut params, |name, value| secrets.include(name, value)) {
-            conceal(value);
-        }
-        digest_of_the_unshown(&mut params).into_iter().for_each(conceal);
-        if has_secret {
+        conceal(&mut params, action);
+        if params != self.params {
             let params_as_sent = std::mem::replace(&mut self.params, params);
             let text = canonical(&Value::Object(params_as_sent.clone()));
             self.concealed =

@@ -11,6 +11,7 @@ mod authenticator;
 mod call;
 mod card;
 mod claim;
+mod conceal;
 mod cover;
 mod credentials;
 mod description;

@@ -9,10 +9,12 @@ use crate::base::input::{FieldNames, Object};
 
 /// A word that ends with one of these means a secret, as `newpassword` does.
 const ENDINGS: &str = "password passwd passphrase passcode pwd secret apikey privatekey secretkey credential cvv cvc \
-    accesstoken refreshtoken authtoken apitoken bearertoken sessiontoken";
+    accesstoken refreshtoken authtoken apitoken bearertoken sessiontoken resettoken idtoken bottoken githubtoken \
+    gitlabtoken slacktoken deploytoken webhooktoken accesskey sshkey signingkey encryptionkey masterkey recoverycode \
+    backupcode secretvalue secretstring";
 /// These mean one only where nothing but `QUALIFIERS` stands beside them: `new_pin` does, and `boarding_pass` does not.
 const SHORT_NAMES: &str = "pass pin pw";
-const QUALIFIERS: &str = "new old current user your";
+const QUALIFIERS: &str = "new old current user your admin root db database smtp ftp ssh wifi login account";
 /// The words of a form's field in which a secret is typed a second time.
 const REPETITIONS: &str = "confirm confirmation repeat again retype reenter verify";
 /// A name that ends with one of these tells something about a secret, as `secret_name` does.
@@ -29,9 +31,9 @@ impl Secrets {
         let shown = FieldNames::from_iter(action.shown.iter().flatten());
         let mut names = BTreeSet::new();
         params.iter().for_each(|(name, value)| collect_names(name, value, &mut names));
-        names.retain(|name| !shown.contains(name));
+        names.retain(|name| !is_listed(&shown, name));
 
-        let is_secret = |name: &str| listed.contains(name) || means_a_secret(name);
+        let is_secret = |name: &str| is_listed(&listed, name) || means_a_secret(name);
         let has_secret = names.iter().any(|name| is_secret(name));
         names.retain(|name| is_secret(name) || has_secret && is_a_repetition(name));
         Self(names.into_iter().map(str::to_owned).collect())
@@ -76,6 +78,12 @@ fn collect_names<'a>(name: &'a str, value: &'a Value, names: &mut BTreeSet<&'a s
     }
 }
 
+/// A form may wrap a field's own name, as `user[code]`, `code[]` and `form-0-code` wrap `code`.
+fn is_listed(list: &FieldNames, name: &str) -> bool {
+    let own = name.rsplit(['[', ']', '.', '-']).find(|part| !part.chars().all(|character| character.is_ascii_digit()));
+    list.contains(name) || own.is_some_and(|own| list.contains(own))
+}
+
 fn means_a_secret(name: &str) -> bool {
     let words = words_of(name);
     if words.last().is_some_and(|last| is_in(DESCRIPTORS, last)) {
@@ -85,7 +93,7 @@ fn means_a_secret(name: &str) -> bool {
     let is_plain = |word: String| {
         let singular = word.strip_suffix('s').unwrap_or(&word);
         ENDINGS.split(' ').any(|ending| singular.ends_with(ending))
-            || word.strip_prefix("password").is_some_and(|rest| is_in(REPETITIONS, rest))
+            || word.strip_prefix("password").is_some_and(|rest| is_in(REPETITIONS, rest) || is_in(QUALIFIERS, rest))
     };
     let rest = Vec::from_iter(words.iter().filter(|word| !is_in(QUALIFIERS, word) && !is_in(REPETITIONS, word)));
     words.iter().cloned().chain(pairs).any(is_plain) || matches!(rest[..], [only] if is_in(SHORT_NAMES, only))

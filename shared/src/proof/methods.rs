@@ -20,7 +20,7 @@ pub(super) fn allowed_methods(account: &Account, settings: &Settings, policy: &P
     // method. Anyone else can set a password by mail, which a linked account or an application's user cannot.
     let has_nothing_else = !account.has_password
         && (policy.is_admin(&account.role) || account.identity.is_some() || account.app.is_some());
-    let has_address = !account.email.is_placeholder();
+    let has_address = account.has_an_address_fit_for(&account.role, policy);
     // Nothing that a ticket can do accepts it.
     let may_type_address = !account.has_password && account.app.is_none() && settings.allow_email_confirmation;
     let candidates = [

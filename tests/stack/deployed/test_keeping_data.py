@@ -56,7 +56,9 @@ def keys(stack):
 def first(account):
     """A stack of the first release's template, and what smoke says of its CORS rules."""
     account.build(RELEASED_TEMPLATES[0])
-    return account.deploy(NAME, AllowedOrigins=f"https://{APP_HOST}").smoke(f"--origin https://{APP_HOST}", succeeds=False)
+    return account.deploy(NAME, AllowedOrigins=f"https://{APP_HOST}").smoke(
+        f"--origin https://{APP_HOST}", succeeds=False
+    )
 
 
 @pytest.fixture(scope="module")

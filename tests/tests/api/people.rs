@@ -183,6 +183,7 @@ async fn each_typed_word_may_match_the_start_of_any_word_of_the_name() {
             ("vale,+rob", &["rv"]),
             ("parker", &["mj"]),
             ("watson-p", &["mj"]),
+            ("mary%20j.%20watson", &["mj"]),
             ("mary+park", &["mj"]),
             ("paula", &["pp"]),
             ("pepe+ruiz", &["pp"]),

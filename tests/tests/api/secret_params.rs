@@ -83,7 +83,8 @@ async fn a_name_that_plainly_means_a_secret_is_one_and_the_action_has_the_last_w
         row(&challenge, name).unwrap().to_owned()
     };
     let secrets = "new_password1 PasswordConfirmation newpassword user[passwd] pwd passphrase client_secret SECRET_KEY \
-        apiKey x-api-key api_key_live privateKeyPem aws_secret_access_key access_token new_pin confirm";
+        apiKey x-api-key api_key_live privateKeyPem aws_secret_access_key access_token new_pin confirm db_pass \
+        admin_pw github_token ssh_key recovery_code passwordnew";
     for name in secrets.split(' ') {
         assert_eq!(shown(name, json!("value")).await, "(set)", "{name}");
     }
@@ -94,7 +95,9 @@ async fn a_name_that_plainly_means_a_secret_is_one_and_the_action_has_the_last_w
     assert_eq!(shown("pin", json!(1234)).await, "(set)");
 
     register(&world, json!({"secrets": ["ssn"], "shown": ["secret_santa"]})).await;
-    for (name, expected) in [("SSN ", "(set)"), ("new_password", "(set)"), ("secret_santa", "value")] {
+    for (name, expected) in
+        [("SSN ", "(set)"), ("user[ssn][0]", "(set)"), ("new_password", "(set)"), ("secret_santa", "value")]
+    {
         let challenge = user.post(CONSUME, with_params(json!({name: "value"}))).await.is(401)["challenge"].take();
         assert_eq!(challenge["details"][1]["value"], expected, "{name}");
     }
@@ -172,7 +175,7 @@ fn call(note: &str) -> Value {
     let fields = json!({"amount": "5", "note": note, "password": SECRET});
     let files = json!({"scan": [{"name": "private-scan.pdf", "bytes": 3, "sha256": "ab12"}]});
     let query = json!({"to": "private-query"});
-    json!({"amount": 5, "$call": {"method": "POST", "path": "/7", "query": query, "fields": fields, "files": files}})
+    json!({"amount": 5, "$call": {"method": "POST", "path": "/private-7", "query": query, "fields": fields, "files": files}})
 }
 
 #[tokio::test]
@@ -183,7 +186,7 @@ async fn what_a_call_carries_is_bound_and_on_the_page_but_in_no_mail_or_record()
     let kim = shop.open(json!({"params": call("private-note")})).await;
     let page = kim.get(&kim.request("")).await.is(200);
     let rows = ["Sent to", "Query to", "Field note", "Field password", "Field amount"].map(|label| row(&page, label));
-    assert_eq!(rows, [Some("POST /7"), Some("private-query"), Some("private-note"), Some("(set)"), None]);
+    assert_eq!(rows, [Some("POST /private-7"), Some("private-query"), Some("private-note"), Some("(set)"), None]);
     assert!(row(&page, "File scan").unwrap().contains("private-scan.pdf"));
 
     kim.approve(&kim.token().await).await.is(200);
@@ -195,7 +198,7 @@ async fn what_a_call_carries_is_bound_and_on_the_page_but_in_no_mail_or_record()
 
     let kept = mail_and_trail(world, &[&kim, &team.approvers[0]]).await;
     assert!(!kept.contains("private-") && kept.contains("Field note: (not shown in mail)"), "{kept}");
-    let names = json!({"method": "POST", "path": "/7", "query": ["to"], "fields": ["amount", "note", "password"], "files": ["scan"]});
+    let names = json!({"method": "POST", "path": true, "query": ["to"], "fields": ["amount", "note", "password"], "files": ["scan"]});
     assert_eq!(world.last_audit().await["details"]["params"], json!({"amount": 5, "$call": names}));
     assert!(!all_that_is_kept(world, &[]).await.contains(SECRET));
 }
@@ -215,4 +218,31 @@ async fn with_a_session_it_is_in_the_dialog_and_no_param_can_pass_for_it() {
     let proven = user.proven(json!({"code": user.mailed_code(&world, intent_of(&refusal)).await})).await;
     proven.post(CONSUME, with_params(params)).await.is(200);
     assert!(!mail_and_trail(&world, &[&user]).await.contains("private-"));
+}
+
+#[tokio::test]
+async fn a_secret_without_a_name_of_its_own_is_bound_and_kept_nowhere() {
+    let world = World::start().await;
+    let shop = world.backend().await;
+    let carrying = |secret: &str| {
+        [
+            json!({"database": format!("postgres://app:{secret}@db.example.com/shop")}),
+            json!({"payload": json!({"user": "kim", "password": secret}).to_string()}),
+            json!({"apiKey": secret, "$call": {"method": "POST", "path": format!("/keys/{secret}"), "fields": {"value": secret}}}),
+            json!({"$call": {"body": {"type": "text/plain", "bytes": 7, "sha256": secret}}}),
+        ]
+    };
+    let (secret, still_shown) =
+        ("s3cr3t-of-kim", ["app:(set)@db.example.com/shop", "kim", "/keys/(set)", "text/plain"]);
+    for ((params, other), shown) in carrying(secret).into_iter().zip(carrying("another")).zip(still_shown) {
+        let kim = shop.approved(json!({"params": params})).await;
+        let details = shop.api.get(&kim.request("")).await.is(200)["details"].to_string();
+        assert!(details.contains(shown), "{details}");
+        assert_ne!(shop.open(json!({"params": other})).await.request_id(), kim.request_id());
+        assert_eq!(shop.ask(json!({"params": params})).await.is(200)["params"], params);
+        assert!(!all_that_is_kept(&world, &[&kim]).await.contains(secret), "{params}");
+    }
+
+    let hiding = shop.open(json!({"params": {"$call": {"fields": {"amount": "5000", "password": "5000"}}}})).await;
+    assert_eq!(row(&hiding.get(&hiding.request("")).await.is(200), "Field amount"), Some(r#""5000""#));
 }

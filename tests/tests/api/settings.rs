@@ -310,3 +310,16 @@ async fn a_bad_template_is_refused_by_its_cause_and_the_old_one_stays() {
     }
     assert_eq!(world.data().await, before);
 }
+
+#[tokio::test]
+async fn two_spellings_of_one_action_are_refused_in_every_map() {
+    let world = World::start().await;
+    let owner = world.person("super_admin").await;
+    for (setting, value) in [
+        ("reauthTtlByAction", json!(60)),
+        ("customActions", json!({"permission": null, "summary": "Pay"})),
+        ("approvalRules", json!({"approvers": ["usr_a", "usr_b"], "required": 1})),
+    ] {
+        owner.post(SETTINGS, json!({setting: {"pay": value, "pay ": value}})).await.invalid("`pay` is given twice");
+    }
+}

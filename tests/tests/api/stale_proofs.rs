@@ -19,6 +19,8 @@ async fn rivals(world: &World, admin: &Person) -> Vec<(Call, Call)> {
     let transfer = |place, owner: &Person| ("PATCH", agency(place), json!({"newOwnerId": owner.id}));
     let status = |status| post("/api/admin/user-status", json!({"userId": users[2].id, "status": status}));
     let model = |model| post("/api/admin/gemini-config", json!({"model": model}));
+    let key = |key| post("/api/admin/gemini-config", json!({"apiKey": key}));
+    world.as_super_admin("POST", "/api/admin/gemini-config", json!({"apiKey": "the-first-key"})).await.is(200);
     let subject = |text| post("/api/stmp/events", json!({"eventKey": "welcome", "template": {"subject": text}}));
     let lives = |action: &str| post(SETTINGS, json!({"reauthTtlByAction": {action: 200}}));
     let custom = json!({"permission": null, "summary": "Remove {target:user}"});
@@ -32,6 +34,7 @@ async fn rivals(world: &World, admin: &Person) -> Vec<(Call, Call)> {
         (transfer(0, &users[3]), transfer(0, &users[6])),
         (("DELETE", agency(1), Value::Null), transfer(1, &users[6])),
         (model("one"), model("two")),
+        (key("a-key-of-mine"), key("a-key-of-theirs")),
         (subject("One"), subject("Two")),
         (post(SETTINGS, json!({"otpTtlSeconds": 600})), post(SETTINGS, json!({"otpTtlSeconds": 400}))),
         (lives("delete_user"), lives("change_role")),

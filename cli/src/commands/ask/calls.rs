@@ -72,7 +72,7 @@ impl Call<'_> {
     }
 
     fn is_settled_by(self, answer: &Answer) -> bool {
-        let has_error = |code: Code| answer.body["error"] == code.name() && answer.body["message"].is_string();
+        let has_error = |code: Code| answer.body["error"] == code.name() && answer.body["requestId"].is_string();
         if FINAL_ERRORS.into_iter().any(has_error) {
             return true;
         }

@@ -49,7 +49,7 @@ pub struct Arguments {
     /// The id of what it affects
     #[arg(long, value_name = "ID")]
     target: Option<String>,
-    /// Anything else that the approvers approve. The value is text. It is shown and audited, so give no secret
+    /// Anything else that the approvers approve. The value is text. It is shown and audited, unless it is a secret
     #[arg(long = "param", value_name = "NAME=VALUE")]
     params: Vec<String>,
     /// Why, for the approvers
@@ -78,7 +78,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     match outcome {
         Ok(approval) => {
             // The approval is spent, so the job must go on whether or not this can be printed.
-            if let Err(error) = print(plain_json(&approval)) {
+            if let Err(error) = print(plain_json(&robot.without_secrets(approval).await)) {
                 tell(format_args!("The approval is spent, but could not be printed: {error}"));
             }
             Ok(())

@@ -67,6 +67,19 @@ impl Robot {
         self.approval_in(self.follow_up(Call::Spend(&body)).await?)
     }
 
+    /// The approval repeats the params as they were sent, and a job's log must not get a secret. So it takes those of
+    /// the request, in which the stack has concealed each one, or else null.
+    pub async fn without_secrets(&self, mut approval: Value) -> Value {
+        let mut request = self.request.borrow().clone();
+        if request.is_null() {
+            let watched =
+                Call::Watch(approval["requestId"].as_str().unwrap_or_default()).make(&self.client, soon()).await;
+            request = watched.map(|answer| answer.body).unwrap_or_default();
+        }
+        approval["params"] = request["params"].take();
+        approval
+    }
+
     /// Completes once an answer has shown the request.
     pub async fn first_answer(&self) {
         drop(self.request.subscribe().wait_for(|request| !request.is_null()).await);

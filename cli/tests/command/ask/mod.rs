@@ -214,3 +214,21 @@ async fn a_redirect_is_not_followed() {
     run(&mut ask(&dev, &["deploy", "--url", &url])).await.assert_failure(1, "307");
     assert_eq!(dev.admin().await.get("/api/admin/audit?event=request.created").await.unwrap().body["items"], json!([]));
 }
+
+#[tokio::test]
+async fn no_secret_is_printed_whether_it_waits_or_finds_its_approval() {
+    let dev = Dev::with_approvals().await;
+    let arguments = ["deploy", "--param", "password=hunter3", "--param", "version=2"];
+    let asking = Asking::start(&mut ask(&dev, &arguments)).await;
+    dev.vote("approve").await;
+    let waited = asking.finish().await;
+
+    let intent = json!({"action": "deploy", "params": {"password": "hunter3", "version": "2"}});
+    dev.client.signed_in(&dev.env["COUNTERSIGN_ROBOT_KEY"]).post("/api/guard", intent).await.unwrap();
+    dev.vote("approve").await;
+    for finished in [waited, run(&mut ask(&dev, &arguments)).await] {
+        assert!(!finished.stderr.contains("hunter3"), "{finished:?}");
+        let approval: serde_json::Value = serde_json::from_str(&finished.success()).unwrap();
+        assert_eq!(approval["params"], json!({"password": "(set)", "version": "2"}));
+    }
+}

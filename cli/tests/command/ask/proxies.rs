@@ -48,8 +48,14 @@ async fn an_answer_that_is_not_countersigns_does_not_end_the_wait() {
         assert!(asking.says("Trying again").await, "{}", asking.stderr);
         (asking, server)
     };
-    let answers =
-        [(404, page), (403, page), (200, page), (200, "{}"), (401, r#"{"error": "Unauthorized", "message": "No"}"#)];
+    let answers = [
+        (404, page),
+        (403, page),
+        (200, page),
+        (200, "{}"),
+        (401, r#"{"error": "Unauthorized", "message": "No"}"#),
+        (404, r#"{"error": "not_found", "message": "No route"}"#),
+    ];
     let waiting = futures_util::future::join_all(answers.map(|(status, body)| wait(status, body))).await;
     for _ in &waiting {
         dev.vote("approve").await;

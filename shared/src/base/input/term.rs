@@ -23,7 +23,14 @@ impl Search {
             return Self(vec![Term::of(email.as_str())]);
         }
         let typed = Term::of(text);
-        Self(typed.0.split([' ', ',']).map(Term::of).filter(|word| !word.0.is_empty()).collect())
+        Self(
+            typed
+                .0
+                .split([' ', ','])
+                .map(|word| Term::of(word.trim_end_matches('.')))
+                .filter(|word| !word.0.is_empty())
+                .collect(),
+        )
     }
 
     /// The word by which the index is read. A last name narrows a search down most, unless it is only an initial.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::access::{Caller, authenticate_reader};
 use crate::base::input::Id;
 use crate::base::shown::harmless_name;
-use crate::base::{DAY, Error, Result, Timestamp};
+use crate::base::{Code, DAY, Error, Result, Timestamp};
 use crate::guard::{Plan, Scene};
 use crate::http::Context;
 use crate::model::{
@@ -41,6 +41,11 @@ pub fn remove(scene: &Scene<'_>, id: &Id) -> Result<Plan> {
     let mut plan = Plan::new(json!({"id": id, "deleted": true}));
     if views(&credentials).is_empty() {
         scene.require_no_approver("remove their last factor")?;
+        let (account, policy) = (&scene.caller.account, scene.context.policy());
+        if policy.is_admin(&account.role) && !account.has_an_address_fit_for(&account.role, policy) {
+            let message = "This admin's account came without an address, so it needs a factor. Add another one first.";
+            return Err(Error::new(Code::Conflict, message));
+        }
         credentials.recovery_codes.clear();
         plan = plan.write(keeping_sessions_ended(scene));
     }

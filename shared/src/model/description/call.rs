@@ -19,7 +19,7 @@ pub(super) fn rows(mut call: Object, params: &Object, masks: &Masks) -> Vec<Deta
     if is_plain("method") && is_plain("path") {
         let parts = ["method", "path"].map(|part| call.remove(part).unwrap_or_default());
         let address = parts.each_ref().map(|part| part.as_str().unwrap_or_default()).join(" ");
-        rows.push(Detail::new("Sent to", exact_text(&address)));
+        rows.push(private("Sent to".to_owned(), exact_text(&address)));
     }
     for (part, word) in NAMED_PARTS {
         let is_open = |value: &&Value| !is_long(value) && masks.over(part, value).is_none();

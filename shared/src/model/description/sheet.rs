@@ -139,6 +139,13 @@ impl<'a> Sheet<'a> {
         self.add(Detail { before, ..Detail::new(label, if value == false { REMOVED } else { SET }) });
     }
 
+    /// Voids an approval if `mark` changes, which stands for the stored secret that this param would replace.
+    pub fn replaces_the_secret(&mut self, name: &str, mark: Value) {
+        if self.intent.params.contains_key(name) {
+            self.reader.basis.borrow_mut().note_replaced(self.intent, &format!("the stored {name}"), Some(mark));
+        }
+    }
+
     /// For a map that replaces `before`. Each change has a line of its own, so that none hides among the rest.
     pub fn entries(&mut self, name: &str, label: &str, before: &Value) -> Result<()> {
         self.entries_in_words(name, label, before, |_, _| Ok(None))

@@ -13,6 +13,8 @@ const IN_A_TAG: &str =
     "inside a tag, from where it could reach another host. Use it as text, or a link as a whole `href`";
 /// What stands inside these is not shown as text, or can be sent somewhere.
 const NOT_TEXT: &str = "script style textarea select iframe noembed noframes xmp plaintext svg math";
+/// Selectors that are usual in mail, and that can match no link of ours.
+const OTHER_LINKS: [&str; 3] = ["[href^=tel", "[href^=sms", "[href^=mailto"];
 /// Any other tag may leave the text on both sides of it in one word.
 const BREAKS: &str = "br p div table tr td th li h1 h2 h3 h4 h5 h6 hr blockquote pre body title";
 
@@ -75,7 +77,8 @@ impl Page {
                 }
                 Token::String(text) if self.open.is_empty() => self.text.push_str(&String::from_utf8_lossy(&text)),
                 Token::String(code) => {
-                    let code = String::from_utf8_lossy(&code).to_ascii_lowercase();
+                    let code = String::from_utf8_lossy(&code).to_ascii_lowercase().replace(['"', '\''], "");
+                    let code = OTHER_LINKS.iter().fold(code, |code, selector| code.replace(selector, ""));
                     self.can_read_hrefs |= ["href", "@import", "\\"].iter().any(|sign| code.contains(sign));
                 }
                 Token::Comment(comment) if !self.is_in_comment => {

@@ -19,7 +19,15 @@ const MAX_LEADING_PARTS: usize = 8;
 type Decoder = fn(&str) -> Option<(usize, String)>;
 
 /// Each with a character that a text must hold for it to be of use.
-const DECODERS: [(char, Decoder); 4] = [('\\', backslash), ('%', percent), ('%', form), ('&', entity)];
+const DECODERS: [(char, Decoder); 7] = [
+    ('\\', backslash),
+    ('%', percent),
+    ('%', form),
+    ('?', form),
+    ('&', entity),
+    ('=', quoted_printable),
+    ('\x1b', colour),
+];
 
 /// A text, which knows where each of its characters came from in the stored one.
 pub(super) struct Reading {
@@ -122,6 +130,10 @@ fn backslash(text: &str) -> Option<(usize, String)> {
 
 /// The one to four bytes of a character in UTF-8, or else one byte of Latin-1.
 fn percent(text: &str) -> Option<(usize, String)> {
+    // As JavaScript's `escape` writes it.
+    if let Some(digits) = text.strip_prefix("%u") {
+        return Some((6, char::from_u32(u32::from_str_radix(digits.get(..4)?, 16).ok()?)?.to_string()));
+    }
     let byte = u8::from_str_radix(text.strip_prefix('%')?.get(..2)?, 16).ok()?;
     let in_utf8 =
         |length: usize| Some((length, percent_decode_str(text.get(..length)?).decode_utf8().ok()?.into_owned()));
@@ -135,7 +147,29 @@ fn form(text: &str) -> Option<(usize, String)> {
 
 fn entity(text: &str) -> Option<(usize, String)> {
     let name = text.strip_prefix('&')?;
+    // A browser needs no semicolon after a number.
+    if let Some(digits) = name.strip_prefix('#').and_then(|rest| rest.split(|next: char| !next.is_ascii_digit()).next())
+        && let Some(character) = digits.parse().ok().and_then(char::from_u32)
+    {
+        let length = "&#".len() + digits.len();
+        return Some((length + usize::from(text[length..].starts_with(';')), character.to_string()));
+    }
     let end = name.bytes().take(MAX_ENTITY_BYTES).position(|byte| !byte.is_ascii_alphanumeric() && byte != b'#')?;
     let entity = text.get(..end + 2).filter(|entity| entity.ends_with(';'))?;
     Some((entity.len(), html_escape::decode_html_entities(entity).into_owned()))
+}
+
+/// As in the source of a mail.
+fn quoted_printable(text: &str) -> Option<(usize, String)> {
+    let rest = text.strip_prefix('=')?;
+    if let Some(line_end) = ["\r\n", "\n"].into_iter().find(|end| rest.starts_with(end)) {
+        return Some((1 + line_end.len(), String::new()));
+    }
+    percent(&text[..text.floor_char_boundary(12)].replace('=', "%"))
+}
+
+/// What a job's output has around coloured text.
+fn colour(text: &str) -> Option<(usize, String)> {
+    let after = text.strip_prefix("\x1b[")?.trim_start_matches(|next: char| next.is_ascii_digit() || next == ';');
+    Some((text.len() - after.strip_prefix('m')?.len(), " ".to_owned()))
 }

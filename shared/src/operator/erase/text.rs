@@ -123,6 +123,8 @@ impl Word {
         match self.kind {
             Kind::Fragment => false,
             _ if before.ends_with('\'') && after.starts_with('\'') => false,
+            // In a file's name, a hyphen or an underscore separates two words.
+            Kind::Address if has_a_file_extension(after) => is_joined(beside, ".+@'"),
             Kind::Address => is_joined(beside, "._+-@'"),
             Kind::SingleName { .. } => is_joined(beside, "._-@'"),
             Kind::Phrase => is_joined(beside, ""),
@@ -238,6 +240,10 @@ fn cut_escape_length(after: &str) -> Option<usize> {
     (is_escape && note.starts_with(|next: char| next.is_ascii_digit())).then_some(escape.len())
 }
 
+fn has_a_file_extension(after: &str) -> bool {
+    after.strip_prefix('.').is_some_and(|rest| rest.starts_with(|next: char| next.is_ascii_alphanumeric()))
+}
+
 /// Whether these characters, which stand beside a word, make it part of a longer one. A script without letter case may
 /// have no spaces either.
 fn is_joined(mut beside: impl Iterator<Item = char>, joiners: &str) -> bool {
@@ -270,6 +276,11 @@ mod tests {
                 ("dell@example.com (Dell Day)", "usr_1 ([erased])"),
                 ("Dell's İstanbul, 田中様", "[erased]'s İstanbul, [erased]様"),
                 ("dell@example.com.csv, dell@example.com_2", "usr_1.csv, usr_1_2"),
+                ("export_dell@example.com.csv", "export_usr_1.csv"),
+                ("?q=mail+dell@example.com", "?q=mail+usr_1"),
+                ("\x1b[1;32mdell@example.com\x1b[0m", "\x1b[1;32musr_1\x1b[0m"),
+                (r"\u{1b}[1mdell@example.com", r"\u{1b}[1musr_1"),
+                ("dell=40exam=\r\nple.com dell%u0040example.com dell&#64example.com", "usr_1 usr_1 usr_1"),
             ],
         );
         for another in [

@@ -134,10 +134,11 @@ impl Traces {
         let phrases = also.iter().map(|text| Word::phrase(text));
         let addresses = Vec::from_iter(own.iter().map(|text| Word::address(text, id)).chain(phrases));
         let doubtful_addresses = Vec::from_iter(forms(doubtful).iter().map(|text| Word::address(text, MARK)));
-        let names = Vec::from_iter(self.names.iter().filter(is_given).map(|text| Word::name(text)));
-        let is_unique = |name: &&Word| {
-            name.is_distinctive() && self.others_names.iter().all(|other| without(other, &[name]).is_none())
-        };
+        let names = self.names.iter().filter(is_given).flat_map(|name| orders_of(name));
+        let names = Vec::from_iter(names.map(|text| Word::name(&text)));
+        let others_names = Vec::from_iter(self.others_names.iter().flat_map(|name| orders_of(name)));
+        let is_unique =
+            |name: &&Word| name.is_distinctive() && others_names.iter().all(|other| without(other, &[name]).is_none());
         let longer = self.others.iter().filter(|other| own.iter().any(|address| other.contains(address)));
         Words {
             beginnings: addresses.iter().chain(&doubtful_addresses).chain(&names).map(Word::cut_short).collect(),
@@ -150,6 +151,11 @@ impl Traces {
             counters: counters.chain(clients).collect(),
         }
     }
+}
+
+/// "Robin Quill" is also written "Quill, Robin".
+fn orders_of(name: &str) -> impl Iterator<Item = String> {
+    [name.to_owned()].into_iter().chain(name.rsplit_once(' ').map(|(first, last)| format!("{last}, {first}")))
 }
 
 fn normal(address: &str) -> Option<String> {

@@ -55,7 +55,7 @@ async fn nothing_private_can_become_part_of_another_address() {
 async fn ordinary_templates_are_accepted() {
     let world = World::start().await;
     let admin = world.person("super_admin").await;
-    let branded = r#"<!doctype html><html><head><title>Reset</title><style>a { color: red }</style></head><body>
+    let branded = r#"<!doctype html><html><head><title>Reset</title><style>a, a[href^="tel"] { color: red }</style></head><body>
         <img src="https://example.com/logo.png?u={{ ._id }}" alt="Logo"><p>{{ .UserName }}</p><p>{{ .Link }}</p>
         <!--[if mso]><v:roundrect href="{{ .Link }}"></v:roundrect><![endif]-->
         <a href="{{ .SiteURL }}/help">Help</a><br><a class="button" href=" {{ .Link }} ">Reset</a></body></html>"#;

@@ -136,8 +136,15 @@ async fn an_account_whose_address_the_session_could_choose_becomes_no_admin_with
     let ada = site.visitor("ada", json!({"email": "thief@example.com"})).await;
     assert_eq!(ada.email, "thief@example.com");
     promote().await.refused(409, "conflict");
-    countersign_tests::factors::App::enrol(&site, &sudo_by_code(&site, &ada).await).await;
+    let app = countersign_tests::factors::App::enrol(&site, &sudo_by_code(&site, &ada).await).await;
     promote().await.is(200);
+
+    site.clock.advance(2);
+    let ada = site.visitor("ada", json!({"sid": "later"})).await;
+    app.device.sudo(&site, &ada).await.send("DELETE", &app.path(), Value::Null).await.refused(409, "conflict");
+    owner.sudo().await.post("/api/admin/reset-factors", json!({"userId": ada.id})).await.is(200);
+    site.clock.advance(2);
+    assert_eq!(site.visitor("ada", json!({"sid": "last"})).await.methods().await, json!([]));
 }
 
 #[tokio::test]
