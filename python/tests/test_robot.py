@@ -110,7 +110,7 @@ def test_a_failing_network_is_borne_and_never_taken_for_an_approval(network, end
     for target, meddle in enumerate([lose, change("891", "890"), change('"user":null', '"user":{"id":1}')], 2):
         assert ending(target, spend=[meddle]) == "outcome_unknown used"
     past = change(r'"expiresAt":"\d+', '"expiresAt":"2001')
-    assert ending(5, None, ask=[past], watch=[drop], cancel=[drop] * 3) == "approval_unavailable pending"
+    assert ending(5, None, ask=[past], watch=[drop], cancel=[drop] * 4) == "approval_unavailable pending"
     assert ending(6, None, max_wait=0, cancel=[lose]) == "timeout cancelled"
     network.calls.clear()
     assert ending(7, ask=[lambda _: (307, "location: /elsewhere", "")] * 3) == "approval_unavailable None"

@@ -158,7 +158,7 @@ async fn a_robot_is_found_by_its_name_or_its_key_even_once_that_is_revoked() {
     let assert_found = async || {
         for option in ["--actor", "--person"] {
             for name in ["deploy JOB", made[0]["details"]["keyId"].as_str().unwrap()] {
-                let found = records(&dev, &[option, name, "--event", "request.created"]).await;
+                let found = records(&dev, &[option, name, "--event", "request.created", "--action", "deploy"]).await;
                 assert!(!found.is_empty() && found == made, "{option} {name}");
             }
         }

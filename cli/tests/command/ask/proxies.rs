@@ -89,7 +89,7 @@ async fn it_waits_as_long_as_retry_after_asks() {
 async fn a_wait_that_fails_withdraws_its_request() {
     let dev = Dev::with_approvals().await;
     let refuse = |path: &str, _: &str| {
-        let refusal = serde_json::json!({"error": "forbidden", "message": "No."});
+        let refusal = serde_json::json!({"error": "forbidden", "message": "No.", "requestId": "1"});
         (path != "/api/guard" && !path.ends_with("/cancel"))
             .then(|| (StatusCode::FORBIDDEN, axum::Json(refusal)).into_response())
     };

@@ -44,6 +44,11 @@ impl Basis {
         self.facts.insert(name, json!(before));
     }
 
+    /// `mark` changes with the secret. A request does not depend on it, because its voters are shown only `(set)`.
+    pub(super) fn note_replaced_secret(&mut self, param: &str, mark: &Value) {
+        self.seen_as_replaced.insert(digest_of(&format!("the stored {param}"), mark));
+    }
+
     /// What a token is bound to: a digest of each replaced value, and of what the reader knows of each target.
     pub fn shown_of(&self, intent: &Intent) -> BTreeSet<String> {
         let seen = |id: &Id| Some(digest_of(id.as_str(), self.seen_of_items.get(id)?));

@@ -139,10 +139,10 @@ impl<'a> Sheet<'a> {
         self.add(Detail { before, ..Detail::new(label, if value == false { REMOVED } else { SET }) });
     }
 
-    /// Voids an approval if `mark` changes, which stands for the stored secret that this param would replace.
+    /// Voids a token if `mark` changes, which stands for the stored secret that this param would replace.
     pub fn replaces_the_secret(&mut self, name: &str, mark: Value) {
         if self.intent.params.contains_key(name) {
-            self.reader.basis.borrow_mut().note_replaced(self.intent, &format!("the stored {name}"), Some(mark));
+            self.reader.basis.borrow_mut().note_replaced_secret(name, &mark);
         }
     }
 

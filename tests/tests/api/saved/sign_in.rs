@@ -19,7 +19,9 @@ pub async fn make(world: &World) -> Value {
     let (proven, mut passkey) = (person.proven(json!({"recoveryCode": codes[0]})).await, Passkey::at(SITE));
     let made = passkey.create(proven.post("/api/auth-client/factors/passkeys", Value::Null).await.is(200));
     person.post(PASSKEYS_CONFIRM, json!({"passkey": made})).await.is(200);
-    world.set(json!({"requireFactorAtSignIn": true})).await;
+    for is_on in [false, true] {
+        world.set(json!({"requireFactorAtSignIn": is_on})).await;
+    }
 
     world.clock.advance(30);
     let code = app_code(world, &uri);

@@ -110,7 +110,8 @@ async fn a_session_that_has_ended_or_lacks_its_factor_is_noticed() {
     let switched_off = json!({"requireFactorAtSignIn": {"BOOL": false}, "factorPeriod": {"M": {"number": {"N": "1"}}}});
     are_noticed(DEMANDING, Fault::Misread("SETTINGS", switched_off), &[(Move::SignIn, Breach::WithoutFactor)]).await;
     let cases = [(Move::Flip("requireFactorAtSignIn"), Breach::WithoutFactor)];
-    are_noticed(PLAIN, Fault::Withheld("SETTINGS", "factorPeriod"), &cases).await;
+    let never_switched_on = json!({"factorPeriod": {"M": {"number": {"N": "0"}}}});
+    are_noticed(PLAIN, Fault::Misread("SETTINGS", never_switched_on), &cases).await;
 }
 
 #[tokio::test]
