@@ -45,6 +45,7 @@ export const isAbout = (answer, { action, target, params }) =>
 
 /** JSON with sorted keys, since Countersign does not keep their order. @param {unknown} value @returns {string} */
 export function canonical(value) {
+  if (typeof value === "string") return JSON.stringify(value);
   if (!value || typeof value !== "object" || value instanceof LongNumber) return stringifyJson(value);
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
   return `{${Object.entries(value).map(([name, part]) => `${JSON.stringify(name)}:${canonical(part)}`).sort()}}`;

@@ -66,7 +66,7 @@ export async function describeCall({ method, hosts = [], url = "", body }, ignor
     rows.push([part, await abridge(name), await toJson(nested.reduce(without, { [name]: value })[name])]);
   }
   const description = /** @type {object} */ (await toJson(Object.fromEntries(address.filter(([, text]) => text))));
-  const room = Math.min(MAX_SHOWN_BYTES, MAX_INTENT_BYTES - sizeOf([params, description]));
+  const room = Math.min(MAX_SHOWN_BYTES, MAX_INTENT_BYTES - bytesIn(stringifyJson([params, description])));
   return { ...description, ...(await fit(rows, room)) };
 }
 
@@ -195,7 +195,10 @@ async function abridge(text) {
  * @param {Row[]} rows @param {number} room In bytes.
  */
 async function fit(rows, room) {
-  const measured = rows.map((row) => ({ row, text: canonical(row), size: sizeOf(row) + BYTES_PER_ROW }));
+  const measured = rows.map((row) => {
+    const text = canonical(row);
+    return { row, text, size: bytesIn(text) + BYTES_PER_ROW };
+  });
   measured.sort((one, other) => one.size - other.size || (one.text < other.text ? -1 : 1));
   /** @type {Record<string, any>} */
   const shown = {};
@@ -206,8 +209,9 @@ async function fit(rows, room) {
       continue;
     }
     room -= size;
-    // A computed key makes an ordinary property, even of `__proto__`.
-    shown[part] = part === "body" ? value : { ...shown[part], [name]: value };
+    if (part === "body") shown.body = value;
+    // Unlike an assignment, this makes an ordinary property even of `__proto__`.
+    else Object.defineProperty((shown[part] ??= {}), name, { value, enumerable: true });
   }
   if (unshown.length === 0) return shown;
   const digest = await sha256(new TextEncoder().encode(unshown.join("\n")));
@@ -218,8 +222,8 @@ async function fit(rows, room) {
 const isDeeperThan = (value, depth) =>
   depth < 0 || (value === Object(value) && Object.values(Object(value)).some((part) => isDeeperThan(part, depth - 1)));
 
-/** @param {unknown} value */
-const sizeOf = (value) => new TextEncoder().encode(stringifyJson(value)).length;
+/** @param {string} text */
+const bytesIn = (text) => new TextEncoder().encode(text).length;
 
 /** @param {BufferSource} bytes */
 async function sha256(bytes) {

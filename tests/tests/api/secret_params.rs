@@ -173,7 +173,8 @@ async fn a_field_that_is_hidden_from_the_caller_is_bound_but_cannot_be_read_from
 
 fn call(note: &str) -> Value {
     let fields = json!({"amount": "5", "note": note, "password": SECRET});
-    let files = json!({"scan": [{"name": "private-scan.pdf", "bytes": 3, "sha256": "ab12"}]});
+    let files =
+        json!({"scan": [{"name": "private-scan.pdf", "type": "application/pdf", "bytes": 3, "sha256": "ab12"}]});
     let query = json!({"to": "private-query"});
     json!({"amount": 5, "$call": {"method": "POST", "path": "/private-7", "query": query, "fields": fields, "files": files}})
 }
@@ -187,7 +188,7 @@ async fn what_a_call_carries_is_bound_and_on_the_page_but_in_no_mail_or_record()
     let page = kim.get(&kim.request("")).await.is(200);
     let rows = ["Sent to", "Query to", "Field note", "Field password", "Field amount"].map(|label| row(&page, label));
     assert_eq!(rows, [Some("POST /private-7"), Some("private-query"), Some("private-note"), Some("(set)"), None]);
-    assert!(row(&page, "File scan").unwrap().contains("private-scan.pdf"));
+    assert_eq!(row(&page, "File scan"), Some("private-scan.pdf (application/pdf, 3 bytes, SHA-256 ab12)"));
 
     kim.approve(&kim.token().await).await.is(200);
     let for_approver = team.approvers[0].get(&path(kim.request_id(), "")).await.is(200);

@@ -1,5 +1,6 @@
 //! The rows that show the reserved param `$call`.
 
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::detail::{Detail, label_of};
@@ -27,9 +28,11 @@ pub(super) fn rows(mut call: Object, params: &Object, masks: &Masks) -> Vec<Deta
         call.remove(part);
         let unnamed =
             named.iter().filter(|(name, value)| !params.get(*name).is_some_and(|given| is_same(given, value)));
-        rows.extend(
-            unnamed.map(|(name, value)| private(format!("{word} {}", label_of(name)), masks.show_field(name, value))),
-        );
+        for (name, value) in unnamed {
+            let files = (part == "files" && masks.over(name, value).is_none()).then(|| files_in_words(value)).flatten();
+            let lines = files.unwrap_or_else(|| vec![masks.show_field(name, value)]);
+            rows.extend(lines.into_iter().map(|line| private(format!("{word} {}", label_of(name)), line)));
+        }
     }
     for (part, value) in &call {
         rows.push(match value["count"].as_u64().filter(|_| part == UNSHOWN) {
@@ -38,6 +41,29 @@ pub(super) fn rows(mut call: Object, params: &Object, masks: &Masks) -> Vec<Deta
         });
     }
     rows
+}
+
+/// An uploaded file, as a guard describes it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    name: String,
+    #[serde(rename = "type")]
+    media_type: String,
+    bytes: u64,
+    sha256: String,
+}
+
+/// A line for each file. `None` if the value is anything else, and so must be shown as it is.
+fn files_in_words(value: &Value) -> Option<Vec<String>> {
+    let files = if value.is_array() { Vec::deserialize(value).ok()? } else { vec![File::deserialize(value).ok()?] };
+    let line = |File { name, media_type, bytes, sha256 }| {
+        let is_plain = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/.+-".contains(&byte));
+        let kind = if media_type.is_empty() { "no type" } else { &media_type };
+        (is_plain(&media_type) && is_plain(&sha256))
+            .then(|| format!("{} ({kind}, {bytes} bytes, SHA-256 {sha256})", exact_text(&name)))
+    };
+    files.into_iter().map(line).collect::<Option<Vec<_>>>().filter(|lines| !lines.is_empty())
 }
 
 /// A form's `"5"` is the same as the number 5.
