@@ -107,26 +107,21 @@ impl Guess<'_> {
             join3(self.count_for_account(), self.count_for_session(), self.count_for_ticket()),
         )
         .await;
-        let warning = match (&account, &session) {
-            (Ok(recent), Ok(MAX_FAILURES)) if *recent < MAX_FAILURES => self.warn_of_slow_guessing().await,
-            _ => Ok(()),
-        };
+        let warning = if matches!(session, Ok(MAX_FAILURES)) { self.warn_of_slow_guessing().await } else { Ok(()) };
         if let Err(trouble) = account.and(session).and(ticket).and(warning) {
             self.0.context.services.report_fault("a failed re-authentication could not be recorded in full", &trouble);
         }
         error
     }
 
-    /// Gives the failures that count toward a block.
-    async fn count_for_account(&self) -> Result<usize> {
+    async fn count_for_account(&self) -> Result<()> {
         let (Context { services, now, .. }, limit) = (self.0.context, self.0.limit());
-        let failures = limit.fail(&services.store, &self.0.attempt()).await?;
-        if failures < MAX_FAILURES {
-            return Ok(failures);
+        if limit.fail(&services.store, &self.0.attempt()).await? < MAX_FAILURES {
+            return Ok(());
         }
         let mail = Mail::new(MailEvent::ReauthBlocked, &self.0.caller.account);
         match services.store.commit(&Transaction::of([limit.block(*now), mail.queue(*now)?])).await {
-            Ok(()) | Err(CommitError::Conditions(_)) => Ok(failures),
+            Ok(()) | Err(CommitError::Conditions(_)) => Ok(()),
             Err(error) => Err(error.into()),
         }
     }
@@ -146,6 +141,12 @@ impl Guess<'_> {
     /// Guesses that are spread out start no block, and so its mail would never tell the owner.
     async fn warn_of_slow_guessing(&self) -> Result<()> {
         let Try { context, caller, .. } = self.0;
+        // Each guess enters the counter before it is checked, so this also sees those that are failing at this moment.
+        let limit = self.0.limit();
+        let tally = context.services.store.get::<Tally>(limit.counter.clone()).await?.unwrap_or_default();
+        if limit.full_until(&tally, context.now).is_some() {
+            return Ok(());
+        }
         let warning = "Someone who is signed in as you has failed five times to prove who they are. If that was not you, \
                        change your password and sign out everywhere.";
         let mail = Mail::new(MailEvent::FailedAttempts, &caller.account).about(warning).queue(context.now)?;
