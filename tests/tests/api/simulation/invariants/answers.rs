@@ -94,6 +94,9 @@ fn is_unfit(history: &History, operation: &Operation, token: &Token, intent: &In
         "reauth_token_invalid" => !history.states[place].accounts.contains_key(&token.holder.account),
         "reauth_token_wrong_owner" => flaws.contains(&"owner"),
         "reauth_token_expired" => flaws.contains(&"age"),
+        "reauth_token_mismatch" if text(&operation.body, "message").contains("since it was shown") => {
+            may_have_changed(history, token, intent, place)
+        }
         "reauth_token_mismatch" => {
             let may_be_too_new =
                 earlier.any(|effect| effect.is("auth.factor.added") && effect.target() == token.holder.account);
@@ -103,6 +106,18 @@ fn is_unfit(history: &History, operation: &Operation, token: &Token, intent: &In
         }
         _ => false,
     }
+}
+
+/// Whether something that the intent names or replaces was acted on after the token's proof began.
+fn may_have_changed(history: &History, token: &Token, intent: &Intent, place: usize) -> bool {
+    // A code or a challenge is asked for at some earlier time.
+    let has_one_step = !["code", "passkey"].contains(&token.method);
+    let begun = if has_one_step { *history.during(&history.operations[&token.operation]).start() } else { 0 };
+    let named = intent.body.to_string();
+    history.effects[begun..place].iter().any(|effect| match effect.target() {
+        "" => effect.record["action"] == intent.action,
+        target => named.contains(target),
+    })
 }
 
 /// Whether its code or challenge may be one that another player asked for, in the same session and with another intent.
