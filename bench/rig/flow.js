@@ -20,7 +20,7 @@ export async function prepareFlow(stack, env, { detects = false } = {}) {
     yield { step: "Refused first try", binary: "delete-user", ...refused };
     const { challenge } = JSON.parse(refused.answer.body);
     if (detects || !challenge.email || challenge.provisional) yield { step: "Detect", binary: "reauth-detect", ...(await detect.invoke(detection(admin))) };
-    const verified = await verify.invoke(verification(admin, target));
+    const verified = await verify.invoke(verification(admin, target, challenge.basis));
     yield { step: "Verify", binary: "reauth-verify", ...verified };
     yield { step: "Action", binary: "delete-user", ...(await action.invoke(deletion(admin, target, tokenOf(verified)))) };
   };

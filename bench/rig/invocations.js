@@ -27,9 +27,10 @@ export const detection = (admin) =>
 /**
  * @param {Account} admin
  * @param {Account} target
+ * @param {string[]} [basis] The challenge's. Without it, the function reads the target itself.
  */
-export const verification = (admin, target) =>
-  invocation(VERIFY, admin, { ...admin.proof, ...intent(target) }, 200, (body) => typeof body.token === "string");
+export const verification = (admin, target, basis) =>
+  invocation(VERIFY, admin, { ...admin.proof, ...intent(target), basis }, 200, (body) => typeof body.token === "string");
 
 /**
  * @param {{answer: {body: string}}} verified

@@ -139,7 +139,7 @@ class Stage:
                 return {"id": caller.call("GET", "/auth/sessions")["items"][0]["id"]}
             case "forgotPassword":
                 return {"email": caller.email}
-            case "validateResetToken" | "resetPassword":
+            case "validateResetToken" | "validateResetTokenInBody" | "resetPassword":
                 email = self._person("user", has_password=True).email
                 self._api.call("POST", "/auth/forgot-password", {"email": email})
                 return {"token": self._api.mailed(email, r"#token=(\w+)")}
@@ -195,7 +195,9 @@ class Stage:
 
     def _request(self, operation: str) -> Staged:
         """The one that the file's example asks for."""
-        backend, email = {"authorization": f"Bearer {self._key()['key']}"}, self._address()
+        backend = {"authorization": f"Bearer {self._key()['key']}"}
+        # The example of `guard` has this address, and is refused if the user has another.
+        email = "kim@example.com" if operation == "guard" else self._address()
         ask = {"action": CUSTOM_ACTION, "target": 7, "user": {"id": 42, "email": email}, "session": "a-session"}
         request = self._api.send("POST", "/api/guard", ask, backend).json()["request"]
         if operation.endswith("AppUser"):
