@@ -26,7 +26,7 @@ pub struct ActionsFile {
     name: Option<Name>,
     return_origins: Option<BTreeSet<Origin>>,
     /// The settings' own rules check each.
-    #[serde(deserialize_with = "input::id_map")]
+    #[serde(deserialize_with = "input::unique_keys")]
     actions: BTreeMap<Id, Object>,
 }
 

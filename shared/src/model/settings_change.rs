@@ -30,15 +30,15 @@ pub struct SettingsChange {
     otp_ttl_seconds: Option<u32>,
     otp_max_attempts: Option<usize>,
     reauth_ttl_seconds: Option<u32>,
-    #[serde(default, deserialize_with = "crate::base::input::optional_id_map")]
+    #[serde(default, deserialize_with = "crate::base::input::optional_unique_keys")]
     reauth_ttl_by_action: Option<BTreeMap<Id, u32>>,
     allow_email_confirmation: Option<bool>,
     require_bound_tokens: Option<bool>,
     require_factor_at_sign_in: Option<bool>,
     require_factor_for_admins: Option<bool>,
-    #[serde(default, deserialize_with = "crate::base::input::optional_id_map")]
+    #[serde(default, deserialize_with = "crate::base::input::optional_unique_keys")]
     custom_actions: Option<BTreeMap<Id, CustomAction>>,
-    #[serde(default, deserialize_with = "crate::base::input::optional_id_map")]
+    #[serde(default, deserialize_with = "crate::base::input::optional_unique_keys")]
     approval_rules: Option<BTreeMap<Id, Rule>>,
 }
 

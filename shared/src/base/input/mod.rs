@@ -6,10 +6,10 @@ mod code;
 mod email;
 mod field_names;
 mod foreign;
-mod id_map;
 mod name;
 mod origin;
 mod term;
+mod unique_keys;
 mod values;
 
 pub use body::{
@@ -21,8 +21,8 @@ pub use code::TypedCode;
 pub use email::Email;
 pub use field_names::FieldNames;
 pub use foreign::ForeignId;
-pub use id_map::{id_map, optional_id_map};
 pub use name::Name;
 pub use origin::Origin;
 pub use term::{Search, Term};
+pub use unique_keys::{optional_unique_keys, unique_keys};
 pub use values::{Attributes, Id, Password};

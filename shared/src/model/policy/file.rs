@@ -1,14 +1,13 @@
 //! Reading a policy file and refusing one that would break a rule that the service relies on.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::marker::PhantomData;
 use std::path::Path;
 
-use serde::de::{Error, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
 use super::grants::{Grants, Roles, Scope};
 use super::role::Role;
+use crate::base::input::unique_keys;
 use crate::base::tidy;
 
 /// What is wrong with a policy file, and where.
@@ -22,10 +21,10 @@ const SUPER_ADMIN_ONLY: [&str; 2] = ["admins:manage", "settings:manage"];
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
-    #[serde(deserialize_with = "unique")]
+    #[serde(deserialize_with = "unique_keys")]
     roles: BTreeMap<String, RoleEntry>,
     /// For each restricted field, the roles that see it.
-    #[serde(default, deserialize_with = "unique")]
+    #[serde(default, deserialize_with = "unique_keys")]
     fields: BTreeMap<String, BTreeSet<String>>,
 }
 
@@ -34,33 +33,8 @@ struct File {
 struct RoleEntry {
     inherits: Vec<String>,
     permissions: Vec<String>,
-    #[serde(deserialize_with = "unique")]
+    #[serde(deserialize_with = "unique_keys")]
     scopes: BTreeMap<String, Scope>,
-}
-
-/// Serde lets the last of two entries with one name win, so a pasted block could undo a rule unseen.
-fn unique<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<BTreeMap<String, T>, D::Error> {
-    struct Entries<T>(PhantomData<T>);
-
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
-        type Value = BTreeMap<String, T>;
-
-        fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-            formatter.write_str("an object")
-        }
-
-        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-            let mut entries = BTreeMap::new();
-            while let Some((name, value)) = map.next_entry::<String, T>()? {
-                if entries.insert(name.clone(), value).is_some() {
-                    return Err(A::Error::custom(format!("{name:?} is given twice")));
-                }
-            }
-            Ok(entries)
-        }
-    }
-
-    deserializer.deserialize_map(Entries(PhantomData))
 }
 
 pub(super) fn read(path: &Path) -> Result<Roles, PolicyError> {
